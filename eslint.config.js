@@ -1,0 +1,59 @@
+import js from "@eslint/js";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+// A folder imports only from those before it.
+const layers = [
+  "ir",
+  "autodiff",
+  "compiler",
+  "backends",
+  "dsl",
+  "graph",
+  "nn",
+  "data",
+  "eval",
+  "train",
+  "models",
+  "testing",
+  "cli",
+];
+
+const forbidImports = (files, regex, message) => ({
+  files,
+  rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
+});
+
+const layerRules = layers
+  .slice(0, -1)
+  .map((layer, position) =>
+    forbidImports(
+      [`src/${layer}/**`],
+      `^(\\.\\./)+(${layers.slice(position + 1).join("|")})/`,
+      `src/${layer} may import only from: ${layers.slice(0, position).join(", ") || "itself"}.`,
+    ),
+  );
+
+export default typescript.config(
+  { ignores: ["dist"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
+  },
+  layerRules,
+  forbidImports(["src/models/**"], "^\\.\\./", 'A method uses the public API: import "arcgrad".'),
+  forbidImports(
+    ["src/backends/reference/**"],
+    "/compiler/",
+    "The reference interpreter checks the compiler, so it shares no code with it.",
+  ),
+  {
+    files: ["src/models/**", "examples/**"],
+    rules: {
+      "@typescript-eslint/consistent-type-assertions": ["error", { assertionStyle: "never" }],
+      "@typescript-eslint/no-non-null-assertion": "error",
+    },
+  },
+);
