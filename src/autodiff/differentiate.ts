@@ -1,0 +1,78 @@
+import { sameAxes } from "../ir/axis.js";
+import { add } from "../ir/math.js";
+import { type Node, typeText } from "../ir/node.js";
+import { applyRule } from "../ir/operations.js";
+import { fail, withOrigin } from "../ir/origin.js";
+import { dependencyOrder } from "../ir/traverse.js";
+import { type Derivative, forwardRules, reverseRules, type Transposer } from "./rules.js";
+
+/** The inputs that a derivative can flow through. */
+function differentiableInputs(node: Node): readonly Node[] {
+  if (node.dtype !== "f32" || node.op.kind === "stopGradient") return [];
+  return node.op.kind === "track" ? node.inputs.slice(0, 1) : node.inputs;
+}
+
+/** The nodes between `variables` and `outputs`, inputs first. */
+function activeNodes(outputs: readonly Node[], variables: Iterable<Node>): Set<Node> {
+  const sources = new Set(variables);
+  const active = new Set<Node>();
+  for (const node of dependencyOrder(outputs, differentiableInputs)) {
+    const reached = sources.has(node) || differentiableInputs(node).some((x) => active.has(x));
+    if (reached && node.dtype === "f32") active.add(node);
+  }
+  return active;
+}
+
+function accumulate(sums: Map<Node, Node>, node: Node, part: Derivative): void {
+  if (!part) return;
+  if (part.dtype !== "f32" || !sameAxes(part.axes, node.axes)) {
+    fail("derivative", `got ${typeText(part)} for a value of type ${typeText(node)}`);
+  }
+  const sum = sums.get(node);
+  sums.set(node, sum ? add(sum, part) : part);
+}
+
+/** Reverse mode: the cotangent of each variable, given those of the outputs. */
+export function pullBack(
+  outputs: readonly Node[],
+  seeds: readonly Node[],
+  variables: readonly Node[],
+): Derivative[] {
+  const active = activeNodes(outputs, variables);
+  const cotangents = new Map<Node, Node>();
+  outputs.forEach((output, k) => accumulate(cotangents, output, seeds[k]));
+  for (const node of [...active].reverse()) {
+    const cotangent = cotangents.get(node);
+    if (!cotangent) continue;
+    withOrigin(node.origin, () => {
+      for (const [k, input] of differentiableInputs(node).entries()) {
+        if (!active.has(input)) continue;
+        accumulate(cotangents, input, applyRule(reverseRules, node, cotangent, k));
+      }
+    });
+  }
+  return variables.map((variable) => cotangents.get(variable));
+}
+
+const transposeLinear: Transposer = (expression, variable, cotangent) =>
+  pullBack([expression], [cotangent], [variable])[0];
+
+/** Forward mode: the tangent of each output, given those of the variables. */
+export function pushForward(
+  outputs: readonly Node[],
+  variables: readonly Node[],
+  seeds: readonly Node[],
+): Derivative[] {
+  const tangents = new Map<Node, Node>();
+  variables.forEach((variable, k) => accumulate(tangents, variable, seeds[k]));
+  for (const node of activeNodes(outputs, variables)) {
+    withOrigin(node.origin, () => {
+      for (const [k, input] of differentiableInputs(node).entries()) {
+        const tangent = tangents.get(input);
+        if (!tangent) continue;
+        accumulate(tangents, node, applyRule(forwardRules, node, tangent, k, transposeLinear));
+      }
+    });
+  }
+  return outputs.map((output) => tangents.get(output));
+}

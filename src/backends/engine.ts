@@ -1,0 +1,30 @@
+import type { HostTensor } from "../ir/host-tensor.js";
+import type { Node } from "../ir/node.js";
+import type { Program } from "../ir/program.js";
+import type { SizeBindings } from "../ir/size.js";
+import type { Explanation, KernelTiming } from "./explanation.js";
+
+export const backendNames = ["webgpu", "native", "reference"] as const;
+export type BackendName = (typeof backendNames)[number];
+
+/** Holds the values of leaves and runs programs over them. Its callers have checked all shapes. */
+export interface Engine {
+  readonly backend: BackendName;
+  /** The processor or adapter, for people to read. */
+  readonly device: string;
+  write(leaf: Node, value: HostTensor): void;
+  read(leaf: Node): Promise<HostTensor>;
+  compile(program: Program): Promise<Executable>;
+  close(): void;
+}
+
+export interface Executable {
+  /** Throws if a run at these sizes cannot fit. It allocates nothing. */
+  checkFits(sizes: SizeBindings): void;
+  run(sizes: SizeBindings): Promise<HostTensor[]>;
+  explain(sizes: SizeBindings): Explanation;
+  /** Runs once, timing each kernel. */
+  profile(sizes: SizeBindings): Promise<KernelTiming[]>;
+  /** Frees the working memory. The next run allocates it again. */
+  release(): void;
+}

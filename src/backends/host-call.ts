@@ -1,0 +1,34 @@
+import { HostTensor } from "../ir/host-tensor.js";
+import { type Node, typeText } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+
+function checkOutput(node: Node<"host">, values: ArrayLike<number> | undefined, count: number) {
+  const output = `output ${node.op.output} is declared as ${typeText(node)}`;
+  if (values?.length !== count) {
+    const problem = `${output}, ${count} values, but the function gave ${values?.length ?? "none"}`;
+    fail(node.op.fn.name, problem, node.origin);
+  }
+  return values;
+}
+
+/** Runs host functions for one run of a program: once for each call, however many outputs it has. */
+export function hostCaller(): (
+  node: Node<"host">,
+  inputs: readonly HostTensor[],
+  shape: readonly number[],
+) => ArrayLike<number> {
+  const calls: { node: Node<"host">; outputs: readonly ArrayLike<number>[] }[] = [];
+  return (node, inputs, shape) => {
+    const { fn, output } = node.op;
+    const sameCall = (other: Node<"host">): boolean =>
+      other.op.fn === fn && other.inputs.every((input, k) => input === node.inputs[k]);
+    let call = calls.find((known) => sameCall(known.node));
+    if (!call) {
+      // The function gets copies, so that it cannot change values that the program still reads.
+      const copies = inputs.map((input) => new HostTensor(input.data.slice(), input.shape));
+      calls.push((call = { node, outputs: fn.run(copies) }));
+    }
+    const count = shape.reduce((a, b) => a * b, 1);
+    return checkOutput(node, call.outputs[output], count);
+  };
+}

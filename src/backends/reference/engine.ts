@@ -1,0 +1,48 @@
+import { BackendError } from "../../ir/errors.js";
+import { HostTensor } from "../../ir/host-tensor.js";
+import type { Node } from "../../ir/node.js";
+import { type Program, rootsOf } from "../../ir/program.js";
+import type { Engine, Executable } from "../engine.js";
+import { type Interpretation, interpret } from "./interpret.js";
+
+function noKernels(): never {
+  throw new BackendError("The reference back end has no kernels; choose native or webgpu.");
+}
+
+const copyOf = ({ data, shape }: HostTensor): HostTensor => new HostTensor(data.slice(), shape);
+
+export class ReferenceEngine implements Engine {
+  readonly backend = "reference";
+  readonly device = "f64 interpreter";
+  private readonly values = new Map<Node, HostTensor>();
+
+  constructor(private readonly observe?: Interpretation["observe"]) {}
+
+  write(leaf: Node, value: HostTensor): void {
+    this.values.set(leaf, copyOf(value));
+  }
+
+  async read(leaf: Node): Promise<HostTensor> {
+    return copyOf(this.values.get(leaf)!);
+  }
+
+  async compile(program: Program): Promise<Executable> {
+    const leafValue = (leaf: Node): HostTensor => this.values.get(leaf)!;
+    return {
+      run: async (sizes) => {
+        const results = interpret(rootsOf(program), { sizes, leafValue, observe: this.observe });
+        const next = results.splice(program.outputs.length);
+        [...program.updates.keys()].forEach((leaf, k) => this.write(leaf, next[k]));
+        return results;
+      },
+      checkFits: () => {},
+      release: () => {},
+      explain: noKernels,
+      profile: noKernels,
+    };
+  }
+
+  close(): void {
+    this.values.clear();
+  }
+}

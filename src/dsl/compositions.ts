@@ -1,0 +1,83 @@
+/** Tensor methods that take more than one primitive, on untyped nodes. */
+import { axesText, type Axis, axisText, elementCount, range } from "../ir/axis.js";
+import * as ir from "../ir/build.js";
+import { apply, div, equal, filledLike, mul, select, sub, unreduce } from "../ir/math.js";
+import type { Node } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import { addSizes, fixedSize, negateSize, type Size, surelyAtLeast } from "../ir/size.js";
+
+const sizeLike = (size: Size, axes: readonly Axis[]): Node => ir.view(ir.size(size), axes, []);
+
+/** The mean of no elements is 0. */
+export function mean(x: Node, positions: readonly number[]): Node {
+  const sum = ir.reduce("sum", x, positions);
+  const count = ir.size(elementCount(positions.map((position) => x.axes[position])));
+  return div(sum, ir.view(apply("toF32", apply("max", count, 1)), sum.axes, []));
+}
+
+export function meanBy(x: Node, index: Node): Node {
+  const sum = ir.segment("sum", x, index);
+  const count = ir.segment("sum", ir.constant(1, "f32", index.axes), index);
+  return div(sum, ir.view(apply("max", count, 1), sum.axes, [0]));
+}
+
+export function clampToIndex(x: Node, into: Axis): Node {
+  const last = sub(sizeLike(into.size, x.axes), 1);
+  return ir.asIndex(apply("max", apply("min", x, last), 0), into);
+}
+
+export function argExtreme(reducer: "max" | "min", x: Node, position: number): Node {
+  const along = x.axes[position];
+  const best = unreduce(ir.reduce(reducer, x, [position]), x.axes, [position]);
+  const beyond = sizeLike(along.size, x.axes);
+  const candidates = select(equal(x, best), ir.iota(x.axes, position), beyond);
+  return clampToIndex(ir.reduce("min", candidates, [position]), along);
+}
+
+const LARGEST_UNROLLED_POWER = 16;
+
+/** Small whole powers are products: faster than `pow`, and exact for a negative base. */
+export function wholePower(x: Node, exponent: number): Node | undefined {
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > LARGEST_UNROLLED_POWER) return undefined;
+  if (exponent < 0) return div(1, wholePower(x, -exponent)!);
+  if (exponent < 2) return exponent === 1 ? x : filledLike(x, 1);
+  const half = wholePower(x, exponent >> 1)!;
+  return exponent % 2 === 0 ? mul(half, half) : mul(mul(half, half), x);
+}
+
+export function matmul(a: Node, b: Node): Node {
+  const batch = range(Math.max(b.axes.length - 2, 0));
+  const rows = range(a.axes.length - 1).slice(batch.length);
+  if (b.axes.length === 0 || a.axes.length === 0 || (batch.length > 0 && rows.length !== 1)) {
+    const operands = `${axesText(a.axes)} by ${axesText(b.axes)}`;
+    fail("matmul", `cannot multiply ${operands}; use mul() for a scalar, or contract()`);
+  }
+  const columns = b.axes.length > 1 ? ["column"] : [];
+  const output = [...batch, ...rows, ...columns];
+  return ir.contract(a, [...batch, ...rows, "inner"], b, [...batch, "inner", ...columns], output);
+}
+
+function wholeOffset(operation: string, start: number | Axis): Size {
+  if (typeof start !== "number") return start.size;
+  if (Number.isInteger(start) && start >= 0) return fixedSize(start);
+  return fail(operation, `the start must be a whole number, 0 or more, but is ${start}`);
+}
+
+function requireInside(operation: string, inner: Axis, offset: Size, outer: Axis): void {
+  if (surelyAtLeast(outer.size, addSizes(offset, inner.size))) return;
+  const part = `${axisText(inner)} from position ${offset.text}`;
+  const advice = "for a part of a data axis, gather by an index";
+  fail(operation, `${part} may not fit inside ${axisText(outer)}; ${advice}`);
+}
+
+export function slice(x: Node, position: number, to: Axis, start: number | Axis = 0): Node {
+  const offset = wholeOffset("slice", start);
+  requireInside("slice", to, offset, x.axes[position]);
+  return ir.window(x, position, to, offset);
+}
+
+export function pad(x: Node, position: number, to: Axis, start: number | Axis = 0): Node {
+  const offset = wholeOffset("pad", start);
+  requireInside("pad", x.axes[position], offset, to);
+  return ir.window(x, position, to, negateSize(offset));
+}

@@ -1,0 +1,87 @@
+import type { Axis } from "../ir/axis.js";
+import * as ir from "../ir/build.js";
+import { apply, flatIndex } from "../ir/math.js";
+import type { Node } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import { nodeOf, Tensor } from "./tensor.js";
+import type { AxesOf, Index, Names, Operand } from "./types.js";
+import { tensor } from "./variable.js";
+
+/**
+ * A source of random numbers. A draw is a pure function of the key and the element's position, so
+ * one key gives the same numbers each time and on each back end. Split it for independent draws.
+ */
+export class Key {
+  /** @internal */
+  constructor(private readonly words: readonly [Node, Node]) {}
+
+  /** An independent key for each whole number, which may be a tensor such as a step count. */
+  fold(value: number | Tensor<[], "i32">): Key {
+    const counter = typeof value === "number" ? ir.constant(value, "i32") : nodeOf("fold", value);
+    const [low, high] = this.words;
+    // Draws hash with (low, high); the other orders keep derived keys apart from drawn bits.
+    const first = apply("hash", counter, high, low);
+    return new Key([first, apply("hash", high, first, counter)]);
+  }
+
+  split(parts = 2): Key[] {
+    return Array.from({ length: parts }, (_, part) => this.fold(part));
+  }
+
+  private bits(axes: readonly Axis[]): Node {
+    const coordinates = axes.map((_, position) => ir.iota(axes, position));
+    const counter = axes.length > 0 ? flatIndex(coordinates) : ir.constant(0, "i32");
+    return apply("hash", counter, ...this.words.map((word) => ir.view(word, axes, [])));
+  }
+
+  /** Uniform numbers strictly between 0 and 1. */
+  uniform<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
+    return new Tensor(apply("unitInterval", this.bits(axes)));
+  }
+
+  /** Standard normal numbers, by the Box-Muller transform. */
+  normal<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
+    const [radius, turn] = this.split().map((key) => key.uniform<A>(axes));
+    const angle = turn.sub(0.5).mul(2 * Math.PI);
+    return radius.log().mul(-2).sqrt().mul(angle.cos());
+  }
+
+  /** True with the given probability. */
+  bernoulli<A extends Names>(
+    axes: readonly [...AxesOf<A>],
+    probability: Operand<NoInfer<A>>,
+  ): Tensor<A, "bool"> {
+    if (typeof probability !== "number") return this.uniform<A>(axes).less(probability);
+    if (!(probability >= 0 && probability <= 1)) {
+      fail("bernoulli", `a probability or drop rate must be from 0 to 1, but got ${probability}`);
+    }
+    // Rounded, so that the f64 reference draws the line where the f32 back ends do.
+    return this.uniform<A>(axes).less(Math.fround(probability));
+  }
+
+  /** Positions along `into`, drawn with replacement. */
+  choice<A extends Names, N extends string>(
+    axes: readonly [...AxesOf<A>],
+    into: Axis<N>,
+  ): Index<A, N> {
+    const magnitude = new Tensor<A, "i32">(apply("abs", this.bits(axes)));
+    return magnitude.remainder(new Tensor<[], "i32">(ir.size(into.size))).clampToIndex(into);
+  }
+
+  /** Each position along the axis once, in random order. */
+  permutation<N extends string>(axis: Axis<N>): Index<[N], N> {
+    return new Tensor(ir.argsort(this.bits([axis])));
+  }
+}
+
+export function checkSeed(operation: string, seed: number): void {
+  if (Number.isInteger(seed) && seed >= 0 && seed < 2 ** 32) return;
+  fail(operation, `a seed must be a whole number from 0 to ${2 ** 32 - 1}, but is ${seed}`);
+}
+
+/** The key for a seed. The seed is data, so another one compiles nothing. */
+export function randomKey(seed: number): Key {
+  checkSeed("randomKey", seed);
+  const word = tensor(seed | 0, [], { dtype: "i32", label: "seed" }).node;
+  return new Key([apply("hash", 0, word, 1), apply("hash", 1, word, 2)]);
+}

@@ -1,0 +1,182 @@
+import type { BackendName, Engine, Executable } from "../backends/engine.js";
+import type { Explanation, KernelTiming } from "../backends/explanation.js";
+import { type EngineOptions, openEngine } from "../backends/open.js";
+import { ArcgradError } from "../ir/errors.js";
+import type { HostTensor } from "../ir/host-tensor.js";
+import { is, type Node, typeText } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import { type Program, rootsOf } from "../ir/program.js";
+import type { SizeBindings } from "../ir/size.js";
+import { topologicalOrder } from "../ir/traverse.js";
+import { LeafStore } from "./leaf-store.js";
+import { checkSeed } from "./random.js";
+import { sizeChecker } from "./size-needs.js";
+import { flattenTree, type Modules, type Tree, type Values, variablesOf } from "./tree.js";
+import type { AnyVariable, Assignment, Lengths, Update } from "./variable.js";
+
+export interface SessionOptions extends EngineOptions {
+  /** Decides the starting values of parameters. Default 0. */
+  readonly seed?: number;
+  /** Names the parameters and state by their paths in this tree. */
+  readonly modules?: Modules;
+  /** Lengths of data axes that no data shows. */
+  readonly lengths?: Lengths;
+}
+
+/** Tensors to compute, and variables to update in the same run. */
+export interface ProgramSpec<Outputs extends Tree = Tree> {
+  readonly outputs: Outputs;
+  readonly updates?: readonly Update[];
+}
+
+export interface CompiledProgram<Outputs extends Tree = Tree> {
+  /** Makes the assignments, which then stay in force, and runs the program. */
+  run(assignments?: readonly Assignment[]): Promise<Values<Outputs>>;
+  /** The kernels and the planned memory, at the sizes of the current data. */
+  explain(): Explanation;
+  /** Runs the program once, updates included, and times each kernel. */
+  profile(): Promise<KernelTiming[]>;
+  /** Frees the program's working memory until its next run. */
+  release(): void;
+}
+
+function updateMap(updates: readonly Update[]): Map<Node, Node> {
+  const next = new Map<Node, Node>();
+  for (const { variable, next: value } of updates) {
+    if (next.has(variable.node)) {
+      const advice = "chain the two with after(), or put them in separate programs";
+      fail("compile", `${typeText(variable.node)} has two updates; ${advice}`);
+    }
+    next.set(variable.node, value.node);
+  }
+  return next;
+}
+
+/** The values of variables on one back end, and the programs that share them. */
+export class Session {
+  readonly backend: BackendName;
+  readonly device: string;
+  private readonly store: LeafStore;
+  private readonly lengths: SizeBindings;
+  private queue: Promise<unknown> = Promise.resolve();
+  private closed = false;
+
+  /** @internal */
+  constructor(
+    private readonly engine: Engine,
+    { seed = 0, modules = {}, lengths = {} }: SessionOptions,
+  ) {
+    const paths = [...variablesOf(modules)].map(([path, { node }]) => [node, path] as const);
+    this.store = new LeafStore(engine, seed, new Map(paths));
+    this.lengths = new Map(Object.entries(lengths));
+    this.backend = engine.backend;
+    this.device = engine.device;
+  }
+
+  /** Runs tasks in the order of the calls, even if the caller does not await each. */
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(async () => {
+      if (this.closed) throw new ArcgradError("The session is closed; open a new one.");
+      return task();
+    });
+    this.queue = result.catch(() => {});
+    return result;
+  }
+
+  private assign(assignments: readonly Assignment[]): void {
+    for (const { variable, value, sizes } of assignments) this.store.set(variable.node, value, sizes);
+  }
+
+  /** Gives variables new values. */
+  set(assignments: readonly Assignment[]): Promise<void> {
+    return this.inTurn(async () => this.assign(assignments));
+  }
+
+  /** The current value of a variable. */
+  read({ node }: AnyVariable): Promise<HostTensor> {
+    return this.inTurn(() => {
+      if (!this.store.has(node)) {
+        const sizes = this.store.sizesFor([node], this.lengths);
+        sizeChecker([node])(sizes);
+        this.store.prepare([node], sizes);
+      }
+      return this.store.read(node);
+    });
+  }
+
+  /** Compiles once for all lengths of the data axes. */
+  async compile<const Outputs extends Tree>(
+    spec: ProgramSpec<Outputs>,
+  ): Promise<CompiledProgram<Outputs>> {
+    const { tensors, rebuild } = flattenTree("compile", spec.outputs);
+    const updates = updateMap(spec.updates ?? []);
+    const program: Program = { outputs: tensors.map((tensor) => tensor.node), updates };
+    const nodes = topologicalOrder([...rootsOf(program), ...updates.keys()]);
+    const leaves = nodes.filter((node) => is(node, "leaf"));
+    const checkSizes = sizeChecker(nodes);
+    const executable: Executable = await this.inTurn(() => this.engine.compile(program));
+
+    const currentSizes = (): SizeBindings => {
+      const sizes = this.store.sizesFor(leaves, this.lengths);
+      checkSizes(sizes);
+      return sizes;
+    };
+    const prepare = (): SizeBindings => {
+      const sizes = currentSizes();
+      executable.checkFits(sizes);
+      this.store.prepare(leaves, sizes);
+      return sizes;
+    };
+    return {
+      run: (assignments = []) =>
+        this.inTurn(async () => {
+          this.assign(assignments);
+          return rebuild(await executable.run(prepare()));
+        }),
+      explain: () => executable.explain(currentSizes()),
+      profile: () => this.inTurn(() => executable.profile(prepare())),
+      release: () => void this.inTurn(async () => executable.release()).catch(() => {}),
+    };
+  }
+
+  /** Computes tensors once. */
+  async evaluate<const Outputs extends Tree>(
+    outputs: Outputs,
+    assignments?: readonly Assignment[],
+  ): Promise<Values<Outputs>> {
+    const program = await this.compile({ outputs });
+    try {
+      return await program.run(assignments);
+    } finally {
+      program.release();
+    }
+  }
+
+  /** Frees all memory on the device, after the runs that were already asked for. */
+  close(): Promise<void> {
+    const closing = this.queue.then(() => {
+      if (!this.closed) this.engine.close();
+      this.closed = true;
+    });
+    this.queue = closing;
+    return closing;
+  }
+}
+
+export async function openSession(options: SessionOptions = {}): Promise<Session> {
+  checkSeed("openSession", options.seed ?? 0);
+  return new Session(await openEngine(options), options);
+}
+
+/** Computes a tensor, or an array or object of tensors, in a session of its own. */
+export async function evaluate<const Outputs extends Tree>(
+  outputs: Outputs,
+  options: SessionOptions & { readonly assignments?: readonly Assignment[] } = {},
+): Promise<Values<Outputs>> {
+  const session = await openSession(options);
+  try {
+    return await session.evaluate(outputs, options.assignments);
+  } finally {
+    await session.close();
+  }
+}

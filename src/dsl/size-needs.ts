@@ -1,0 +1,32 @@
+import { type Axis, axisText } from "../ir/axis.js";
+import { is, type Node } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import { evaluateSize, type SizeBindings, sizeVariables } from "../ir/size.js";
+
+/** Makes a check that the sizes of a run suit the given nodes. */
+export function sizeChecker(nodes: readonly Node[]): (sizes: SizeBindings) => void {
+  const firstNeed = new Map<string, Node>();
+  for (const node of nodes) {
+    const needed = [...node.axes, ...(node.into ? [node.into] : [])].map((axis) => axis.size);
+    if (is(node, "size")) needed.push(node.op.size);
+    if (is(node, "window")) needed.push(node.op.offset);
+    for (const name of needed.flatMap(sizeVariables)) {
+      if (!firstNeed.has(name)) firstNeed.set(name, node);
+    }
+  }
+  // Only these can make an index out of nothing; a leaf's values are checked when it is assigned.
+  const madeIndices = nodes.filter((node) => node.into && (is(node, "asIndex") || is(node, "window")));
+
+  return (sizes) => {
+    for (const [name, { origin }] of firstNeed) {
+      if (sizes.has(name)) continue;
+      const advice = `pass it as { lengths: { ${name}: ... } }, or give the axis a length`;
+      fail("run", `no data shows the length of the axis "${name}"; ${advice}`, origin);
+    }
+    const isEmpty = ({ size }: Axis): boolean => evaluateSize(size, (v) => sizes.get(v)!) === 0;
+    for (const { into, axes, origin } of madeIndices) {
+      if (!isEmpty(into!) || axes.some(isEmpty)) continue;
+      fail("run", `an index must pick from ${axisText(into!)}, which is empty in this data`, origin);
+    }
+  };
+}

@@ -1,0 +1,292 @@
+import { type Axis, range } from "../ir/axis.js";
+import * as ir from "../ir/build.js";
+import { apply, div, mul, type Operand as NodeOperand, transpose } from "../ir/math.js";
+import { type Node, typeText } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import type { ScalarFunction } from "../ir/scalar-functions.js";
+import { broadcastAll, broadcastTo, positionOf } from "./broadcast.js";
+import * as composed from "./compositions.js";
+import type { Arithmetic, AxesOf, AxisChange, Comparison, DType, Index } from "./types.js";
+import type { MatrixProduct, Names, Numeric, Pointwise, Reduction } from "./types.js";
+import type { Search, SegmentReduction, Within } from "./types.js";
+
+/** A tensor of any axes and dtype. */
+export type AnyTensor = Tensor<Names, DType>;
+
+/** An immutable expression with named axes. Building one computes nothing. */
+export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
+  readonly axes: AxesOf<A>;
+  readonly dtype: D;
+
+  /** @internal */
+  constructor(readonly node: Node) {
+    this.axes = node.axes as AxesOf<A>;
+    this.dtype = node.dtype as D;
+  }
+
+  // The members declared here share signatures, and `methods` below implements them.
+  declare readonly add: Arithmetic<Numeric>;
+  declare readonly sub: Arithmetic<Numeric>;
+  declare readonly mul: Arithmetic<Numeric>;
+  declare readonly div: Arithmetic<"f32">;
+  declare readonly pow: Arithmetic<"f32">;
+  /** The larger of each pair. At a tie, each side gets half of the gradient. */
+  declare readonly maximum: Arithmetic<Numeric>;
+  declare readonly minimum: Arithmetic<Numeric>;
+  /** log(e^a + e^b), without overflow. */
+  declare readonly logAddExp: Arithmetic<"f32">;
+  /** Integer division, rounded toward zero. */
+  declare readonly quotient: Arithmetic<"i32">;
+  declare readonly remainder: Arithmetic<"i32">;
+  declare readonly and: Arithmetic<"bool">;
+  declare readonly or: Arithmetic<"bool">;
+
+  declare readonly less: Comparison<Numeric>;
+  declare readonly lessEqual: Comparison<Numeric>;
+  declare readonly greater: Comparison<Numeric>;
+  declare readonly greaterEqual: Comparison<Numeric>;
+  declare readonly equal: Comparison<DType>;
+  declare readonly notEqual: Comparison<DType>;
+
+  declare readonly neg: Pointwise<Numeric>;
+  declare readonly abs: Pointwise<Numeric>;
+  declare readonly square: Pointwise<Numeric>;
+  declare readonly not: Pointwise<"bool">;
+  declare readonly sqrt: Pointwise;
+  /** 1 / √x. */
+  declare readonly rsqrt: Pointwise;
+  declare readonly exp: Pointwise;
+  declare readonly expm1: Pointwise;
+  declare readonly log: Pointwise;
+  declare readonly log1p: Pointwise;
+  declare readonly tanh: Pointwise;
+  declare readonly sigmoid: Pointwise;
+  declare readonly erf: Pointwise;
+  declare readonly sin: Pointwise;
+  declare readonly cos: Pointwise;
+  declare readonly floor: Pointwise;
+
+  /** Like every reduction, it gives 0 over no elements. */
+  declare readonly sum: Reduction<Numeric>;
+  declare readonly mean: Reduction<"f32">;
+  declare readonly max: Reduction<Numeric>;
+  declare readonly min: Reduction<Numeric>;
+  /** log Σ e^x, without overflow. */
+  declare readonly logSumExp: Reduction<"f32">;
+  declare readonly argmax: Search;
+  declare readonly argmin: Search;
+
+  /** `messages.sumBy(graph.target)` adds up what each node receives. */
+  declare readonly sumBy: SegmentReduction<Numeric>;
+  declare readonly meanBy: SegmentReduction<"f32">;
+  declare readonly maxBy: SegmentReduction<Numeric>;
+  declare readonly minBy: SegmentReduction<Numeric>;
+
+  /** Sums over this tensor's last axis and the other's first, or second to last if batched. */
+  declare readonly matmul: MatrixProduct;
+  /** Calls an axis by another name of the same length. */
+  declare readonly rename: AxisChange<[]>;
+  /** Keeps the part of an axis from `start` on. An axis as `start` stands for its length. */
+  declare readonly slice: AxisChange<[start?: number | Axis]>;
+  /** Places the values at `start` in a longer axis, with zeros around them. */
+  declare readonly pad: AxisChange<[start?: number | Axis]>;
+
+  /** The transpose of a matrix. */
+  get T(): Tensor<[A[1], A[0]], D> {
+    if (this.node.axes.length !== 2) fail("T", `${this} is not a matrix; use transpose(axes)`);
+    return new Tensor(transpose(this.node, [1, 0]));
+  }
+
+  /** Reorders the axes. Where a name repeats, `order` lists the old position of each new axis. */
+  transpose<Own extends Names, B extends Within<Own> & { length: Own["length"] }>(
+    this: Tensor<Own, DType>,
+    axes: readonly [...AxesOf<B>],
+    order?: readonly number[],
+  ): Tensor<B, D> {
+    const { node } = this;
+    const from = order ?? axes.map((axis) => positionOf("transpose", node.axes, axis));
+    const positions = range(node.axes.length).map((position) => from.indexOf(position));
+    if (axes.length !== positions.length) fail("transpose", `list each axis of ${this} once`);
+    return new Tensor(ir.view(node, axes, positions));
+  }
+
+  /** Repeats the values along new axes. `positions` says where each of the present axes goes. */
+  broadcast<B extends Names>(
+    this: Tensor<Within<NoInfer<B>>, DType>,
+    axes: readonly [...AxesOf<B>],
+    positions?: readonly number[],
+  ): Tensor<B, D> {
+    const { node } = this;
+    return new Tensor(
+      positions ? ir.view(node, axes, positions) : broadcastTo("broadcast", node, axes),
+    );
+  }
+
+  /** The same elements, row by row, under other axes. */
+  reshape<B extends Names>(axes: readonly [...AxesOf<B>]): Tensor<B, D> {
+    return new Tensor(ir.reshape(this.node, axes));
+  }
+
+  /** Picks rows: `h.gather(graph.source)` holds, for each edge, the row of its source node. */
+  gather<N extends string, R extends Names, I extends Names>(
+    this: Tensor<[N, ...R], DType>,
+    index: Index<I, NoInfer<N>>,
+  ): Tensor<[...I, ...R], D> {
+    return new Tensor(ir.gather(this.node, nodeOf("gather", index)));
+  }
+
+  /** Multiplies, matching axes by name, and sums over those missing from `axes`. */
+  contract<Own extends Names, Other extends Names, B extends Within<[...Own, ...Other]>>(
+    this: Tensor<Own>,
+    other: Tensor<Other>,
+    axes: readonly [...AxesOf<B>],
+  ): Tensor<B> {
+    const [a, b] = [this.node, nodeOf("contract", other)];
+    return new Tensor(ir.contract<Axis>(a, a.axes, b, b.axes, axes));
+  }
+
+  /** The stable ascending order along the last axis. */
+  argsort<R extends Names, N extends string>(
+    this: Tensor<[...R, N], Numeric>,
+  ): Index<[...R, N], N> {
+    return new Tensor(ir.argsort(this.node));
+  }
+
+  /** Turns integers into an index, moving each that lies outside the axis to its nearest end. */
+  clampToIndex<N extends string>(this: Tensor<Names, "i32">, into: Axis<N>): Index<A, N> {
+    return new Tensor(composed.clampToIndex(this.node, into));
+  }
+
+  clamp(this: Tensor, low: number, high: number): Tensor<A> {
+    return new Tensor(apply("min", apply("max", this.node, low), high));
+  }
+
+  toF32(): Tensor<A> {
+    return new Tensor(this.dtype === "f32" ? this.node : ir.map("toF32", this.node));
+  }
+
+  /** Rounds toward zero. */
+  toI32(): Tensor<A, "i32"> {
+    return new Tensor(this.dtype === "i32" ? this.node : ir.map("toI32", this.node));
+  }
+
+  /** The same value, treated as a constant by every derivative. */
+  stopGradient(): Tensor<A, D> {
+    return new Tensor(ir.stopGradient(this.node));
+  }
+
+  toString(): string {
+    return typeText(this.node);
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return `Tensor ${this} (an expression; await evaluate(...) gives its value)`;
+  }
+
+  /** Catches `a + b` and `a * 2`, which would otherwise give a string or NaN. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint === "string") return this.toString();
+    return fail("operator", `JavaScript operators do not work on ${this}; use add(), mul(), ...`);
+  }
+}
+
+export function nodeOf(operation: string, value: AnyTensor): Node {
+  if (value instanceof Tensor) return value.node;
+  return fail(operation, `expected a tensor, but got ${typeof value}; wrap data with tensor()`);
+}
+
+/** Applies a function element by element, after broadcasting. */
+export function elementwise(fn: ScalarFunction, ...operands: (AnyTensor | number)[]): Node {
+  const nodes = operands.map((x): NodeOperand => (typeof x === "number" ? x : nodeOf(fn, x)));
+  if (nodes.some(Number.isNaN)) fail(fn, "an operand is NaN; check the option that it comes from");
+  return apply(fn, ...broadcastAll(fn, nodes));
+}
+
+type Method = (x: AnyTensor, ...args: never[]) => Node;
+type Other = AnyTensor | number;
+type Place = number | Axis;
+
+const unary = (fn: ScalarFunction) => (x: AnyTensor) => elementwise(fn, x);
+const binary = (fn: ScalarFunction) => (x: AnyTensor, other: Other) => elementwise(fn, x, other);
+
+/** The mirror image of a comparison. Broadcasting comes first, so that x decides the axis order. */
+const mirrored = (fn: ScalarFunction) => (x: AnyTensor, other: Other) =>
+  ir.map(fn, ...elementwise(fn, x, other).inputs.toReversed());
+
+function reduction(name: string, reduce: (x: Node, positions: number[]) => Node): Method {
+  return ({ node }, ...places: Place[]) => {
+    const positions = places.map((place) => positionOf(name, node.axes, place));
+    return reduce(node, places.length > 0 ? positions : range(node.axes.length));
+  };
+}
+
+function alongOne<Extra extends unknown[]>(
+  name: string,
+  build: (x: Node, position: number, ...extra: Extra) => Node,
+): (x: AnyTensor, place: Place, ...extra: Extra) => Node {
+  return ({ node }, place, ...extra) => build(node, positionOf(name, node.axes, place), ...extra);
+}
+
+const methods = {
+  add: binary("add"),
+  sub: binary("sub"),
+  mul: binary("mul"),
+  div: binary("div"),
+  pow: (x, exponent: Other) =>
+    (typeof exponent === "number" && composed.wholePower(x.node, exponent)) ||
+    elementwise("pow", x, exponent),
+  maximum: binary("max"),
+  minimum: binary("min"),
+  logAddExp: binary("logAddExp"),
+  quotient: binary("quotient"),
+  remainder: binary("remainder"),
+  and: binary("and"),
+  or: binary("or"),
+  less: binary("less"),
+  lessEqual: binary("lessEqual"),
+  greater: mirrored("less"),
+  greaterEqual: mirrored("lessEqual"),
+  equal: binary("equal"),
+  notEqual: (x, other: Other) => ir.map("not", elementwise("equal", x, other)),
+  neg: unary("neg"),
+  abs: unary("abs"),
+  square: ({ node }) => mul(node, node),
+  not: unary("not"),
+  sqrt: unary("sqrt"),
+  rsqrt: ({ node }) => div(1, ir.map("sqrt", node)),
+  exp: unary("exp"),
+  expm1: unary("expm1"),
+  log: unary("log"),
+  log1p: unary("log1p"),
+  tanh: unary("tanh"),
+  sigmoid: unary("sigmoid"),
+  erf: unary("erf"),
+  sin: unary("sin"),
+  cos: unary("cos"),
+  floor: unary("floor"),
+  sum: reduction("sum", (x, positions) => ir.reduce("sum", x, positions)),
+  mean: reduction("mean", composed.mean),
+  max: reduction("max", (x, positions) => ir.reduce("max", x, positions)),
+  min: reduction("min", (x, positions) => ir.reduce("min", x, positions)),
+  logSumExp: reduction("logSumExp", (x, positions) => ir.reduce("logSumExp", x, positions)),
+  argmax: alongOne("argmax", (x, position) => composed.argExtreme("max", x, position)),
+  argmin: alongOne("argmin", (x, position) => composed.argExtreme("min", x, position)),
+  sumBy: ({ node }, index: AnyTensor) => ir.segment("sum", node, nodeOf("sumBy", index)),
+  meanBy: ({ node }, index: AnyTensor) => composed.meanBy(node, nodeOf("meanBy", index)),
+  maxBy: ({ node }, index: AnyTensor) => ir.segment("max", node, nodeOf("maxBy", index)),
+  minBy: ({ node }, index: AnyTensor) => ir.segment("min", node, nodeOf("minBy", index)),
+  matmul: ({ node }, other: AnyTensor) => composed.matmul(node, nodeOf("matmul", other)),
+  rename: alongOne("rename", (x, position, to: Axis) =>
+    ir.view(x, x.axes.with(position, to), range(x.axes.length)),
+  ),
+  slice: alongOne("slice", composed.slice),
+  pad: alongOne("pad", composed.pad),
+} satisfies Partial<Record<keyof AnyTensor, Method>>;
+
+for (const [name, method] of Object.entries<Method>(methods)) {
+  Object.defineProperty(Tensor.prototype, name, {
+    value(this: AnyTensor, ...args: never[]): AnyTensor {
+      return new Tensor(method(this, ...args));
+    },
+  });
+}

@@ -1,0 +1,158 @@
+/** The compile-time side of tensors: how each family of operations maps axes and dtypes. */
+import type { Axis } from "../ir/axis.js";
+import type { Tensor } from "./tensor.js";
+
+/** A tensor's axes by name, in order. */
+export type Names = string[];
+
+export type AxesOf<A extends Names> = { readonly [K in keyof A]: Axis<A[K]> };
+
+/** The dtype of an index: an i32 whose values are positions along the axis `N`. */
+export type Into<N extends string> = "i32" & { readonly into: N };
+export type Index<A extends Names, N extends string> = Tensor<A, Into<N>>;
+export type Scalar = Tensor<[]>;
+
+export type DType = "f32" | "i32" | "bool";
+export type Numeric = "f32" | "i32";
+
+/** Arithmetic on an index gives a plain integer. */
+export type Plain<D extends DType> = D extends "i32" ? "i32" : D;
+
+/** Any list of axes that all appear in `A`. */
+export type Within<A extends Names> = A[number][];
+
+/** What can be broadcast to the axes `A`. */
+export type Operand<A extends Names, D extends DType = "f32"> = number | Tensor<Within<A>, D>;
+
+/** One of the axes `A`, or its position; -1 is the last. */
+export type Along<A extends Names> = number | Axis<A[number]>;
+
+export type Without<A extends Names, N> = A extends [
+  infer First extends string,
+  ...infer Rest extends Names,
+]
+  ? First extends N
+    ? Without<Rest, N>
+    : [First, ...Without<Rest, N>]
+  : A;
+
+export type Replace<A extends Names, From, To extends string> = {
+  [K in keyof A]: A[K] extends From ? To : A[K];
+};
+
+/** One operand has all the axes of the result, and the other is repeated along those it lacks. */
+export interface Arithmetic<Allowed extends DType> {
+  <A extends Names, D extends Allowed>(
+    this: Tensor<Within<NoInfer<A>>, Plain<NoInfer<D>>>,
+    other: Tensor<A, D>,
+  ): Tensor<A, Plain<D>>;
+  <A extends Names, D extends Allowed>(
+    this: Tensor<A, D>,
+    other: Operand<NoInfer<A>, Plain<NoInfer<D>>>,
+  ): Tensor<A, Plain<D>>;
+}
+
+export interface Comparison<Allowed extends DType> {
+  <A extends Names, D extends Allowed>(
+    this: Tensor<Within<NoInfer<A>>, Plain<NoInfer<D>>>,
+    other: Tensor<A, D>,
+  ): Tensor<A, "bool">;
+  <A extends Names, D extends Allowed>(
+    this: Tensor<A, D>,
+    other: Operand<NoInfer<A>, Plain<NoInfer<D>>>,
+  ): Tensor<A, "bool">;
+}
+
+export type Pointwise<Allowed extends DType = "f32"> = <A extends Names, D extends Allowed>(
+  this: Tensor<A, D>,
+) => Tensor<A, Plain<D>>;
+
+/** Removes every axis, the one at a position, or those that are given. */
+export interface Reduction<Allowed extends DType> {
+  <D extends Allowed>(this: Tensor<Names, D>): Tensor<[], Plain<D>>;
+  <R extends Names, D extends Allowed>(
+    this: Tensor<[...R, string], D>,
+    position: -1,
+  ): Tensor<R, Plain<D>>;
+  <R extends Names, D extends Allowed>(
+    this: Tensor<[string, ...R], D>,
+    position: 0,
+  ): Tensor<R, Plain<D>>;
+  <P extends string, R extends Names, D extends Allowed>(
+    this: Tensor<[P, string, ...R], D>,
+    position: 1,
+  ): Tensor<[P, ...R], Plain<D>>;
+  <P extends string, Q extends string, R extends Names, D extends Allowed>(
+    this: Tensor<[P, Q, string, ...R], D>,
+    position: 2,
+  ): Tensor<[P, Q, ...R], Plain<D>>;
+  <A extends Names, N extends A[number], D extends Allowed>(
+    this: Tensor<A, D>,
+    ...axes: Axis<N>[]
+  ): Tensor<Without<A, N>, Plain<D>>;
+}
+
+/** The first position of an extreme along one axis, as an index into that axis. */
+export interface Search {
+  <R extends Names, N extends string>(this: Tensor<[...R, N], Numeric>, position: -1): Index<R, N>;
+  <N extends string, R extends Names>(this: Tensor<[N, ...R], Numeric>, position: 0): Index<R, N>;
+  <P extends string, N extends string, R extends Names>(
+    this: Tensor<[P, N, ...R], Numeric>,
+    position: 1,
+  ): Index<[P, ...R], N>;
+  <A extends Names, N extends A[number]>(
+    this: Tensor<A, Numeric>,
+    axis: Axis<N>,
+  ): Index<Without<A, N>, N>;
+}
+
+/** Reduces the rows that an index sends to the same place. A place that gets none holds 0. */
+export type SegmentReduction<Allowed extends DType> = <
+  E extends string,
+  R extends Names,
+  N extends string,
+  D extends Allowed,
+>(
+  this: Tensor<[E, ...R], D>,
+  index: Index<[NoInfer<E>], N>,
+) => Tensor<[N, ...R], Plain<D>>;
+
+/** Puts the axis `to` in the place of the first axis, the last, or a named one. */
+export interface AxisChange<Extra extends unknown[]> {
+  <R extends Names, To extends string, D extends DType>(
+    this: Tensor<[string, ...R], D>,
+    position: 0,
+    to: Axis<To>,
+    ...extra: Extra
+  ): Tensor<[To, ...R], D>;
+  <R extends Names, To extends string, D extends DType>(
+    this: Tensor<[...R, string], D>,
+    position: -1,
+    to: Axis<To>,
+    ...extra: Extra
+  ): Tensor<[...R, To], D>;
+  <A extends Names, From extends A[number], To extends string, D extends DType>(
+    this: Tensor<A, D>,
+    from: Axis<From>,
+    to: Axis<To>,
+    ...extra: Extra
+  ): Tensor<Replace<A, From, To>, D>;
+}
+
+export interface MatrixProduct {
+  /** With a vector. */
+  <R extends Names, K extends string>(
+    this: Tensor<[...R, K]>,
+    other: Tensor<[NoInfer<K>]>,
+  ): Tensor<R>;
+  /** Batched: both operands have the same leading axes. */
+  <B extends [string, ...Names], M extends string, K extends string, N extends string>(
+    this: Tensor<[...B, M, K]>,
+    other: Tensor<[...NoInfer<B>, NoInfer<K>, N]>,
+  ): Tensor<[...B, M, N]>;
+  /** With a matrix. */
+  <R extends Names, K extends string, N extends string>(
+    this: Tensor<[...R, K]>,
+    other: Tensor<[NoInfer<K>, N]>,
+  ): Tensor<[...R, N]>;
+}

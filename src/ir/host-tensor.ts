@@ -1,0 +1,47 @@
+import { ArcgradError } from "./errors.js";
+
+/** f32 values are held in either float array; i32 and bool values in an Int32Array. */
+export type HostArray = Float32Array | Float64Array | Int32Array;
+
+export type NestedNumbers = number | NestedNumbers[];
+
+/** A value in JavaScript memory: its elements row by row, and its shape. */
+export class HostTensor {
+  constructor(
+    readonly data: HostArray,
+    readonly shape: readonly number[],
+  ) {
+    const expected = shape.reduce((count, length) => count * length, 1);
+    if (data.length !== expected) {
+      throw new ArcgradError(
+        `The shape [${shape.join(", ")}] needs ${expected} values, but ${data.length} were given.`,
+      );
+    }
+  }
+
+  /** The only element. */
+  item(): number {
+    if (this.data.length === 1) return this.data[0];
+    throw new ArcgradError(
+      `item() needs one element, but the shape is [${this.shape.join(", ")}]; use toArray().`,
+    );
+  }
+
+  /** The elements as nested arrays. */
+  toArray(): NestedNumbers {
+    let next = 0;
+    const nest = (depth: number): NestedNumbers =>
+      depth === this.shape.length
+        ? this.data[next++]
+        : Array.from({ length: this.shape[depth] }, () => nest(depth + 1));
+    return nest(0);
+  }
+
+  toJSON(): NestedNumbers {
+    return this.toArray();
+  }
+
+  [Symbol.for("nodejs.util.inspect.custom")](): NestedNumbers {
+    return this.toArray();
+  }
+}

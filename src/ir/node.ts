@@ -1,0 +1,65 @@
+import { axesText, type Axis } from "./axis.js";
+import type { Operation, OperationKind } from "./operations.js";
+import { currentOrigin, type Origin } from "./origin.js";
+import type { DType } from "./scalar-functions.js";
+
+export interface TensorType {
+  readonly dtype: DType;
+  readonly axes: readonly Axis[];
+  /** Set on an index: every element is a valid position along this axis. */
+  readonly into?: Axis;
+}
+
+/** An immutable expression. Equal expressions are the same object. */
+export interface Node<Kind extends OperationKind = OperationKind> extends TensorType {
+  readonly id: number;
+  readonly op: Operation<Kind>;
+  readonly inputs: readonly Node[];
+  readonly origin: Origin;
+}
+
+export const is = <Kind extends OperationKind>(node: Node, kind: Kind): node is Node & Node<Kind> =>
+  node.op.kind === kind;
+
+export const typeText = ({ dtype, axes, into }: TensorType): string =>
+  `${into ? `index<${into.name}>` : dtype}${axesText(axes)}`;
+
+let nextId = 0;
+const identities = new WeakMap<object, number>();
+
+function identityOf(value: object): number {
+  if (!identities.has(value)) identities.set(value, nextId++);
+  return identities.get(value)!;
+}
+
+function fieldKey(value: unknown): string {
+  if (Array.isArray(value)) return value.map(fieldKey).join(",");
+  if (typeof value !== "object" && typeof value !== "function") return String(value);
+  const object = value as object;
+  return "terms" in object && "text" in object ? String(object.text) : `#${identityOf(object)}`;
+}
+
+// Held weakly, so that a long process does not keep every expression and data leaf it ever built.
+const interned = new Map<string, WeakRef<Node>>();
+const forget = new FinalizationRegistry<string>((key) => {
+  if (!interned.get(key)?.deref()) interned.delete(key);
+});
+
+/** Makes a node with no checks. The builders check types and then call this. */
+export function intern(op: Operation, inputs: readonly Node[], type: TensorType): Node {
+  const { dtype, axes, into } = type;
+  const fields = [...Object.values(op), inputs.map((input) => input.id), dtype, axes, into];
+  const key = fields.map(fieldKey).join("|");
+  const known = interned.get(key)?.deref();
+  if (known) return known;
+  const node: Node = { id: nextId++, op, inputs, dtype, axes, into, origin: currentOrigin() };
+  interned.set(key, new WeakRef(node));
+  forget.register(node, key);
+  return node;
+}
+
+/** The same operation on other inputs of the same axes. */
+export const withInputs = (node: Node, inputs: readonly Node[]): Node =>
+  inputs.length === node.inputs.length && inputs.every((input, k) => input === node.inputs[k])
+    ? node
+    : intern(node.op, inputs, node);

@@ -1,0 +1,123 @@
+import type { Axis } from "./axis.js";
+import type { HostArray, HostTensor } from "./host-tensor.js";
+import type { Node } from "./node.js";
+import type { ScalarFunction } from "./scalar-functions.js";
+import type { Size, SizeBindings } from "./size.js";
+
+/** Over no elements, every reducer gives 0. */
+export type Reducer = "sum" | "max" | "min" | "logSumExp";
+export type SegmentReducer = Exclude<Reducer, "logSumExp">;
+
+/** Gives `count` starting values from a source of uniform numbers in (0, 1). */
+export type Initializer = (count: number, uniform: () => number) => HostArray;
+
+/** A value that lives outside the program. Each `Leaf` object is a leaf of its own. */
+export interface Leaf {
+  /** data: rarely replaced. input: given at each run. parameter: learned. state: updated. */
+  readonly role: "data" | "input" | "parameter" | "state";
+  readonly label: string;
+  readonly value?: HostTensor;
+  /** Lengths of data axes that come with `value` but that its shape does not show. */
+  readonly sizes?: SizeBindings;
+  readonly initializer?: Initializer;
+}
+
+/** Maps the cotangent of a custom node's output to those of its arguments. */
+export type CustomRule = (
+  cotangent: Node,
+  args: readonly Node[],
+  output: Node,
+) => readonly (Node | undefined)[];
+
+/** Maps a state and an observation to the next state. */
+export type TrackRule = (state: Node, observed: Node) => Node;
+
+export interface HostFunction {
+  readonly name: string;
+  /** Gives the elements of each output, row by row. */
+  readonly run: (inputs: readonly HostTensor[]) => readonly ArrayLike<number>[];
+}
+
+/** The fields of each primitive. The comments list its inputs. */
+interface Primitives {
+  leaf: { leaf: Leaf };
+  /** One number in every element. */
+  constant: { value: number };
+  /** A size as an i32 scalar. */
+  size: { size: Size };
+  /** Each element holds its own coordinate along `position`. */
+  iota: { position: number };
+  /** Operands with equal axes. */
+  map: { fn: ScalarFunction };
+  /** x. Input axis k becomes output axis `positions[k]`; the other output axes repeat x. */
+  view: { positions: readonly number[] };
+  /** x. The same elements in the same order under other axes. */
+  reshape: object;
+  /** x. out[i] = x[i + offset] along `position`, and 0 outside x: both slicing and padding. */
+  window: { position: number; offset: Size };
+  /** x. */
+  reduce: { reducer: Reducer; positions: readonly number[] };
+  /**
+   * a, b. A sum of products. Each operand axis has a label: one below the output's rank is that
+   * output position, and any other is summed over and appears in both operands.
+   */
+  contract: { left: readonly number[]; right: readonly number[] };
+  /** x, index. out[i..., r...] = x[index[i...], r...]. */
+  gather: object;
+  /** x, index. out[n, r...] reduces x[i..., r...] over the i with index[i...] = n. */
+  segment: { reducer: SegmentReducer };
+  /** x. The stable ascending order along the last axis; NaN sorts last. */
+  argsort: object;
+  /** x. Declares that the integers in x lie inside an axis. */
+  asIndex: object;
+  /** values, row, column. A matrix that is 0 outside these entries, each place listed once. */
+  sparse: object;
+  /** x. */
+  stopGradient: object;
+  /** x. The same value as a distinct node, so that it can be differentiated for on its own. */
+  alias: { tag: object };
+  /** value, args... The value, with the derivative that `rule` gives for the args. */
+  custom: { rule: CustomRule };
+  /** value, state leaf, observed. The value; a training step also advances the state. */
+  track: { rule: TrackRule };
+  /** Any. Output number `output` of a JavaScript function. */
+  host: { fn: HostFunction; output: number; outputs: number };
+}
+
+/** A loop over blocks of an axis. Its two size variables are bound anew for each block. */
+export interface BlockLoop {
+  readonly over: Axis;
+  /** Elements in one row of the widest block. */
+  readonly rowElements: Size;
+  readonly startVariable: string;
+  readonly lengthVariable: string;
+}
+
+/** Operations that only the compiler builds. */
+interface Lowered {
+  /** index, order. Where each segment starts in the sorted index, and where the last one ends. */
+  starts: object;
+  /** x. Joins a value over all blocks of a loop: side by side along a position, or by a reducer. */
+  collect: { loop: BlockLoop; join: number | Reducer };
+}
+
+export type PrimitiveKind = keyof Primitives;
+export type OperationKind = keyof (Primitives & Lowered);
+
+export type Operation<Kind extends OperationKind = OperationKind> = {
+  [K in Kind]: Readonly<{ kind: K } & (Primitives & Lowered)[K]>;
+}[Kind];
+
+/** One rule for each operation, so that a missing rule does not compile. */
+export type RuleTable<Kind extends OperationKind, Context extends unknown[], Result> = {
+  [K in Kind]: (node: Node<K>, ...context: Context) => Result;
+};
+
+export function applyRule<Kind extends OperationKind, Context extends unknown[], Result>(
+  table: RuleTable<Kind, Context, Result>,
+  node: Node,
+  ...context: Context
+): Result {
+  const rule = table[node.op.kind as Kind] as (node: Node, ...context: Context) => Result;
+  return rule(node, ...context);
+}

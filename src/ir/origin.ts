@@ -1,0 +1,61 @@
+import { ArcgradError } from "./errors.js";
+
+/** The call stack that built a node. It is formatted only when someone asks. */
+export type Origin = Error;
+
+const STACK_DEPTH = 32;
+const libraryRoot = decodeURI(import.meta.url)
+  .replace(/^file:\/\//, "")
+  .replace(/(src|dist)\/ir\/origin\.[jt]s.*$/, "");
+
+let inherited: Origin | undefined;
+
+export function currentOrigin(): Origin {
+  if (inherited) return inherited;
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = STACK_DEPTH;
+  const origin = new Error();
+  Error.stackTraceLimit = limit;
+  return origin;
+}
+
+/** Nodes that a derivative or a pass builds point at the line of the node that they stem from. */
+export function withOrigin<T>(origin: Origin | undefined, build: () => T): T {
+  const outer = inherited;
+  inherited = origin;
+  try {
+    return build();
+  } finally {
+    inherited = outer;
+  }
+}
+
+function framesOf(origin: Origin): string[] {
+  const places = (origin.stack ?? "").matchAll(/^\s*at (?:async )?(?:.*? \()?(.+:\d+):\d+\)?$/gm);
+  return [...places]
+    .map(([, place]) => (place.startsWith("file://") ? decodeURI(place.slice(7)) : place))
+    .filter((place) => !place.startsWith("node:"));
+}
+
+function libraryFolder(place: string): string | undefined {
+  if (!place.startsWith(libraryRoot)) return undefined;
+  return /^(?:src|dist)\/([^/]+)\//.exec(place.slice(libraryRoot.length))?.[1];
+}
+
+function isUserCode(place: string): boolean {
+  const folder = libraryFolder(place);
+  return folder === undefined ? !place.includes("node_modules") : folder === "models";
+}
+
+/** The innermost `file:line` in a layer, loss or optimiser of the library. */
+export const libraryLine = (origin: Origin): string | undefined =>
+  framesOf(origin).find((place) => ["nn", "graph"].includes(libraryFolder(place) ?? ""));
+
+/** The innermost `file:line` in the user's code or in a method. */
+export const userLine = (origin: Origin): string | undefined => framesOf(origin).find(isUserCode);
+
+/** Throws an error that names the operation and the user's line. */
+export function fail(operation: string, problem: string, origin = currentOrigin()): never {
+  const line = userLine(origin);
+  throw new ArcgradError(`${operation}: ${problem}${line ? ` (at ${line})` : ""}`);
+}
