@@ -1,0 +1,110 @@
+import { damaged, fileError, invalid } from "./file-error.js";
+
+interface ArrayType {
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, offset: number, length: number): ArrayLike<number | bigint>;
+}
+
+const ARRAY_TYPES = new Map<string, ArrayType>([
+  ["b1", Uint8Array],
+  ["u1", Uint8Array],
+  ["i1", Int8Array],
+  ["u2", Uint16Array],
+  ["i2", Int16Array],
+  ["u4", Uint32Array],
+  ["i4", Int32Array],
+  ["u8", BigUint64Array],
+  ["i8", BigInt64Array],
+  ["f4", Float32Array],
+  ["f8", Float64Array],
+]);
+
+export interface ArrayLayout {
+  /** Byte order, kind and width, such as "<f4". */
+  readonly dtype: string;
+  readonly shape: readonly number[];
+  readonly fortranOrder: boolean;
+}
+
+/** A NumPy array from an npy file or a pickle. It hands out its values checked, row by row. */
+export class NumpyArray {
+  readonly shape: readonly number[];
+  private readonly stored: ArrayLike<number | bigint>;
+  private readonly storedByColumn: boolean;
+
+  /** `place` names the file and the array in messages. */
+  constructor(
+    readonly place: string,
+    { dtype, shape, fortranOrder }: ArrayLayout,
+    bytes: Uint8Array,
+  ) {
+    const arrayType = ARRAY_TYPES.get(dtype.slice(1));
+    if (!arrayType || !"<>|=".includes(dtype[0])) {
+      const cause = `its type ${JSON.stringify(dtype)} is not supported`;
+      throw fileError(place, cause, "Save it as bool, integers, float32 or float64");
+    }
+    const width = arrayType.BYTES_PER_ELEMENT;
+    const length = shape.reduce((product, size) => product * size, 1);
+    if (bytes.length !== length * width) {
+      throw damaged(place, `its shape [${shape}] does not fit its ${bytes.length} bytes`);
+    }
+    const usable = alignedLittleEndian(bytes, width, dtype[0] === ">");
+    this.shape = shape;
+    this.stored = new arrayType(usable.buffer, usable.byteOffset, length);
+    this.storedByColumn = fortranOrder && shape.length === 2;
+  }
+
+  /** A name in `expected` stands for any size. */
+  withShape(...expected: (number | string)[]): this {
+    const fits = (size: number | string, axis: number) =>
+      typeof size === "string" || size === this.shape[axis];
+    if (expected.length === this.shape.length && expected.every(fits)) return this;
+    const [found, needed] = [this.shape.join(", "), expected.join(", ")];
+    throw invalid(this.place, `its shape is [${found}], where [${needed}] is needed`);
+  }
+
+  floats(): Float32Array {
+    const isValid = (value: number) => Number.isFinite(Math.fround(value));
+    return this.copy(new Float32Array(this.stored.length), isValid, "a finite 32-bit number");
+  }
+
+  integers(): Int32Array {
+    const isValid = (value: number) => (value | 0) === value;
+    return this.copy(new Int32Array(this.stored.length), isValid, "a whole 32-bit number");
+  }
+
+  indicesBelow(bound: number): Int32Array {
+    const isValid = (value: number) => (value | 0) === value && value >= 0 && value < bound;
+    const expected = `a whole number from 0 to ${bound - 1}`;
+    return this.copy(new Int32Array(this.stored.length), isValid, expected);
+  }
+
+  private copy<Values extends Int32Array | Float32Array>(
+    values: Values,
+    isValid: (value: number) => boolean,
+    expected: string,
+  ): Values {
+    const { stored, storedByColumn } = this;
+    const [rows, columns] = this.shape;
+    for (let index = 0; index < values.length; index++) {
+      const from = storedByColumn ? (index % columns) * rows + Math.floor(index / columns) : index;
+      const value = Number(stored[from]);
+      if (!isValid(value)) {
+        const at = columns ? [Math.floor(index / columns), index % columns] : [index];
+        throw invalid(this.place, `entry [${at.join(", ")}] is ${value}, not ${expected}`);
+      }
+      values[index] = value;
+    }
+    return values;
+  }
+}
+
+function alignedLittleEndian(bytes: Uint8Array, width: number, bigEndian: boolean): Uint8Array {
+  if (!bigEndian && bytes.byteOffset % width === 0) return bytes;
+  const copy = new Uint8Array(bytes);
+  if (!bigEndian) return copy;
+  for (let start = 0; start < copy.length; start += width) {
+    copy.subarray(start, start + width).reverse();
+  }
+  return copy;
+}

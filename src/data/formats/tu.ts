@@ -1,0 +1,129 @@
+// The TUDataset files of Morris et al. (2020). Ids start at 1, and those of nodes run on
+// from one graph to the next.
+import { basename, join } from "node:path";
+import type { DenseMatrix, Matrix } from "../../graph/graph-data.js";
+import type { EdgeList } from "../edges.js";
+import { denseIfMostlyFilled, SparseBuilder } from "../features.js";
+import { invalid } from "../files/file-error.js";
+import { readEdges, readIntegers, splitFields, TextFile } from "../files/text-file.js";
+import { NumberList } from "../number-list.js";
+import { type Folder, type Format, requireFiles, type StoredData } from "./format.js";
+import { distinctValues, numberClasses, positionsIn } from "./labels.js";
+
+const UNUSED_PARTS = ["edge_labels", "edge_attributes", "graph_attributes"];
+
+export const tu: Format = {
+  description: "a TU folder (NAME_A.txt, NAME_graph_indicator.txt, ...)",
+  claim: (_, file) => /^(.+)_(?:A|graph_indicator)\.txt$/.exec(file)?.[1],
+  read: readTu,
+};
+
+function readTu(folder: Folder, name: string): StoredData {
+  const fileOf = (part: string) => `${name}_${part}.txt`;
+  const pathOf = (part: string) => join(folder.path, fileOf(part));
+  const has = (part: string) => folder.files.includes(fileOf(part));
+  requireFiles(folder, "TU", [fileOf("A"), fileOf("graph_indicator")]);
+  const notes = UNUSED_PARTS.filter(has).map((part) => `${fileOf(part)} was not used.`);
+
+  const batch = readMembership(pathOf("graph_indicator"), notes);
+  const nodes = batch.graphOfNode.length;
+  const nodeIds = { first: 1, count: nodes, listedIn: fileOf("graph_indicator") };
+  const edges = readEdges(pathOf("A"), nodeIds, notes);
+  checkEdges(pathOf("A"), edges, batch, notes);
+
+  const checkRows = (part: string, rows: number, expected: number) => {
+    if (rows === expected) return;
+    throw invalid(pathOf(part), `it has ${rows} rows, but ${nodeIds.listedIn} implies ${expected}`);
+  };
+  const readLabels = (part: string, expected: number) => {
+    if (!has(part)) return undefined;
+    const labels = readIntegers(pathOf(part), notes);
+    checkRows(part, labels.length, expected);
+    return labels;
+  };
+  const graphLabels = readLabels("graph_labels", batch.graphs);
+  const nodeLabels = readLabels("node_labels", nodes);
+  const attributes = has("node_attributes")
+    ? readTable(pathOf("node_attributes"), notes)
+    : undefined;
+  if (attributes) checkRows("node_attributes", attributes.rows, nodes);
+
+  return {
+    name,
+    format: "tu",
+    nodes,
+    edges,
+    features: nodeLabels ? appendOneHot(attributes, nodeLabels, notes) : attributes,
+    labelling: graphLabels && numberClasses(graphLabels, notes),
+    batch,
+    splits: [],
+    notes,
+  };
+}
+
+type Batch = NonNullable<StoredData["batch"]>;
+
+function readMembership(path: string, notes: string[]): Batch {
+  const ids = readIntegers(path, notes);
+  if (ids.length === 0) throw invalid(path, "it lists no nodes");
+  const distinct = distinctValues(ids);
+  const gap = distinct.findIndex((id, position) => id !== position + 1);
+  if (gap >= 0) {
+    const found = `${distinct[gap]} stands where ${gap + 1} should`;
+    throw invalid(path, `graph ids must run from 1 without gaps, but ${found}`);
+  }
+  return { graphs: distinct.length, graphOfNode: ids.map((id) => id - 1) };
+}
+
+function checkEdges(path: string, edges: EdgeList, batch: Batch, notes: string[]): void {
+  const { graphs, graphOfNode } = batch;
+  const hasEdge = new Uint8Array(graphs);
+  edges.source.forEach((source, edge) => {
+    const target = edges.target[edge];
+    if (graphOfNode[source] !== graphOfNode[target]) {
+      throw invalid(path, `the edge ${source + 1}, ${target + 1} joins two different graphs`);
+    }
+    hasEdge[graphOfNode[source]] = 1;
+  });
+  const lastWithEdge = hasEdge.lastIndexOf(1) + 1;
+  if (lastWithEdge < graphs) {
+    const cause = `No graph after number ${lastWithEdge} of ${graphs} has an edge`;
+    notes.push(`${cause}: ${basename(path)} may be cut short.`);
+  }
+}
+
+function readTable(path: string, notes: string[]): DenseMatrix {
+  const file = new TextFile(path);
+  const values = new NumberList(Float32Array);
+  let [rows, columns] = [0, 0];
+  file.forEachLine((line) => {
+    // Semicolons between values suggest decimal commas, which must not be taken as separators.
+    const fields = line.includes(";") ? line.split(";") : splitFields(line);
+    if (rows++ === 0) columns = fields.length;
+    if (fields.length !== columns) {
+      throw file.error(`it has ${fields.length} values, but the first row has ${columns}`);
+    }
+    for (const field of fields) values.push(file.float(field));
+  });
+  notes.push(...file.truncationNotes());
+  return { rows, columns, values: values.toArray() };
+}
+
+function appendOneHot(
+  attributes: DenseMatrix | undefined,
+  nodeLabels: Int32Array,
+  notes: string[],
+): Matrix {
+  const { columns, values } = attributes ?? { columns: 0, values: [] };
+  const distinct = distinctValues(nodeLabels);
+  const entries = new SparseBuilder();
+  positionsIn(distinct, nodeLabels).forEach((position, node) => {
+    for (let column = 0; column < columns; column++) {
+      entries.add(node, column, values[node * columns + column]);
+    }
+    entries.add(node, columns + position, 1);
+  });
+  const oneHot = `a one-hot code of the ${distinct.length} node labels that occur`;
+  notes.push(`The features are ${attributes ? "the node attributes, then " : ""}${oneHot}.`);
+  return denseIfMostlyFilled(entries.build(nodeLabels.length, columns + distinct.length));
+}

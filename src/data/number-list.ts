@@ -1,0 +1,22 @@
+/** A typed array that grows, for input whose length is known only at its end. */
+export class NumberList<Values extends Int32Array | Float32Array> {
+  length = 0;
+  private values: Values;
+
+  constructor(private readonly arrayType: new (length: number) => Values) {
+    this.values = new arrayType(1024);
+  }
+
+  push(value: number): void {
+    if (this.length === this.values.length) {
+      const larger = new this.arrayType(2 * this.length);
+      larger.set(this.values);
+      this.values = larger;
+    }
+    this.values[this.length++] = value;
+  }
+
+  toArray(): Values {
+    return this.values.slice(0, this.length) as Values;
+  }
+}
