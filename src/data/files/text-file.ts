@@ -7,7 +7,8 @@ import { invalid } from "./file-error.js";
 /** Decoding piece by piece keeps a large file from ever being one string. */
 const PIECE_BYTES = 1 << 16;
 const LINE_BREAK = /\r\n|\n|\r(?!$)/;
-const BLANK_OR_COMMENT = /^(?:[\s,;]*$|#)/;
+// The space keeps a spreadsheet's "#N/A" from passing as a comment.
+const BLANK_OR_COMMENT = /^(?:[\s,;#]*$|#+\s)/;
 const PAIR_HEADER = /^"?[a-z_]\w*"?[\s,;]+"?[a-z_]/i;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
@@ -83,7 +84,8 @@ export class TextFile {
 
 /** Splits at commas, semicolons and white space. An empty field between two others is kept. */
 export function splitFields(line: string): string[] {
-  const fields = line.split(/\s*[,;]\s*|\s+/);
+  const bare = line.includes('"') ? line.replace(/"\s*([^\s",;]*)\s*"/g, "$1") : line;
+  const fields = bare.split(/\s*[,;]\s*|\s+/);
   while (fields.at(-1) === "") fields.pop();
   return fields;
 }

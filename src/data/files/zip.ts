@@ -47,7 +47,9 @@ function findDirectory(path: string, bytes: Buffer): { count: number; start: num
   const count = reader.unsigned(2);
   reader.skip(4);
   // Files are read whole and so are below 2 GiB: these two fields never need their zip64 forms.
-  return { count, start: reader.unsigned(4) };
+  const start = reader.unsigned(4);
+  reader.skip(reader.unsigned(2)); // the comment, which must be complete too
+  return { count, start };
 }
 
 function readEntry(directory: ByteReader, bytes: Buffer): Entry {

@@ -72,7 +72,9 @@ interface FeatureRows {
 }
 
 function featureRowsFor(file: TextFile, header: string): FeatureRows {
-  if (!/feature/i.test(header)) throw file.error("the header (node_id, feature, label) is missing");
+  if (!/id.*feature.*label/i.test(header)) {
+    throw file.error("the header must name the columns node_id, feature and label, in that order");
+  }
   const amount = /feature_amount:\s*(\d+)/i.exec(header);
   return amount ? indexRows(file, file.integer(amount[1])) : valueRows(file);
 }
