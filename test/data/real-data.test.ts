@@ -1,0 +1,60 @@
+import { expect } from "vitest";
+import { describeDataset } from "../../src/data/dataset.js";
+import { loadDataset } from "../../src/data/load.js";
+import { dataPath, dataTest } from "../support/shared-data.js";
+
+// Path, format, graphs, nodes, edges, features, classes, stored splits.
+const DATA_SETS = [
+  ["cora", "planetoid", 1, 2708, 5278, 1433, 7, 1],
+  ["citeseer", "planetoid", 1, 3327, 4552, 3703, 6, 1],
+  ["pubmed/pubmed_rebuilt.npz", "npz-csr", 1, 19717, 44324, 500, 3, 1],
+  ["amazon_photo", "npz-csr", 1, 7650, 119081, 745, 8, 0],
+  ["cora_ml", "npz-csr", 1, 2995, 8158, 2879, 7, 0],
+  ["polblogs", "npz-csr", 1, 1490, 16715, 32, 2, 0],
+  ["chameleon_filtered", "npz-platonov", 1, 890, 8854, 2325, 5, 10],
+  ["squirrel_filtered", "npz-platonov", 1, 2223, 46998, 2089, 5, 10],
+  ["minesweeper", "npz-platonov", 1, 10000, 39402, 7, 2, 10],
+  ["texas", "geom-gcn", 1, 183, 279, 1703, 5, 10],
+  ["cornell", "geom-gcn", 1, 183, 277, 1703, 5, 10],
+  ["wisconsin", "geom-gcn", 1, 251, 450, 1703, 5, 10],
+  ["film", "geom-gcn", 1, 7600, 26659, 932, 5, 10],
+  ["chameleon", "geom-gcn", 1, 2277, 31371, 2325, 5, 10],
+  ["MUTAG", "tu", 188, 3371, 3721, 7, 2, 0],
+  ["PTC_MR", "tu", 344, 4915, 5054, 18, 2, 0],
+  ["PROTEINS", "tu", 1113, 43471, 81044, 1 + 3, 2, 0],
+  ["ENZYMES", "tu", 600, 19580, 37282, 18 + 3, 6, 0],
+  ["NCI1", "tu", 4110, 122747, 132753, 37, 2, 0],
+  ["IMDB-BINARY", "tu", 1000, 19773, 96531, 32, 2, 0],
+  ["BZR", "tu", 405, 14479, 15535, 3 + 10, 2, 0],
+  ["COX2", "tu", 467, 19252, 20289, 3 + 8, 2, 0],
+];
+
+for (const [path, format, graphs, nodes, edges, features, classes, splits] of DATA_SETS) {
+  dataTest(`${path} has its published counts`, async () => {
+    const dataset = await loadDataset(dataPath(path));
+    expect(describeDataset(dataset)).toEqual({ format, graphs, nodes, edges, features, classes });
+    expect(dataset.graph.source.length).toBe(2 * edges);
+    expect(dataset.splits.length).toBe(splits);
+    expect(dataset.notes.join()).not.toMatch(/cut short/);
+  });
+}
+
+dataTest("Cora's test rows land on their own nodes", async () => {
+  const { graph, labels, splits } = await loadDataset(dataPath("cora"));
+  expect(Object.values(splits[0]).map((part) => part.length)).toEqual([140, 500, 1000]);
+  const inside = graph.source.filter((node, edge) => labels[node] === labels[graph.target[edge]]);
+  expect(inside.length / graph.source.length).toBeCloseTo(0.81, 2);
+});
+
+dataTest("CiteSeer's 15 nodes without a row have no label and no features", async () => {
+  const { graph, labels } = await loadDataset(dataPath("citeseer"));
+  const unlabelled = [...labels.keys()].filter((node) => labels[node] === -1);
+  expect(unlabelled).toHaveLength(15);
+  expect(unlabelled.slice(0, 3)).toEqual([2407, 2489, 2553]);
+  expect(unlabelled.some((node) => graph.features.row.includes(node))).toBe(false);
+});
+
+dataTest("the incomplete PubMed folder points to the npz beside it", async () => {
+  const message = /lacks ind\.pubmed\.allx.*pubmed_rebuilt\.npz/;
+  await expect(loadDataset(dataPath("pubmed"))).rejects.toThrow(message);
+});
