@@ -1,0 +1,66 @@
+/** The WebGPU back end in Node. Dawn itself is loaded only when an adapter is needed. */
+import { readdirSync } from "node:fs";
+import { totalmem } from "node:os";
+import { ArcgradError } from "../../ir/errors.js";
+import type { Device } from "../device.js";
+import { schedules, type Schedule } from "./wgsl/shader.js";
+
+export interface WebGpuOptions {
+  /** "swiftshader", "lavapipe" or part of an adapter's name. Default: ARCGRAD_ADAPTER, or the best. */
+  readonly adapter?: string;
+  /** Default: ARCGRAD_SCHEDULE, or the one that suits the adapter. */
+  readonly schedule?: Schedule;
+}
+
+const adapters = () => import("./dawn/adapters.js");
+const devices = new Map<string, Promise<Device>>();
+
+function scheduleNamed(name: string | undefined): Schedule | undefined {
+  const schedule = schedules.find((known) => known === name);
+  if (schedule || !name) return schedule;
+  throw new ArcgradError(
+    `There is no WebGPU schedule "${name}". Set ARCGRAD_SCHEDULE to ${schedules.join(" or ")}.`,
+  );
+}
+
+async function openDevice(wanted: string | undefined, schedule?: Schedule): Promise<Device> {
+  const { gpu, name, isSoftware } = await (await adapters()).connect(wanted);
+  const { WebGpuDevice } = await import("./device.js");
+  const { waitCalmly } = await import("./dawn/wait.js");
+  return new WebGpuDevice(gpu, {
+    adapterName: name,
+    schedule: schedule ?? (isSoftware ? "cpu" : "gpu"),
+    // WebGPU does not tell how much memory a GPU has. Running out of it is reported as an error.
+    memoryBytes: totalmem(),
+    waitFor: isSoftware ? waitCalmly : undefined,
+  });
+}
+
+/** Calls with the same options share one device, which lives as long as the process. */
+export async function openWebGpuDevice(options: WebGpuOptions = {}): Promise<Device> {
+  const adapter = (options.adapter ?? process.env.ARCGRAD_ADAPTER)?.toLowerCase() || undefined;
+  const schedule = scheduleNamed(options.schedule ?? process.env.ARCGRAD_SCHEDULE);
+  const key = JSON.stringify([adapter, schedule]);
+  let device = devices.get(key);
+  if (!device) {
+    device = openDevice(adapter, schedule);
+    devices.set(key, device);
+    device.catch(() => devices.delete(key));
+  }
+  return device;
+}
+
+/** Linux drivers reach a GPU through one of these files; `dxg` is that of WSL. */
+function hasGpuDeviceNode(): boolean {
+  try {
+    return readdirSync("/dev").some((name) => /^(dri|dxg|nvidia|nvhost|mali|kgsl)/.test(name));
+  } catch {
+    return false;
+  }
+}
+
+/** Whether `openWebGpuDevice()` would run on a real GPU. */
+export async function hasHardwareGpu(): Promise<boolean> {
+  if (process.platform === "linux" && !hasGpuDeviceNode()) return false;
+  return (await adapters()).offersHardware(process.env.ARCGRAD_ADAPTER?.toLowerCase() || undefined);
+}
