@@ -17,7 +17,8 @@ const webgpu = () => import("./webgpu/open.js");
 const native = () => import("./native/device.js");
 
 export async function openDevice(backend: "webgpu" | "native" | "auto"): Promise<Device> {
-  const useGpu = backend === "auto" ? await (await webgpu()).hasHardwareGpu() : backend === "webgpu";
+  const useGpu =
+    backend === "auto" ? await (await webgpu()).hasHardwareGpu() : backend === "webgpu";
   if (useGpu) return (await webgpu()).openWebGpuDevice();
   try {
     return await (await native()).openNativeDevice();

@@ -40,15 +40,21 @@ const distinct = <T extends Tree>(operation: string, tree: T): Like<T> & Tree =>
 export function gradients<T extends Tree>(loss: Scalar, variables: T): Like<T> {
   const node = nodeOf("grad", loss);
   if (node.axes.length > 0 || node.dtype !== "f32") {
-    fail("grad", `needs an f32 scalar, but got ${loss}; reduce it with sum() or mean(), or use vjp`);
+    fail(
+      "grad",
+      `needs an f32 scalar, but got ${loss}; reduce it with sum() or mean(), or use vjp`,
+    );
   }
-  return filledIn(variables, pullBack([node], [filledLike(node, 1)], realNodesOf("grad", variables)));
+  return filledIn(
+    variables,
+    pullBack([node], [filledLike(node, 1)], realNodesOf("grad", variables)),
+  );
 }
 
 /** Turns a scalar function into one that gives its value and its gradient. */
 export function valueAndGrad<T extends Tree>(f: (x: T) => Scalar): (x: T) => [Scalar, Like<T>] {
   return (x) => {
-    const variables = distinct("grad", x) as T;
+    const variables = distinct("grad", x) as unknown as T;
     const value = f(variables);
     return [value, gradients(value, variables)];
   };

@@ -121,5 +121,7 @@ export function stack<A extends Names, N extends string, D extends DType>(
     if (!sameAxes(node.axes, axes.slice(1))) fail("stack", "the parts must have equal axes");
     return ir.view(node, axes, [...axes.keys()].slice(1));
   });
-  return new Tensor(spread.reduce((rest, part, k) => select(equal(ir.iota(axes, 0), k), part, rest)));
+  return new Tensor(
+    spread.reduce((rest, part, k) => select(equal(ir.iota(axes, 0), k), part, rest)),
+  );
 }

@@ -129,7 +129,9 @@ export class LeafStore {
   private initialValue(leaf: LeafNode, shape: readonly number[]): HostTensor {
     const { initializer } = leaf.op.leaf;
     if (!initializer) {
-      throw new ArcgradError(`${this.nameOf(leaf)} has no value; pass its assign(data) to the run.`);
+      throw new ArcgradError(
+        `${this.nameOf(leaf)} has no value; pass its assign(data) to the run.`,
+      );
     }
     const path = this.paths.get(leaf) ?? `#${this.unnamed++}`;
     const count = shape.reduce((product, length) => product * length, 1);

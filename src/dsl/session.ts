@@ -84,7 +84,8 @@ export class Session {
   }
 
   private assign(assignments: readonly Assignment[]): void {
-    for (const { variable, value, sizes } of assignments) this.store.set(variable.node, value, sizes);
+    for (const { variable, value, sizes } of assignments)
+      this.store.set(variable.node, value, sizes);
   }
 
   /** Gives variables new values. */

@@ -15,7 +15,9 @@ export function sizeChecker(nodes: readonly Node[]): (sizes: SizeBindings) => vo
     }
   }
   // Only these can make an index out of nothing; a leaf's values are checked when it is assigned.
-  const madeIndices = nodes.filter((node) => node.into && (is(node, "asIndex") || is(node, "window")));
+  const madeIndices = nodes.filter(
+    (node) => node.into && (is(node, "asIndex") || is(node, "window")),
+  );
 
   return (sizes) => {
     for (const [name, { origin }] of firstNeed) {
@@ -26,7 +28,11 @@ export function sizeChecker(nodes: readonly Node[]): (sizes: SizeBindings) => vo
     const isEmpty = ({ size }: Axis): boolean => evaluateSize(size, (v) => sizes.get(v)!) === 0;
     for (const { into, axes, origin } of madeIndices) {
       if (!isEmpty(into!) || axes.some(isEmpty)) continue;
-      fail("run", `an index must pick from ${axisText(into!)}, which is empty in this data`, origin);
+      fail(
+        "run",
+        `an index must pick from ${axisText(into!)}, which is empty in this data`,
+        origin,
+      );
     }
   };
 }

@@ -98,9 +98,9 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   }
 
   /** Reorders the axes. Where a name repeats, `order` lists the old position of each new axis. */
-  transpose<Own extends Names, B extends Within<Own> & { length: Own["length"] }>(
+  transpose<Own extends Names, B extends Within<Own>>(
     this: Tensor<Own, DType>,
-    axes: readonly [...AxesOf<B>],
+    axes: readonly [...AxesOf<B>] & { length: Own["length"] },
     order?: readonly number[],
   ): Tensor<B, D> {
     const { node } = this;
@@ -227,7 +227,7 @@ function alongOne<Extra extends unknown[]>(
   return ({ node }, place, ...extra) => build(node, positionOf(name, node.axes, place), ...extra);
 }
 
-const methods = {
+const methods: Record<string, Method> = {
   add: binary("add"),
   sub: binary("sub"),
   mul: binary("mul"),
@@ -281,9 +281,9 @@ const methods = {
   ),
   slice: alongOne("slice", composed.slice),
   pad: alongOne("pad", composed.pad),
-} satisfies Partial<Record<keyof AnyTensor, Method>>;
+};
 
-for (const [name, method] of Object.entries<Method>(methods)) {
+for (const [name, method] of Object.entries(methods)) {
   Object.defineProperty(Tensor.prototype, name, {
     value(this: AnyTensor, ...args: never[]): AnyTensor {
       return new Tensor(method(this, ...args));

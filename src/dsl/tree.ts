@@ -11,12 +11,16 @@ export type Tree = AnyTensor | readonly Tree[] | { readonly [name: string]: Tree
 export type Like<T> =
   T extends Tensor<infer A extends Names, infer D extends DType>
     ? Tensor<A, D>
-    : { -readonly [K in keyof T]: Like<T[K]> };
+    : Tree extends T
+      ? Tree
+      : { -readonly [K in keyof T]: Like<T[K]> };
 
 /** A tree of the same form that holds computed values. */
 export type Values<T> = T extends AnyTensor
   ? HostTensor
-  : { -readonly [K in keyof T]: Values<T[K]> };
+  : Tree extends T
+    ? unknown
+    : { -readonly [K in keyof T]: Values<T[K]> };
 
 /** Layers, parameters and state, in arrays and objects. Anything else in it is passed over. */
 export type Modules = object;
@@ -32,7 +36,8 @@ export function walk(tree: unknown): Map<object, string> {
     if (!isBranch(value) || paths.has(value)) return;
     paths.set(value, path);
     if (value instanceof Tensor) return;
-    for (const [name, child] of Object.entries(value)) visit(child, path ? `${path}.${name}` : name);
+    for (const [name, child] of Object.entries(value))
+      visit(child, path ? `${path}.${name}` : name);
   };
   visit(tree, "");
   return paths;

@@ -83,7 +83,9 @@ function dataLeaf<A extends Names, D extends DType>(
   const open = given.map((each) => (typeof each === "string" ? axis(each) : each));
   const type = { dtype: dtype ?? "f32", axes: open, into };
   const value = toHostTensor(label, data, type);
-  const axes = given.map((each, k) => (typeof each === "string" ? axis(each, value.shape[k]) : each));
+  const axes = given.map((each, k) =>
+    typeof each === "string" ? axis(each, value.shape[k]) : each,
+  );
   const sizes = new Map(Object.entries(lengths));
   return variable({ role: "data", label, value, sizes }, { ...type, axes });
 }
@@ -150,4 +152,3 @@ export function state<A extends Names, D extends DType = "f32">(
   const initializer = initializerFor(initial);
   return variable({ role: "state", label: "state", initializer }, { dtype: dtype ?? "f32", axes });
 }
-

@@ -5,7 +5,7 @@ import type { CustomRule, HostFunction, Leaf, Reducer } from "./operations.js";
 import type { SegmentReducer, TrackRule } from "./operations.js";
 import { fail } from "./origin.js";
 import { type DType, type ScalarFunction, type Signature, signatures } from "./scalar-functions.js";
-import { sameSize, type Size } from "./size.js";
+import { addSizes, sameSize, type Size, surelyAtLeast, ZERO } from "./size.js";
 
 export const withAxes = ({ dtype, into }: TensorType, axes: readonly Axis[]): TensorType => ({
   dtype,
@@ -86,7 +86,10 @@ export function reshape(x: Node, axes: readonly Axis[]): Node {
 export function window(x: Node, position: number, axis: Axis, offset: Size): Node {
   requirePositions("window", [position], x.axes);
   const type = withAxes(x, x.axes.with(position, axis));
-  return intern({ kind: "window", position, offset }, [x], type);
+  const inside =
+    surelyAtLeast(offset, ZERO) &&
+    surelyAtLeast(x.axes[position].size, addSizes(offset, axis.size));
+  return intern({ kind: "window", position, offset, inside }, [x], type);
 }
 
 export function reduce(reducer: Reducer, x: Node, unsorted: readonly number[]): Node {
@@ -190,7 +193,11 @@ export const custom = (value: Node, args: readonly Node[], rule: CustomRule): No
 export const track = (value: Node, state: Node, observed: Node, rule: TrackRule): Node =>
   intern({ kind: "track", rule }, [value, state, observed], value);
 
-export function host(fn: HostFunction, args: readonly Node[], types: readonly TensorType[]): Node[] {
+export function host(
+  fn: HostFunction,
+  args: readonly Node[],
+  types: readonly TensorType[],
+): Node[] {
   const outputs = types.length;
   return types.map((type, output) => intern({ kind: "host", fn, output, outputs }, args, type));
 }

@@ -53,8 +53,11 @@ interface Primitives {
   view: { positions: readonly number[] };
   /** x. The same elements in the same order under other axes. */
   reshape: object;
-  /** x. out[i] = x[i + offset] along `position`, and 0 outside x: both slicing and padding. */
-  window: { position: number; offset: Size };
+  /**
+   * x. out[i] = x[i + offset] along `position`, and 0 outside x: both slicing and padding. `inside`
+   * is set when it is known never to reach outside.
+   */
+  window: { position: number; offset: Size; inside: boolean };
   /** x. */
   reduce: { reducer: Reducer; positions: readonly number[] };
   /**
@@ -87,14 +90,20 @@ interface Primitives {
 /** A loop over blocks of an axis. Its two size variables are bound anew for each block. */
 export interface BlockLoop {
   readonly over: Axis;
-  /** Elements in one row of the widest block. */
-  readonly rowElements: Size;
+  /** Whether the loop reads only data, and so runs in the setup stage. */
+  readonly setup: boolean;
   readonly startVariable: string;
   readonly lengthVariable: string;
 }
 
 /** Operations that only the compiler builds. */
 interface Lowered {
+  /** x, order, starts, index. A `segment` with its index's ascending order at hand. */
+  sortedSegment: { reducer: SegmentReducer };
+  /** As `reduce`, once for each part of the first reduced axis. The parts are a new first axis. */
+  partialReduce: { reducer: SegmentReducer; positions: readonly number[] };
+  /** As `contract`, once for each part of the sum. The parts are a new, unlabelled first axis. */
+  partialContract: { left: readonly number[]; right: readonly number[] };
   /** index, order. Where each segment starts in the sorted index, and where the last one ends. */
   starts: object;
   /** x. Joins a value over all blocks of a loop: side by side along a position, or by a reducer. */

@@ -25,6 +25,9 @@ const titles: RuleTable<OperationKind, [], string> = {
   custom: kindOnly,
   track: kindOnly,
   host: ({ op }) => `host{${JSON.stringify(op.fn.name)} ${op.output}}`,
+  sortedSegment: ({ op }) => `${op.reducer}By`,
+  partialReduce: ({ op }) => `partial ${op.reducer}{${op.positions.join()}}`,
+  partialContract: ({ op }) => `partial contract{${op.left.join()} ${op.right.join()}}`,
   starts: kindOnly,
   collect: ({ op }) => `collect{${op.join}}`,
 };

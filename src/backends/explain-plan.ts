@@ -1,0 +1,61 @@
+import { type LaunchStep, launchesOf, type Step } from "../compiler/plan.js";
+import { typeText } from "../ir/node.js";
+import { libraryLine, userLine } from "../ir/origin.js";
+import { operationText, printProgram } from "../ir/print.js";
+import { rootsOf } from "../ir/program.js";
+import type { Device } from "./device.js";
+import type { Explanation, KernelReport } from "./explanation.js";
+import type { SizedPlan } from "./sized-plan.js";
+
+function titleOf({ computes: [main, ...others] }: LaunchStep): string {
+  const name = main.op.kind === "alias" ? "copy" : operationText(main).replace(/\{.*\}/, "");
+  return `${name} → ${typeText(main)}${others.length > 0 ? ` +${others.length}` : ""}`;
+}
+
+/** One report for each launch step, summed over the blocks that it runs for. */
+export function reportKernels(
+  sized: SizedPlan,
+  stage: KernelReport["stage"],
+  device: Device,
+): Map<LaunchStep, KernelReport> {
+  const steps: readonly Step[] = stage === "setup" ? sized.plan.setup : sized.plan.steps;
+  const reports = new Map<LaunchStep, KernelReport>();
+  for (const launch of sized.unroll(steps)) {
+    if (launch.kind === "host") continue;
+    const { step } = launch;
+    const { origin } = step.computes[0];
+    const soFar = reports.get(step) ?? {
+      title: titleOf(step),
+      stage,
+      line: userLine(origin),
+      libraryLine: libraryLine(origin),
+      launches: 0,
+      flops: 0,
+      bytes: 0,
+      source: device.print(sized.plan.kernels[step.kernel]),
+    };
+    reports.set(step, {
+      ...soFar,
+      launches: soFar.launches + 1,
+      flops: soFar.flops + launch.flops,
+      bytes: launch.bytes.reduce((sum, bytes) => sum + bytes, soFar.bytes),
+    });
+  }
+  return reports;
+}
+
+export function explainPlan(sized: SizedPlan, device: Device): Explanation {
+  const { plan } = sized;
+  const stored = sized.storedNodes();
+  const buffers = stored.map((node) => ({ type: typeText(node), bytes: sized.bytesOf(node) }));
+  const stages = ["setup", "step"] as const;
+  return {
+    ir: printProgram(rootsOf(plan.program)),
+    kernels: launchesOf(plan.steps).length,
+    unfusedKernels: plan.unfusedKernels,
+    plannedBytes: sized.plannedBytes(stored),
+    largestBufferBytes: buffers[0]?.bytes ?? 0,
+    buffers,
+    schedule: stages.flatMap((stage) => [...reportKernels(sized, stage, device).values()]),
+  };
+}

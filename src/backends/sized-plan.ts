@@ -1,0 +1,131 @@
+/** A plan at given sizes: how large each buffer is, and how its block loops unroll. */
+import { type BlockStep, buffersOf, type HostStep, type LaunchStep } from "../compiler/plan.js";
+import type { Plan, Step } from "../compiler/plan.js";
+import type { Target } from "../compiler/target.js";
+import { ArcgradError } from "../ir/errors.js";
+import { is, type Node, typeText } from "../ir/node.js";
+import { userLine } from "../ir/origin.js";
+import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
+
+const ELEMENT_BYTES = 4;
+/** Blocks are a multiple of this many rows where they can be, which suits every product tile. */
+const BLOCK_ALIGNMENT = 48;
+
+export interface SizedLaunch {
+  readonly kind: "launch";
+  readonly step: LaunchStep;
+  readonly sizes: readonly number[];
+  readonly bytes: readonly number[];
+  readonly flops: number;
+}
+
+export function bytesText(bytes: number): string {
+  if (bytes < 1024) return `${bytes} B`;
+  const power = Math.min(4, Math.floor(Math.log2(bytes) / 10));
+  return `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB`;
+}
+
+export class SizedPlan {
+  readonly slotBytes: readonly number[];
+  private readonly sizes: Map<string, number>;
+
+  constructor(
+    readonly plan: Plan,
+    sizes: SizeBindings,
+    private readonly target: Target,
+  ) {
+    this.sizes = new Map(sizes);
+    for (const step of [...plan.setup, ...plan.steps]) {
+      if (step.kind === "blocks") this.sizes.set(step.loop.lengthVariable, this.blockRows(step));
+    }
+    this.slotBytes = plan.slots.map((nodes) =>
+      nodes.reduce((largest, node) => Math.max(largest, this.bytesOf(node)), 0),
+    );
+  }
+
+  private valueOf(size: Size): number {
+    return evaluateSize(size, (name) => this.sizes.get(name)!);
+  }
+
+  shapeOf({ axes }: Node): number[] {
+    return axes.map((axis) => this.valueOf(axis.size));
+  }
+
+  bytesOf({ axes }: Node): number {
+    return axes.reduce((bytes, axis) => bytes * this.valueOf(axis.size), ELEMENT_BYTES);
+  }
+
+  private blockRows(step: BlockStep): number {
+    const { over, lengthVariable } = step.loop;
+    const { blockElements, minBlockRows, maxBufferBytes } = this.target;
+    this.sizes.set(lengthVariable, 1);
+    const isBlock = ({ axes }: Node): boolean =>
+      axes.some((axis) => sizeVariables(axis.size).includes(lengthVariable));
+    const blocks = buffersOf(step).filter(isBlock);
+    const rowBytes = Math.max(ELEMENT_BYTES, ...blocks.map((node) => this.bytesOf(node)));
+    const wanted = Math.max(minBlockRows, (blockElements * ELEMENT_BYTES) / rowBytes);
+    const most = Math.max(1, Math.floor(Math.min(wanted, maxBufferBytes / rowBytes)));
+    const length = this.valueOf(over.size);
+    if (length <= most) return length;
+    const even = Math.ceil(length / Math.ceil(length / most));
+    return Math.min(most, Math.ceil(even / BLOCK_ALIGNMENT) * BLOCK_ALIGNMENT);
+  }
+
+  private launch(step: LaunchStep): SizedLaunch {
+    const sizes = step.sizes.map((size) => this.valueOf(size));
+    const bytes = step.buffers.map((node) => this.bytesOf(node));
+    return { kind: "launch", step, sizes, bytes, flops: this.valueOf(step.flops) };
+  }
+
+  private unrollBlocks({ loop, body }: BlockStep): SizedLaunch[] {
+    const [length, rows] = [this.valueOf(loop.over.size), this.sizes.get(loop.lengthVariable)!];
+    const launches: SizedLaunch[] = [];
+    for (let start = 0; start === 0 || start < length; start += Math.max(rows, 1)) {
+      this.sizes.set(loop.startVariable, start);
+      this.sizes.set(loop.lengthVariable, Math.min(rows, length - start));
+      launches.push(...body.map((step) => this.launch(step)));
+    }
+    this.sizes.set(loop.lengthVariable, rows);
+    return launches;
+  }
+
+  unroll(steps: readonly Step[]): (SizedLaunch | HostStep)[] {
+    return steps.flatMap<SizedLaunch | HostStep>((step) => {
+      if (step.kind === "blocks") return this.unrollBlocks(step);
+      return step.kind === "host" ? step : this.launch(step);
+    });
+  }
+
+  /** Every node that has a buffer, largest first. */
+  storedNodes(): Node[] {
+    const { setup, steps, outputs } = this.plan;
+    const nodes = new Set([...[...setup, ...steps].flatMap(buffersOf), ...outputs]);
+    return [...nodes].sort((a, b) => this.bytesOf(b) - this.bytesOf(a));
+  }
+
+  plannedBytes(stored = this.storedNodes()): number {
+    const leafBytes = stored.filter((node) => is(node, "leaf")).map((leaf) => this.bytesOf(leaf));
+    return [...leafBytes, ...this.slotBytes].reduce((sum, bytes) => sum + bytes, 0);
+  }
+
+  /** Refuses a plan that breaks the limit on one buffer or on all memory. */
+  checkFits(memoryBytes: number): void {
+    const stored = this.storedNodes();
+    const describe = (node: Node): string => {
+      const line = userLine(node.origin);
+      return `${typeText(node)} (${bytesText(this.bytesOf(node))}${line ? `, from ${line}` : ""})`;
+    };
+    const advice = "Use smaller widths or less data at a time, or another back end.";
+    const { maxBufferBytes } = this.target;
+    if (stored.length > 0 && this.bytesOf(stored[0]) > maxBufferBytes) {
+      const limit = `the device's limit for one buffer, maxBufferBytes = ${bytesText(maxBufferBytes)}`;
+      throw new ArcgradError(`The tensor ${describe(stored[0])} exceeds ${limit}. ${advice}`);
+    }
+    const planned = this.plannedBytes(stored);
+    if (planned <= memoryBytes) return;
+    throw new ArcgradError(
+      `The program needs ${bytesText(planned)}, but the device has ${bytesText(memoryBytes)}. ` +
+        `Its largest buffers are ${stored.slice(0, 3).map(describe).join(", ")}. ${advice}`,
+    );
+  }
+}

@@ -1,0 +1,45 @@
+/** simplify → sparsify → stream → lower → fuse → schedule → plan memory. */
+import { is, type Node } from "../ir/node.js";
+import { type Program, rootsOf, withRoots } from "../ir/program.js";
+import { topologicalOrder } from "../ir/traverse.js";
+import { fuse } from "./fusion/fuse.js";
+import { roleOf } from "./fusion/node-roles.js";
+import { assignSlots } from "./memory.js";
+import { factorProducts } from "./passes/factor.js";
+import { lower } from "./passes/lower.js";
+import { simplify } from "./passes/simplify.js";
+import { moveGathersPastProducts, sparsify } from "./passes/sparsify.js";
+import { stream } from "./passes/stream.js";
+import type { Plan } from "./plan.js";
+import { schedule } from "./schedule.js";
+import { findStages } from "./stages.js";
+import type { Target } from "./target.js";
+
+type Pass = (roots: readonly Node[]) => Node[];
+
+const runPasses = (program: Program, passes: readonly Pass[]): Program =>
+  withRoots(
+    program,
+    passes.reduce((roots, pass) => pass(roots), rootsOf(program)),
+  );
+
+function countUnfusedKernels(program: Program): number {
+  const { setup } = findStages(program);
+  const needsKernel = (node: Node): boolean =>
+    is(node, "map") || is(node, "gather") || ["fold", "product", "opaque"].includes(roleOf(node));
+  return topologicalOrder(rootsOf(program)).filter((n) => !setup.has(n) && needsKernel(n)).length;
+}
+
+export function compile(source: Program, target: Target): Plan {
+  const algebraic = [simplify, moveGathersPastProducts, factorProducts, sparsify, simplify];
+  const simplified = runPasses(source, algebraic);
+  const { setup } = findStages(simplified);
+  const program = runPasses(simplified, [
+    (roots) => stream(roots, setup, target),
+    simplify,
+    (roots) => lower(roots, target),
+  ]);
+  const ordered = schedule(fuse(program, target));
+  const unfusedKernels = countUnfusedKernels(program);
+  return { ...ordered, program, slots: assignSlots(ordered), unfusedKernels };
+}

@@ -1,0 +1,21 @@
+/** Sizes for weighing choices. They ignore the data, so one program always gets one plan. */
+import { type Axis, elementCount } from "../ir/axis.js";
+import { evaluateSize, fixedValue, type Size } from "../ir/size.js";
+import type { Target } from "./target.js";
+
+const ASSUMED_DATA_LENGTH = 10_000;
+
+export const assumedSize = (size: Size): number => evaluateSize(size, () => ASSUMED_DATA_LENGTH);
+
+export const assumedElements = (axes: readonly Axis[]): number =>
+  axes.reduce((product, axis) => product * assumedSize(axis.size), 1);
+
+export const isFixed = (axes: readonly Axis[]): boolean =>
+  fixedValue(elementCount(axes)) !== undefined;
+
+export const isLong = (axis: Axis, { streamFrom }: Target): boolean =>
+  (fixedValue(axis.size) ?? Infinity) >= streamFrom;
+
+/** Whether a tensor with these axes grows with the square of the data. */
+export const isAllPairs = (axes: readonly Axis[], target: Target): boolean =>
+  axes.filter((axis) => isLong(axis, target)).length >= 2;

@@ -1,0 +1,169 @@
+/** Chooses the nodes that are computed once, by one kernel. Every reader recomputes the others. */
+import { is, type Node } from "../../ir/node.js";
+import { usersOf } from "../../ir/traverse.js";
+import { assumedElements, isAllPairs } from "../estimate.js";
+import type { Stages } from "../stages.js";
+import type { Target } from "../target.js";
+import { costOf, keepsPosition, operandsOf, roleOf } from "./node-roles.js";
+
+/** Instructions that take as long as moving one element to or from memory. */
+const INSTRUCTIONS_PER_ACCESS = 16;
+/** Bounds the size of a kernel, and so the time to compile it and the depth of recursion. */
+const LARGEST_EXPRESSION = 200;
+/** Index arithmetic this short is cheaper than a load. */
+const FREE_COST = 6;
+/** A product's operand may be evaluated once for each tile that needs it. */
+const LARGEST_PRODUCT_OPERAND = 12;
+/** From this width on, a row of messages costs more to store than to gather again. */
+const WIDE_ROW = 16;
+
+/** What it takes to compute an element of an inline node from stored ones. */
+interface Recipe {
+  /** Costs by node. A node that moves to another position stands for everything below it. */
+  readonly steps: ReadonlyMap<Node, number>;
+  /** The stored nodes that it reads, and whether it reads each only through a gather. */
+  readonly reads: ReadonlyMap<Node, boolean>;
+}
+
+const total = (costs: Iterable<number>): number => [...costs].reduce((a, b) => a + b, 0);
+
+function mustBeStored(order: readonly Node[], users: Map<Node, Node[]>): Set<Node> {
+  const stored = new Set<Node>();
+  for (const node of order) {
+    const role = roleOf(node);
+    if (role !== "inline" || is(node, "collect")) stored.add(node);
+    const addressesMemory = is(node, "reshape") || (is(node, "window") && !node.op.inside);
+    if (role === "opaque" || addressesMemory) for (const input of node.inputs) stored.add(input);
+    // Two kernels may round one expression differently. A value that is tested for equality, as in
+    // the gradient of a maximum, must be the very one that the other kernel saw.
+    if (!is(node, "map") || node.op.fn !== "equal" || node.inputs[0].dtype !== "f32") continue;
+    if (node.inputs.some((input) => is(input, "constant"))) continue;
+    for (const input of node.inputs) {
+      let source = input;
+      while (is(source, "view") || is(source, "gather")) source = source.inputs[0];
+      const isShared =
+        source !== input || users.get(source)!.some((user) => roleOf(user) === "fold");
+      if (is(source, "map") && isShared) stored.add(source);
+    }
+  }
+  return stored;
+}
+
+interface Demand {
+  /** The kernels that would compute the node. */
+  readonly kernels: number;
+  /** Whether one of them would compute each element many times. */
+  readonly repeated: boolean;
+  readonly feedsProduct: boolean;
+}
+
+function findDemands(
+  order: readonly Node[],
+  users: Map<Node, Node[]>,
+  stored: ReadonlySet<Node>,
+): Map<Node, Demand> {
+  const demands = new Map<Node, Demand>();
+  const kernelsOf = new Map<Node, Set<Node>>();
+  for (const node of order.toReversed()) {
+    const kernels = new Set<Node>();
+    let [repeated, feedsProduct] = [false, false];
+    for (const user of users.get(node)!) {
+      if (!operandsOf(user).includes(node)) continue;
+      for (const kernel of kernelsOf.get(user)!) kernels.add(kernel);
+      const passedOn = stored.has(user) || is(user, "map") ? undefined : demands.get(user);
+      const spreads = is(user, "view") || is(user, "gather");
+      const isGathered = is(user, "gather") && user.inputs[0] === node;
+      repeated ||= isGathered || (spreads && user.axes.length > node.axes.length);
+      repeated ||= passedOn?.repeated ?? false;
+      feedsProduct ||= roleOf(user) === "product" || (passedOn?.feedsProduct ?? false);
+    }
+    demands.set(node, { kernels: kernels.size, repeated, feedsProduct });
+    const mayBeStored = is(node, "map") && (kernels.size > 1 || repeated);
+    kernelsOf.set(node, stored.has(node) || mayBeStored ? new Set([node]) : kernels);
+  }
+  return demands;
+}
+
+function recipeOf(node: Node, inputs: readonly Recipe[]): Recipe {
+  const steps = new Map(inputs.flatMap((input) => [...input.steps]));
+  steps.set(node, costOf(node));
+  const reads = new Map<Node, boolean>();
+  for (const [k, input] of inputs.entries()) {
+    for (const [read, gathered] of input.reads) {
+      reads.set(read, (gathered || (is(node, "gather") && k === 0)) && (reads.get(read) ?? true));
+    }
+  }
+  return { steps: keepsPosition(node) ? steps : new Map([[node, total(steps.values())]]), reads };
+}
+
+function worthStoring(
+  node: Node,
+  recipe: Recipe,
+  demand: Demand,
+  isHoisted: boolean,
+  target: Target,
+): boolean {
+  const cost = total(recipe.steps.values());
+  if (cost > LARGEST_EXPRESSION) return true;
+  if (recipe.reads.size === 0 && cost <= FREE_COST) return false;
+  const isNestedIndex = is(node, "gather") && node.dtype === "i32";
+  if (!is(node, "map")) return isHoisted && isNestedIndex;
+
+  const elements = assumedElements(node.axes);
+  const shares = [...recipe.reads].map(([read, gathered]) =>
+    gathered ? 0 : Math.min(1, assumedElements(read.axes) / elements),
+  );
+  const outgrowsItsSources = shares.every((share) => share < 1);
+  if (outgrowsItsSources && isAllPairs(node.axes, target)) return false;
+  if (demand.repeated || (demand.feedsProduct && cost > LARGEST_PRODUCT_OPERAND)) return true;
+  const gathers = [...recipe.reads.values()].filter(Boolean).length;
+  const isMessage = gathers > 0 && assumedElements(node.axes.slice(1)) >= WIDE_ROW;
+  if (outgrowsItsSources && isMessage) return false;
+  if (isHoisted) return true;
+  // In accesses for each element: k readers recompute it, or one computes, writes, and k read.
+  const recomputing = total(shares) + gathers + cost / INSTRUCTIONS_PER_ACCESS;
+  return demand.kernels * recomputing > recomputing + 1 + demand.kernels;
+}
+
+export function materialize(
+  order: readonly Node[],
+  roots: readonly Node[],
+  { setup, loopOf }: Stages,
+  target: Target,
+): Set<Node> {
+  const users = usersOf(order);
+  const stored = mustBeStored(order, users);
+  for (const root of roots) stored.add(root);
+  const demands = findDemands(order, users, stored);
+  const recipes = new Map<Node, Recipe>();
+  const asOperand = (node: Node): Recipe =>
+    stored.has(node) ? { steps: new Map(), reads: new Map([[node, false]]) } : recipes.get(node)!;
+
+  /** Whether a kernel of every run would otherwise compute this setup node. */
+  const isReadByStep = (node: Node): boolean =>
+    users.get(node)!.some((user) => {
+      if (!setup.has(user)) return true;
+      return (is(user, "view") || is(user, "asIndex")) && !stored.has(user) && isReadByStep(user);
+    });
+
+  // Storing an operand to stay within the binding limit changes its earlier readers too.
+  for (let settled = false; !settled;) {
+    settled = true;
+    for (const node of order) {
+      const operands = operandsOf(node);
+      let recipe = recipeOf(node, operands.map(asOperand));
+      while (recipe.reads.size >= target.maxBindings && roleOf(node) !== "opaque") {
+        const reads = (operand: Node): number =>
+          stored.has(operand) ? 0 : asOperand(operand).reads.size;
+        stored.add(operands.reduce((a, b) => (reads(b) > reads(a) ? b : a)));
+        recipe = recipeOf(node, operands.map(asOperand));
+        settled = false;
+      }
+      if (stored.has(node)) continue;
+      const isHoisted = setup.has(node) && !loopOf.has(node) && isReadByStep(node);
+      if (worthStoring(node, recipe, demands.get(node)!, isHoisted, target)) stored.add(node);
+      else recipes.set(node, recipe);
+    }
+  }
+  return stored;
+}

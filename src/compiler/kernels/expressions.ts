@@ -1,0 +1,92 @@
+import type { Axis } from "../../ir/axis.js";
+import { type DType, type ScalarFunction, signatures } from "../../ir/scalar-functions.js";
+import { fixedValue, multiplySizes, ONE, type Size } from "../../ir/size.js";
+import type { Expr, Loop } from "../loop-ir.js";
+
+const isLiteral = (expr: Expr, value: number): boolean =>
+  expr.kind === "literal" && expr.value === value;
+
+/** Builds and interns the scalar expressions of one kernel. */
+export class Expressions {
+  readonly sizes: Size[] = [];
+  private readonly byKey = new Map<string, Expr>();
+  private readonly ids = new Map<Expr, number>();
+  private counters = 0;
+
+  idOf(expr: Expr): number {
+    return this.ids.get(expr)!;
+  }
+
+  /** Equal for two kernels whose expressions are equal and were built in the same order. */
+  get signature(): string {
+    return [...this.byKey.keys()].join(";");
+  }
+
+  private make(expr: Expr): Expr {
+    const { args, ...fields } = expr;
+    const key = [...Object.values(fields), ...args.map((arg) => this.idOf(arg))].join();
+    if (!this.byKey.has(key)) {
+      this.byKey.set(key, expr);
+      this.ids.set(expr, this.ids.size);
+    }
+    return this.byKey.get(key)!;
+  }
+
+  literal(value: number, dtype: DType = "i32"): Expr {
+    return this.make({ kind: "literal", value, dtype, args: [] });
+  }
+
+  size(size: Size): Expr {
+    const value = fixedValue(size);
+    if (value !== undefined) return this.literal(value);
+    const known = this.sizes.findIndex(({ text }) => text === size.text);
+    const slot = known >= 0 ? known : this.sizes.push(size) - 1;
+    return this.make({ kind: "size", slot, dtype: "i32", args: [] });
+  }
+
+  counter(): Expr {
+    return this.make({ kind: "counter", id: this.counters++, dtype: "i32", args: [] });
+  }
+
+  loop(axis: Axis): Loop {
+    return { counter: this.counter(), extent: this.size(axis.size) };
+  }
+
+  result(slot: number, dtype: DType): Expr {
+    return this.make({ kind: "result", slot, dtype, args: [] });
+  }
+
+  load(binding: number, dtype: DType, offset: Expr, guard?: Expr): Expr {
+    return this.make({ kind: "load", binding, dtype, args: guard ? [offset, guard] : [offset] });
+  }
+
+  call(fn: ScalarFunction, ...args: Expr[]): Expr {
+    const { output } = signatures[fn];
+    const dtype = output === "T" ? args[args.length - 1].dtype : output;
+    return this.make({ kind: "call", fn, dtype, args });
+  }
+
+  add(a: Expr, b: Expr): Expr {
+    return isLiteral(a, 0) ? b : isLiteral(b, 0) ? a : this.call("add", a, b);
+  }
+
+  mul(a: Expr, b: Expr): Expr {
+    if (isLiteral(a, 0) || isLiteral(b, 1)) return a;
+    return isLiteral(b, 0) || isLiteral(a, 1) ? b : this.call("mul", a, b);
+  }
+
+  /** The row-major position of an element. */
+  offset(coordinates: readonly Expr[], axes: readonly Axis[]): Expr {
+    const strides = axes.map((_, k) => multiplySizes(ONE, ...axes.slice(k + 1).map((a) => a.size)));
+    const terms = coordinates.map((coordinate, k) => this.mul(coordinate, this.size(strides[k])));
+    return terms.reduce((sum, term) => this.add(sum, term), this.literal(0));
+  }
+
+  /** The coordinates of the element at a row-major position. */
+  coordinates(offset: Expr, axes: readonly Axis[]): Expr[] {
+    if (axes.length <= 1) return axes.map(() => offset);
+    const last = this.size(axes[axes.length - 1].size);
+    const higher = this.coordinates(this.call("quotient", offset, last), axes.slice(0, -1));
+    return [...higher, this.call("remainder", offset, last)];
+  }
+}

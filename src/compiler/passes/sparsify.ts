@@ -1,0 +1,144 @@
+/**
+ * Keeps sparse matrices sparse through scaling, masking and dropout, and turns their products and
+ * sums into gathers and segment sums. As in every sparse library, an absent entry times infinity or
+ * NaN is 0. A reader that needs the dense matrix still gets it.
+ */
+import { range } from "../../ir/axis.js";
+import * as ir from "../../ir/build.js";
+import { gatherEntries, isConstant, mul, transpose } from "../../ir/math.js";
+import { is, type Node } from "../../ir/node.js";
+import type { ScalarFunction } from "../../ir/scalar-functions.js";
+import { memoizedWalk, rewrite } from "../../ir/traverse.js";
+
+/** The row and the column of each entry. */
+type Pattern = readonly [Node, Node];
+
+const keepsZero: readonly ScalarFunction[] = [
+  "neg",
+  "abs",
+  "sqrt",
+  "tanh",
+  "expm1",
+  "log1p",
+  "sin",
+];
+
+const isMatrixView = (node: Node): node is Node & Node<"view"> =>
+  is(node, "view") && node.axes.length === 2 && node.inputs[0].axes.length === 2;
+
+const passesPattern = (node: Node): readonly Node[] =>
+  node.axes.length === 2 && (is(node, "map") || isMatrixView(node)) ? node.inputs : [];
+
+const samePattern = (a?: Pattern, b?: Pattern): boolean => !!a && a[0] === b?.[0] && a[1] === b[1];
+
+function mapPattern(node: Node<"map">, patterns: (Pattern | undefined)[]): Pattern | undefined {
+  const { fn } = node.op;
+  if (fn === "mul") return patterns[0] ?? patterns[1];
+  if (fn === "div" || keepsZero.includes(fn)) return patterns[0];
+  if (!["add", "sub", "max", "min", "select"].includes(fn)) return undefined;
+  const nonZero = range(2, fn === "select" ? 1 : 0).filter((k) => !isConstant(node.inputs[k], 0));
+  const pattern = patterns[nonZero[0]];
+  return nonZero.every((k) => samePattern(patterns[k], pattern)) ? pattern : undefined;
+}
+
+/** Makes the function that finds a pattern outside which a matrix is zero. */
+const patternFinder = (): ((node: Node) => Pattern | undefined) =>
+  memoizedWalk<Node, Pattern | undefined>(passesPattern, (node, patternOf) => {
+    if (is(node, "sparse")) return [node.inputs[1], node.inputs[2]];
+    if (passesPattern(node).length === 0) return undefined;
+    if (is(node, "map")) return mapPattern(node, node.inputs.map(patternOf));
+    const inner = patternOf(node.inputs[0]);
+    const { positions } = (node as Node<"view">).op;
+    const along = (k: number): Node => retarget(inner![positions.indexOf(k)], node, k);
+    return inner && [along(0), along(1)];
+  });
+
+/** The same positions, as an index into axis k of x. */
+function retarget(index: Node, x: Node, k: number): Node {
+  const plain = is(index, "asIndex") && index.inputs[0].into ? index.inputs[0] : index;
+  return ir.asIndex(plain, x.axes[k]);
+}
+
+/** The entries of a matrix at a pattern, computed from entries of its operands where possible. */
+function entriesOf(matrix: Node, pattern: Pattern): Node {
+  const { axes } = pattern[0];
+  const inputsOfMap = (node: Node): readonly Node[] => (is(node, "map") ? node.inputs : []);
+  return memoizedWalk<Node, Node>(inputsOfMap, (node, sampled) => {
+    if (is(node, "map")) return ir.map(node.op.fn, ...node.inputs.map(sampled));
+    if (is(node, "constant")) return ir.constant(node.op.value, node.dtype, axes);
+    if (is(node, "iota")) return pattern[node.op.position];
+    if (is(node, "asIndex")) return ir.asIndex(entriesOf(node.inputs[0], pattern), node.into!);
+    if (is(node, "sparse") && samePattern([node.inputs[1], node.inputs[2]], pattern)) {
+      return node.inputs[0];
+    }
+    if (!is(node, "view")) return gatherEntries(node, ...pattern);
+    const [x] = node.inputs;
+    const [first, second] = node.op.positions.map((at, k) => retarget(pattern[at], x, k));
+    if (second) return entriesOf(x, [first, second]);
+    return first ? ir.gather(x, first) : ir.view(x, axes, []);
+  })(matrix);
+}
+
+/** A product of a matrix with any tensor, over one axis of the matrix and nothing else. */
+interface MatrixProduct {
+  readonly matrix: Node;
+  /** The matrix's summed position. */
+  readonly inner: number;
+  /** The other operand, with its summed axis first. */
+  readonly dense: Node;
+  /** Takes a result with the matrix's kept axis first to the product's axis order. */
+  readonly arrange: (result: Node) => Node;
+}
+
+function matrixProducts(node: Node): MatrixProduct[] {
+  if (!is(node, "contract")) return [];
+  const labels = [node.op.left, node.op.right];
+  return [0, 1].flatMap((side) => {
+    const [own, others] = [labels[side], labels[1 - side]];
+    const inner = own.findIndex((label) => label >= node.axes.length);
+    if (own.length !== 2 || inner < 0 || others.includes(own[1 - inner])) return [];
+    const rest = others.filter((label) => label !== own[inner]);
+    const order = [own[inner], ...rest].map((label) => others.indexOf(label));
+    const dense = transpose(node.inputs[1 - side], order);
+    const arrange = (result: Node): Node => ir.view(result, node.axes, [own[1 - inner], ...rest]);
+    return [{ matrix: node.inputs[side], inner, dense, arrange }];
+  });
+}
+
+function multiply(matrix: Node, inner: number, dense: Node): Node {
+  const rest = range(dense.axes.length - 1, 2);
+  return ir.contract(matrix, [0, 1], dense, [inner, ...rest], [1 - inner, ...rest]);
+}
+
+/** X[rows]·W = (X·W)[rows], and its transpose: a gather of sparse rows moves to the dense side. */
+export function moveGathersPastProducts(roots: readonly Node[]): Node[] {
+  const patternOf = patternFinder();
+  return rewrite(roots, (node) => {
+    for (const { matrix, inner, dense, arrange } of matrixProducts(node)) {
+      const [x, rows] = matrix.inputs;
+      if (!is(matrix, "gather") || rows.axes.length !== 1 || !patternOf(x)) continue;
+      if (inner === 1) return arrange(ir.gather(multiply(x, 1, dense), rows));
+      return arrange(multiply(x, 0, ir.segment("sum", dense, rows)));
+    }
+    return node;
+  });
+}
+
+export function sparsify(roots: readonly Node[]): Node[] {
+  const patternOf = patternFinder();
+  return rewrite(roots, (node) => {
+    for (const { matrix, inner, dense, arrange } of matrixProducts(node)) {
+      const pattern = patternOf(matrix);
+      if (!pattern) continue;
+      const rows = ir.gather(dense, pattern[inner]);
+      const scaled = mul(rows, ir.view(entriesOf(matrix, pattern), rows.axes, [0]));
+      return arrange(ir.segment("sum", scaled, pattern[1 - inner]));
+    }
+    if (!is(node, "reduce") || node.op.reducer !== "sum") return node;
+    const pattern = patternOf(node.inputs[0]);
+    if (!pattern) return node;
+    const entries = entriesOf(node.inputs[0], pattern);
+    if (node.axes.length === 0) return ir.reduce("sum", entries, [0]);
+    return ir.segment("sum", entries, pattern[1 - node.op.positions[0]]);
+  });
+}

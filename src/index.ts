@@ -1,0 +1,20 @@
+export type { BackendName } from "./backends/engine.js";
+export type { Explanation, KernelReport, KernelTiming } from "./backends/explanation.js";
+export type { Target as Limits } from "./compiler/target.js";
+export { axis, type Axis, lengthOf } from "./ir/axis.js";
+export { ArcgradError, BackendError } from "./ir/errors.js";
+export { HostTensor } from "./ir/host-tensor.js";
+export type { Initializer } from "./ir/operations.js";
+
+export { customGradient, grad, gradients, jvp, valueAndGrad, vjp } from "./dsl/derivatives.js";
+export { after, hostCall, tracker } from "./dsl/effects.js";
+export * from "./dsl/functions.js";
+export type { Data } from "./dsl/host-data.js";
+export { type Key, randomKey } from "./dsl/random.js";
+export { evaluate, openSession } from "./dsl/session.js";
+export type { CompiledProgram, ProgramSpec, Session, SessionOptions } from "./dsl/session.js";
+export type { AnyTensor, Tensor } from "./dsl/tensor.js";
+export { type Modules, parametersOf, type Tree, type Values, variablesOf } from "./dsl/tree.js";
+export type { Along, DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
+export { index, indexInput, input, parameter, scalar, state, tensor } from "./dsl/variable.js";
+export type { Assignment, Update, Variable } from "./dsl/variable.js";
