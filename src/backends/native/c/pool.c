@@ -1,0 +1,166 @@
+/*
+ * A persistent thread pool. The caller works too, and waits only for tasks that another thread has
+ * begun, so a busy machine slows a run but never stalls it. No result depends on who runs a task.
+ */
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <time.h>
+
+/* A task must be worth the exchange of cache lines that starts it. */
+#define SMALLEST_TASK_COST 24000.0
+#define TASKS_PER_THREAD 6
+/* Long enough to stay awake from one training step to the next. */
+#define SPIN_MS 0.5
+#define SCRATCH_FLOATS (512 * 1024)
+
+static struct {
+  const Call *call;
+  Span span;
+  const void *context;
+  Work work;
+  long tasks;
+} job;
+
+static _Alignas(64) atomic_long unclaimed;
+static _Alignas(64) atomic_long unfinished;
+static _Alignas(64) atomic_int sleepers;
+static pthread_mutex_t sleep_lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t wake_up = PTHREAD_COND_INITIALIZER;
+static int thread_count = 1;
+
+/* Each thread's own memory for packing products. */
+typedef struct {
+  long packed_job, packed_block;
+  _Alignas(64) float floats[SCRATCH_FLOATS];
+} Scratch;
+
+static Scratch *callers_scratch;
+static _Thread_local Scratch *scratch;
+
+static double now_ms(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1e3 + time.tv_nsec * 1e-6;
+}
+
+static void relax(long turn) {
+  if (turn % 256 == 255) sched_yield();
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#endif
+}
+
+/* Subnormal numbers are a hundred times slower on some processors, and GPUs flush them too. */
+#if defined(__x86_64__)
+static unsigned long float_mode(void) { return __builtin_ia32_stmxcsr(); }
+static void set_float_mode(unsigned long mode) { __builtin_ia32_ldmxcsr(mode); }
+#define FLUSH_SUBNORMALS 0x8040
+#else
+static unsigned long float_mode(void) { return 0; }
+static void set_float_mode(unsigned long mode) { (void)mode; }
+#define FLUSH_SUBNORMALS 0
+#endif
+
+/* The edges and units that come before a unit. */
+static double weight_before(const Work *work, long unit) {
+  long segment = unit / work->units_per_segment, within = unit % work->units_per_segment;
+  double edges = (double)work->starts[segment] * work->units_per_segment;
+  if (within > 0) edges += (double)(work->starts[segment + 1] - work->starts[segment]) * within;
+  return edges + unit;
+}
+
+static long first_unit_of(long task) {
+  const Work *work = &job.work;
+  if (!work->starts || task == job.tasks) return work->units * task / job.tasks;
+  double wanted = weight_before(work, work->units) * task / job.tasks;
+  long low = 0, high = work->units;
+  while (low < high) {
+    long middle = (low + high) / 2;
+    if (weight_before(work, middle) < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/* A claimed task keeps the job from ending, so the job's fields are read only after a claim. */
+static int run_one_task(void) {
+  long left = atomic_load(&unclaimed);
+  while (left > 0 && !atomic_compare_exchange_weak(&unclaimed, &left, left - 1)) continue;
+  if (left <= 0) return 0;
+  long task = job.tasks - left;
+  job.span(job.call, job.context, first_unit_of(task), first_unit_of(task + 1));
+  atomic_fetch_sub(&unfinished, 1);
+  return 1;
+}
+
+static void sleep_until_needed(void) {
+  pthread_mutex_lock(&sleep_lock);
+  atomic_fetch_add(&sleepers, 1);
+  while (atomic_load(&unclaimed) <= 0) pthread_cond_wait(&wake_up, &sleep_lock);
+  atomic_fetch_sub(&sleepers, 1);
+  pthread_mutex_unlock(&sleep_lock);
+}
+
+static void *serve(void *own_scratch) {
+  scratch = own_scratch;
+  set_float_mode(float_mode() | FLUSH_SUBNORMALS);
+  for (;;) {
+    sleep_until_needed();
+    double last_task = now_ms();
+    for (long turn = 0; turn % 64 != 0 || now_ms() - last_task < SPIN_MS; turn++) {
+      if (run_one_task()) last_task = now_ms();
+      else relax(turn);
+    }
+  }
+  return NULL;
+}
+
+static void spread(const Call *call, Span span, const void *context, Work work) {
+  if (work.units <= 0) return;
+  if (work.starts) work.cost *= weight_before(&work, work.units) / work.units;
+  long tasks = smaller(work.units, (long)thread_count * TASKS_PER_THREAD);
+  if (work.cost < tasks * SMALLEST_TASK_COST) tasks = (long)(work.cost / SMALLEST_TASK_COST);
+  if (tasks <= 1 || thread_count == 1) {
+    span(call, context, 0, work.units);
+    return;
+  }
+  job.call = call;
+  job.span = span;
+  job.context = context;
+  job.work = work;
+  job.tasks = tasks;
+  atomic_store(&unfinished, tasks);
+  atomic_store(&unclaimed, tasks);
+  if (atomic_load(&sleepers) > 0) {
+    pthread_mutex_lock(&sleep_lock);
+    pthread_cond_broadcast(&wake_up);
+    pthread_mutex_unlock(&sleep_lock);
+  }
+  while (run_one_task()) continue;
+  for (long turn = 0; atomic_load(&unfinished) > 0; turn++) relax(turn);
+}
+
+static Scratch *new_scratch(void) {
+  Scratch *memory = aligned_alloc(64, sizeof(Scratch));
+  if (memory) memory->packed_job = -1;
+  return memory;
+}
+
+/* Returns the number of threads that run kernels, or 0 if there is no memory for one. */
+static int start_pool(int wanted) {
+  if (!callers_scratch && !(callers_scratch = new_scratch())) return 0;
+  /* Signals are for the host's threads. */
+  sigset_t all, previous;
+  sigfillset(&all);
+  pthread_sigmask(SIG_SETMASK, &all, &previous);
+  for (pthread_t thread; thread_count < wanted; thread_count++) {
+    Scratch *own = new_scratch();
+    if (!own || pthread_create(&thread, NULL, serve, own) != 0) break;
+    pthread_detach(thread);
+  }
+  pthread_sigmask(SIG_SETMASK, &previous, NULL);
+  return thread_count;
+}

@@ -1,0 +1,150 @@
+import { availableParallelism, cpus, totalmem } from "node:os";
+import type { Kernel } from "../../compiler/loop-ir.js";
+import type { Target } from "../../compiler/target.js";
+import { BackendError } from "../../ir/errors.js";
+import type { Device, Download, Launch, Recording } from "../device.js";
+import { bytesText } from "../sized-plan.js";
+import { LibraryCache, readC } from "./library-cache.js";
+import { printKernel } from "./print-kernel.js";
+import { type Address, loadFailure, loadRuntime, type Runtime } from "./runtime.js";
+import { findToolchain, type Toolchain } from "./toolchain.js";
+
+/** Nothing here depends on the number of threads, so neither do the results. */
+const target: Target = {
+  maxBindings: 24,
+  // Offsets are 32-bit integers.
+  maxBufferBytes: 4 * (2 ** 31 - 1024),
+  streamFrom: 4096,
+  blockElements: 2 ** 21,
+  minBlockRows: 288,
+  foldParts: 64,
+  productParts: 8,
+};
+
+/** Starting a compiler costs about as much as compiling this many kernels. */
+const KERNELS_PER_COMPILER = 4;
+
+function threadCount(): number {
+  const { ARCGRAD_THREADS: text } = process.env;
+  if (!text) return availableParallelism();
+  if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
+  throw new BackendError(`ARCGRAD_THREADS must be a whole number from 1 to 9999, not "${text}".`);
+}
+
+class NativeDevice implements Device<Address, Address> {
+  readonly backend = "native";
+  readonly target = target;
+  readonly memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  readonly description: string;
+  private readonly cache: LibraryCache;
+  private readonly loaded = new Map<string, Address>();
+
+  constructor(
+    private readonly toolchain: Toolchain,
+    private readonly runtime: Runtime,
+  ) {
+    const threads = runtime.start(threadCount());
+    if (threads === 0) throw new BackendError("There is no memory left to start the kernels.");
+    const processor = cpus()[0]?.model.trim() || "CPU";
+    const { instructionSet, name } = toolchain;
+    this.description = `${processor}, ${threads} thread${threads > 1 ? "s" : ""}, ${instructionSet}, ${name}`;
+    this.cache = new LibraryCache(toolchain, readC("vector.h", "math.h", "call.h"), ["-O1", "-lm"]);
+  }
+
+  print(kernel: Kernel, name = "kernel"): string {
+    return printKernel(kernel, name, this.toolchain.lanes);
+  }
+
+  private find(key: string): Address {
+    const address = this.loaded.get(key) || this.runtime.find(this.cache.pathOf(key), `k${key}`);
+    this.loaded.set(key, address);
+    return address;
+  }
+
+  async build(kernels: readonly Kernel[]): Promise<Address[]> {
+    const keys = kernels.map((kernel) => this.cache.keyOf(this.print(kernel)));
+    const missing = [...new Map(keys.map((key, k) => [key, kernels[k]]))]
+      .filter(([key]) => !this.find(key))
+      .map(([key, kernel]) => ({ key, source: this.print(kernel, `k${key}`) }))
+      .sort((a, b) => b.source.length - a.source.length);
+    const compilers = Math.min(
+      availableParallelism(),
+      Math.ceil(missing.length / KERNELS_PER_COMPILER),
+    );
+    const builds = Array.from({ length: compilers }, (_, compiler) => {
+      const share = missing.filter((_, k) => k % compilers === compiler);
+      const source = share.map((kernel) => kernel.source).join("\n\n");
+      return this.cache.build(
+        source,
+        share.map((kernel) => kernel.key),
+      );
+    });
+    await Promise.all(builds);
+    return keys.map((key) => {
+      const address = this.find(key);
+      if (!address) throw loadFailure(this.cache.pathOf(key), this.runtime.loadError());
+      return address;
+    });
+  }
+
+  private orOutOfMemory(address: Address, bytes: number): Address {
+    if (address) return address;
+    const advice = "Close other programs, or use smaller widths or less data at a time.";
+    throw new BackendError(`The system has no room for another ${bytesText(bytes)}. ${advice}`);
+  }
+
+  allocate(bytes: number): Address {
+    return this.orOutOfMemory(this.runtime.allocate(bytes), bytes);
+  }
+
+  free(buffer: Address): void {
+    this.runtime.free(buffer);
+  }
+
+  write(buffer: Address, data: Float32Array | Int32Array): void {
+    if (data.length > 0) this.runtime.write(buffer, data, data.byteLength);
+  }
+
+  async read(downloads: readonly Download<Address>[]): Promise<void> {
+    for (const { buffer, into } of downloads) {
+      if (into.length > 0) this.runtime.read(into, buffer, into.byteLength);
+    }
+  }
+
+  record(launches: readonly Launch<Address, Address>[]): Recording {
+    const list: number[] = [];
+    for (const { code, buffers, sizes } of launches) {
+      list.push(code, buffers.length, sizes.length, ...buffers, ...sizes);
+    }
+    const [words, count] = [Float64Array.from(list), launches.length];
+    const calls = this.orOutOfMemory(
+      this.runtime.record(words, words.length, count),
+      words.byteLength,
+    );
+    return {
+      submit: () => this.runtime.run(calls, count, null),
+      time: async () => {
+        const milliseconds = new Float64Array(count);
+        this.runtime.run(calls, count, milliseconds);
+        return [...milliseconds];
+      },
+      free: () => this.runtime.free(calls),
+    };
+  }
+}
+
+/** A device for the compiler that the environment names. */
+export async function createNativeDevice(environment = process.env): Promise<Device> {
+  const toolchain = await findToolchain(environment);
+  return new NativeDevice(toolchain, await loadRuntime(toolchain));
+}
+
+let shared: Promise<Device> | undefined;
+
+export function openNativeDevice(): Promise<Device> {
+  shared ??= createNativeDevice().catch((error: unknown) => {
+    shared = undefined;
+    throw error;
+  });
+  return shared;
+}
