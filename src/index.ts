@@ -18,3 +18,54 @@ export { type Modules, parametersOf, type Tree, type Values, variablesOf } from 
 export type { Along, DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
 export { index, indexInput, input, parameter, scalar, state, tensor } from "./dsl/variable.js";
 export type { Assignment, Update, Variable } from "./dsl/variable.js";
+
+export * from "./graph/augment.js";
+export type { GraphArrays } from "./graph/check-graph.js";
+export { createGraph, type InputGraph } from "./graph/create-graph.js";
+export type {
+  BatchData,
+  DenseMatrix,
+  GraphData,
+  Matrix,
+  SparseMatrix,
+} from "./graph/graph-data.js";
+export * from "./graph/graph.js";
+export * from "./graph/mode.js";
+
+export * from "./nn/activations.js";
+export { dropout } from "./nn/dropout.js";
+export * from "./nn/encoder.js";
+export * from "./nn/graph-layers.js";
+export * from "./nn/initializers.js";
+export { layer } from "./nn/layer.js";
+export * from "./nn/linear.js";
+export * from "./nn/losses.js";
+export * from "./nn/minimize.js";
+export * from "./nn/mlp.js";
+export { movingAverage } from "./nn/moving-average.js";
+export * from "./nn/norms.js";
+export * from "./nn/optimizers.js";
+export { cosine, dot, logSoftmax, normalize, softmax } from "./nn/rows.js";
+export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/schedules.js";
+export type { StackOptions } from "./nn/stack.js";
+
+export type { Dataset, Split } from "./data/dataset.js";
+export { builtInDataset, generateDataset } from "./data/generate.js";
+export { loadDataset } from "./data/load.js";
+export { accuracy } from "./eval/metrics.js";
+export { linearProbe } from "./eval/probe.js";
+export { chooseSplit } from "./eval/splits.js";
+
+export { DivergenceError, type Progress } from "./train/loop.js";
+export type {
+  Context,
+  Driver,
+  EarlyStopping,
+  Labels,
+  Method,
+  Model,
+  Phase,
+} from "./train/method.js";
+export { method } from "./train/method.js";
+export { choice, type OptionsOf } from "./train/options.js";
+export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";

@@ -36,8 +36,7 @@ const filledIn = <T extends Tree>(like: T, derivatives: readonly Derivative[]): 
 const distinct = <T extends Tree>(operation: string, tree: T): Like<T> & Tree =>
   mapTree(operation, tree, ({ node }) => new Tensor(ir.alias(node))) as Like<T> & Tree;
 
-/** The gradient of a scalar for tensors that it was built from, such as `parametersOf(model)`. */
-export function gradients<T extends Tree>(loss: Scalar, variables: T): Like<T> {
+function pullBackScalar(loss: Scalar, variables: Tree): Derivative[] {
   const node = nodeOf("grad", loss);
   if (node.axes.length > 0 || node.dtype !== "f32") {
     fail(
@@ -45,11 +44,19 @@ export function gradients<T extends Tree>(loss: Scalar, variables: T): Like<T> {
       `needs an f32 scalar, but got ${loss}; reduce it with sum() or mean(), or use vjp`,
     );
   }
-  return filledIn(
-    variables,
-    pullBack([node], [filledLike(node, 1)], realNodesOf("grad", variables)),
-  );
+  return pullBack([node], [filledLike(node, 1)], realNodesOf("grad", variables));
 }
+
+/** The gradient of a scalar for tensors that it was built from, such as `parametersOf(model)`. */
+export const gradients = <T extends Tree>(loss: Scalar, variables: T): Like<T> =>
+  filledIn(variables, pullBackScalar(loss, variables));
+
+/** As `gradients`, with `undefined` for each variable that no gradient reaches. */
+export const reachedGradients = (
+  loss: Scalar,
+  variables: readonly Tensor[],
+): (Tensor | undefined)[] =>
+  pullBackScalar(loss, variables).map((node) => node && new Tensor(node));
 
 /** Turns a scalar function into one that gives its value and its gradient. */
 export function valueAndGrad<T extends Tree>(f: (x: T) => Scalar): (x: T) => [Scalar, Like<T>] {

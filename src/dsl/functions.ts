@@ -76,7 +76,7 @@ export const joinAxes = <N extends string>(name: N, parts: readonly Axis[]): Axi
 
 /** Joins tensors along their first or last axis, which becomes `joined`; see `joinAxes`. */
 export function concat<R extends Names, N extends string, D extends DType>(
-  parts: readonly [Tensor<[string, ...R], D>, ...Tensor<[string, ...NoInfer<R>], D>[]],
+  parts: readonly [Tensor<[string, ...R], D>, ...NoInfer<Tensor<[string, ...R], D>>[]],
   position: 0,
   joined: Axis<N>,
 ): Tensor<[N, ...R], D>;

@@ -43,7 +43,7 @@ function uniformStream(seed: number, path: string): () => number {
 
 export class LeafStore {
   private readonly contents = new Map<Node, Contents>();
-  private unnamed = 0;
+  private readonly unnamed = new Map<Node, string>();
 
   constructor(
     private readonly engine: Engine,
@@ -126,6 +126,13 @@ export class LeafStore {
     return pending ? new HostTensor(pending.data.slice(), pending.shape) : this.engine.read(leaf);
   }
 
+  /** A variable outside the modules is known by the order of first use. */
+  private pathOf(leaf: Node): string {
+    const path = this.paths.get(leaf) ?? this.unnamed.get(leaf) ?? `#${this.unnamed.size}`;
+    if (!this.paths.has(leaf)) this.unnamed.set(leaf, path);
+    return path;
+  }
+
   private initialValue(leaf: LeafNode, shape: readonly number[]): HostTensor {
     const { initializer } = leaf.op.leaf;
     if (!initializer) {
@@ -133,7 +140,7 @@ export class LeafStore {
         `${this.nameOf(leaf)} has no value; pass its assign(data) to the run.`,
       );
     }
-    const path = this.paths.get(leaf) ?? `#${this.unnamed++}`;
+    const path = this.pathOf(leaf.op.leaf.startsAs ?? leaf);
     const count = shape.reduce((product, length) => product * length, 1);
     const values = initializer(count, uniformStream(this.seed, path));
     return toHostTensor(path, new HostTensor(values, shape), leaf);

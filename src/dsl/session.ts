@@ -128,12 +128,13 @@ export class Session {
       this.store.prepare(leaves, sizes);
       return sizes;
     };
+    const run = (assignments: readonly Assignment[]): Promise<unknown> =>
+      this.inTurn(async () => {
+        this.assign(assignments);
+        return rebuild<unknown>(await executable.run(prepare()));
+      });
     return {
-      run: (assignments = []) =>
-        this.inTurn(async () => {
-          this.assign(assignments);
-          return rebuild(await executable.run(prepare()));
-        }),
+      run: (assignments = []) => run(assignments) as Promise<Values<Outputs>>,
       explain: () => executable.explain(currentSizes()),
       profile: () => this.inTurn(() => executable.profile(prepare())),
       release: () => void this.inTurn(async () => executable.release()).catch(() => {}),

@@ -92,7 +92,7 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   declare readonly pad: AxisChange<[start?: number | Axis]>;
 
   /** The transpose of a matrix. */
-  get T(): Tensor<[A[1], A[0]], D> {
+  get T(): Tensor<[Extract<A[1], string>, Extract<A[0], string>], D> {
     if (this.node.axes.length !== 2) fail("T", `${this} is not a matrix; use transpose(axes)`);
     return new Tensor(transpose(this.node, [1, 0]));
   }

@@ -8,18 +8,17 @@ import { type AnyVariable, Variable } from "./variable.js";
 export type Tree = AnyTensor | readonly Tree[] | { readonly [name: string]: Tree };
 
 /** A tree of the same form whose leaves are plain tensors, as a derivative's are. */
-export type Like<T> =
-  T extends Tensor<infer A extends Names, infer D extends DType>
+export type Like<T> = Tree extends T
+  ? Tree
+  : T extends Tensor<infer A extends Names, infer D extends DType>
     ? Tensor<A, D>
-    : Tree extends T
-      ? Tree
-      : { -readonly [K in keyof T]: Like<T[K]> };
+    : { -readonly [K in keyof T]: Like<T[K]> };
 
 /** A tree of the same form that holds computed values. */
-export type Values<T> = T extends AnyTensor
-  ? HostTensor
-  : Tree extends T
-    ? unknown
+export type Values<T> = Tree extends T
+  ? unknown
+  : T extends AnyTensor
+    ? HostTensor
     : { -readonly [K in keyof T]: Values<T[K]> };
 
 /** Layers, parameters and state, in arrays and objects. Anything else in it is passed over. */

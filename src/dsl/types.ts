@@ -148,7 +148,7 @@ export interface MatrixProduct {
   /** Batched: both operands have the same leading axes. */
   <B extends [string, ...Names], M extends string, K extends string, N extends string>(
     this: Tensor<[...B, M, K]>,
-    other: Tensor<[...NoInfer<B>, NoInfer<K>, N]>,
+    other: Tensor<[...Names, N]> & NoInfer<Tensor<[...B, K, string]>>,
   ): Tensor<[...B, M, N]>;
   /** With a matrix. */
   <R extends Names, K extends string, N extends string>(

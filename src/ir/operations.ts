@@ -20,6 +20,8 @@ export interface Leaf {
   /** Lengths of data axes that come with `value` but that its shape does not show. */
   readonly sizes?: SizeBindings;
   readonly initializer?: Initializer;
+  /** Another leaf, whose random numbers the initializer gets, so that both start equal. */
+  readonly startsAs?: Node;
 }
 
 /** Maps the cotangent of a custom node's output to those of its arguments. */
@@ -39,7 +41,7 @@ export interface HostFunction {
 }
 
 /** The fields of each primitive. The comments list its inputs. */
-interface Primitives {
+export interface Primitives {
   leaf: { leaf: Leaf };
   /** One number in every element. */
   constant: { value: number };
@@ -97,7 +99,7 @@ export interface BlockLoop {
 }
 
 /** Operations that only the compiler builds. */
-interface Lowered {
+export interface Lowered {
   /** x, order, starts, index. A `segment` with its index's ascending order at hand. */
   sortedSegment: { reducer: SegmentReducer };
   /** As `reduce`, once for each part of the first reduced axis. The parts are a new first axis. */

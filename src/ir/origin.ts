@@ -44,7 +44,8 @@ function libraryFolder(place: string): string | undefined {
 
 function isUserCode(place: string): boolean {
   const folder = libraryFolder(place);
-  return folder === undefined ? !place.includes("node_modules") : folder === "models";
+  if (folder !== undefined) return folder === "models";
+  return !place.includes("node_modules") && !place.startsWith(`${libraryRoot}bin/`);
 }
 
 /** The innermost `file:line` in a layer, loss or optimiser of the library. */

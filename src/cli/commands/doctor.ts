@@ -1,0 +1,38 @@
+import { type BackendName, backendNames } from "../../backends/engine.js";
+import { grad } from "../../dsl/derivatives.js";
+import { openSession } from "../../dsl/session.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import { tensor } from "../../dsl/variable.js";
+import { ArcgradError, BackendError } from "../../ir/errors.js";
+import { printResult, table } from "../output.js";
+
+type Finding =
+  { works: true; backend: BackendName; device: string } | { works: false; problem: string };
+
+/** Really compiles and runs a gradient. */
+async function examine(backend: BackendName | "auto"): Promise<Finding> {
+  try {
+    const session = await openSession({ backend });
+    const slope = grad((x: Tensor<["i"]>) => x.square().sum())(tensor([1, 2, 3], ["i"]));
+    const { data } = await session.evaluate(slope).finally(() => session.close());
+    if (data.join() !== "2,4,6") {
+      throw new BackendError(`${session.device} gave ${data} for 2,4,6. Update its driver.`);
+    }
+    return { works: true, backend: session.backend, device: session.device };
+  } catch (error) {
+    if (error instanceof ArcgradError) return { works: false, problem: error.message };
+    throw error;
+  }
+}
+
+export async function doctorCommand(flags: { json?: boolean }): Promise<void> {
+  const backends: ({ name: BackendName } & Finding)[] = [];
+  for (const name of backendNames) backends.push({ name, ...(await examine(name)) });
+  const chosen = await examine("auto");
+  const auto = chosen.works ? chosen.backend : null;
+  const rows = backends.map((each) =>
+    each.works ? [each.name, "works", each.device] : [each.name, "missing", each.problem],
+  );
+  rows.push(["auto", auto ?? "missing", auto ? "" : "Set up one of the above."]);
+  printResult(flags.json, { node: process.version, auto, backends }, () => table(rows));
+}

@@ -1,0 +1,66 @@
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { ArcgradError } from "../ir/errors.js";
+import { userLine } from "../ir/origin.js";
+import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
+import { tell } from "./output.js";
+
+const FAILED = 1;
+const BAD_INPUT = 2;
+
+const { version } = JSON.parse(
+  readFileSync(new URL("../../package.json", import.meta.url), "utf8"),
+);
+const program = new Command("arcgrad")
+  .description("Self-supervised learning on graphs, compiled for GPU and CPU")
+  .version(version)
+  .showHelpAfterError("Add --help to see the commands and their flags.")
+  .exitOverride();
+
+// Each command is imported when it runs, so that --help loads none of the compiler.
+withMethodFlags(program.command("train"))
+  .description("train a method and score it beside its untrained model")
+  .option("--seeds <count>", "train this many times, from --seed up", wholeNumber(1), 1)
+  .option("--no-eval", "do not score the result")
+  .action(async (name, flags) => (await import("./commands/train.js")).trainCommand(name, flags));
+
+withMethodFlags(program.command("explain"))
+  .description("show the kernels and the memory of a training step")
+  .option("--profile", "run the step and time each kernel")
+  .option("--ir", "print the optimised IR")
+  .option("--source", "print each kernel's code")
+  .option("--phase <n>", "which phase of training", wholeNumber(1), 1)
+  .action(async (name, flags) =>
+    (await import("./commands/explain.js")).explainCommand(name, flags),
+  );
+
+withDataFlags(program.command("info"))
+  .description("show what is read from a data set")
+  .action(async (flags) => (await import("./commands/info.js")).infoCommand(flags));
+
+withJsonFlag(program.command("methods"))
+  .description("list the methods with their papers and options")
+  .action(async (flags) => (await import("./commands/methods.js")).methodsCommand(flags));
+
+withJsonFlag(program.command("doctor"))
+  .description("check which back ends work here")
+  .action(async (flags) => (await import("./commands/doctor.js")).doctorCommand(flags));
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  if (process.env.ARCGRAD_TRACE && error instanceof Error) tell(String(error.stack));
+  if (error instanceof ArcgradError) {
+    tell(`error: ${error.message}`);
+    return error.name === "DivergenceError" ? FAILED : BAD_INPUT;
+  }
+  const line = error instanceof Error ? userLine(error) : undefined;
+  tell(`error: ${error}${line ? ` (at ${line})` : ""}. Set ARCGRAD_TRACE=1 to see the stack.`);
+  return FAILED;
+}
+
+// A reader that has seen enough, such as `head`, closes the pipe.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  process.exit(error.code === "EPIPE" ? 0 : report(error));
+});
+
+await program.parseAsync().catch((error: unknown) => (process.exitCode = report(error)));

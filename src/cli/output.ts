@@ -1,0 +1,27 @@
+/** Results go to standard output. Notes and progress go to standard error. */
+import { relative } from "node:path";
+
+export const tell = (note: string): void => void process.stderr.write(`${note}\n`);
+
+export function printResult(asJson: boolean | undefined, value: unknown, text: () => string): void {
+  process.stdout.write(`${asJson ? JSON.stringify(value, null, 2) : text()}\n`);
+}
+
+/** Aligned columns. Those listed in `numeric` are aligned to the right. */
+export function table(
+  rows: readonly (readonly string[])[],
+  numeric: readonly number[] = [],
+): string {
+  const widths = (rows[0] ?? []).map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  const cell = (text: string, k: number): string =>
+    numeric.includes(k) ? text.padStart(widths[k]) : text.padEnd(widths[k]);
+  return rows.map((row) => row.map(cell).join("  ").trimEnd()).join("\n");
+}
+
+export const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
+
+/** A path from the current folder, if that is shorter. */
+export function shortPath(path: string): string {
+  const fromHere = relative(process.cwd(), path);
+  return fromHere.length < path.length ? fromHere : path;
+}

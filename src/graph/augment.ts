@@ -1,0 +1,50 @@
+/** Random views of a graph. Each keeps all sizes, so one compiled step serves every draw. */
+import { where } from "../dsl/functions.js";
+import type { Key } from "../dsl/random.js";
+import { fail } from "../ir/origin.js";
+import type { Graph } from "./graph.js";
+import { training } from "./mode.js";
+import type { Operand } from "../dsl/types.js";
+
+/** The graph in training mode, as it is. */
+export const inTraining = (graph: Graph, key: Key): Graph => ({ ...graph, mode: training(key) });
+
+/** Drops each directed edge on its own, so a symmetric graph does not stay symmetric. */
+export const dropEdges = (graph: Graph, rate: Operand<["edge"]>, key: Key): Graph => ({
+  ...graph,
+  weight: where(key.bernoulli([graph.edge], rate), 0, graph.weight),
+});
+
+/** Zeroes whole feature columns, and rescales nothing. */
+export const maskFeatures = (graph: Graph, rate: Operand<["feature"]>, key: Key): Graph => ({
+  ...graph,
+  x: graph.x.mul(key.bernoulli([graph.feature], rate).not().toF32()),
+});
+
+/** Gives each node the features of a random other one, as DGI's negatives have. */
+export const shuffleFeatures = (graph: Graph, key: Key): Graph => ({
+  ...graph,
+  x: graph.x.gather(key.permutation(graph.node)),
+});
+
+/** The drop rates of each view. */
+export interface ViewRates {
+  readonly edgeDrop: readonly Operand<["edge"]>[];
+  readonly featureDrop: readonly Operand<["feature"]>[];
+}
+
+/** Views in training mode, each with its own dropped edges and masked features. */
+export function views(graph: Graph, { edgeDrop, featureDrop }: ViewRates, key: Key): Graph[] {
+  if (edgeDrop.length !== featureDrop.length || edgeDrop.length < 2) {
+    const counts = `${edgeDrop.length} and ${featureDrop.length}`;
+    fail(
+      "views",
+      `edgeDrop and featureDrop need a rate for each of 2 or more views, not ${counts}`,
+    );
+  }
+  return key.split(edgeDrop.length).map((own, k) => {
+    const [edges, features, layers] = own.split(3);
+    const thinned = dropEdges(graph, edgeDrop[k], edges);
+    return inTraining(maskFeatures(thinned, featureDrop[k], features), layers);
+  });
+}

@@ -1,0 +1,84 @@
+import { sparse } from "../dsl/functions.js";
+import type { Tensor } from "../dsl/tensor.js";
+import { type Assignment, index, tensor } from "../dsl/variable.js";
+import { axis, type Axis } from "../ir/axis.js";
+import { HostTensor } from "../ir/host-tensor.js";
+import { fail } from "../ir/origin.js";
+import { checkGraph, type GraphArrays } from "./check-graph.js";
+import type { Matrix } from "./graph-data.js";
+import type { Graph } from "./graph.js";
+import { countNonZeros, toDense, toSparse } from "./matrix.js";
+import { evaluation } from "./mode.js";
+
+/** A graph whose data can be exchanged without compiling anything again. */
+export interface InputGraph extends Graph {
+  /** Assignments that put another graph, with the same number of features, in this one's place. */
+  assign(arrays: GraphArrays): Assignment[];
+}
+
+/** Up to this share of non-zeros, a product is faster as a gather and a segment sum. */
+const SPARSE_DENSITY = 0.12;
+
+const node = axis("node");
+
+interface Features {
+  readonly x: Tensor<["node", "feature"]>;
+  readonly assign: (matrix: Matrix) => Assignment[];
+}
+
+function denseFeatures(first: Matrix, feature: Axis<"feature">): Features {
+  const valuesOf = (matrix: Matrix): HostTensor =>
+    new HostTensor(toDense(matrix).values, [matrix.rows, matrix.columns]);
+  const x = tensor(valuesOf(first), [node, feature], { label: "features" });
+  return { x, assign: (matrix) => [x.assign(valuesOf(matrix))] };
+}
+
+function sparseFeatures(first: Matrix, feature: Axis<"feature">): Features {
+  const entry = axis("entry");
+  const start = toSparse(first);
+  const values = tensor(start.values, [entry], { label: "features" });
+  const row = index(start.row, [entry], node, {
+    label: "feature rows",
+    lengths: { node: first.rows },
+  });
+  const column = index(start.column, [entry], feature, { label: "feature columns" });
+  const assign = (matrix: Matrix): Assignment[] => {
+    const next = toSparse(matrix);
+    const rows = row.assign(next.row, { node: next.rows });
+    return [values.assign(next.values), rows, column.assign(next.column)];
+  };
+  return { x: sparse(values, row, column), assign };
+}
+
+/** Makes the tensors of a graph. Features are held sparse if they mostly are, or if you say so. */
+export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } = {}): InputGraph {
+  const data = checkGraph(arrays);
+  const { rows, columns } = data.features;
+  const [edge, graph, feature] = [axis("edge"), axis("graph"), axis("feature", columns)];
+  const isSparse = options.sparse ?? countNonZeros(data.features) < SPARSE_DENSITY * rows * columns;
+  const features = (isSparse ? sparseFeatures : denseFeatures)(data.features, feature);
+  const lengths = { node: rows, graph: data.graphs };
+  const source = index(data.source, [edge], node, { label: "source", lengths });
+  const target = index(data.target, [edge], node, { label: "target", lengths });
+  const weight = tensor(data.weight, [edge], { label: "weight", lengths });
+  const graphOfNode = index(data.graphOfNode, [node], graph, { label: "graphOfNode", lengths });
+
+  function assign(other: GraphArrays): Assignment[] {
+    const next = checkGraph(other);
+    if (next.features.columns !== columns) {
+      const widths = `${columns} features, but this graph has ${next.features.columns}`;
+      fail("graph", `the model was built for ${widths}; build another with createGraph()`);
+    }
+    const nextLengths = { node: next.features.rows, graph: next.graphs };
+    return [
+      ...features.assign(next.features),
+      source.assign(next.source, nextLengths),
+      target.assign(next.target, nextLengths),
+      weight.assign(next.weight, nextLengths),
+      graphOfNode.assign(next.graphOfNode, nextLengths),
+    ];
+  }
+
+  const tensors = { x: features.x, source, target, weight, graphOfNode };
+  return { node, edge, feature, graph, ...tensors, mode: evaluation, assign };
+}

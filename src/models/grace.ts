@@ -1,0 +1,31 @@
+/** GRACE. Zhu et al., "Deep Graph Contrastive Representation Learning", 2020. */
+import { adam, choice, encoder, gcnLayer, infoNce, lengthOf, method, mlp } from "arcgrad";
+import { normalizeFeatures, views } from "arcgrad";
+
+const defaults = {
+  steps: 200,
+  rate: 5e-4,
+  weightDecay: 1e-5,
+  widths: [256, 128],
+  activation: choice("relu", "prelu"),
+  edgeDrop: [0.2, 0.4],
+  featureDrop: [0.3, 0.4],
+  temperature: 0.4,
+};
+
+export const grace = method(defaults, (input, options) => {
+  const graph = normalizeFeatures(input);
+  const { rate, weightDecay, widths, activation, temperature } = options;
+  const encode = encoder(gcnLayer, graph.feature, widths, { activation });
+  const project = mlp([encode.out, lengthOf(encode.out), encode.out], { activation: "elu" });
+  return {
+    modules: { encode, project },
+    loss: (key) => {
+      const [u, v] = views(graph, options, key).map((view) => project(encode(view)));
+      const bothWays = infoNce(u, v, temperature).add(infoNce(v, u, temperature));
+      return bothWays.mean().div(2);
+    },
+    optimizer: adam(rate, { weightDecay }),
+    embedding: encode(graph),
+  };
+});

@@ -1,0 +1,35 @@
+import type { Tensor } from "../dsl/tensor.js";
+import type { Names } from "../dsl/types.js";
+import { parameter, type Variable } from "../dsl/variable.js";
+import { type Axis, lengthOf } from "../ir/axis.js";
+import { glorotInit, uniformInit } from "./initializers.js";
+import { layer } from "./layer.js";
+import { perColumn } from "./rows.js";
+
+export interface Linear<In extends string, Out extends string> {
+  <R extends Names>(x: Tensor<[...R, In]>): Tensor<[...R, Out]>;
+  readonly weight: Variable<[In, Out]>;
+  readonly bias?: Variable<[Out]>;
+}
+
+export interface LinearOptions {
+  readonly bias?: boolean;
+  /** "fanIn", the default, is PyTorch's: all uniform within 1 / √inputs. "glorot" has a zero bias. */
+  readonly init?: "fanIn" | "glorot";
+}
+
+/** x W + b. */
+export function linear<In extends string, Out extends string>(
+  from: Axis<In>,
+  to: Axis<Out>,
+  { bias: hasBias = true, init = "fanIn" }: LinearOptions = {},
+): Linear<In, Out> {
+  const fanIn = uniformInit(1 / Math.sqrt(Math.max(1, lengthOf(from))));
+  const isGlorot = init === "glorot";
+  const weight = parameter([from, to], isGlorot ? glorotInit(lengthOf(from), lengthOf(to)) : fanIn);
+  const bias = hasBias ? parameter([to], isGlorot ? 0 : fanIn) : undefined;
+  return layer({ weight, bias }, <R extends Names>(x: Tensor<[...R, In]>) => {
+    const product = x.matmul<R, In, Out>(weight);
+    return bias ? product.add(perColumn(bias, product)) : product;
+  });
+}

@@ -1,0 +1,52 @@
+import { eye, oneHot, where } from "../dsl/functions.js";
+import type { Tensor } from "../dsl/tensor.js";
+import type { Index, Names, Operand, Scalar } from "../dsl/types.js";
+import { fail } from "../ir/origin.js";
+import { softplus } from "./activations.js";
+import { dot, logSoftmax, normalize } from "./rows.js";
+
+/** -log softmax(logits)[label], for each row. */
+export function crossEntropy<R extends Names, C extends string>(
+  logits: Tensor<[...R, C]>,
+  labels: Index<NoInfer<R>, NoInfer<C>>,
+): Tensor<R> {
+  // Selecting, not multiplying, lets other classes be masked with -Infinity.
+  const isLabel = oneHot<R, C>(labels).greater(0);
+  return where(isLabel, logSoftmax<R, C>(logits), 0).sum<R, "f32">(-1).neg();
+}
+
+/** -y log σ(x) - (1 - y) log(1 - σ(x)), for each logit x and target y. */
+export function binaryCrossEntropy<A extends Names>(
+  logits: Tensor<A>,
+  targets: Operand<NoInfer<A>>,
+): Tensor<A> {
+  if (targets === 1) return softplus(logits.neg());
+  return targets === 0 ? softplus(logits) : softplus(logits).sub(logits.mul(targets));
+}
+
+/** The mean of the values where `mask` holds, and 0 if it holds nowhere. */
+export const maskedMean = <A extends Names>(
+  values: Tensor<A>,
+  mask: Tensor<NoInfer<A>, "bool">,
+): Scalar => where(mask, values, 0).sum().div(mask.toF32().sum().maximum(1));
+
+/** Low enough to vanish in a softmax, and finite so that a lone row keeps finite derivatives. */
+const MASKED = -1e30;
+
+/**
+ * For each row i, with s the cosine over the temperature (Zhu et al. 2020, equation 1):
+ * -log(e^s(aᵢ,bᵢ) / (Σⱼ e^s(aᵢ,bⱼ) + Σⱼ≠ᵢ e^s(aᵢ,aⱼ))). The compiler streams the pairs.
+ */
+export function infoNce<N extends string, F extends string>(
+  a: Tensor<[N, F]>,
+  b: Tensor<[NoInfer<N>, NoInfer<F>]>,
+  temperature: number | Scalar,
+): Tensor<[N]> {
+  if (typeof temperature === "number" && !(temperature > 0)) {
+    fail("infoNce", `the temperature must be above 0, but is ${temperature}`);
+  }
+  const [u, v] = [normalize(a), normalize(b)];
+  const across = u.matmul(v.T).div(temperature);
+  const within = where(eye(a.axes[0]), MASKED, u.matmul(u.T).div(temperature));
+  return across.logSumExp(1).logAddExp(within.logSumExp(1)).sub(dot(u, v).div(temperature));
+}

@@ -1,0 +1,41 @@
+/** What stacks of layers share: a norm, an activation and dropout between the layers. */
+import type { Tensor } from "../dsl/tensor.js";
+import type { Mode } from "../graph/mode.js";
+import { axis, type Axis } from "../ir/axis.js";
+import { fail } from "../ir/origin.js";
+import { type Activation, activationFor, type ActivationName } from "./activations.js";
+import { layer } from "./layer.js";
+import { batchNorm, layerNorm } from "./norms.js";
+
+export interface StackOptions {
+  readonly norm?: "batch" | "layer" | "none";
+  /** Default "relu". */
+  readonly activation?: ActivationName | Activation;
+  /** The rate of dropout before each layer. */
+  readonly dropout?: number;
+  /** Whether the norm and the activation follow the last layer too. */
+  readonly activateLast?: boolean;
+}
+
+export type Rows = Tensor<[string, string]>;
+type Finish = (x: Rows, mode: Mode) => Rows;
+
+function normFor(choice: StackOptions["norm"] = "none", feature: Axis): Finish | undefined {
+  if (choice === "batch") return batchNorm(feature);
+  if (choice === "layer") return layerNorm(feature);
+  return choice === "none" ? undefined : fail("norm", `"${choice}" is none of: batch, layer, none`);
+}
+
+/** What follows each layer: nothing after the last, unless asked for. */
+export function finishes(axes: readonly Axis[], options: StackOptions): Finish[] {
+  return axes.slice(1, options.activateLast ? undefined : -1).map((feature) => {
+    const norm = normFor(options.norm, feature);
+    const activation = activationFor(options.activation ?? "relu");
+    return layer({ norm, activation }, (x: Rows, mode: Mode) => activation(norm?.(x, mode) ?? x));
+  });
+}
+
+export function widthAxis<Name extends string>(name: Name, width: number): Axis<Name> {
+  if (Number.isInteger(width) && width > 0) return axis(name, width);
+  return fail("widths", `each must be a whole number, 1 or more, but one is ${width}`);
+}

@@ -1,0 +1,88 @@
+/** Builds a method on a graph: its model, and each phase's step as expressions. */
+import { type Key, randomKey } from "../dsl/random.js";
+import { Tensor } from "../dsl/tensor.js";
+import { type Modules, variablesOf } from "../dsl/tree.js";
+import { state } from "../dsl/variable.js";
+import type { Graph } from "../graph/graph.js";
+import { ArcgradError } from "../ir/errors.js";
+import { type Node, typeText } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+import { leavesOf } from "../ir/traverse.js";
+import { minimize, type TrainingStep } from "../nn/minimize.js";
+import { adam } from "../nn/optimizers.js";
+import type { Context, Method, Model, Phase } from "./method.js";
+import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+
+export interface BuiltPhase extends TrainingStep, Pick<Phase, "stopping" | "driver"> {
+  readonly steps: number;
+}
+
+export interface Instance {
+  readonly model: Model;
+  readonly options: OptionsOf<Defaults>;
+  readonly phases: readonly BuiltPhase[];
+  /** Every variable that training changes: the model's under their own paths, then the phases'. */
+  readonly variables: Modules;
+}
+
+const DEFAULT_RATE = 1e-3;
+
+function stepOf(phase: Phase, modules: Modules, key: Key): TrainingStep {
+  if ("step" in phase) return phase.step(key);
+  if (typeof phase.loss !== "function") {
+    throw new ArcgradError("A model needs `loss: (key) => ...`, `step` or `phases` to train.");
+  }
+  const { optimizer = adam(DEFAULT_RATE), parameters } = phase;
+  return minimize(modules, { loss: phase.loss(key), optimizer, parameters });
+}
+
+function buildPhase(phase: Phase, modules: Modules, key: Key, standardSteps: unknown): BuiltPhase {
+  const steps = phase.steps ?? standardSteps;
+  if (typeof steps !== "number" || !Number.isInteger(steps) || steps < 0) {
+    throw new ArcgradError(`The number of steps must be a whole number, 0 or more, not ${steps}.`);
+  }
+  const count = state([], 0, "i32");
+  const step = stepOf(phase, modules, key.fold(count));
+  return {
+    loss: step.loss,
+    updates: [...step.updates, count.becomes(count.add(1))],
+    state: { count, optimizers: step.state },
+    steps,
+    stopping: phase.stopping,
+    driver: phase.driver,
+  };
+}
+
+function requireListed(roots: readonly Node[], variables: Modules): void {
+  const listed = new Set<Node>([...variablesOf(variables).values()].map(({ node }) => node));
+  const stray = leavesOf(roots).find((leaf) => leaf.op.leaf.initializer && !listed.has(leaf));
+  if (!stray) return;
+  const problem = `the ${stray.op.leaf.role} ${typeText(stray)} is used but is not among the modules`;
+  fail(
+    "method",
+    `${problem}, so it would be neither trained nor saved; add its layer`,
+    stray.origin,
+  );
+}
+
+export function instantiate<D extends Defaults>(
+  method: Method<D>,
+  graph: Graph,
+  overrides: Partial<OptionsOf<D>> | undefined,
+  context: Context,
+): Instance {
+  const options = resolveOptions(method.defaults, overrides);
+  const model = method.build(graph, options, context);
+  if (typeof model?.modules !== "object" || !(model.embedding instanceof Tensor)) {
+    throw new ArcgradError("A method must return { modules, loss, embedding }, the last a tensor.");
+  }
+  const key = randomKey(context.seed);
+  const phases = ("phases" in model ? model.phases : [model]).map((phase, k) =>
+    buildPhase(phase, model.modules, key.fold(k), options.steps),
+  );
+  const variables = { ...model.modules, "#training": phases.map((phase) => phase.state) };
+  const trained = phases.flatMap(({ loss, updates }) => [loss, ...updates.map(({ next }) => next)]);
+  const roots = [model.embedding, model.logits ?? [], trained].flat().map(({ node }) => node);
+  requireListed(roots, variables);
+  return { model, options, phases, variables };
+}
