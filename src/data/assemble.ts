@@ -28,6 +28,7 @@ export function assembleDataset(stored: StoredData): Dataset {
   if (unlabelled) notes.push(`Nodes without a label: ${unlabelled}.`);
 
   return {
+    kind: batch ? "graphs" : "graph",
     name,
     format,
     graph: { features, source, target, ...batch },

@@ -44,6 +44,7 @@ export function generateDataset(options: GenerateOptions): Dataset {
   const { source, target } = undirectedEdges(nodes, drawEdges(settings, order, random));
   const drawFeatures = settings.wordsPerNode > 0 ? drawWords : drawDenseFeatures;
   return {
+    kind: "graph",
     name: "generated",
     format: "generated",
     graph: { features: drawFeatures(settings, labels, random), source, target },

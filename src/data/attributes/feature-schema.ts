@@ -1,0 +1,63 @@
+import { ArcgradError } from "../../ir/errors.js";
+
+/** A value x becomes (x - shift) / scale, after x is replaced by asinh(x / logUnit) if that is set. */
+export interface NumberFeature {
+  readonly type: "number";
+  readonly name: string;
+  /** Stands in for a missing x. */
+  readonly fill: number;
+  readonly logUnit?: number;
+  readonly shift: number;
+  readonly scale: number;
+}
+
+/** One column for each category. Any other value sets none of them. */
+export interface CategoryFeature {
+  readonly type: "category";
+  readonly name: string;
+  readonly categories: readonly string[];
+}
+
+export type ColumnFeature = NumberFeature | CategoryFeature;
+
+export const STRUCTURAL_RECIPES = ["degree", "degree-and-position"] as const;
+export type StructuralRecipe = (typeof STRUCTURAL_RECIPES)[number];
+
+/** Plain JSON. The features are the stored ones, then the columns, then the structural ones. */
+export interface FeatureSchema {
+  readonly version: 1;
+  /** The width of a matrix that the data holds ready-made, or 0. */
+  readonly stored: number;
+  readonly columns: readonly ColumnFeature[];
+  readonly structural?: StructuralRecipe;
+}
+
+export const widthOf = (feature: ColumnFeature): number =>
+  feature.type === "number" ? 1 : feature.categories.length;
+
+/** A schema comes back from a JSON file, so its type promises nothing. */
+export function checkSchema(schema: FeatureSchema): void {
+  const valid =
+    schema.version === 1 &&
+    Number.isInteger(schema.stored) &&
+    schema.stored >= 0 &&
+    Array.isArray(schema.columns) &&
+    schema.columns.every(isColumnFeature) &&
+    (schema.structural === undefined || STRUCTURAL_RECIPES.includes(schema.structural)) &&
+    (schema.stored > 0 || schema.columns.length > 0 || schema.structural !== undefined);
+  if (valid) return;
+  throw new ArcgradError(
+    "The feature schema is damaged, or from a later version. Pass one as a Dataset gave it.",
+  );
+}
+
+function isColumnFeature(feature: ColumnFeature | null): boolean {
+  if (typeof feature?.name !== "string") return false;
+  if (feature.type === "category") {
+    const { categories } = feature;
+    return Array.isArray(categories) && categories.every((name) => typeof name === "string");
+  }
+  const { type, fill, logUnit = 1, shift, scale } = feature;
+  const finite = [fill, logUnit, shift, scale].every(Number.isFinite);
+  return type === "number" && finite && logUnit > 0 && scale > 0;
+}

@@ -1,0 +1,36 @@
+import type { DenseMatrix } from "../../graph/graph-data.js";
+import { ArcgradError } from "../../ir/errors.js";
+import { joinBytes } from "./stored-tensor.js";
+
+/** Nine significant digits tell any two float32 values apart. */
+const FLOAT32_DIGITS = 9;
+const STARTS_A_FORMULA = /^(?:\s*[=+\-@]|[\t\r])/;
+const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
+const NOT_ASCII = /[\u0080-\uffff]/;
+
+/** A header `id,dim_0,dim_1,...`, then a row for each id, in UTF-8. */
+export function encodeEmbeddingsCsv(ids: readonly string[], embeddings: DenseMatrix): Uint8Array {
+  const { rows, columns, values } = embeddings;
+  if (ids.length !== rows || values.length !== rows * columns) {
+    const sizes = `${ids.length} ids and ${values.length} values`;
+    throw new ArcgradError(`Cannot save ${sizes} as ${rows} embeddings of width ${columns}.`);
+  }
+  const encoder = new TextEncoder();
+  const line = (cells: string[]) => encoder.encode(`${cells.join(",")}\n`);
+  // Excel takes a file without a byte-order mark to be in the local code page.
+  const mark = ids.some((id) => NOT_ASCII.test(id)) ? "\ufeff" : "";
+  const header = line([`${mark}id`, ...Array.from({ length: columns }, (_, at) => `dim_${at}`)]);
+  const body = ids.map((id, row) => {
+    const embedding = values.subarray(row * columns, (row + 1) * columns);
+    return line([textCell(id), ...Array.from(embedding, numberCell)]);
+  });
+  return joinBytes([header, ...body]);
+}
+
+/** Quotes text. What a spreadsheet would run as a formula gets an apostrophe in front. */
+export function textCell(text: string): string {
+  const guard = STARTS_A_FORMULA.test(text) && !NEGATIVE_NUMBER.test(text) ? "'" : "";
+  return `"${guard}${text.replaceAll('"', '""')}"`;
+}
+
+const numberCell = (value: number) => String(Number(value.toPrecision(FLOAT32_DIGITS)));
