@@ -4,12 +4,15 @@ import type { Plan, Step } from "../compiler/plan.js";
 import type { Target } from "../compiler/target.js";
 import { ArcgradError } from "../ir/errors.js";
 import { is, type Node, typeText } from "../ir/node.js";
+import type { BlockLoop } from "../ir/operations.js";
 import { userLine } from "../ir/origin.js";
 import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
 
 const ELEMENT_BYTES = 4;
 /** Blocks are a multiple of this many rows where they can be, which suits every product tile. */
 const BLOCK_ALIGNMENT = 48;
+/** A triangle in n blocks covers (1 + 1/n) / 2 of its square. */
+const TRIANGLE_BLOCKS = 8;
 
 export interface SizedLaunch {
   readonly kind: "launch";
@@ -36,7 +39,7 @@ export class SizedPlan {
   ) {
     this.sizes = new Map(sizes);
     for (const step of [...plan.setup, ...plan.steps]) {
-      if (step.kind === "blocks") this.sizes.set(step.loop.lengthVariable, this.blockRows(step));
+      if (step.kind === "blocks") this.bindLargestBlock(step.loop, this.blockRows(step));
     }
     this.slotBytes = plan.slots.map((nodes) =>
       nodes.reduce((largest, node) => Math.max(largest, this.bytesOf(node)), 0),
@@ -55,17 +58,31 @@ export class SizedPlan {
     return axes.reduce((bytes, axis) => bytes * this.valueOf(axis.size), ELEMENT_BYTES);
   }
 
+  /** Buffers are sized for a full block at the very end, whose prefix is the whole axis. */
+  private bindLargestBlock(loop: BlockLoop, rows: number): void {
+    this.sizes.set(loop.lengthVariable, rows);
+    this.sizes.set(loop.startVariable, Math.max(0, this.valueOf(loop.over.size) - rows));
+  }
+
   private blockRows(step: BlockStep): number {
-    const { over, lengthVariable } = step.loop;
+    const { over, lengthVariable, startVariable } = step.loop;
     const { blockElements, minBlockRows, maxBufferBytes } = this.target;
-    this.sizes.set(lengthVariable, 1);
-    const isBlock = ({ axes }: Node): boolean =>
-      axes.some((axis) => sizeVariables(axis.size).includes(lengthVariable));
-    const blocks = buffersOf(step).filter(isBlock);
+    this.bindLargestBlock(step.loop, 1);
+    const mentioning = (variable: string): Node[] =>
+      buffersOf(step).filter(({ axes }) =>
+        axes.some(({ size }) => sizeVariables(size).includes(variable)),
+      );
+    const prefixes = mentioning(startVariable);
+    // A value over a prefix alone does not grow with the block; one with a block axis does.
+    const blocks = mentioning(lengthVariable).filter(({ axes }) =>
+      axes.some(({ size }) => size.text === lengthVariable),
+    );
     const rowBytes = Math.max(ELEMENT_BYTES, ...blocks.map((node) => this.bytesOf(node)));
-    const wanted = Math.max(minBlockRows, (blockElements * ELEMENT_BYTES) / rowBytes);
-    const most = Math.max(1, Math.floor(Math.min(wanted, maxBufferBytes / rowBytes)));
     const length = this.valueOf(over.size);
+    const budget = (blockElements * ELEMENT_BYTES) / rowBytes;
+    const preferred = prefixes.length > 0 ? Math.min(budget, length / TRIANGLE_BLOCKS) : budget;
+    const wanted = Math.max(minBlockRows, preferred);
+    const most = Math.max(1, Math.floor(Math.min(wanted, maxBufferBytes / rowBytes)));
     if (length <= most) return length;
     const even = Math.ceil(length / Math.ceil(length / most));
     return Math.min(most, Math.ceil(even / BLOCK_ALIGNMENT) * BLOCK_ALIGNMENT);
@@ -85,7 +102,7 @@ export class SizedPlan {
       this.sizes.set(loop.lengthVariable, Math.min(rows, length - start));
       launches.push(...body.map((step) => this.launch(step)));
     }
-    this.sizes.set(loop.lengthVariable, rows);
+    this.bindLargestBlock(loop, rows);
     return launches;
   }
 

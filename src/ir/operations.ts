@@ -108,8 +108,11 @@ export interface Lowered {
   partialContract: { left: readonly number[]; right: readonly number[] };
   /** index, order. Where each segment starts in the sorted index, and where the last one ends. */
   starts: object;
-  /** x. Joins a value over all blocks of a loop: side by side along a position, or by a reducer. */
-  collect: { loop: BlockLoop; join: number | Reducer };
+  /**
+   * x. Joins a value over all blocks of a loop: side by side along `position`, or by `reducer`. With
+   * both, x reaches from the first block to the current one, and the part seen before is reduced.
+   */
+  collect: { loop: BlockLoop; position?: number; reducer?: Reducer };
 }
 
 export type PrimitiveKind = keyof Primitives;

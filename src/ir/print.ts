@@ -29,7 +29,7 @@ const titles: RuleTable<OperationKind, [], string> = {
   partialReduce: ({ op }) => `partial ${op.reducer}{${op.positions.join()}}`,
   partialContract: ({ op }) => `partial contract{${op.left.join()} ${op.right.join()}}`,
   starts: kindOnly,
-  collect: ({ op }) => `collect{${op.join}}`,
+  collect: ({ op }) => `collect{${[op.position ?? [], op.reducer ?? []].flat().join(" ")}}`,
 };
 
 /** What a node does, without its inputs. */

@@ -1,3 +1,4 @@
+/** Orders kernels so that few values are alive at once. */
 import type { Node } from "../../ir/node.js";
 import { dependencyOrder } from "../../ir/traverse.js";
 import { assumedElements } from "../estimate.js";
@@ -5,41 +6,91 @@ import type { Group } from "./group.js";
 
 const NEGLIGIBLE_ELEMENTS = 4096;
 
+type Elements = (node: Node) => number;
+
+function shrinks({ tasks }: Group, elements: Elements): boolean {
+  const written = tasks.reduce((sum, { node }) => sum + elements(node), 0);
+  const reads = tasks.flatMap((task) => task.reads);
+  return written <= NEGLIGIBLE_ELEMENTS || reads.some((read) => elements(read) >= 4 * written);
+}
+
+/** Follows `base`, except that each of `eager` runs as soon as it can. */
+function hasten(
+  base: readonly Group[],
+  eager: ReadonlySet<Group>,
+  earlier: Map<Group, Group[]>,
+): Group[] {
+  const waiting = new Map(base.map((group) => [group, earlier.get(group)!.length]));
+  const order = new Set<Group>();
+  const free = base.filter((group) => waiting.get(group) === 0 && eager.has(group));
+  for (const first of [...free, ...base]) {
+    const ready = order.has(first) ? [] : [first];
+    while (ready.length > 0) {
+      const group = ready.pop()!;
+      order.add(group);
+      for (const next of group.after) {
+        if (!waiting.has(next)) continue;
+        waiting.set(next, waiting.get(next)! - 1);
+        if (waiting.get(next) === 0 && eager.has(next)) ready.push(next);
+      }
+    }
+  }
+  return [...order];
+}
+
+function peakElements(order: readonly Group[], elements: Elements): number {
+  const lastRead = new Map<Node, number>();
+  for (const [time, { tasks }] of order.entries()) {
+    for (const read of tasks.flatMap((task) => task.reads)) lastRead.set(read, time);
+  }
+  const freedAt = order.map(() => 0);
+  let [alive, peak] = [0, 0];
+  for (const [time, { tasks }] of order.entries()) {
+    for (const { node } of tasks) {
+      alive += elements(node);
+      freedAt[lastRead.get(node) ?? order.length - 1] += elements(node);
+    }
+    peak = Math.max(peak, alive);
+    alive -= freedAt[time];
+  }
+  return peak;
+}
+
 /**
- * Orders groups so that few values are alive at once: depth first, except that a group that shrinks
- * what it reads runs as soon as it can. `needsMemory` tells which results take working memory.
+ * Tries a few depth-first orders and keeps the leanest. Starting from the deepest result finishes
+ * one branch, backward pass included, before the next begins. `needsMemory` tells which results
+ * take working memory.
  */
 export function orderGroups(
   groups: readonly Group[],
   needsMemory: (node: Node) => boolean,
 ): Group[] {
-  const elements = (node: Node): number => (needsMemory(node) ? assumedElements(node.axes) : 0);
-  const shrinks = ({ tasks }: Group): boolean => {
-    const written = tasks.reduce((sum, { node }) => sum + elements(node), 0);
-    const reads = tasks.flatMap((task) => task.reads);
-    return written <= NEGLIGIBLE_ELEMENTS || reads.some((read) => elements(read) >= 4 * written);
-  };
+  const elements: Elements = (node) => (needsMemory(node) ? assumedElements(node.axes) : 0);
+  const eager = new Set(groups.filter((group) => shrinks(group, elements)));
   const members = new Set(groups);
-  const earlier = (group: Group): Group[] => [...group.before].filter((g) => members.has(g));
-  const waiting = new Map(groups.map((group) => [group, earlier(group).length]));
-  const order = new Set<Group>();
-
-  function run(first: Group): void {
-    const ready = [first];
-    while (ready.length > 0) {
-      const group = ready.pop()!;
-      order.add(group);
-      for (const next of group.after) {
-        if (!members.has(next)) continue;
-        waiting.set(next, waiting.get(next)! - 1);
-        if (waiting.get(next) === 0 && shrinks(next)) ready.push(next);
-      }
-    }
+  const earlier = new Map(
+    groups.map((group) => [group, [...group.before].filter((g) => members.has(g))]),
+  );
+  const asWritten = dependencyOrder(groups, (group) => earlier.get(group)!);
+  const depth = new Map<Group, number>();
+  for (const group of asWritten) {
+    depth.set(
+      group,
+      earlier.get(group)!.reduce((most, g) => Math.max(most, depth.get(g)! + 1), 0),
+    );
   }
-
-  const free = groups.filter((group) => waiting.get(group) === 0 && shrinks(group));
-  for (const group of [...free, ...dependencyOrder(groups, earlier)]) {
-    if (!order.has(group)) run(group);
-  }
-  return [...order];
+  const deepestFirst = (list: readonly Group[]): Group[] =>
+    list.toSorted((a, b) => depth.get(b)! - depth.get(a)!);
+  const arrangements = [
+    (list: readonly Group[]) => list,
+    (list: readonly Group[]) => list.toReversed(),
+    deepestFirst,
+    (list: readonly Group[]) => deepestFirst(list.toReversed()),
+  ];
+  const fromDeepest = arrangements.map((arrange) =>
+    dependencyOrder(deepestFirst(groups), (group) => arrange(earlier.get(group)!)),
+  );
+  const candidates = [asWritten, ...fromDeepest].map((base) => hasten(base, eager, earlier));
+  const peaks = candidates.map((order) => peakElements(order, elements));
+  return candidates[peaks.indexOf(Math.min(...peaks))];
 }

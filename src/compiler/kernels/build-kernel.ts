@@ -38,16 +38,20 @@ function storeOf(build: ElementBuilder, node: Node, at: readonly Expr[]): Store 
   const binding = build.bind(node, true);
   const value = build.element(node, at);
   if (!is(node, "collect")) return { binding, offset: build.offset(at, node.axes), value };
-  const { loop, join } = node.op;
+  const { loop, position, reducer } = node.op;
   const start = build.size(variableSize(loop.startVariable));
-  if (typeof join === "number") {
-    const shifted = at.with(join, build.add(at[join], start));
+  if (!reducer) {
+    const shifted = at.with(position!, build.add(at[position!], start));
     return { binding, offset: build.offset(shifted, node.axes), value };
   }
   const offset = build.offset(at, node.axes);
-  const joined = build.call(joiners[join], build.read(node, offset), value);
-  const isFirst = build.call("equal", start, build.literal(0));
-  return { binding, offset, value: build.call("select", isFirst, value, joined) };
+  const joined = build.call(joiners[reducer], build.read(node, offset), value);
+  const wasSeen = build.call(
+    "less",
+    position === undefined ? build.literal(0) : at[position],
+    start,
+  );
+  return { binding, offset, value: build.call("select", wasSeen, joined, value) };
 }
 
 /** The share of an axis that belongs to one point of the loop over parts. It may be empty. */

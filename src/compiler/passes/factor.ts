@@ -3,7 +3,13 @@ import { range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
 import { add, transpose } from "../../ir/math.js";
 import { is, type Node } from "../../ir/node.js";
-import { dependencyOrder, rewrite, topologicalOrder, usersOf } from "../../ir/traverse.js";
+import {
+  dependencyOrder,
+  memoizedWalk,
+  rewrite,
+  topologicalOrder,
+  usersOf,
+} from "../../ir/traverse.js";
 import { isTranspose } from "./products.js";
 
 const isSum = (node: Node): boolean => is(node, "map") && node.op.fn === "add";
@@ -72,14 +78,24 @@ function readOnce(roots: readonly Node[]): { users: Map<Node, Node[]>; once: Set
   return { users, once };
 }
 
-/** A product that is read only through a transpose is written in the transposed order. */
+/** Products that are read only through sums and a transpose are written in the transposed order. */
 function absorbTransposes(roots: readonly Node[]): Node[] {
   const { once } = readOnce(roots);
+  const rewritten = new Map<Node, Node>();
   return rewrite(roots, (node, original) => {
-    const [x] = node.inputs;
-    if (!isTranspose(node) || !is(x, "contract") || !once.has(original.inputs[0])) return node;
-    const output = range(x.axes.length).map((position) => node.op.positions.indexOf(position));
-    return ir.contract(x.inputs[0], x.op.left, x.inputs[1], x.op.right, output);
+    rewritten.set(original, node);
+    if (!isTranspose(node)) return node;
+    const { positions } = node.op;
+    const output = range(positions.length).map((position) => positions.indexOf(position));
+    const termsOf = (x: Node): readonly Node[] => (isSum(x) && once.has(x) ? x.inputs : []);
+    const transposed = memoizedWalk<Node, Node>(termsOf, (term, resultOf) => {
+      const [x, terms] = [rewritten.get(term)!, termsOf(term).map(resultOf)];
+      if (terms.some((each) => !is(each, "view"))) return add(terms[0], terms[1]);
+      if (!is(x, "contract") || !once.has(term)) return transpose(x, output);
+      return ir.contract(x.inputs[0], x.op.left, x.inputs[1], x.op.right, output);
+    });
+    rewritten.set(original, transposed(original.inputs[0]));
+    return rewritten.get(original)!;
   });
 }
 

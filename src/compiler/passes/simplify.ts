@@ -139,10 +139,21 @@ function windowOfView(node: Node<"window">, x: Node<"view">): Node {
   return view(sliced, node.axes, x.op.positions);
 }
 
+const commutative: readonly ScalarFunction[] = ["add", "mul", "equal", "and", "or"];
+
+/** b + a becomes an earlier a + b. The first one seen wins, so node numbers decide nothing. */
+function shareCommuted(node: Node, seen: Map<string, Node>): Node {
+  if (!is(node, "map") || !commutative.includes(node.op.fn)) return node;
+  const key = `${node.op.fn} ${node.inputs.map((input) => input.id).sort()}`;
+  if (!seen.has(key)) seen.set(key, node);
+  return seen.get(key)!;
+}
+
 export function simplify(roots: readonly Node[]): Node[] {
   const products = new ProductTable();
+  const commuted = new Map<string, Node>();
   return rewrite(roots, (node) => {
-    const simpler = simplifyNode(node, products);
+    const simpler = shareCommuted(simplifyNode(node, products), commuted);
     return node.into ? ir.asIndex(simpler, node.into) : simpler;
   });
 }

@@ -4,16 +4,16 @@
  * a `collect` over a loop of blocks. Reductions that do not depend on each other share a loop, and
  * so the product; later ones, such as those of the gradient, compute their blocks again.
  */
-import { type Axis, axis, range } from "../../ir/axis.js";
+import { type Axis, range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { otherPositions, transpose } from "../../ir/math.js";
-import { intern, is, type Node } from "../../ir/node.js";
-import type { BlockLoop } from "../../ir/operations.js";
-import { withOrigin } from "../../ir/origin.js";
-import { variableSize } from "../../ir/size.js";
+import { otherPositions } from "../../ir/math.js";
+import { is, type Node } from "../../ir/node.js";
 import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
+import { Blocks, toFront } from "./blocks.js";
+import { isSymmetricProduct } from "./products.js";
+import { collectTriangle } from "./triangle.js";
 
 const isFolding = (node: Node): boolean => is(node, "contract") || is(node, "reduce");
 const canBlock = (node: Node): boolean => isFolding(node) || is(node, "map") || is(node, "view");
@@ -43,119 +43,42 @@ function findStreamed(roots: readonly Node[], target: Target): Map<Node, number>
   return streamed;
 }
 
-const toFront = <T>(list: readonly T[], position: number): T[] => [
-  list[position],
-  ...list.toSpliced(position, 1),
-];
-
-/** A node and the position along which it is cut. */
-interface Cut {
-  readonly node: Node;
-  readonly position: number;
-}
-
-/** Builds the blocks of one loop. A block always has the cut axis first. */
-class Blocks {
-  readonly axis: Axis;
-  private readonly cuts = new Map<string, Cut>();
-
-  constructor(
-    readonly loop: BlockLoop,
-    private readonly isStreamed: (node: Node) => boolean,
-  ) {
-    this.axis = axis(loop.lengthVariable);
-  }
-
-  private cut(node: Node, position: number): Cut {
-    const key = `${node.id} ${position}`;
-    if (!this.cuts.has(key)) this.cuts.set(key, { node, position });
-    return this.cuts.get(key)!;
-  }
-
-  /** The position that each input is cut along, or -1 where it is needed whole. */
-  private inputPositions({ node, position }: Cut): number[] {
-    if (is(node, "view")) return [node.op.positions.indexOf(position)];
-    if (is(node, "contract")) return [node.op.left, node.op.right].map((l) => l.indexOf(position));
-    if (is(node, "reduce"))
-      return [otherPositions(node.inputs[0].axes, node.op.positions)[position]];
-    return node.inputs.map(() => position);
-  }
-
-  private readonly blockOf = memoizedWalk<Cut, Node>(
-    (cut) =>
-      (this.isStreamed(cut.node) ? this.inputPositions(cut) : []).flatMap((position, k) =>
-        position < 0 ? [] : [this.cut(cut.node.inputs[k], position)],
-      ),
-    (cut) => withOrigin(cut.node.origin, () => this.build(cut)),
-  );
-
-  private of(node: Node, position: number): Node {
-    return position < 0 ? node : this.blockOf(this.cut(node, position));
-  }
-
-  private build(cut: Cut): Node {
-    const { node, position } = cut;
-    const order = toFront(range(node.axes.length), position);
-    const axes = toFront(node.axes.with(position, this.axis), position);
-    if (!this.isStreamed(node)) {
-      const offset = variableSize(this.loop.startVariable);
-      const type = ir.withAxes(node, node.axes.with(position, this.axis));
-      return transpose(
-        intern({ kind: "window", position, offset, inside: true }, [node], type),
-        order,
-      );
-    }
-    const [from] = this.inputPositions(cut);
-    if (is(node, "contract")) return this.product(node, position, order);
-    if (is(node, "reduce")) return this.reduction(node, from);
-    if (!is(node, "view")) {
-      const inputs = node.inputs.map((input) => this.of(input, position));
-      return intern(node.op, inputs, ir.withAxes(node, axes));
-    }
-    const positions = from < 0 ? node.op.positions : toFront(node.op.positions, from);
-    const placed = positions.map((old) => order.indexOf(old));
-    return ir.view(this.of(node.inputs[0], from), axes, placed);
-  }
-
-  /** The product over one block of the axis with this label. */
-  product(node: Node<"contract">, label: number, output: readonly number[]): Node {
-    const [a, b] = [node.op.left, node.op.right].map((labels, side) => {
-      const position = labels.indexOf(label);
-      const reordered = position < 0 ? labels : toFront(labels, position);
-      return [this.of(node.inputs[side], position), reordered] as const;
-    });
-    return ir.contract(...a, ...b, output);
-  }
-
-  /** The reduction of one block, cut along this position of the input. */
-  reduction({ op, inputs: [x] }: Node<"reduce">, position: number): Node {
-    const order = toFront(range(x.axes.length), position);
-    const positions = op.positions.map((old) => order.indexOf(old));
-    return ir.reduce(op.reducer, this.of(x, position), positions);
-  }
-}
-
 /** Rewrites a reduction or product whose operand `side` is cut along `position`. */
-function collect(node: Node, side: number, position: number, blocks: Blocks): Node {
-  const joined = (block: Node, join: Node<"collect">["op"]["join"]): Node =>
-    intern({ kind: "collect", loop: blocks.loop, join }, [block], node);
+function collectRows(node: Node, side: number, position: number, blocks: Blocks): Node {
   if (is(node, "contract")) {
     const label = [node.op.left, node.op.right][side][position];
     const block = blocks.product(node, label, range(node.axes.length));
-    return joined(block, label < node.axes.length ? label : "sum");
+    return blocks.collect(
+      block,
+      node,
+      label < node.axes.length ? { position: label } : { reducer: "sum" },
+    );
   }
   const { op, inputs } = node as Node<"reduce">;
   const block = blocks.reduction(node as Node<"reduce">, position);
   const kept = otherPositions(inputs[0].axes, op.positions).indexOf(position);
-  if (kept < 0) return joined(block, op.reducer);
+  if (kept < 0) return blocks.collect(block, node, { reducer: op.reducer });
   const placed = toFront(range(node.axes.length), kept);
-  return joined(ir.view(block, node.axes.with(kept, blocks.axis), placed), kept);
+  const arranged = ir.view(block, node.axes.with(kept, blocks.axis), placed);
+  return blocks.collect(arranged, node, { position: kept });
+}
+
+/** Makes the test for a streamed matrix that stems from symmetric products alone. */
+function symmetryFinder(isStreamed: (node: Node) => boolean): (node: Node) => boolean {
+  const sources = (node: Node): Node[] => node.inputs.filter(isStreamed);
+  return memoizedWalk<Node, boolean>(sources, (node, isSymmetric) =>
+    isFolding(node)
+      ? isSymmetricProduct(node) && sources(node).length === 0
+      : node.axes.length === 2 && sources(node).every(isSymmetric),
+  );
 }
 
 export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target: Target): Node[] {
   const streamed = findStreamed(roots, target);
   if (streamed.size === 0) return [...roots];
   const rewrittenStreamed = new Set<Node>();
+  const isStreamed = (node: Node): boolean => rewrittenStreamed.has(node);
+  const stemsFromSymmetric = symmetryFinder(isStreamed);
   const loopsBefore = new Map<Node, number>();
   const loops = new Map<string, Blocks>();
 
@@ -164,7 +87,7 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     if (!loops.has(key)) {
       const [startVariable, lengthVariable] = ["start", "block"].map((v) => `${v}#${loops.size}`);
       const loop = { over, setup: isSetup, startVariable, lengthVariable };
-      loops.set(key, new Blocks(loop, (node) => rewrittenStreamed.has(node)));
+      loops.set(key, new Blocks(loop, isStreamed));
     }
     return loops.get(key)!;
   }
@@ -178,6 +101,9 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     if (!leavesRegion) return node;
     const position = streamed.get(original.inputs[side])!;
     const blocks = blocksFor(node.inputs[side].axes[position], depth, setup.has(original));
-    return collect(node, side, position, blocks);
+    const isTriangular =
+      node.inputs.filter(isStreamed).length === 1 && stemsFromSymmetric(node.inputs[side]);
+    const triangle = isTriangular ? collectTriangle(node, side, blocks) : undefined;
+    return triangle ?? collectRows(node, side, position, blocks);
   });
 }

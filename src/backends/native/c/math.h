@@ -8,8 +8,15 @@
 INLINE vf add_f32(vf a, vf b) { return a + b; }
 INLINE vi add_i32(vi a, vi b) { return a + b; }
 /* Both pass NaN on, so that a diverged run cannot hide behind a ReLU. */
-INLINE vf max_f32(vf a, vf b) { return select_f32(a <= b, b, select_f32(b <= a, a, a + b)); }
-INLINE vf min_f32(vf a, vf b) { return select_f32(a <= b, a, select_f32(b <= a, b, a + b)); }
+#if LANES == 16
+/* The instruction gives its second operand if either is NaN, so only b needs a test. */
+#define IS_NUMBER(x) _mm512_cmp_ps_mask(x, x, 7)
+INLINE vf max_f32(vf a, vf b) { return _mm512_mask_max_ps(b, IS_NUMBER(b), b, a); }
+INLINE vf min_f32(vf a, vf b) { return _mm512_mask_min_ps(b, IS_NUMBER(b), b, a); }
+#else
+INLINE vf max_f32(vf a, vf b) { return select_f32((a < b) | (b != b), b, a); }
+INLINE vf min_f32(vf a, vf b) { return select_f32((b < a) | (b != b), b, a); }
+#endif
 INLINE vi max_i32(vi a, vi b) { return select_i32(a > b, a, b); }
 INLINE vi min_i32(vi a, vi b) { return select_i32(a < b, a, b); }
 INLINE vf abs_f32(vf x) { return (vf)((vi)x & ~SIGN_BIT); }

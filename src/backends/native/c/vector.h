@@ -22,6 +22,9 @@ typedef int word __attribute__((may_alias));
 #define _mm512_scalef_ps(x, n) __builtin_ia32_scalefps512_mask(x, n, x, -1, CURRENT_ROUNDING)
 #define _mm512_max_ps(a, b) __builtin_ia32_maxps512_mask(a, b, a, -1, CURRENT_ROUNDING)
 #define _mm512_min_ps(a, b) __builtin_ia32_minps512_mask(a, b, a, -1, CURRENT_ROUNDING)
+#define _mm512_mask_max_ps(rest, mask, a, b) __builtin_ia32_maxps512_mask(a, b, rest, mask, CURRENT_ROUNDING)
+#define _mm512_mask_min_ps(rest, mask, a, b) __builtin_ia32_minps512_mask(a, b, rest, mask, CURRENT_ROUNDING)
+#define _mm512_cmp_ps_mask(a, b, test) __builtin_ia32_cmpps512_mask(a, b, test, -1, CURRENT_ROUNDING)
 #define _mm512_mask_storeu_ps(to, mask, x) __builtin_ia32_storeups512_mask(to, x, mask)
 #define _mm512_maskz_loadu_ps(mask, from) __builtin_ia32_loadups512_mask(from, (vf){0}, mask)
 #define _mm512_mask_i32gather_ps(rest, mask, at, from, scale) \
