@@ -1,8 +1,8 @@
 import { sameAxes } from "../ir/axis.js";
 import { add } from "../ir/math.js";
-import { type Node, typeText } from "../ir/node.js";
+import { is, type Node, typeText } from "../ir/node.js";
 import { applyRule } from "../ir/operations.js";
-import { fail, withOrigin } from "../ir/origin.js";
+import { derivativeOrigin, fail, withOrigin } from "../ir/origin.js";
 import { dependencyOrder } from "../ir/traverse.js";
 import { type Derivative, forwardRules, reverseRules, type Transposer } from "./rules.js";
 
@@ -13,7 +13,7 @@ function differentiableInputs(node: Node): readonly Node[] {
 }
 
 /** The nodes between `variables` and `outputs`, inputs first. */
-function activeNodes(outputs: readonly Node[], variables: Iterable<Node>): Set<Node> {
+export function activeNodes(outputs: readonly Node[], variables: Iterable<Node>): Set<Node> {
   const sources = new Set(variables);
   const active = new Set<Node>();
   for (const node of dependencyOrder(outputs, differentiableInputs)) {
@@ -41,13 +41,21 @@ export function pullBack(
   const active = activeNodes(outputs, variables);
   const cotangents = new Map<Node, Node>();
   outputs.forEach((output, k) => accumulate(cotangents, output, seeds[k]));
+  // Each use of a repeated value is summed down at once. Adding the uses up first would keep every
+  // one of them in memory at full size.
+  const wanted = new Set(variables);
+  const send = (node: Node, part: Derivative): void => {
+    if (part && is(node, "view") && !wanted.has(node) && sameAxes(part.axes, node.axes)) {
+      send(node.inputs[0], applyRule(reverseRules, node, part, 0));
+    } else accumulate(cotangents, node, part);
+  };
   for (const node of [...active].reverse()) {
     const cotangent = cotangents.get(node);
     if (!cotangent) continue;
-    withOrigin(node.origin, () => {
+    withOrigin(derivativeOrigin(node, "reverse"), () => {
       for (const [k, input] of differentiableInputs(node).entries()) {
         if (!active.has(input)) continue;
-        accumulate(cotangents, input, applyRule(reverseRules, node, cotangent, k));
+        send(input, applyRule(reverseRules, node, cotangent, k));
       }
     });
   }
@@ -66,7 +74,7 @@ export function pushForward(
   const tangents = new Map<Node, Node>();
   variables.forEach((variable, k) => accumulate(tangents, variable, seeds[k]));
   for (const node of activeNodes(outputs, variables)) {
-    withOrigin(node.origin, () => {
+    withOrigin(derivativeOrigin(node, "forward"), () => {
       for (const [k, input] of differentiableInputs(node).entries()) {
         const tangent = tangents.get(input);
         if (!tangent) continue;

@@ -13,7 +13,7 @@ import { download, GrowingBuffer, type LeafBuffer, upload } from "./device-memor
 import type { Device, Recording } from "./device.js";
 import type { Executable } from "./engine.js";
 import { explainPlan, reportKernels } from "./explain-plan.js";
-import type { Explanation, KernelTiming } from "./explanation.js";
+import type { Explanation, KernelReport, KernelTiming } from "./explanation.js";
 import { hostCaller } from "./host-call.js";
 import { type SizedLaunch, SizedPlan } from "./sized-plan.js";
 
@@ -40,7 +40,7 @@ export class PlanExecutable implements Executable {
   private readonly slotOf = new Map<Node, GrowingBuffer>();
   private readonly setupLeaves: Node[];
   private readonly allLeaves: Node[];
-  private sized?: { key: string; plan: SizedPlan };
+  private sized?: { key: string; plan: SizedPlan; reports?: Map<LaunchStep, KernelReport> };
   private recorded?: { key: string; setup: Segment[]; steps: Segment[] };
   /** The state of the data when the setup stage last ran. */
   private setupKey?: string;
@@ -165,7 +165,8 @@ export class PlanExecutable implements Executable {
       const measured = await recording.time();
       launches.forEach(({ step }, k) => times.set(step, (times.get(step) ?? 0) + measured[k]));
     });
-    const reports = reportKernels(sized, "step", this.shared.device);
+    // Kept, so that profiles follow each other as closely as training steps do.
+    const reports = (this.sized!.reports ??= reportKernels(sized, "step", this.shared.device));
     return [...reports].map(([step, report]) => ({ ...report, ms: times.get(step)! }));
   }
 

@@ -5,6 +5,9 @@ import type { Target } from "./target.js";
 
 const ASSUMED_DATA_LENGTH = 10_000;
 
+/** A value this small costs no memory or time to speak of. */
+export const NEGLIGIBLE_ELEMENTS = 4096;
+
 export const assumedSize = (size: Size): number => evaluateSize(size, () => ASSUMED_DATA_LENGTH);
 
 export const assumedElements = (axes: readonly Axis[]): number =>

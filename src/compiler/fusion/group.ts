@@ -2,7 +2,7 @@
 import type { Axis } from "../../ir/axis.js";
 import { is, type Node } from "../../ir/node.js";
 import type { BlockLoop } from "../../ir/operations.js";
-import { assumedElements } from "../estimate.js";
+import { assumedElements, NEGLIGIBLE_ELEMENTS } from "../estimate.js";
 import type { Task } from "./task.js";
 
 const LARGEST_KERNEL_COST = 320;
@@ -57,6 +57,17 @@ function loopKey({ node, role, domain }: Task): string | undefined {
   return role === "inline" ? shape : undefined;
 }
 
+/**
+ * Whether a small task would make others wait for an unrelated reduction, as the running statistics
+ * of two views do. One launch saved is not worth keeping both views in memory at once.
+ */
+function wouldHoldUp(group: Group, task: Task, waitsFor: ReadonlySet<Group>): boolean {
+  if (group.after.size === 0 || assumedElements(task.domain) > NEGLIGIBLE_ELEMENTS) return false;
+  const isUnrelated = (other: Group): boolean =>
+    other !== group && other.tasks[0].role !== "inline" && !other.mayPrecede(new Set([group]));
+  return [...waitsFor].some(isUnrelated);
+}
+
 /** Groups the tasks of one scope: the whole program, or the body of one block loop. */
 export class Grouping {
   readonly groups: Group[] = [];
@@ -105,7 +116,8 @@ export class Grouping {
         group.isSetup === isSetup &&
         !unfinished.has(group) &&
         this.hasRoom(group, task) &&
-        !group.mayPrecede(waitsFor),
+        !group.mayPrecede(waitsFor) &&
+        !wouldHoldUp(group, task, waitsFor),
     );
   }
 

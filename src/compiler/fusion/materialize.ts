@@ -57,6 +57,10 @@ interface Demand {
   readonly feedsProduct: boolean;
 }
 
+/** Sums that read one value along the same axes usually end up in one kernel. */
+const likelyKernel = (node: Node): unknown =>
+  is(node, "partialReduce") ? `${node.op.reducer} ${node.op.positions}` : node;
+
 function findDemands(
   order: readonly Node[],
   users: Map<Node, Node[]>,
@@ -77,7 +81,11 @@ function findDemands(
       repeated ||= passedOn?.repeated ?? false;
       feedsProduct ||= roleOf(user) === "product" || (passedOn?.feedsProduct ?? false);
     }
-    demands.set(node, { kernels: kernels.size, repeated, feedsProduct });
+    demands.set(node, {
+      kernels: new Set([...kernels].map(likelyKernel)).size,
+      repeated,
+      feedsProduct,
+    });
     const mayBeStored = is(node, "map") && (kernels.size > 1 || repeated);
     kernelsOf.set(node, stored.has(node) || mayBeStored ? new Set([node]) : kernels);
   }

@@ -1,10 +1,8 @@
 /** Orders kernels so that few values are alive at once. */
 import type { Node } from "../../ir/node.js";
 import { dependencyOrder } from "../../ir/traverse.js";
-import { assumedElements } from "../estimate.js";
+import { assumedElements, NEGLIGIBLE_ELEMENTS } from "../estimate.js";
 import type { Group } from "./group.js";
-
-const NEGLIGIBLE_ELEMENTS = 4096;
 
 type Elements = (node: Node) => number;
 
@@ -38,22 +36,24 @@ function hasten(
   return [...order];
 }
 
-function peakElements(order: readonly Group[], elements: Elements): number {
+/** The most elements alive at once plus their mean, which decides between equal peaks. */
+function memoryCost(order: readonly Group[], elements: Elements): number {
   const lastRead = new Map<Node, number>();
   for (const [time, { tasks }] of order.entries()) {
     for (const read of tasks.flatMap((task) => task.reads)) lastRead.set(read, time);
   }
   const freedAt = order.map(() => 0);
-  let [alive, peak] = [0, 0];
+  let [alive, peak, mean] = [0, 0, 0];
   for (const [time, { tasks }] of order.entries()) {
     for (const { node } of tasks) {
       alive += elements(node);
       freedAt[lastRead.get(node) ?? order.length - 1] += elements(node);
     }
     peak = Math.max(peak, alive);
+    mean += alive / order.length;
     alive -= freedAt[time];
   }
-  return peak;
+  return peak + mean;
 }
 
 /**
@@ -91,6 +91,6 @@ export function orderGroups(
     dependencyOrder(deepestFirst(groups), (group) => arrange(earlier.get(group)!)),
   );
   const candidates = [asWritten, ...fromDeepest].map((base) => hasten(base, eager, earlier));
-  const peaks = candidates.map((order) => peakElements(order, elements));
-  return candidates[peaks.indexOf(Math.min(...peaks))];
+  const costs = candidates.map((order) => memoryCost(order, elements));
+  return candidates[costs.indexOf(Math.min(...costs))];
 }

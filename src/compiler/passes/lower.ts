@@ -1,5 +1,5 @@
 /** Rewrites the operations that no kernel computes directly, and splits long reductions. */
-import { axis, type Axis, sizedAxis } from "../../ir/axis.js";
+import { axis, type Axis, range, sizedAxis } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
 import { add, apply, flatAxis, flatIndex, sub, unreduce } from "../../ir/math.js";
 import { intern, is, type Node } from "../../ir/node.js";
@@ -27,6 +27,11 @@ function worthSplitting(
   return parts > 1 && hasFewResults && assumedElements(folded) >= parts * SHORTEST_PART;
 }
 
+const isRow = (axes: readonly Axis[]): boolean =>
+  isFixed(axes) &&
+  assumedElements(axes) >= SHORTEST_PART &&
+  assumedElements(axes) <= FEW_REDUCTION_RESULTS;
+
 const withParts = (node: Node, parts: number) =>
   ir.withAxes(node, [axis("part", parts), ...node.axes]);
 
@@ -38,6 +43,10 @@ function reduce(
 ): Node {
   const whole = ir.reduce(reducer, x, positions);
   const folded = positions.map((position) => x.axes[position]);
+  // The total of a tall matrix goes by way of its column sums, which can share a pass with others.
+  if (whole.axes.length === 0 && x.axes.length > 1 && isRow(x.axes.slice(1)) && !isFixed(x.axes)) {
+    return ir.reduce(reducer, reduce(reducer, x, [0], target), range(x.axes.length - 1));
+  }
   const parts = Math.min(target.foldParts, assumedElements(folded.slice(0, 1)));
   if (!worthSplitting(whole, folded, FEW_REDUCTION_RESULTS, parts)) return whole;
   const partial = intern(

@@ -11,9 +11,9 @@
 
 /* A task must be worth the exchange of cache lines that starts it. */
 #define SMALLEST_TASK_COST 24000.0
-#define TASKS_PER_THREAD 6
+#define TASKS_PER_THREAD 12
 /* Long enough to stay awake from one training step to the next. */
-#define SPIN_MS 0.5
+#define SPIN_MS 2
 #define SCRATCH_FLOATS (512 * 1024)
 
 static struct {

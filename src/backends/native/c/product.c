@@ -18,6 +18,7 @@
 #define RIGHT_FLOATS (8 * 1024 * LANES)
 #define SUM_FLOATS (96 * 1024)
 #define WIDEST_BLOCK 1024
+#define NARROW_BLOCK 128
 #define SLACK (4 * LANES)
 #define BAND_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * BAND_ROWS + SLACK)
 #define STAGING_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * PANEL + SLACK)
@@ -87,6 +88,7 @@ typedef struct {
 /* One element of the batch, and ranges of its rows, columns and depth. */
 typedef struct {
   int batch, row, end_row, column, end_column, k, end_k;
+  int is_first, is_last; /* along the depth */
 } Block;
 
 static long round_up(long length, long unit) { return ceil_div(length, unit) * unit; }
@@ -114,24 +116,33 @@ static void pack_right(const Call *call, const Product *product, Block b, float 
   }
 }
 
+/*
+ * Evaluating and finishing one strip at a time keeps both in the first-level cache, and lets their
+ * memory traffic overlap the arithmetic of the next strip.
+ */
 static void multiply_band(const Call *call, const Product *product, Block b, float *left, Strip all) {
   long depth = b.end_k - b.k, columns = b.end_column - b.column;
   Strip strip = all;
   strip.depth = depth;
-  if (product->left_by_depth) {
-    strip.row_stride = padded(depth), strip.depth_stride = 1;
-    product->fill_left(call, &(Tile){b.batch, b.row, b.end_row, b.k, b.end_k, left, padded(depth)});
-  } else {
-    strip.row_stride = 1, strip.depth_stride = BAND_ROWS;
+  strip.row_stride = product->left_by_depth ? padded(depth) : 1;
+  strip.depth_stride = product->left_by_depth ? 1 : BAND_ROWS;
+  if (!product->left_by_depth) {
     product->fill_left(call, &(Tile){b.batch, b.k, b.end_k, b.row, b.end_row, left, BAND_ROWS});
   }
-  for (long i = 0; i < b.end_row - b.row; i += STRIP_ROWS) {
+  for (int row = b.row; row < b.end_row; row += STRIP_ROWS) {
+    int end = smaller(row + STRIP_ROWS, b.end_row);
+    strip.left = product->left_by_depth ? left : left + (row - b.row);
+    if (product->left_by_depth) {
+      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, strip.row_stride});
+    }
+    float *sums = all.sums + (b.is_first && b.is_last ? 0 : (row - b.row) * all.sum_stride);
     for (long j = 0; j < columns; j += PANEL) {
-      strip.left = left + i * strip.row_stride;
       strip.right = all.right + j * round_up(depth, LANES);
-      strip.sums = all.sums + i * all.sum_stride + j;
+      strip.sums = sums + j;
       multiply_panel(&strip, columns - j);
     }
+    if (!b.is_last) continue;
+    product->finish(call, &(Tile){b.batch, row, end, b.column, b.end_column, sums, all.sum_stride});
   }
 }
 
@@ -153,6 +164,7 @@ static void multiply_block(const Call *call, const Blocking *plan, long unit) {
   long sum_stride = padded(b.end_column - b.column);
   do {
     b.end_k = smaller(b.k + plan->block_depth, end_k);
+    b.is_first = b.k == first_k, b.is_last = b.end_k == end_k;
     if (!is_one_pass || own->packed_job != plan->id || own->packed_block != right_block) {
       pack_right(call, product, b, right, staging);
       own->packed_job = plan->id, own->packed_block = right_block;
@@ -160,13 +172,11 @@ static void multiply_block(const Call *call, const Blocking *plan, long unit) {
     for (b.row = row; b.row < end_row; b.row = b.end_row) {
       b.end_row = smaller(b.row + BAND_ROWS, end_row);
       float *band = sums + (is_one_pass ? 0 : (b.row - row) * sum_stride);
-      Strip all = {.right = right, .sums = band, .sum_stride = sum_stride, .continues = b.k > first_k};
+      Strip all = {.right = right, .sums = band, .sum_stride = sum_stride, .continues = !b.is_first};
       multiply_band(call, product, b, left, all);
-      if (b.end_k < end_k) continue;
-      product->finish(call, &(Tile){batch, b.row, b.end_row, b.column, b.end_column, band, sum_stride});
     }
     b.k = b.end_k;
-  } while (b.k < end_k);
+  } while (!b.is_last);
 }
 
 static void multiply_blocks(const Call *call, const void *plan, long first, long end) {
@@ -197,9 +207,13 @@ static void multiply(const Call *call, const Product *product) {
   long deepest = is_one_pass ? DEEPEST_BLOCK : DEEPEST_BLOCK / 2;
   plan.block_depth = even_block(larger(plan.part_depth, 1), deepest, LANES);
   long widest = RIGHT_FLOATS / (is_one_pass ? 1 : 2) / plan.block_depth;
+  /* A wide product is shared out by columns, so that each part of the right is packed only once. */
+  int is_wide = is_one_pass && product->columns > product->rows &&
+                product->columns >= NARROW_BLOCK * thread_count * 2;
+  if (is_wide) widest = smaller(widest, NARROW_BLOCK);
   plan.block_columns = even_block(product->columns, smaller(widest, WIDEST_BLOCK), PANEL);
   plan.column_blocks = ceil_div(product->columns, plan.block_columns);
-  plan.block_rows = is_one_pass ? BAND_ROWS : tall_block(&plan);
+  plan.block_rows = is_wide ? product->rows : is_one_pass ? BAND_ROWS : tall_block(&plan);
   plan.row_blocks = ceil_div(product->rows, plan.block_rows);
   double sums = (double)product->batch * product->rows * product->columns;
   long units = product->batch * plan.column_blocks * plan.row_blocks;
