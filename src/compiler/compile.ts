@@ -30,9 +30,12 @@ function countUnfusedKernels(program: Program): number {
   return topologicalOrder(rootsOf(program)).filter((n) => !setup.has(n) && needsKernel(n)).length;
 }
 
+/** The passes that need no target. They build only primitives, so the reference can run the result. */
+export const rewriteAlgebra = (source: Program): Program =>
+  runPasses(source, [simplify, moveGathersPastProducts, factorProducts, sparsify, simplify]);
+
 export function compile(source: Program, target: Target): Plan {
-  const algebraic = [simplify, moveGathersPastProducts, factorProducts, sparsify, simplify];
-  const simplified = runPasses(source, algebraic);
+  const simplified = rewriteAlgebra(source);
   const { setup } = findStages(simplified);
   const program = runPasses(simplified, [
     (roots) => stream(roots, setup, target),
