@@ -1,0 +1,74 @@
+/** Runs cases, and compares the rewritten program and the back end with the reference. */
+import { PlanEngine } from "../../src/backends/plan-engine.js";
+import { interpret } from "../../src/backends/reference/interpret.js";
+import { rewriteAlgebra } from "../../src/compiler/compile.js";
+import { is } from "../../src/ir/node.js";
+import { rootsOf } from "../../src/ir/program.js";
+import { watch, withJoinedBuilds } from "../support/checked-device.js";
+import { Expectation } from "../support/rounding.js";
+import { nodesOf } from "./generate.js";
+import { contentsFor } from "./leaves.js";
+
+/** The rewrites run in f64. */
+const REWRITE_PRECISION = 2 ** -48;
+
+/** Each run starts from the state that the back end has, so errors do not add up across runs. */
+async function compareRuns({ program, runs }, engine, executable) {
+  const leaves = nodesOf(program).filter((node) => is(node, "leaf"));
+  const rewritten = rootsOf(rewriteAlgebra(program));
+  const state = new Map();
+  let status = "passed";
+  for (const [run, sizes] of runs.entries()) {
+    for (const leaf of leaves) {
+      const contents = contentsFor(leaf, runs, run);
+      if (!contents) continue;
+      state.set(leaf, contents);
+      engine.write(leaf, contents);
+    }
+    const setting = { sizes, leafValue: (leaf) => state.get(leaf) };
+    const expected = new Expectation(rootsOf(program), setting);
+    const outputs = await executable.run(sizes);
+    const updated = [];
+    for (const leaf of program.updates.keys()) updated.push([leaf, await engine.read(leaf)]);
+    const mismatches = {
+      "the rewritten program": expected.mismatch(interpret(rewritten, setting), REWRITE_PRECISION),
+      [engine.backend]: expected.mismatch([...outputs, ...updated.map(([, value]) => value)]),
+    };
+    for (const [where, mismatch] of Object.entries(mismatches)) {
+      if (!mismatch) continue;
+      const problem = `In run ${run} on ${where}, result ${mismatch.root} ${mismatch.text}.`;
+      if (!expected.isOnDiscontinuity) return { status: "failed", problem };
+      status = "discarded";
+    }
+    for (const [leaf, value] of updated) state.set(leaf, value);
+  }
+  return { status };
+}
+
+/** Compiles at once, and gives the function that runs the case. */
+async function prepare(testCase, hardware) {
+  const failure = (error) => ({ status: "failed", problem: error.stack });
+  const { device, counts, checkGuards } = watch(hardware, testCase.limits.maxBindings);
+  const engine = new PlanEngine(device, testCase.limits);
+  const compiled = engine.compile(testCase.program);
+  await compiled.catch(() => {});
+  return async () => {
+    const verdict = await compiled
+      .then((executable) => compareRuns(testCase, engine, executable))
+      .catch(failure);
+    engine.close();
+    return { ...verdict, ...(await checkGuards().catch(failure)), kernels: counts.kernels };
+  };
+}
+
+/** A verdict for each case. All their kernels are built together. */
+export async function checkCases(cases, device, onStart = (_case) => {}) {
+  const joined = withJoinedBuilds(device);
+  const runners = await Promise.all(cases.map((testCase) => prepare(testCase, joined)));
+  const verdicts = [];
+  for (const [k, run] of runners.entries()) {
+    onStart(cases[k]);
+    verdicts.push(await run());
+  }
+  return verdicts;
+}
