@@ -6,7 +6,7 @@ import type { Device } from "../device.js";
 import { schedules, type Schedule } from "./wgsl/shader.js";
 
 export interface WebGpuOptions {
-  /** "swiftshader", "lavapipe" or part of an adapter's name. Default: ARCGRAD_ADAPTER, or the best. */
+  /** "swiftshader", "lavapipe" or part of a name. Default: ARCGRAD_ADAPTER, or the best. */
   readonly adapter?: string;
   /** Default: ARCGRAD_SCHEDULE, or the one that suits the adapter. */
   readonly schedule?: Schedule;

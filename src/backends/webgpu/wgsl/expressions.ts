@@ -16,7 +16,7 @@ export function operandsFirst(roots: readonly Expr[]): Expr[] {
 export const dependsOn = (roots: readonly Expr[], counter: Expr): boolean =>
   operandsFirst(roots).includes(counter);
 
-/** How far `expr` moves when the counter goes up by 1, given that of its operands; NaN if unknown. */
+/** How far `expr` moves at each turn of a counter, given how far its operands do; or NaN. */
 function strideOf(expr: Expr, strides: readonly number[]): number {
   if (strides.every((stride) => stride === 0)) return 0;
   if (expr.kind !== "call") return NaN;

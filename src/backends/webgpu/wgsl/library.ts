@@ -106,8 +106,9 @@ const definitions = {
   two_over_pi: `(position: u32) -> u32 {
   var words = array(
     0u, 0xa2f9836eu, 0x4e441529u, 0xfc2757d1u, 0xf534ddc0u, 0xdb629599u, 0x3c439041u, 0xfe5163abu);
+  let at = position >> 5u;
   let shift = position & 31u;
-  return (words[position >> 5u] << shift) | ((words[(position >> 5u) + 1u] >> 1u) >> (31u - shift));
+  return (words[at] << shift) | ((words[at + 1u] >> 1u) >> (31u - shift));
 }`,
   // sin(|x| + quarters · π/2). Payne and Hanek's reduction finds |x| · 2/π modulo 4 in integers,
   // which no compiler may reassociate: 2 whole bits and 62 of fraction, in `high` and `low`.
@@ -117,7 +118,8 @@ const definitions = {
   let middle = two_over_pi(position + 32u);
   let partial = mantissa * middle;
   let low = partial + high_product(mantissa, two_over_pi(position + 64u));
-  let high = mantissa * two_over_pi(position) + high_product(mantissa, middle) + u32(low < partial);
+  let carry = u32(low < partial);
+  let high = mantissa * two_over_pi(position) + high_product(mantissa, middle) + carry;
   let lead = (high << 2u) | (low >> 30u);
   let negative = lead >= 0x80000000u;
   let flip = select(0u, 0xffffffffu, negative);
@@ -127,7 +129,8 @@ const definitions = {
   let r = select(fraction * (1.57079632679 * 0x1p-32f), abs(x), small);
   let quadrant = quarters + select((high + 0x20000000u) >> 30u, 0u, small);
   let q = r * r;
-  let sine = r * (1.0 + q * (-1.0 / 6.0 + q * (1.0 / 120.0 + q * (-1.0 / 5040.0 + q / 362880.0))));
+  let tail = 1.0 / 120.0 + q * (-1.0 / 5040.0 + q / 362880.0);
+  let sine = r * (1.0 + q * (-1.0 / 6.0 + q * tail));
   let cosine = 1.0 + q * (-0.5 + q * (1.0 / 24.0 + q * (-1.0 / 720.0 + q / 40320.0)));
   let y = select(sine, cosine, (quadrant & 1u) != 0u);
   return select(not_a_number(), select(y, -y, (quadrant & 2u) != 0u), is_finite(x));

@@ -1,5 +1,6 @@
 /** What both product schedules share: the stretch of depth to sum, and the tile of sums. */
 import type { ProductKernel } from "../../../compiler/loop-ir.js";
+import { range } from "../../../ir/axis.js";
 import type { Code } from "./code.js";
 import type { Bounds } from "./folds.js";
 import { ceilDiv, pointCount } from "./formula.js";
@@ -34,10 +35,10 @@ export class RegisterTile {
 
   constructor(
     private readonly writer: Writer,
-    private readonly rows: readonly Point[],
+    height: number,
     private readonly columns: readonly Point[],
   ) {
-    this.sums = rows.map(() => columns.map(() => writer.code.variable("0f")));
+    this.sums = range(height).map(() => columns.map(() => writer.code.variable("0f")));
   }
 
   addOuterProduct(left: readonly string[], right: readonly string[]): void {
@@ -48,14 +49,23 @@ export class RegisterTile {
     }
   }
 
-  store(batch: Point): void {
-    const { writer } = this;
-    for (const [i, row] of this.rows.entries()) {
+  /**
+   * A loop stores the top row and moves the others up. Unrolled stores would multiply the time to
+   * compile, and an indexed array would take the sums out of the registers.
+   */
+  store(batch: Point, rowAt: (row: Linear) => Point): void {
+    const { writer, sums } = this;
+    const { code } = writer;
+    code.loop(Linear.of(0), Linear.of(sums.length), 1, (turn) => {
+      const row = rowAt(turn);
       const points = this.columns.map((column, j) => ({
         ...joinPoints(batch, row, column),
-        results: [writer.code.snapshot(this.sums[i][j])],
+        results: [code.snapshot(sums[0][j])],
       }));
       writer.storeAt(points);
-    }
+      for (const [i, below] of sums.slice(1).entries()) {
+        code.line(below.map((sum, j) => `${sums[i][j]} = ${sum};`).join(" "));
+      }
+    });
   }
 }

@@ -72,7 +72,7 @@ export function writeStagedProduct(writer: Writer, kernel: ProductKernel): Grid 
   };
   const ownQuads = (side: Side): Linear[] => {
     const place = side === left ? threadRow : threadColumn;
-    return range(side.quadsPerThread).map((k) => place.plus(k * side.threads));
+    return range(side.quadsPerThread).map((k) => place.times(side.quadsPerThread).plus(k));
   };
 
   /** Four positions of the depth from run `first` on. Those past the end are not `inside`. */
@@ -113,8 +113,8 @@ export function writeStagedProduct(writer: Writer, kernel: ProductKernel): Grid 
       return [..."xyzw"].map((component) => `${vector}.${component}`);
     });
 
-  const ownPoints = (side: Side): Point[] => ownQuads(side).flatMap((q) => quadPoints(side, q));
-  const sums = new RegisterTile(writer, ownPoints(left), ownPoints(right));
+  const height = 4 * left.quadsPerThread;
+  const sums = new RegisterTile(writer, height, quadPoints(right, threadColumn));
   code.loop(start, end, SLAB_DEPTH / depth.lanes, (slabStart) => {
     stage(left, slabStart, thread);
     // The threads that the left slab leaves idle take the first blocks of the right one.
@@ -126,6 +126,8 @@ export function writeStagedProduct(writer: Writer, kernel: ProductKernel): Grid 
     );
     code.line("workgroupBarrier();");
   });
-  sums.store(batch);
+  const firstRow = groupRow.times(left.threads).plus(threadRow).times(height);
+  const singleRows = new Tiling(kernel.rows, 1);
+  sums.store(batch, (k) => singleRows.clampedPointsOf(code, firstRow.plus(k))[0]);
   return { workgroupSize, workgroups };
 }
