@@ -83,7 +83,7 @@ export function dgi({ graph }, layout) {
     const [positive, negative] = [activate(real), activate(fake)];
     const summary = np.matmul(critic, nn.sigmoid(positive.ref.mean(0)));
     const realLoss = nn.softplus(np.matmul(positive, summary.ref).neg()).mean();
-    return realLoss.add(nn.softplus(np.matmul(negative, summary)).mean());
+    return realLoss.add(nn.softplus(np.matmul(negative, summary)).mean()).div(2);
   });
   const parameters = {
     weight: glorot(0, [features.columns, width]),
