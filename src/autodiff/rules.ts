@@ -5,7 +5,7 @@ import { apply, div, equal, filledLike, gatherEntries, mul, sub } from "../ir/ma
 import { otherPositions, transpose, unreduce } from "../ir/math.js";
 import { type Node, withInputs } from "../ir/node.js";
 import type { PrimitiveKind, RuleTable } from "../ir/operations.js";
-import { fail, withOrigin } from "../ir/origin.js";
+import { fail, withOwnLines } from "../ir/origin.js";
 import { negateSize } from "../ir/size.js";
 import { partials } from "./partials.js";
 
@@ -50,10 +50,9 @@ function weighSegmented(node: Node<"segment">, g: Node): Node {
   return node.op.reducer === "sum" ? g : mul(g, extremeShare(x, node, spread, total));
 }
 
-/** The user's rule runs with no inherited origin, so that its own lines appear in messages. */
 function customCotangent(node: Node<"custom">, g: Node, input: number): Derivative {
   if (input === 0) return g;
-  return withOrigin(undefined, () => node.op.rule(g, node.inputs.slice(1), node))[input - 1];
+  return withOwnLines(() => node.op.rule(g, node.inputs.slice(1), node))[input - 1];
 }
 
 /** From the cotangent of a node to that of one input. */

@@ -1,5 +1,6 @@
 import type { Target } from "../compiler/target.js";
 import { ArcgradError, BackendError } from "../ir/errors.js";
+import { DebugEngine } from "./debug-engine.js";
 import type { Device } from "./device.js";
 import { type BackendName, backendNames, type Engine } from "./engine.js";
 import { PlanEngine } from "./plan-engine.js";
@@ -10,6 +11,8 @@ export interface EngineOptions {
   readonly backend?: BackendName | "auto";
   /** Overrides of the limits that the scheduler plans for. */
   readonly limits?: Partial<Target>;
+  /** Stops at the first run that gives a NaN or an infinity, and names where it arose. */
+  readonly debug?: boolean;
 }
 
 // Loaded on demand: each pulls in a native library.
@@ -28,7 +31,9 @@ export async function openDevice(backend: "webgpu" | "native" | "auto"): Promise
   }
 }
 
-export async function openEngine({ backend = "auto", limits }: EngineOptions): Promise<Engine> {
+export async function openEngine(options: EngineOptions): Promise<Engine> {
+  const { backend = "auto", limits, debug } = options;
+  if (debug) return new DebugEngine(await openEngine({ ...options, debug: false }));
   if (backend !== "auto" && !backendNames.includes(backend)) {
     const known = ["auto", ...backendNames].join(", ");
     throw new ArcgradError(`There is no back end "${backend}". Choose one of: ${known}.`);

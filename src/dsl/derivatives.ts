@@ -122,7 +122,8 @@ export function customGradient<Args extends AnyTensor[], Out extends Names>(
     return pulled.map((part?: AnyTensor) => part && nodeOf("customGradient", part));
   };
   return (...args) => {
-    const value = f(...(args.map((arg) => arg.stopGradient()) as Args));
-    return new Tensor(ir.custom(nodeOf("customGradient", value), nodesOf("f", args), rule));
+    const nodes = args.map((arg) => nodeOf("customGradient", arg));
+    const cutOff = nodes.map((node) => new Tensor(ir.stopGradient(node, { forRule: true })));
+    return new Tensor(ir.custom(nodeOf("customGradient", f(...(cutOff as Args))), nodes, rule));
   };
 }

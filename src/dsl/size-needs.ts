@@ -1,16 +1,20 @@
 import { type Axis, axisText } from "../ir/axis.js";
 import { is, type Node } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
-import { evaluateSize, type SizeBindings, sizeVariables } from "../ir/size.js";
+import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
+
+export function sizesNeededBy(node: Node): Size[] {
+  const needed = [...node.axes, ...(node.into ? [node.into] : [])].map((axis) => axis.size);
+  if (is(node, "size")) needed.push(node.op.size);
+  if (is(node, "window")) needed.push(node.op.offset);
+  return needed;
+}
 
 /** Makes a check that the sizes of a run suit the given nodes. */
 export function sizeChecker(nodes: readonly Node[]): (sizes: SizeBindings) => void {
   const firstNeed = new Map<string, Node>();
   for (const node of nodes) {
-    const needed = [...node.axes, ...(node.into ? [node.into] : [])].map((axis) => axis.size);
-    if (is(node, "size")) needed.push(node.op.size);
-    if (is(node, "window")) needed.push(node.op.offset);
-    for (const name of needed.flatMap(sizeVariables)) {
+    for (const name of sizesNeededBy(node).flatMap(sizeVariables)) {
       if (!firstNeed.has(name)) firstNeed.set(name, node);
     }
   }

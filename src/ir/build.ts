@@ -16,7 +16,8 @@ export const withAxes = ({ dtype, into }: TensorType, axes: readonly Axis[]): Te
 function requireDType(operation: string, x: Node, ...allowed: DType[]): void {
   if (allowed.includes(x.dtype)) return;
   const problem = `needs ${allowed.join(" or ")}, but got ${typeText(x)}`;
-  fail(operation, `${problem}; convert it with toF32() or toI32()`);
+  const means = allowed[0] === "bool" ? "a comparison such as greater(0)" : "toF32() or toI32()";
+  fail(operation, `${problem}; convert it with ${means}`);
 }
 
 function requirePositions(operation: string, positions: readonly number[], axes: readonly Axis[]) {
@@ -183,7 +184,8 @@ export function sparse(values: Node, row: Node, column: Node): Node {
   return intern({ kind: "sparse" }, [values, row, column], { dtype: "f32", axes });
 }
 
-export const stopGradient = (x: Node): Node => intern({ kind: "stopGradient" }, [x], x);
+export const stopGradient = (x: Node, { forRule = false } = {}): Node =>
+  intern({ kind: "stopGradient", forRule }, [x], x);
 
 export const alias = (x: Node): Node => intern({ kind: "alias", tag: {} }, [x], x);
 

@@ -3,6 +3,11 @@ export class ArcgradError extends Error {
   override name = "ArcgradError";
 }
 
+/** A run ended because a result is no longer a finite number. */
+export class DivergenceError extends ArcgradError {
+  override name = "DivergenceError";
+}
+
 /** A back end that cannot start, or that failed while it ran. */
 export class BackendError extends ArcgradError {
   override name = "BackendError";

@@ -77,8 +77,8 @@ export interface Primitives {
   asIndex: object;
   /** values, row, column. A matrix that is 0 outside these entries, each place listed once. */
   sparse: object;
-  /** x. */
-  stopGradient: object;
+  /** x. `forRule` marks an argument of a custom node: the value does vary with it, by the rule. */
+  stopGradient: { forRule: boolean };
   /** x. The same value as a distinct node, so that it can be differentiated for on its own. */
   alias: { tag: object };
   /** value, args... The value, with the derivative that `rule` gives for the args. */

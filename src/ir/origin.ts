@@ -1,7 +1,14 @@
 import { ArcgradError } from "./errors.js";
+import type { Node } from "./node.js";
+
+/** Marks a node as a part of the derivative of another. */
+export interface Derivation {
+  readonly mode: "reverse" | "forward";
+  readonly of: Node;
+}
 
 /** The call stack that built a node. It is formatted only when someone asks. */
-export type Origin = Error;
+export type Origin = Pick<Error, "stack"> & { derivation?: Derivation };
 
 const STACK_DEPTH = 32;
 const libraryRoot = decodeURI(import.meta.url)
@@ -9,13 +16,15 @@ const libraryRoot = decodeURI(import.meta.url)
   .replace(/(src|dist)\/ir\/origin\.[jt]s.*$/, "");
 
 let inherited: Origin | undefined;
+let inheritedDerivation: Derivation | undefined;
 
 export function currentOrigin(): Origin {
   if (inherited) return inherited;
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = STACK_DEPTH;
-  const origin = new Error();
+  const origin: Origin = new Error();
   Error.stackTraceLimit = limit;
+  if (inheritedDerivation) origin.derivation = inheritedDerivation;
   return origin;
 }
 
@@ -27,6 +36,25 @@ export function withOrigin<T>(origin: Origin | undefined, build: () => T): T {
     return build();
   } finally {
     inherited = outer;
+  }
+}
+
+/** The origin of the nodes that make up a node's derivative. */
+export const derivativeOrigin = (of: Node, mode: Derivation["mode"]): Origin => ({
+  get stack() {
+    return of.origin.stack;
+  },
+  derivation: { mode, of },
+});
+
+/** Runs a user's derivative rule: its nodes have their own lines, and still belong to the pass. */
+export function withOwnLines<T>(build: () => T): T {
+  const outer = inheritedDerivation;
+  inheritedDerivation = inherited?.derivation;
+  try {
+    return withOrigin(undefined, build);
+  } finally {
+    inheritedDerivation = outer;
   }
 }
 
@@ -55,8 +83,21 @@ export const libraryLine = (origin: Origin): string | undefined =>
 /** The innermost `file:line` in the user's code or in a method. */
 export const userLine = (origin: Origin): string | undefined => framesOf(origin).find(isUserCode);
 
+let called: string | undefined;
+
+/** A failure inside `build` names the operation that the user called, not one of its parts. */
+export function asOperation<T>(operation: string, build: () => T): T {
+  const outer = called;
+  called ??= operation;
+  try {
+    return build();
+  } finally {
+    called = outer;
+  }
+}
+
 /** Throws an error that names the operation and the user's line. */
 export function fail(operation: string, problem: string, origin = currentOrigin()): never {
   const line = userLine(origin);
-  throw new ArcgradError(`${operation}: ${problem}${line ? ` (at ${line})` : ""}`);
+  throw new ArcgradError(`${called ?? operation}: ${problem}${line ? ` (at ${line})` : ""}`);
 }

@@ -5,7 +5,7 @@ import type { Node } from "../../ir/node.js";
 import { applyRule, type PrimitiveKind, type Reducer } from "../../ir/operations.js";
 import type { RuleTable } from "../../ir/operations.js";
 import { evaluateSize, type Size, type SizeBindings } from "../../ir/size.js";
-import { topologicalOrder } from "../../ir/traverse.js";
+import { dependencyOrder } from "../../ir/traverse.js";
 import { hostCaller } from "../host-call.js";
 import { logAddExp, scalarFunction } from "./scalars.js";
 
@@ -109,7 +109,17 @@ const rules: Rules = {
       stridesAlong(lengths.length, op.left, a.shape),
       stridesAlong(lengths.length, op.right, b.shape),
     ];
-    forEachPoint(lengths, strides, (_, at) => (out.data[at[0]] += a.data[at[1]] * b.data[at[2]]));
+    // The loop with the shortest strides runs innermost, so that large products stay in cache.
+    const reach = lengths.map((_, loop) => Math.max(...strides.map((along) => along[loop])));
+    const inner = reach.indexOf(Math.min(...reach));
+    const [count = 1] = lengths.splice(inner, 1);
+    const [outStep, aStep, bStep] = strides.map((along) => along.splice(inner, 1)[0] ?? 0);
+    const [sums, aData, bData] = [out.data, a.data, b.data];
+    forEachPoint(lengths, strides, (_, at) => {
+      for (let k = 0, to = at[0], i = at[1], j = at[2]; k < count; k++) {
+        sums[to + k * outStep] += aData[i + k * aStep] * bData[j + k * bStep];
+      }
+    });
   },
   gather: (_, { data }, [x, index]) => {
     const width = product(x.shape.slice(1));
@@ -146,21 +156,29 @@ const rules: Rules = {
 export interface Interpretation {
   readonly sizes: SizeBindings;
   readonly leafValue: (leaf: Node) => HostTensor;
+  /** Values to take as they are. What only they would need is not computed. */
+  readonly given?: (node: Node) => HostTensor | undefined;
   /** Sees each value as it is computed. It may return another to use in its place. */
   readonly observe?: (node: Node, value: HostTensor, inputs: HostTensor[]) => HostTensor | void;
 }
 
 export function interpret(roots: readonly Node[], setting: Interpretation): HostTensor[] {
-  const { sizes, leafValue, observe } = setting;
+  const { sizes, leafValue, given, observe } = setting;
   const valueOf = (size: Size): number => evaluateSize(size, (name) => sizes.get(name)!);
   const context: Context = { valueOf, leafValue, callHost: hostCaller() };
-  const order = topologicalOrder(roots);
+  const needs = (node: Node): readonly Node[] => (given?.(node) ? [] : node.inputs);
+  const order = dependencyOrder(roots, needs);
   const lastReader = new Map<Node, Node | undefined>();
-  for (const node of order) for (const input of node.inputs) lastReader.set(input, node);
+  for (const node of order) for (const input of needs(node)) lastReader.set(input, node);
   for (const root of roots) lastReader.set(root, undefined);
 
   const values = new Map<Node, HostTensor>();
   for (const node of order) {
+    const known = given?.(node);
+    if (known) {
+      values.set(node, known);
+      continue;
+    }
     const shape = node.axes.map((axis: Axis) => valueOf(axis.size));
     const storage = node.dtype === "f32" ? Float64Array : Int32Array;
     const out = new HostTensor(new storage(product(shape)), shape);
