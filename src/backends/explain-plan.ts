@@ -53,7 +53,7 @@ export function explainPlan(sized: SizedPlan, device: Device): Explanation {
     ir: printProgram(rootsOf(plan.program)),
     kernels: launchesOf(plan.steps).length,
     unfusedKernels: plan.unfusedKernels,
-    plannedBytes: sized.plannedBytes(stored),
+    plannedBytes: sized.plannedBytes(),
     largestBufferBytes: buffers[0]?.bytes ?? 0,
     buffers,
     schedule: stages.flatMap((stage) => [...reportKernels(sized, stage, device).values()]),

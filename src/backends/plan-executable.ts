@@ -2,12 +2,13 @@ import {
   buffersOf,
   type HostStep,
   type LaunchStep,
+  leavesAmong,
   type Plan,
   type Step,
 } from "../compiler/plan.js";
 import type { Target } from "../compiler/target.js";
 import type { HostTensor } from "../ir/host-tensor.js";
-import { is, type Node } from "../ir/node.js";
+import type { Node } from "../ir/node.js";
 import type { SizeBindings } from "../ir/size.js";
 import { download, GrowingBuffer, type LeafBuffer, upload } from "./device-memory.js";
 import type { Device, Recording } from "./device.js";
@@ -32,14 +33,10 @@ interface Segment {
   readonly hostCall?: HostStep;
 }
 
-const leavesIn = (steps: readonly Step[]): Node[] =>
-  [...new Set(steps.flatMap(buffersOf))].filter((node) => is(node, "leaf"));
-
 export class PlanExecutable implements Executable {
   private readonly slots: GrowingBuffer[];
   private readonly slotOf = new Map<Node, GrowingBuffer>();
   private readonly setupLeaves: Node[];
-  private readonly allLeaves: Node[];
   private sized?: { key: string; plan: SizedPlan; reports?: Map<LaunchStep, KernelReport> };
   private recorded?: { key: string; setup: Segment[]; steps: Segment[] };
   /** The state of the data when the setup stage last ran. */
@@ -52,8 +49,7 @@ export class PlanExecutable implements Executable {
   ) {
     this.slots = plan.slots.map(() => new GrowingBuffer(shared.device));
     plan.slots.forEach((nodes, k) => nodes.forEach((node) => this.slotOf.set(node, this.slots[k])));
-    this.setupLeaves = leavesIn(plan.setup);
-    this.allLeaves = leavesIn([...plan.setup, ...plan.steps]);
+    this.setupLeaves = leavesAmong(plan.setup.flatMap(buffersOf));
   }
 
   private sizedFor(sizes: SizeBindings): { key: string; plan: SizedPlan } {
@@ -134,7 +130,7 @@ export class PlanExecutable implements Executable {
   private async prepare(sizes: SizeBindings): Promise<{ sized: SizedPlan; steps: Segment[] }> {
     const { leaves, active } = this.shared;
     const { key: sizesKey, plan: sized } = this.sizedFor(sizes);
-    const key = `${sizesKey} ${this.allLeaves.map((leaf) => leaves.get(leaf)!.moves).join()}`;
+    const key = `${sizesKey} ${this.plan.leaves.map((leaf) => leaves.get(leaf)!.moves).join()}`;
     if (this.recorded?.key !== key) {
       this.forgetRecordings();
       active.add(this);

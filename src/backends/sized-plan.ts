@@ -3,7 +3,7 @@ import { type BlockStep, buffersOf, type HostStep, type LaunchStep } from "../co
 import type { Plan, Step } from "../compiler/plan.js";
 import type { Target } from "../compiler/target.js";
 import { ArcgradError } from "../ir/errors.js";
-import { is, type Node, typeText } from "../ir/node.js";
+import { type Node, typeText } from "../ir/node.js";
 import type { BlockLoop } from "../ir/operations.js";
 import { userLine } from "../ir/origin.js";
 import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
@@ -46,8 +46,10 @@ export class SizedPlan {
     );
   }
 
+  private readonly variableValue = (name: string): number => this.sizes.get(name)!;
+
   private valueOf(size: Size): number {
-    return evaluateSize(size, (name) => this.sizes.get(name)!);
+    return evaluateSize(size, this.variableValue);
   }
 
   shapeOf({ axes }: Node): number[] {
@@ -55,7 +57,9 @@ export class SizedPlan {
   }
 
   bytesOf({ axes }: Node): number {
-    return axes.reduce((bytes, axis) => bytes * this.valueOf(axis.size), ELEMENT_BYTES);
+    let bytes = ELEMENT_BYTES;
+    for (const { size } of axes) bytes *= this.valueOf(size);
+    return bytes;
   }
 
   /** Buffers are sized for a full block at the very end, whose prefix is the whole axis. */
@@ -115,31 +119,35 @@ export class SizedPlan {
 
   /** Every node that has a buffer, largest first. */
   storedNodes(): Node[] {
-    const { setup, steps, outputs } = this.plan;
-    const nodes = new Set([...[...setup, ...steps].flatMap(buffersOf), ...outputs]);
-    return [...nodes].sort((a, b) => this.bytesOf(b) - this.bytesOf(a));
+    const { leaves, slots } = this.plan;
+    const sized = [...leaves, ...slots.flat()].map((node) => ({ node, bytes: this.bytesOf(node) }));
+    return sized.sort((a, b) => b.bytes - a.bytes).map(({ node }) => node);
   }
 
-  plannedBytes(stored = this.storedNodes()): number {
-    const leafBytes = stored.filter((node) => is(node, "leaf")).map((leaf) => this.bytesOf(leaf));
-    return [...leafBytes, ...this.slotBytes].reduce((sum, bytes) => sum + bytes, 0);
+  private bufferBytes(): number[] {
+    return [...this.plan.leaves.map((leaf) => this.bytesOf(leaf)), ...this.slotBytes];
+  }
+
+  plannedBytes(): number {
+    return this.bufferBytes().reduce((sum, bytes) => sum + bytes, 0);
   }
 
   /** Refuses a plan that breaks the limit on one buffer or on all memory. */
   checkFits(memoryBytes: number): void {
+    const { maxBufferBytes } = this.target;
+    const planned = this.plannedBytes();
+    const isTooLarge = this.bufferBytes().some((bytes) => bytes > maxBufferBytes);
+    if (planned <= memoryBytes && !isTooLarge) return;
     const stored = this.storedNodes();
     const describe = (node: Node): string => {
       const line = userLine(node.origin);
       return `${typeText(node)} (${bytesText(this.bytesOf(node))}${line ? `, from ${line}` : ""})`;
     };
     const advice = "Use smaller widths or less data at a time, or another back end.";
-    const { maxBufferBytes } = this.target;
-    if (stored.length > 0 && this.bytesOf(stored[0]) > maxBufferBytes) {
+    if (isTooLarge) {
       const limit = `the device's limit for one buffer, maxBufferBytes = ${bytesText(maxBufferBytes)}`;
       throw new ArcgradError(`The tensor ${describe(stored[0])} exceeds ${limit}. ${advice}`);
     }
-    const planned = this.plannedBytes(stored);
-    if (planned <= memoryBytes) return;
     throw new ArcgradError(
       `The program needs ${bytesText(planned)}, but the device has ${bytesText(memoryBytes)}. ` +
         `Its largest buffers are ${stored.slice(0, 3).map(describe).join(", ")}. ${advice}`,

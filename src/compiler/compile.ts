@@ -10,7 +10,7 @@ import { lower } from "./passes/lower.js";
 import { simplify } from "./passes/simplify.js";
 import { moveGathersPastProducts, sparsify } from "./passes/sparsify.js";
 import { stream } from "./passes/stream.js";
-import type { Plan } from "./plan.js";
+import { buffersOf, leavesAmong, type Plan } from "./plan.js";
 import { schedule } from "./schedule.js";
 import { findStages } from "./stages.js";
 import type { Target } from "./target.js";
@@ -44,5 +44,9 @@ export function compile(source: Program, target: Target): Plan {
   ]);
   const ordered = schedule(fuse(program, target));
   const unfusedKernels = countUnfusedKernels(program);
-  return { ...ordered, program, slots: assignSlots(ordered), unfusedKernels };
+  const leaves = leavesAmong([
+    ...[...ordered.setup, ...ordered.steps].flatMap(buffersOf),
+    ...ordered.outputs,
+  ]);
+  return { ...ordered, program, leaves, slots: assignSlots(ordered), unfusedKernels };
 }

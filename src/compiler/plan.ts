@@ -1,5 +1,5 @@
 /** What the compiler hands to a back end. It holds for all sizes of the data axes. */
-import type { Node } from "../ir/node.js";
+import { is, type Node } from "../ir/node.js";
 import type { BlockLoop } from "../ir/operations.js";
 import type { Program } from "../ir/program.js";
 import type { Size } from "../ir/size.js";
@@ -44,6 +44,8 @@ export interface Schedule {
 export interface Plan extends Schedule {
   /** The optimised program, for people to read. */
   readonly program: Program;
+  /** The leaves that it reads or writes. */
+  readonly leaves: readonly Node[];
   /** Working memory. The nodes of a slot take turns in it, and it is as large as the largest. */
   readonly slots: readonly (readonly Node[])[];
   readonly unfusedKernels: number;
@@ -53,6 +55,9 @@ export const launchesOf = (steps: readonly Step[]): LaunchStep[] =>
   steps.flatMap((step) =>
     step.kind === "blocks" ? step.body : step.kind === "host" ? [] : [step],
   );
+
+export const leavesAmong = (buffers: readonly Node[]): Node[] =>
+  [...new Set(buffers)].filter((node) => is(node, "leaf"));
 
 export function buffersOf(step: Step): readonly Node[] {
   if (step.kind === "blocks") return step.body.flatMap(buffersOf);

@@ -6,6 +6,7 @@ import { type Node, type TensorType, typeText } from "../ir/node.js";
 import type { Initializer, Leaf } from "../ir/operations.js";
 import { fail } from "../ir/origin.js";
 import type { SizeBindings } from "../ir/size.js";
+import { checkedAxes, described } from "./checks.js";
 import { type Data, toHostTensor } from "./host-data.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, DType, Into, Names } from "./types.js";
@@ -29,6 +30,15 @@ export type AnyVariable = Variable<Names, DType>;
 /** Lengths of data axes, by name. */
 export type Lengths = Readonly<Record<string, number>>;
 
+export function sizesOf(lengths: Lengths): SizeBindings {
+  for (const [name, length] of Object.entries(lengths)) {
+    if (Number.isInteger(length) && length >= 0) continue;
+    fail("lengths", `that of "${name}" must be a whole number, 0 or more, but is ${length}`);
+  }
+  return new Map(Object.entries(lengths));
+}
+
+/** A tensor whose value lives in a session: data, an input, a parameter or state. */
 export class Variable<out A extends Names = Names, out D extends DType = "f32"> extends Tensor<
   A,
   D
@@ -43,7 +53,7 @@ export class Variable<out A extends Names = Names, out D extends DType = "f32"> 
   /** Pairs this variable with data, for `session.set` or a run. */
   assign(data: Data, lengths: Lengths = {}): Assignment {
     const value = toHostTensor(this.node.op.leaf.label, data, this.node);
-    return { variable: this, value, sizes: new Map(Object.entries(lengths)) };
+    return { variable: this, value, sizes: sizesOf(lengths) };
   }
 
   /** Pairs this variable with its next value, for the `updates` of a program. */
@@ -60,8 +70,15 @@ export class Variable<out A extends Names = Names, out D extends DType = "f32"> 
   }
 }
 
+function checkedType(operation: string, type: TensorType): TensorType {
+  checkedAxes(operation, type.axes);
+  if (type.into !== undefined) checkedAxes(operation, [type.into]);
+  if (["f32", "i32", "bool"].includes(type.dtype)) return type;
+  return fail(operation, `the dtype must be "f32", "i32" or "bool", not ${described(type.dtype)}`);
+}
+
 const variable = <A extends Names, D extends DType>(leaf: Leaf, type: TensorType): Variable<A, D> =>
-  new Variable(ir.leaf(leaf, type));
+  new Variable(ir.leaf(leaf, checkedType(leaf.label, type)));
 
 export interface DataOptions<D extends DType = "f32"> {
   readonly dtype?: D;
@@ -80,13 +97,14 @@ function dataLeaf<A extends Names, D extends DType>(
   { dtype, label = "tensor", lengths = {} }: DataOptions<DType>,
   into?: Axis,
 ): Variable<A, D> {
+  if (!Array.isArray(given)) fail(label, 'name the axes, as in tensor([1, 2], ["i"]); [] for none');
   const open = given.map((each) => (typeof each === "string" ? axis(each) : each));
-  const type = { dtype: dtype ?? "f32", axes: open, into };
+  const type = checkedType(label, { dtype: dtype ?? "f32", axes: open, into });
   const value = toHostTensor(label, data, type);
   const axes = given.map((each, k) =>
     typeof each === "string" ? axis(each, value.shape[k]) : each,
   );
-  const sizes = new Map(Object.entries(lengths));
+  const sizes = sizesOf(lengths);
   return variable({ role: "data", label, value, sizes }, { ...type, axes });
 }
 
@@ -131,15 +149,21 @@ export function indexInput<A extends Names, N extends string>(
   return variable({ role: "input", label }, { dtype: "i32", axes, into });
 }
 
-const initializerFor = (initial: Initializer | number): Initializer =>
-  typeof initial === "number" ? (count) => new Float64Array(count).fill(initial) : initial;
+function initializerFor(operation: string, initial: Initializer | number): Initializer {
+  if (typeof initial === "function") return initial;
+  // Most state starts at 0, and a fresh array of zeros costs neither time nor memory.
+  if (initial === 0) return (count) => new Float32Array(count);
+  if (typeof initial === "number") return (count) => new Float64Array(count).fill(initial);
+  const expected = "a number or an initialiser such as glorotInit(inputs, outputs)";
+  return fail(operation, `its start must be ${expected}, but is ${described(initial)}`);
+}
 
 /** A learned tensor. The seed and its path among the modules decide its starting value. */
 export function parameter<A extends Names>(
   axes: readonly [...AxesOf<A>],
   initial: Initializer | number,
 ): Variable<A> {
-  const initializer = initializerFor(initial);
+  const initializer = initializerFor("parameter", initial);
   return variable({ role: "parameter", label: "parameter", initializer }, { dtype: "f32", axes });
 }
 
@@ -149,6 +173,6 @@ export function state<A extends Names, D extends DType = "f32">(
   initial: Initializer | number = 0,
   dtype?: D,
 ): Variable<A, NoInfer<D>> {
-  const initializer = initializerFor(initial);
+  const initializer = initializerFor("state", initial);
   return variable({ role: "state", label: "state", initializer }, { dtype: dtype ?? "f32", axes });
 }

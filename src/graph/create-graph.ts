@@ -18,6 +18,8 @@ export interface InputGraph extends Graph {
 
 /** Up to this share of non-zeros, a product is faster as a gather and a segment sum. */
 const SPARSE_DENSITY = 0.12;
+/** A row this short is a few vectors, which cost less than sorting its entries. */
+const SHORT_ROW = 64;
 
 const node = axis("node");
 
@@ -55,7 +57,9 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
   const data = checkGraph(arrays);
   const { rows, columns } = data.features;
   const [edge, graph, feature] = [axis("edge"), axis("graph"), axis("feature", columns)];
-  const isSparse = options.sparse ?? countNonZeros(data.features) < SPARSE_DENSITY * rows * columns;
+  const isSparse =
+    options.sparse ??
+    (columns > SHORT_ROW && countNonZeros(data.features) < SPARSE_DENSITY * rows * columns);
   const features = (isSparse ? sparseFeatures : denseFeatures)(data.features, feature);
   const lengths = { node: rows, graph: data.graphs };
   const source = index(data.source, [edge], node, { label: "source", lengths });

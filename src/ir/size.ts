@@ -38,7 +38,9 @@ function polynomial(unmerged: readonly Term[]): Size {
   return { terms, text: terms.map(termText).join("+") || "0" };
 }
 
-export const fixedSize = (value: number): Size => polynomial([{ factor: value, variables: [] }]);
+export function fixedSize(value: number): Size {
+  return { terms: value === 0 ? [] : [{ factor: value, variables: [] }], text: String(value) };
+}
 
 export const variableSize = (name: string): Size => polynomial([{ factor: 1, variables: [name] }]);
 
@@ -52,10 +54,15 @@ export function multiplySizes(...sizes: Size[]): Size {
     factor: a.factor * b.factor,
     variables: [...a.variables, ...b.variables].sort(),
   });
-  return sizes.reduce(
-    (left, right) => polynomial(left.terms.flatMap((a) => right.terms.map((b) => times(a, b)))),
-    ONE,
-  );
+  let factor = 1;
+  let terms = ONE.terms;
+  for (const size of sizes) {
+    const value = fixedValue(size);
+    if (value !== undefined) factor *= value;
+    else terms = terms.flatMap((a) => size.terms.map((b) => times(a, b)));
+  }
+  if (terms === ONE.terms) return fixedSize(factor);
+  return polynomial(terms.map((term) => ({ ...term, factor: term.factor * factor })));
 }
 
 export const negateSize = (size: Size): Size => multiplySizes(size, fixedSize(-1));

@@ -1,15 +1,23 @@
 import type { Initializer } from "../ir/operations.js";
 
+function drawn(count: number, draw: () => number): Float32Array {
+  const values = new Float32Array(count);
+  for (let at = 0; at < count; at++) values[at] = draw();
+  return values;
+}
+
 /** Uniform between -bound and bound. */
 export const uniformInit =
   (bound: number): Initializer =>
   (count, uniform) =>
-    new Float32Array(count).map(() => (2 * uniform() - 1) * bound);
+    drawn(count, () => (2 * uniform() - 1) * bound);
 
+/** Normal, with mean 0. */
 export const normalInit =
   (deviation: number): Initializer =>
   (count, uniform) =>
-    new Float32Array(count).map(
+    drawn(
+      count,
       () => deviation * Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()),
     );
 

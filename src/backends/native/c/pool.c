@@ -1,6 +1,8 @@
 /*
  * A persistent thread pool. The caller works too, and waits only for tasks that another thread has
- * begun, so a busy machine slows a run but never stalls it. No result depends on who runs a task.
+ * begun, so a busy machine slows a run but never stalls it. Each thread starts with the same share
+ * of every kernel, whose rows are then still in its cache, and goes on to help the others. No result
+ * depends on who runs a task.
  */
 #include <pthread.h>
 #include <sched.h>
@@ -14,6 +16,7 @@
 #define TASKS_PER_THREAD 12
 /* Long enough to stay awake from one training step to the next. */
 #define SPIN_MS 2
+#define MOST_THREADS 256
 #define SCRATCH_FLOATS (512 * 1024)
 
 static struct {
@@ -24,16 +27,21 @@ static struct {
   long tasks;
 } job;
 
-static _Alignas(64) atomic_long unclaimed;
+/* For each thread's share: how many tasks are left, and where it ends. */
+static struct {
+  _Alignas(64) atomic_long unclaimed;
+  long end;
+} shares[MOST_THREADS];
+
 static _Alignas(64) atomic_long unfinished;
 static _Alignas(64) atomic_int sleepers;
 static pthread_mutex_t sleep_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t wake_up = PTHREAD_COND_INITIALIZER;
-static int thread_count = 1;
+static atomic_int thread_count = 1;
 
 /* Each thread's own memory for packing products. */
 typedef struct {
-  long packed_job, packed_block;
+  long thread, packed_job, packed_block;
   _Alignas(64) float floats[SCRATCH_FLOATS];
 } Scratch;
 
@@ -86,20 +94,28 @@ static long first_unit_of(long task) {
 }
 
 /* A claimed task keeps the job from ending, so the job's fields are read only after a claim. */
-static int run_one_task(void) {
-  long left = atomic_load(&unclaimed);
-  while (left > 0 && !atomic_compare_exchange_weak(&unclaimed, &left, left - 1)) continue;
-  if (left <= 0) return 0;
-  long task = job.tasks - left;
-  job.span(job.call, job.context, first_unit_of(task), first_unit_of(task + 1));
-  atomic_fetch_sub(&unfinished, 1);
-  return 1;
+static long run_share(int share) {
+  long done = 0;
+  for (long left; (left = atomic_load(&shares[share].unclaimed)) > 0;) {
+    if (!atomic_compare_exchange_weak(&shares[share].unclaimed, &left, left - 1)) continue;
+    long task = shares[share].end - left;
+    job.span(job.call, job.context, first_unit_of(task), first_unit_of(task + 1));
+    done++;
+  }
+  if (done > 0) atomic_fetch_sub(&unfinished, done);
+  return done;
+}
+
+static long run_tasks(int thread) {
+  long done = 0;
+  for (int k = 0, count = thread_count; k < count; k++) done += run_share((thread + k) % count);
+  return done;
 }
 
 static void sleep_until_needed(void) {
   pthread_mutex_lock(&sleep_lock);
   atomic_fetch_add(&sleepers, 1);
-  while (atomic_load(&unclaimed) <= 0) pthread_cond_wait(&wake_up, &sleep_lock);
+  while (atomic_load(&unfinished) == 0) pthread_cond_wait(&wake_up, &sleep_lock);
   atomic_fetch_sub(&sleepers, 1);
   pthread_mutex_unlock(&sleep_lock);
 }
@@ -111,7 +127,9 @@ static void *serve(void *own_scratch) {
     sleep_until_needed();
     double last_task = now_ms();
     for (long turn = 0; turn % 64 != 0 || now_ms() - last_task < SPIN_MS; turn++) {
-      if (run_one_task()) last_task = now_ms();
+      /* Watching one's own share alone keeps idle threads off the cache lines of busy ones. */
+      int has_work = atomic_load(&shares[scratch->thread].unclaimed) > 0;
+      if (has_work && run_tasks(scratch->thread) > 0) last_task = now_ms();
       else relax(turn);
     }
   }
@@ -133,19 +151,22 @@ static void spread(const Call *call, Span span, const void *context, Work work) 
   job.work = work;
   job.tasks = tasks;
   atomic_store(&unfinished, tasks);
-  atomic_store(&unclaimed, tasks);
+  for (int thread = 0; thread < thread_count; thread++) {
+    shares[thread].end = ceil_div(tasks * (thread + 1), thread_count);
+    atomic_store(&shares[thread].unclaimed, shares[thread].end - ceil_div(tasks * thread, thread_count));
+  }
   if (atomic_load(&sleepers) > 0) {
     pthread_mutex_lock(&sleep_lock);
     pthread_cond_broadcast(&wake_up);
     pthread_mutex_unlock(&sleep_lock);
   }
-  while (run_one_task()) continue;
+  run_tasks(0);
   for (long turn = 0; atomic_load(&unfinished) > 0; turn++) relax(turn);
 }
 
 static Scratch *new_scratch(void) {
   Scratch *memory = aligned_alloc(64, sizeof(Scratch));
-  if (memory) memory->packed_job = -1;
+  if (memory) memory->thread = thread_count, memory->packed_job = -1;
   return memory;
 }
 
@@ -156,7 +177,7 @@ static int start_pool(int wanted) {
   sigset_t all, previous;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &previous);
-  for (pthread_t thread; thread_count < wanted; thread_count++) {
+  for (pthread_t thread; thread_count < smaller(wanted, MOST_THREADS); thread_count++) {
     Scratch *own = new_scratch();
     if (!own || pthread_create(&thread, NULL, serve, own) != 0) break;
     pthread_detach(thread);
