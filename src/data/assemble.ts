@@ -1,41 +1,90 @@
+import { chooseColumns } from "./attributes/choose-columns.js";
+import { labelsFromColumn, type Supervision } from "./attributes/column-labels.js";
+import { buildFeatures } from "./attributes/node-features.js";
 import { type Dataset, UNLABELLED } from "./dataset.js";
-import { undirectedEdges } from "./edges.js";
-import { degreeFeatures } from "./features.js";
-import type { StoredData } from "./formats/format.js";
+import { type EdgeList, undirectedEdges } from "./edges.js";
+import { fileError, invalid } from "./files/file-error.js";
+import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
+import type { StoredData } from "./stored-data.js";
 
-/** The steps that all formats share, each with a note when it changes something. */
-export function assembleDataset(stored: StoredData): Dataset {
-  const { name, format, nodes, labelling, batch, splits } = stored;
+/** The steps that all graph formats share, each with a note when it changes something. */
+export function assembleDataset(
+  place: string,
+  stored: StoredData,
+  options: ColumnOptions,
+): Dataset {
+  const { name, format, nodes, nodeIds, graphIds, batch, splits } = stored;
+  if (nodes === 0) throw invalid(place, "the graph has no nodes");
   const notes = [...stored.notes];
+  const edges = cleanEdges(place, stored, options, notes);
 
-  const { source, target, selfLoops } = undirectedEdges(nodes, stored.edges);
-  if (selfLoops > 0) notes.push(`Self-loop entries dropped: ${selfLoops}.`);
-  const listed = stored.edges.source.length - selfLoops;
-  if (listed !== source.length) {
-    notes.push(
-      `The ${listed} stored edges became ${source.length}: each pair once in each direction.`,
-    );
-  }
-  if (source.length === 0) notes.push("The graph has no edges.");
-
-  let features = stored.features;
-  if (!features || features.columns === 0) {
-    features = degreeFeatures(nodes, target);
-    notes.push("The data has no features, so each node got a one-hot code of its degree.");
-  }
-
+  // The columns describe nodes, so in a set of graphs none of them is the label.
+  const columnOptions = batch ? { ...options, labelColumn: NO_COLUMN } : options;
+  const chosen = chooseColumns(place, stored.columns ?? [], columnOptions, notes);
+  let supervision: Supervision = options.labelColumn === NO_COLUMN ? {} : stored;
+  if (chosen.label) supervision = labelsFromColumn(chosen.label, nodes, notes);
+  const { labelling, targets } = supervision;
   const unlabelled = labelling?.labels.filter((label) => label === UNLABELLED).length;
-  if (unlabelled) notes.push(`Nodes without a label: ${unlabelled}.`);
+  if (unlabelled) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
+  if (!labelling && !targets && !batch && chosen.features.length > 0 && !options.labelColumn) {
+    notes.push("No column was taken as the label. --label-column picks one.");
+  }
+
+  const { features, featureSchema } = buildFeatures(
+    {
+      place,
+      stored: stored.features,
+      columns: chosen.features,
+      graph: { nodes, nodeIds, ...edges },
+      // A position within one small graph says nothing that carries over to the next.
+      recipe: batch ? "degree" : "degree-and-position",
+    },
+    options,
+    notes,
+  );
 
   return {
     kind: batch ? "graphs" : "graph",
     name,
     format,
-    graph: { features, source, target, ...batch },
+    graph: { features, ...edges, ...batch },
     level: batch ? "graph" : "node",
+    nodeIds,
+    graphIds,
     labels: labelling?.labels,
     classes: labelling?.classes ?? 0,
+    classNames: labelling?.classNames,
+    targets,
+    featureSchema,
     splits,
     notes,
   };
+}
+
+function cleanEdges(
+  place: string,
+  { nodes, edges }: StoredData,
+  options: ColumnOptions,
+  notes: string[],
+): EdgeList {
+  const weighted = options.weightColumn !== NO_COLUMN && edges.weight?.some((value) => value !== 1);
+  const weight = weighted ? edges.weight : undefined;
+  const negative = weight?.find((value) => value < 0);
+  if (negative !== undefined) {
+    const wayOut = `Make the weights positive, or drop them with --weight-column ${NO_COLUMN}`;
+    throw fileError(place, `an edge has the negative weight ${negative}`, wayOut);
+  }
+
+  const { selfLoops, ...cleaned } = undirectedEdges(nodes, { ...edges, weight });
+  if (selfLoops > 0) notes.push(`Self-loop entries dropped: ${selfLoops}.`);
+  const [listed, kept] = [edges.source.length - selfLoops, cleaned.source.length];
+  if (listed !== kept) {
+    notes.push(`The ${listed} stored edges became ${kept}: each pair once in each direction.`);
+  }
+  if (weight) {
+    const merged = 2 * listed > kept ? " Repeats add up, and the heavier direction counts." : "";
+    notes.push(`The edge weights were kept.${merged}`);
+  }
+  if (kept === 0) notes.push("The graph has no edges.");
+  return cleaned;
 }

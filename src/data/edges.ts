@@ -1,6 +1,8 @@
 export interface EdgeList {
   readonly source: Int32Array;
   readonly target: Int32Array;
+  /** None may be negative. */
+  readonly weight?: Float32Array;
 }
 
 export interface UndirectedEdges extends EdgeList {
@@ -8,29 +10,43 @@ export interface UndirectedEdges extends EdgeList {
   readonly selfLoops: number;
 }
 
+interface NeighbourLists {
+  readonly start: Int32Array;
+  readonly neighbours: Int32Array;
+  /** Negated where the edge was listed from the neighbour to the node. */
+  readonly weights?: Float32Array;
+}
+
+const LARGEST_FLOAT32 = 3.4028234663852886e38;
+
 /**
  * Lists every pair once in each direction, without self-loops, sorted by (target, source).
- * Two counting sorts keep the time linear. Every index must be below `nodes`.
+ * The weights of repeats add up within a direction, and the heavier direction counts, so that a
+ * file may list each edge one way or both. Every index must be below `nodes`.
  */
 export function undirectedEdges(nodes: number, edges: EdgeList): UndirectedEdges {
-  const { start, neighbours } = neighbourLists(nodes, edges);
+  const lists = neighbourLists(nodes, edges);
+  const { start, neighbours, weights } = lists;
   const selfLoops = edges.source.length - neighbours.length / 2;
-  const count = removeRepeats(start, neighbours);
+  const count = mergeRepeats(lists);
 
   // The lists are symmetric, so transposing them changes nothing but their order, which it sorts.
   const source = new Int32Array(count);
-  const target = new Int32Array(count);
+  const weight = weights && new Float32Array(count);
   const next = start.slice();
   for (let node = 0; node < nodes; node++) {
-    target.fill(node, start[node], start[node + 1]);
     for (let entry = start[node]; entry < start[node + 1]; entry++) {
-      source[next[neighbours[entry]]++] = node;
+      const place = next[neighbours[entry]]++;
+      source[place] = node;
+      if (weight) weight[place] = weights[entry];
     }
   }
-  return { source, target, selfLoops };
+  const target = new Int32Array(count);
+  for (let node = 0; node < nodes; node++) target.fill(node, start[node], start[node + 1]);
+  return { source, target, selfLoops, ...(weight && { weight }) };
 }
 
-function neighbourLists(nodes: number, { source, target }: EdgeList) {
+function neighbourLists(nodes: number, { source, target, weight }: EdgeList): NeighbourLists {
   const start = new Int32Array(nodes + 1);
   for (let edge = 0; edge < source.length; edge++) {
     if (source[edge] === target[edge]) continue;
@@ -40,28 +56,45 @@ function neighbourLists(nodes: number, { source, target }: EdgeList) {
   for (let node = 0; node < nodes; node++) start[node + 1] += start[node];
 
   const neighbours = new Int32Array(start[nodes]);
+  const weights = weight && new Float32Array(start[nodes]);
   const next = start.slice();
   for (let edge = 0; edge < source.length; edge++) {
     if (source[edge] === target[edge]) continue;
-    neighbours[next[source[edge]]++] = target[edge];
-    neighbours[next[target[edge]]++] = source[edge];
+    const forward = next[source[edge]]++;
+    const backward = next[target[edge]]++;
+    neighbours[forward] = target[edge];
+    neighbours[backward] = source[edge];
+    if (!weights) continue;
+    weights[forward] = weight[edge];
+    weights[backward] = -weight[edge];
   }
-  return { start, neighbours };
+  return { start, neighbours, weights };
 }
 
-/** Compacts both arrays in place, and returns the number of entries that remain. */
-function removeRepeats(start: Int32Array, neighbours: Int32Array): number {
+/** Compacts the lists in place, and returns the number of entries that remain. */
+function mergeRepeats({ start, neighbours, weights }: NeighbourLists): number {
   const nodes = start.length - 1;
-  const lastSeenFrom = new Int32Array(nodes).fill(-1);
+  const latestEntry = new Int32Array(nodes).fill(-1);
+  const longest = start.reduce((most, end, at) => Math.max(most, end - (start[at - 1] ?? 0)), 0);
+  const [outgoing, incoming] = [0, 1].map(() => new Float64Array(weights ? longest : 0));
   let kept = 0;
   for (let node = 0; node < nodes; node++) {
     const first = start[node];
     start[node] = kept;
     for (let entry = first; entry < start[node + 1]; entry++) {
       const neighbour = neighbours[entry];
-      if (lastSeenFrom[neighbour] === node) continue;
-      lastSeenFrom[neighbour] = node;
-      neighbours[kept++] = neighbour;
+      if (latestEntry[neighbour] < start[node]) {
+        latestEntry[neighbour] = kept;
+        neighbours[kept++] = neighbour;
+      }
+      if (!weights) continue;
+      const sums = weights[entry] > 0 ? outgoing : incoming;
+      sums[latestEntry[neighbour] - start[node]] += Math.abs(weights[entry]);
+    }
+    for (let slot = 0; weights && slot < kept - start[node]; slot++) {
+      const heavier = Math.max(outgoing[slot], incoming[slot]);
+      weights[start[node] + slot] = Math.min(heavier, LARGEST_FLOAT32);
+      outgoing[slot] = incoming[slot] = 0;
     }
   }
   start[nodes] = kept;

@@ -1,4 +1,4 @@
-import type { DenseMatrix, Matrix, SparseMatrix } from "../graph/graph-data.js";
+import { type DenseMatrix, isSparse, type Matrix, type SparseMatrix } from "../graph/graph-data.js";
 import { NumberList } from "./number-list.js";
 
 /** Up to this share of non-zeros, a list of entries is smaller and faster than full rows. */
@@ -72,6 +72,43 @@ export function denseIfMostlyFilled(matrix: SparseMatrix): Matrix {
     values[matrix.row[entry] * columns + matrix.column[entry]] = value;
   });
   return { rows, columns, values };
+}
+
+function forEachEntry(matrix: Matrix, visit: (row: number, column: number, value: number) => void) {
+  const { columns, values } = matrix;
+  if (isSparse(matrix))
+    values.forEach((value, at) => visit(matrix.row[at], matrix.column[at], value));
+  else values.forEach((value, at) => visit(Math.floor(at / columns), at % columns, value));
+}
+
+/** Puts matrices with the same rows side by side. */
+export function joinColumns(parts: readonly Matrix[]): Matrix {
+  if (parts.length === 1) return parts[0];
+  const entries = new SparseBuilder();
+  let width = 0;
+  for (const part of parts) {
+    forEachEntry(part, (row, column, value) => entries.add(row, width + column, value));
+    width += part.columns;
+  }
+  return denseIfMostlyFilled(sortByRow(entries.build(parts[0].rows, width)));
+}
+
+export function firstColumns(matrix: Matrix, count: number): SparseMatrix {
+  const entries = new SparseBuilder();
+  forEachEntry(matrix, (row, column, value) => {
+    if (column < count) entries.add(row, column, value);
+  });
+  return entries.build(matrix.rows, count);
+}
+
+/** Moves each row to `newRow[row]`, or drops it if that is -1. Other rows of the result are 0. */
+export function placeRows(matrix: Matrix, newRow: Int32Array, rows: number): Matrix {
+  if (rows === matrix.rows && newRow.every((place, row) => place === row)) return matrix;
+  const entries = new SparseBuilder();
+  forEachEntry(matrix, (row, column, value) => {
+    if (newRow[row] >= 0) entries.add(newRow[row], column, value);
+  });
+  return denseIfMostlyFilled(sortByRow(entries.build(rows, matrix.columns)));
 }
 
 /** One-hot degree buckets. The width is fixed, so that one encoder fits any such graph. */

@@ -1,51 +1,72 @@
-import { basename, dirname, join } from "node:path";
 import { assembleDataset } from "./assemble.js";
-import type { Dataset } from "./dataset.js";
-import { isFolder, listFiles } from "./files/disk.js";
-import { fileError, invalid } from "./files/file-error.js";
-import type { Folder, Format } from "./formats/format.js";
-import { geomGcn } from "./formats/geom-gcn.js";
-import { npz } from "./formats/npz.js";
-import { planetoid } from "./formats/planetoid.js";
-import { tu } from "./formats/tu.js";
+import { type Dataset, KIND_NAMES, type LoadedData } from "./dataset.js";
+import { fileError, quoteAll } from "./files/file-error.js";
+import { detectFormat, FOLDER_FORMATS } from "./formats/detect.js";
+import { Folder } from "./formats/folder.js";
+import { joinNodeFile } from "./formats/node-files.js";
+import {
+  checkOptions,
+  type FlagName,
+  flagOf,
+  type FormatName,
+  type LoadOptions,
+  NO_COLUMN,
+} from "./load-options.js";
 
-/** The first to claim a file wins. npz is last because other formats keep their splits in it. */
-const FORMATS: readonly Format[] = [planetoid, geomGcn, tu, npz];
+const NODE_FILES = ["nodes", "features", "labels"] as const;
 
-/** Reads the data set in a folder, or the one that a file belongs to. Needs Node. */
-export async function loadDataset(path: string): Promise<Dataset> {
-  const wholeFolder = isFolder(path);
-  const folderPath = wholeFolder ? path : dirname(path);
-  const folder = { path: folderPath, files: listFiles(folderPath) };
-  const candidates = wholeFolder ? folder.files : [basename(path)];
+/** Options that mean something to a few formats only. */
+const NARROW_OPTIONS: [FlagName, FormatName[]][] = [
+  ["sourceColumn", ["edge-list", "linqs", "interactions"]],
+  ["targetColumn", ["edge-list", "linqs", "interactions"]],
+  ["weightColumn", ["edge-list", "linqs", "graphml", "gml", "node-link"]],
+  ["smilesColumn", ["smiles"]],
+  ["timeColumn", ["interactions"]],
+];
 
-  for (const format of FORMATS) {
-    const key = findDataset(format, folder, candidates);
-    if (key === undefined) continue;
-    const stored = await format.read(folder, key);
-    if (stored.nodes === 0) throw invalid(path, "the graph has no nodes");
-    return assembleDataset(stored);
+/** Reads a file or a folder, and detects its format and its kind. Needs Node. */
+export async function loadData(path: string, options: LoadOptions = {}): Promise<LoadedData> {
+  checkOptions(options);
+  const folder = new Folder(path, options);
+  const { format, key } = detectFormat(path, folder);
+  const stored = await format.read(folder, key);
+
+  const notes = [...stored.notes, ...unusedOptionNotes(format.name, options)];
+  const unread = FOLDER_FORMATS.includes(format)
+    ? []
+    : folder.unread.filter((file) => file !== key);
+  if (unread.length > 0) notes.push(`${key} was read, but not ${quoteAll(unread)}.`);
+
+  const nodeFile = NODE_FILES.find((role) => options[role] !== undefined);
+  if (nodeFile && ("kind" in stored || stored.batch)) {
+    const cause = `it holds ${KIND_NAMES["kind" in stored ? stored.kind : "graphs"]}`;
+    throw fileError(path, cause, `Leave out ${flagOf(nodeFile)}, which is for a single graph`);
   }
-  const known = FORMATS.map((format) => format.description).join("; ");
-  throw fileError(path, "no data set in a known format is there", `Pass one of: ${known}`);
+  if ("kind" in stored) return { ...stored, notes };
+
+  const joined = NODE_FILES.reduce<typeof stored>(
+    (graph, role) => (options[role] ? joinNodeFile(graph, options[role], role, options) : graph),
+    { ...stored, notes },
+  );
+  // A file of labels has already given up the column that was asked for.
+  const settled = options.labels && options.labelColumn !== NO_COLUMN;
+  return assembleDataset(path, joined, settled ? { ...options, labelColumn: undefined } : options);
 }
 
-function findDataset(
-  format: Format,
-  folder: Folder,
-  candidates: readonly string[],
-): string | undefined {
-  const fileOfKey = new Map<string, string>();
-  for (const file of candidates) {
-    const key = format.claim(folder, file);
-    if (key !== undefined) fileOfKey.set(key, file);
-  }
-  const keys = [...fileOfKey.keys()];
-  if (keys.length <= 1) return keys[0];
-  const [example] = fileOfKey.values();
+/** Like `loadData`, for one graph or a set of graphs. */
+export async function loadDataset(path: string, options: LoadOptions = {}): Promise<Dataset> {
+  const data = await loadData(path, options);
+  if (data.kind !== "images" && data.kind !== "interactions") return data;
+  const hint = data.kind === "interactions" ? ", or give --format edge-list if it lists edges" : "";
   throw fileError(
-    folder.path,
-    `it holds several data sets (${keys.join(", ")})`,
-    `Pass a file of the one you want, such as ${join(folder.path, example)}`,
+    path,
+    `it holds ${KIND_NAMES[data.kind]}`,
+    `Pass a graph or a set of graphs${hint}`,
   );
+}
+
+function unusedOptionNotes(format: FormatName, options: LoadOptions): string[] {
+  const isGiven = (name: FlagName) => options[name] !== undefined && options[name] !== NO_COLUMN;
+  const unused = NARROW_OPTIONS.filter(([name, users]) => isGiven(name) && !users.includes(format));
+  return unused.map(([name]) => `${flagOf(name)} has no effect on the format ${format}.`);
 }

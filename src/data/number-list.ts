@@ -1,5 +1,5 @@
 /** A typed array that grows, for input whose length is known only at its end. */
-export class NumberList<Values extends Int32Array | Float32Array> {
+export class NumberList<Values extends Uint8Array | Int32Array | Float32Array | Float64Array> {
   length = 0;
   private values: Values;
 

@@ -150,7 +150,7 @@ describe("bad input names the file and the cause", () => {
     [/known format.*Planetoid.*TU/, { "notes.txt": "hello" }],
     [/toy.npz: it is empty/, { "toy.npz": "" }],
     [/toy.npz: .*Git LFS/, { "toy.npz": "version https://git-lfs.github.com/spec/v1\n" }],
-    [/toy.npz: its arrays \(images\)/, { "toy.npz": npz({ images: npy("<f4", [1]) }) }],
+    [/toy.npz: its arrays \("sound"\)/, { "toy.npz": npz({ sound: npy("<f4", [1]) }) }],
     [/lacks ind.toy.allx.*toy.npz/, { ...planetoid("allx", undefined), ...csrFiles() }],
     [
       /ind.toy.graph: .*"builtins.print".* not run/,

@@ -10,7 +10,7 @@ const DATA_SETS = [
   ["pubmed/pubmed_rebuilt.npz", "npz-csr", 1, 19717, 44324, 500, 3, 1],
   ["amazon_photo", "npz-csr", 1, 7650, 119081, 745, 8, 0],
   ["cora_ml", "npz-csr", 1, 2995, 8158, 2879, 7, 0],
-  ["polblogs", "npz-csr", 1, 1490, 16715, 32, 2, 0],
+  ["polblogs", "npz-csr", 1, 1490, 16715, 64, 2, 0],
   ["chameleon_filtered", "npz-platonov", 1, 890, 8854, 2325, 5, 10],
   ["squirrel_filtered", "npz-platonov", 1, 2223, 46998, 2089, 5, 10],
   ["minesweeper", "npz-platonov", 1, 10000, 39402, 7, 2, 10],

@@ -14,3 +14,15 @@ export function damaged(place: string, cause: string): ArcgradError {
 export function invalid(place: string, cause: string): ArcgradError {
   return fileError(place, cause, "Correct the data, or download it again if it is incomplete");
 }
+
+export const atLine = (path: string, line: number): string => `${path}, line ${line}`;
+
+export const quote = (text: string): string =>
+  JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
+
+const MOST_LISTED = 12;
+
+export function quoteAll(names: readonly string[]): string {
+  const listed = names.slice(0, MOST_LISTED).map(quote).join(", ");
+  return names.length > MOST_LISTED ? `${listed} and ${names.length - MOST_LISTED} more` : listed;
+}

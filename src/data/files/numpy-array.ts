@@ -1,3 +1,4 @@
+import { widenHalves } from "../results/half-floats.js";
 import { damaged, fileError, invalid } from "./file-error.js";
 
 interface ArrayType {
@@ -15,6 +16,7 @@ const ARRAY_TYPES = new Map<string, ArrayType>([
   ["i4", Int32Array],
   ["u8", BigUint64Array],
   ["i8", BigInt64Array],
+  ["f2", Uint16Array],
   ["f4", Float32Array],
   ["f8", Float64Array],
 ]);
@@ -50,8 +52,13 @@ export class NumpyArray {
     }
     const usable = alignedLittleEndian(bytes, width, dtype[0] === ">");
     this.shape = shape;
-    this.stored = new arrayType(usable.buffer, usable.byteOffset, length);
+    this.stored = dtype.endsWith("f2")
+      ? widenHalves(new Uint16Array(usable.buffer, usable.byteOffset, length))
+      : new arrayType(usable.buffer, usable.byteOffset, length);
     this.storedByColumn = fortranOrder && shape.length === 2;
+    if (fortranOrder && shape.length > 2) {
+      throw fileError(place, "it is in Fortran order", "Save numpy.ascontiguousarray of it");
+    }
   }
 
   /** A name in `expected` stands for any size. */
@@ -68,6 +75,22 @@ export class NumpyArray {
     return this.copy(new Float32Array(this.stored.length), isValid, "a finite 32-bit number");
   }
 
+  /** Like `floats`, but NaN is let through as a missing value. */
+  floatsWithGaps(): Float32Array {
+    const isValid = (value: number) => Math.abs(Math.fround(value)) !== Infinity;
+    return this.copy(new Float32Array(this.stored.length), isValid, "a finite 32-bit number");
+  }
+
+  bytes(): Uint8Array {
+    const isValid = (value: number) => (value & 0xff) === value;
+    return this.copy(new Uint8Array(this.stored.length), isValid, "a whole number from 0 to 255");
+  }
+
+  /** Exact even for 64-bit ids. */
+  texts(): string[] {
+    return Array.from(this.stored, String);
+  }
+
   integers(): Int32Array {
     const isValid = (value: number) => (value | 0) === value;
     return this.copy(new Int32Array(this.stored.length), isValid, "a whole 32-bit number");
@@ -79,7 +102,7 @@ export class NumpyArray {
     return this.copy(new Int32Array(this.stored.length), isValid, expected);
   }
 
-  private copy<Values extends Int32Array | Float32Array>(
+  private copy<Values extends Uint8Array | Int32Array | Float32Array>(
     values: Values,
     isValid: (value: number) => boolean,
     expected: string,

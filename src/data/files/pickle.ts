@@ -144,6 +144,7 @@ const OPERATIONS: Partial<Record<number, (machine: Machine) => void>> = {
   0x4d: (m) => m.push(m.input.unsigned(2)), // BININT2
   0x4a: (m) => m.push(m.input.unsigned(4) | 0), // BININT
   0x8a: (m) => m.push(signedInteger(m.counted(1))), // LONG1
+  0x47: (m) => m.push(m.input.take(8).readDoubleBE()), // BINFLOAT
   0x55: (m) => m.push(m.counted(1)), // SHORT_BINSTRING
   0x54: (m) => m.push(m.counted(4)), // BINSTRING
   0x43: (m) => m.push(m.counted(1)), // SHORT_BINBYTES

@@ -1,16 +1,13 @@
 import type { ArcgradError } from "../../ir/errors.js";
+import { parsePlain } from "../attributes/numbers.js";
 import type { EdgeList } from "../edges.js";
 import { NumberList } from "../number-list.js";
-import { readBytes } from "./disk.js";
-import { invalid } from "./file-error.js";
+import { TextSource } from "../text/text-source.js";
+import { invalid, quote } from "./file-error.js";
 
-/** Decoding piece by piece keeps a large file from ever being one string. */
-const PIECE_BYTES = 1 << 16;
-const LINE_BREAK = /\r\n|\n|\r(?!$)/;
 // The space keeps a spreadsheet's "#N/A" from passing as a comment.
 const BLANK_OR_COMMENT = /^(?:[\s,;#]*$|#+\s)/;
 const PAIR_HEADER = /^"?[a-z_]\w*"?[\s,;]+"?[a-z_]/i;
-const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 export interface IdRange {
   readonly first: number;
@@ -28,28 +25,13 @@ export class TextFile {
 
   /** Visits each line, trimmed, except blank ones and # comments. */
   forEachLine(visit: (line: string) => void): void {
-    const bytes = readBytes(this.path);
-    const decoder = new TextDecoder(encodingOf(bytes));
-    const visitRaw = (raw: string) => {
-      this.lineNumber++;
-      const line = raw.trim();
+    // Only numbers are read, so a note on the encoding would be of no use.
+    TextSource.open(this.path, {}, []).forEachLine((text, number) => {
+      const line = text.trim();
+      this.lineNumber = number;
+      this.endsWithBreak = line === "";
       if (!BLANK_OR_COMMENT.test(line)) visit(line);
-    };
-    this.lineNumber = 0;
-    let unfinished = "";
-    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-      const end = start + PIECE_BYTES;
-      const piece = decoder.decode(bytes.subarray(start, end), { stream: end < bytes.length });
-      if (!/[\r\n]/.test(piece)) {
-        unfinished += piece;
-        continue;
-      }
-      const lines = (unfinished + piece).split(LINE_BREAK);
-      unfinished = lines.pop() ?? "";
-      lines.forEach(visitRaw);
-    }
-    this.endsWithBreak = unfinished.trim() === "" || unfinished.endsWith("\r");
-    visitRaw(unfinished);
+    });
   }
 
   error(cause: string): ArcgradError {
@@ -120,17 +102,7 @@ export function readEdges(path: string, nodeIds: IdRange, notes: string[]): Edge
 
 export const unquote = (field: string): string => field.trim().replace(/^"(.*)"$/, "$1");
 
-/** Stricter than Number, which takes "" as 0 and "0x10" as 16. */
 function parseDecimal(field: string): number {
-  if (DECIMAL.test(field)) return Number(field);
-  const bare = unquote(field).trim();
-  return DECIMAL.test(bare) ? Number(bare) : NaN;
-}
-
-const quote = (text: string) => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
-
-function encodingOf([first, second]: Buffer): string {
-  if (first === 0xff && second === 0xfe) return "utf-16le";
-  if (first === 0xfe && second === 0xff) return "utf-16be";
-  return "utf-8";
+  const value = parsePlain(field);
+  return Number.isNaN(value) ? parsePlain(unquote(field).trim()) : value;
 }

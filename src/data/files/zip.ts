@@ -1,7 +1,7 @@
 // The layout is that of PKWARE's APPNOTE.TXT. fflate's unzip ignores checksums, so with it a
 // flipped byte would become a wrong feature. Here zlib both inflates and checks.
-import { constants } from "node:buffer";
 import { crc32, inflateRawSync } from "node:zlib";
+import { MOST_INFLATED_BYTES } from "../limits.js";
 import { ByteReader } from "./byte-reader.js";
 import { damaged, fileError } from "./file-error.js";
 
@@ -105,8 +105,12 @@ function unpack(path: string, entry: Entry): Buffer {
 }
 
 function inflate(path: string, { name, size, packed }: Entry): Buffer {
+  if (size > MOST_INFLATED_BYTES) {
+    const cause = `${name} unpacks to ${size} bytes, above the limit of 2 GiB`;
+    throw fileError(path, cause, "If that size is right, save fewer or narrower values");
+  }
   // One chunk of the final size avoids a second copy, but a corrupt size must not set it.
-  const limit = Math.min(size, packed.length * LARGEST_DEFLATE_RATIO, constants.MAX_LENGTH);
+  const limit = Math.min(size, packed.length * LARGEST_DEFLATE_RATIO);
   try {
     return inflateRawSync(packed, { chunkSize: limit + 64, maxOutputLength: limit });
   } catch (error) {

@@ -1,35 +1,19 @@
 import { join } from "node:path";
-import type { Matrix } from "../../graph/graph-data.js";
-import type { Split } from "../dataset.js";
-import type { EdgeList } from "../edges.js";
+import type { ImageSet, InteractionLog } from "../dataset.js";
 import { fileError } from "../files/file-error.js";
-import type { Labelling } from "./labels.js";
+import type { FormatName } from "../load-options.js";
+import type { StoredData } from "../stored-data.js";
+import type { Folder } from "./folder.js";
 
-export interface Folder {
-  readonly path: string;
-  readonly files: readonly string[];
-}
-
-/** What a reader found, with every index checked. The edges are as the files list them. */
-export interface StoredData {
-  readonly name: string;
-  readonly format: string;
-  readonly nodes: number;
-  readonly edges: EdgeList;
-  readonly features?: Matrix;
-  readonly labelling?: Labelling;
-  /** Present when the data is a set of graphs, in which case the labels belong to graphs. */
-  readonly batch?: { readonly graphs: number; readonly graphOfNode: Int32Array };
-  readonly splits: readonly Split[];
-  readonly notes: readonly string[];
-}
+export type Stored = StoredData | ImageSet | InteractionLog;
 
 export interface Format {
+  readonly name: FormatName;
   /** How a user recognises the format, for the message about unknown ones. */
   readonly description: string;
   /** If the file is in this format, a key that all the files of its data set share. */
   claim(folder: Folder, file: string): string | undefined;
-  read(folder: Folder, key: string): StoredData | Promise<StoredData>;
+  read(folder: Folder, key: string): Stored | Promise<Stored>;
 }
 
 export function requireFiles(folder: Folder, format: string, required: readonly string[]): void {

@@ -1,5 +1,5 @@
 // The files of Pei et al. (2020): two tab-separated tables, and one npz of masks for each split.
-import { basename, join, resolve } from "node:path";
+import { join } from "node:path";
 import type { Matrix } from "../../graph/graph-data.js";
 import type { Split } from "../dataset.js";
 import { denseIfMostlyFilled, sortByRow, SparseBuilder } from "../features.js";
@@ -7,7 +7,9 @@ import { invalid } from "../files/file-error.js";
 import { NpzArchive } from "../files/npz-archive.js";
 import { readEdges, TextFile, unquote } from "../files/text-file.js";
 import { NumberList } from "../number-list.js";
-import { type Folder, type Format, requireFiles, type StoredData } from "./format.js";
+import type { StoredData } from "../stored-data.js";
+import type { Folder } from "./folder.js";
+import { type Format, requireFiles } from "./format.js";
 import { numberNodeClasses } from "./labels.js";
 import { splitFromMasks } from "./stored-splits.js";
 
@@ -16,6 +18,7 @@ const EDGE_FILE = "out1_graph_edges.txt";
 const SPLIT_FILE = /_split_[\d._]+\.npz$/;
 
 export const geomGcn: Format = {
+  name: "geom-gcn",
   description: `a Geom-GCN folder (${NODE_FILE}, ${EDGE_FILE})`,
   claim: (_, file) => (file === NODE_FILE || file === EDGE_FILE ? "out1" : undefined),
   read: readGeomGcn,
@@ -29,7 +32,7 @@ function readGeomGcn(folder: Folder): StoredData {
   const nodeIds = { first: 0, count: nodes, listedIn: NODE_FILE };
   const splitFiles = folder.files.filter((file) => SPLIT_FILE.test(file));
   return {
-    name: basename(resolve(folder.path)),
+    name: folder.name,
     format: "geom-gcn",
     nodes,
     edges: readEdges(join(folder.path, EDGE_FILE), nodeIds, notes),

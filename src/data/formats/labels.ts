@@ -3,6 +3,7 @@ import { UNLABELLED } from "../dataset.js";
 export interface Labelling {
   readonly labels: Int32Array;
   readonly classes: number;
+  readonly classNames: readonly string[];
 }
 
 /** Numbers the distinct values from 0 in rising order. */
@@ -20,7 +21,7 @@ export function distinctValues(values: Int32Array): Int32Array {
   return Int32Array.from(new Set(values)).sort();
 }
 
-export function positionsIn(distinct: Int32Array, values: Int32Array): Int32Array {
+function positionsIn(distinct: Int32Array, values: Int32Array): Int32Array {
   const positions = new Map(Array.from(distinct, (value, position) => [value, position]));
   return values.map((value) => positions.get(value) ?? UNLABELLED);
 }
@@ -31,5 +32,9 @@ function renumber(values: Int32Array, distinct: Int32Array, notes: string[]): La
     const range = `from ${distinct[0]} to ${distinct[classes - 1]}`;
     notes.push(`The labels ${range} were renumbered from 0 to ${classes - 1}, in order.`);
   }
-  return { labels: positionsIn(distinct, values), classes };
+  return {
+    labels: positionsIn(distinct, values),
+    classes,
+    classNames: Array.from(distinct, String),
+  };
 }

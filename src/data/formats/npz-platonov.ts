@@ -3,14 +3,14 @@ import type { Split } from "../dataset.js";
 import type { EdgeList } from "../edges.js";
 import { sparseIfMostlyZero } from "../features.js";
 import { invalid } from "../files/file-error.js";
-import type { NpzArchive } from "../files/npz-archive.js";
-import type { StoredData } from "./format.js";
+import type { ArrayArchive } from "../files/array-archive.js";
+import type { StoredData } from "../stored-data.js";
 import { numberNodeClasses } from "./labels.js";
 import { splitFromMasks } from "./stored-splits.js";
 
 const MASK_ARRAYS = ["train_masks", "val_masks", "test_masks"];
 
-export function readPlatonovLayout(archive: NpzArchive, name: string): StoredData {
+export function readPlatonovLayout(archive: ArrayArchive, name: string): StoredData {
   const features = archive.array("node_features").withShape("nodes", "features");
   const [nodes, columns] = features.shape;
   if (nodes * columns === 0) throw invalid(features.place, "it is empty");
@@ -30,14 +30,14 @@ export function readPlatonovLayout(archive: NpzArchive, name: string): StoredDat
   };
 }
 
-function readPairs(archive: NpzArchive, nodes: number): EdgeList {
+function readPairs(archive: ArrayArchive, nodes: number): EdgeList {
   const ends = archive.array("edges").withShape("edges", 2).indicesBelow(nodes);
   const column = (side: number) =>
     new Int32Array(ends.length / 2).map((_, edge) => ends[2 * edge + side]);
   return { source: column(0), target: column(1) };
 }
 
-function readSplits(archive: NpzArchive, nodes: number): Split[] {
+function readSplits(archive: ArrayArchive, nodes: number): Split[] {
   if (!MASK_ARRAYS.some((name) => archive.has(name))) return [];
   const arrays = MASK_ARRAYS.map((name) => archive.array(name).withShape("splits", nodes));
   const [count] = arrays[0].shape;

@@ -2,7 +2,7 @@
 // x and y repeat the training nodes among them, and row i of tx and ty is node test.index[i].
 import { join } from "node:path";
 import type { SparseMatrix } from "../../graph/graph-data.js";
-import { UNLABELLED } from "../dataset.js";
+import { countingIds, UNLABELLED } from "../dataset.js";
 import type { EdgeList } from "../edges.js";
 import { emptySparse, sortByRow } from "../features.js";
 import { invalid } from "../files/file-error.js";
@@ -10,13 +10,16 @@ import type { Pickled } from "../files/pickle.js";
 import { readPickledArray, readPickledCsr, readPickledDict } from "../files/pickled-data.js";
 import { readIntegers } from "../files/text-file.js";
 import { NumberList } from "../number-list.js";
-import { type Folder, type Format, requireFiles, type StoredData } from "./format.js";
+import type { StoredData } from "../stored-data.js";
+import type { Folder } from "./folder.js";
+import { type Format, requireFiles } from "./format.js";
 import { splitFromIndices } from "./stored-splits.js";
 
 const PARTS = ["x", "y", "allx", "ally", "tx", "ty", "graph", "test.index"];
 const VALIDATION_NODES = 500;
 
 export const planetoid: Format = {
+  name: "planetoid",
   description: "a Planetoid folder (ind.NAME.x, ind.NAME.graph, ...)",
   claim: (_, file) => /^ind\.(.+)\.(?:(?:all|t)?[xy]|graph|test\.index)$/.exec(file)?.[1],
   read: readPlanetoid,
@@ -62,7 +65,7 @@ function readPlanetoid(folder: Folder, name: string): StoredData {
     nodes,
     edges: listEdges(pathOf("graph"), adjacency, nodes),
     features: mergeFeatures(nodes, known.features, test.features, testNodes),
-    labelling: { labels, classes: known.classes },
+    labelling: { labels, classes: known.classes, classNames: countingIds(known.classes) },
     splits: [splitFromIndices(pathOf("test.index"), nodes, parts)],
     notes,
   };
@@ -79,6 +82,7 @@ function readBlock(featurePath: string, labelPath: string, like?: Block): Block 
   }
   const oneHot = readPickledArray(labelPath).withShape(features.rows, like?.classes ?? "classes");
   const classes = oneHot.shape[1];
+  if (features.rows === 0 && !like) throw invalid(labelPath, "it has no rows");
   const labels = new Int32Array(features.rows).fill(UNLABELLED);
   oneHot.indicesBelow(2).forEach((isSet, place) => {
     if (!isSet) return;

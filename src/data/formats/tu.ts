@@ -1,18 +1,22 @@
 // The TUDataset files of Morris et al. (2020). Ids start at 1, and those of nodes run on
 // from one graph to the next.
 import { basename, join } from "node:path";
-import type { DenseMatrix, Matrix } from "../../graph/graph-data.js";
+import type { DenseMatrix } from "../../graph/graph-data.js";
+import type { Column } from "../attributes/column.js";
+import { NumberReader } from "../attributes/numbers.js";
 import type { EdgeList } from "../edges.js";
-import { denseIfMostlyFilled, SparseBuilder } from "../features.js";
 import { invalid } from "../files/file-error.js";
 import { readEdges, readIntegers, splitFields, TextFile } from "../files/text-file.js";
 import { NumberList } from "../number-list.js";
-import { type Folder, type Format, requireFiles, type StoredData } from "./format.js";
-import { distinctValues, numberClasses, positionsIn } from "./labels.js";
+import type { StoredData } from "../stored-data.js";
+import type { Folder } from "./folder.js";
+import { type Format, requireFiles } from "./format.js";
+import { distinctValues, numberClasses } from "./labels.js";
 
 const UNUSED_PARTS = ["edge_labels", "edge_attributes", "graph_attributes"];
 
 export const tu: Format = {
+  name: "tu",
   description: "a TU folder (NAME_A.txt, NAME_graph_indicator.txt, ...)",
   claim: (_, file) => /^(.+)_(?:A|graph_indicator)\.txt$/.exec(file)?.[1],
   read: readTu,
@@ -53,7 +57,8 @@ function readTu(folder: Folder, name: string): StoredData {
     format: "tu",
     nodes,
     edges,
-    features: nodeLabels ? appendOneHot(attributes, nodeLabels, notes) : attributes,
+    features: attributes,
+    columns: nodeLabels && [categoryColumn(pathOf("node_labels"), nodeLabels)],
     labelling: graphLabels && numberClasses(graphLabels, notes),
     batch,
     splits: [],
@@ -109,21 +114,9 @@ function readTable(path: string, notes: string[]): DenseMatrix {
   return { rows, columns, values: values.toArray() };
 }
 
-function appendOneHot(
-  attributes: DenseMatrix | undefined,
-  nodeLabels: Int32Array,
-  notes: string[],
-): Matrix {
-  const { columns, values } = attributes ?? { columns: 0, values: [] };
-  const distinct = distinctValues(nodeLabels);
-  const entries = new SparseBuilder();
-  positionsIn(distinct, nodeLabels).forEach((position, node) => {
-    for (let column = 0; column < columns; column++) {
-      entries.add(node, column, values[node * columns + column]);
-    }
-    entries.add(node, columns + position, 1);
-  });
-  const oneHot = `a one-hot code of the ${distinct.length} node labels that occur`;
-  notes.push(`The features are ${attributes ? "the node attributes, then " : ""}${oneHot}.`);
-  return denseIfMostlyFilled(entries.build(nodeLabels.length, columns + distinct.length));
+/** As a column, its categories go into the feature schema, so another set gets the same code. */
+function categoryColumn(path: string, nodeLabels: Int32Array): Column {
+  const cells = Array.from(nodeLabels, String);
+  const numbers = new NumberReader("point");
+  return { name: "node label", role: "category", cells, numbers, placeOf: () => path };
 }

@@ -1,0 +1,52 @@
+import { isMissing, type NumberReader } from "./attributes/numbers.js";
+import type { EdgeList } from "./edges.js";
+import { fileError, quote } from "./files/file-error.js";
+import { NO_COLUMN } from "./load-options.js";
+import { NumberList } from "./number-list.js";
+
+/** Gathers edges whose weights are still text. */
+export class EdgeCollector {
+  private readonly source = new NumberList(Int32Array);
+  private readonly target = new NumberList(Int32Array);
+  private readonly weight = new NumberList(Float32Array);
+  private weighed = 0;
+
+  /** `place` gives the file and line of the edge that is being added. */
+  constructor(
+    private readonly numbers: NumberReader,
+    private readonly place: () => string,
+  ) {}
+
+  add(source: number, target: number, weight = ""): void {
+    if (!isMissing(weight)) {
+      this.fillWeights();
+      this.weight.push(this.parseWeight(weight));
+      this.weighed++;
+    }
+    this.source.push(source);
+    this.target.push(target);
+  }
+
+  build(notes: string[]): EdgeList {
+    const ends = { source: this.source.toArray(), target: this.target.toArray() };
+    if (this.weighed === 0) return ends;
+    const unweighed = this.source.length - this.weighed;
+    if (unweighed > 0) notes.push(`Edges without a weight, which got 1: ${unweighed}.`);
+    this.fillWeights();
+    return { ...ends, weight: this.weight.toArray() };
+  }
+
+  private fillWeights(): void {
+    while (this.weight.length < this.source.length) this.weight.push(1);
+  }
+
+  private parseWeight(cell: string): number {
+    const weight = Math.fround(this.numbers.parse(cell, this.place));
+    if (weight >= 0 && weight < Infinity) return weight;
+    throw fileError(
+      this.place(),
+      `the weight ${quote(cell)} is ${weight < 0 ? "negative" : "not a finite number"}`,
+      `Correct it, choose another --weight-column, or give --weight-column ${NO_COLUMN}`,
+    );
+  }
+}

@@ -1,0 +1,86 @@
+// The one place where bytes become text: gzip, encodings and line ends.
+import { isUtf8 } from "node:buffer";
+import { atLine, fileError } from "../files/file-error.js";
+import { readUnpacked } from "../files/gzip.js";
+import { MOST_CHARACTERS } from "../limits.js";
+import type { LoadOptions } from "../load-options.js";
+import { detectEncoding, statedEncoding, WESTERN } from "./encoding.js";
+
+/** Decoding piece by piece keeps a large file from ever being one string. */
+const PIECE_BYTES = 1 << 16;
+const DOS_END_OF_FILE = "\x1a";
+
+export class TextSource {
+  private constructor(
+    readonly path: string,
+    private readonly bytes: Buffer,
+    private readonly encoding: string,
+  ) {}
+
+  static open(path: string, { encoding }: LoadOptions, notes: string[]): TextSource {
+    const bytes = readUnpacked(path);
+    return new TextSource(path, bytes, detectEncoding(path, bytes, encoding, notes));
+  }
+
+  /** For telling formats apart, which needs only the ASCII characters to be right. */
+  static ofHead(path: string, head: Buffer, { encoding }: LoadOptions): TextSource {
+    const guess = isUtf8(head) ? "utf-8" : WESTERN;
+    return new TextSource(path, head, statedEncoding(head, encoding) ?? guess);
+  }
+
+  static ofText(path: string, text: string): TextSource {
+    return new TextSource(path, Buffer.from(text), "utf-8");
+  }
+
+  /** The text in order, with every line end as a line feed. */
+  *pieces(): Generator<string> {
+    const { bytes } = this;
+    // Streaming also avoids a shortcut in Node 20 that decodes Windows-1252 as Latin-1.
+    const decoder = new TextDecoder(this.encoding);
+    let afterReturn = false;
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+      let piece = decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
+      if (start + PIECE_BYTES >= bytes.length) {
+        piece += decoder.decode();
+        if (piece.endsWith(DOS_END_OF_FILE)) piece = piece.slice(0, -1);
+      }
+      if (afterReturn && piece.startsWith("\n")) piece = piece.slice(1);
+      afterReturn = piece.endsWith("\r");
+      yield piece.includes("\r") ? piece.replace(/\r\n?/g, "\n") : piece;
+    }
+  }
+
+  text(): string {
+    if (this.bytes.length <= MOST_CHARACTERS) return [...this.pieces()].join("");
+    throw fileError(this.path, "it is over this format's limit of 256 MiB", "Save an edge list");
+  }
+
+  /** Lines count from 1, and the last is empty if the text ends in a break. `false` stops. */
+  forEachLine(visit: (text: string, line: number) => boolean | void): void {
+    let [unfinished, line] = ["", 1];
+    for (const piece of this.pieces()) {
+      if (piece.includes("\0")) {
+        const cause = "it is not text, or not in an encoding that can be read";
+        throw fileError(this.path, cause, "Save it as CSV in UTF-8");
+      }
+      let start = 0;
+      for (let end = piece.indexOf("\n"); end >= 0; end = piece.indexOf("\n", start)) {
+        if (visit(unfinished + piece.slice(start, end), line++) === false) return;
+        unfinished = "";
+        start = end + 1;
+      }
+      unfinished += piece.slice(start);
+      if (unfinished.length > MOST_CHARACTERS) {
+        throw fileError(atLine(this.path, line), "it is over 256 MiB long", "Check the file");
+      }
+    }
+    visit(unfinished, line);
+  }
+}
+
+/** For messages about a text that was parsed whole. */
+export function lineOfOffset(text: string, offset: number): number {
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return line;
+}
