@@ -9,6 +9,7 @@ import { factorProducts } from "./passes/factor.js";
 import { lower } from "./passes/lower.js";
 import { simplify } from "./passes/simplify.js";
 import { moveGathersPastProducts, sparsify } from "./passes/sparsify.js";
+import { splitReductions } from "./passes/split.js";
 import { stream } from "./passes/stream.js";
 import { buffersOf, leavesAmong, type Plan } from "./plan.js";
 import { schedule } from "./schedule.js";
@@ -40,7 +41,8 @@ export function compile(source: Program, target: Target): Plan {
   const program = runPasses(simplified, [
     (roots) => stream(roots, setup, target),
     simplify,
-    (roots) => lower(roots, target),
+    lower,
+    (roots) => splitReductions(roots, target),
   ]);
   const ordered = schedule(fuse(program, target));
   const unfusedKernels = countUnfusedKernels(program);

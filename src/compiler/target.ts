@@ -13,4 +13,6 @@ export interface Target {
   readonly foldParts: number;
   /** The same for a product with a long inner axis and a small result. */
   readonly productParts: number;
+  /** The same for sums and products along the rows of a streamed block. */
+  readonly blockParts: number;
 }

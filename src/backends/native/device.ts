@@ -19,6 +19,7 @@ const target: Target = {
   minBlockRows: 288,
   foldParts: 64,
   productParts: 8,
+  blockParts: 4,
 };
 
 /** Starting a compiler costs about as much as compiling this many kernels. */

@@ -22,6 +22,7 @@ const limits = {
   maxBindings: defaultLimits.storageBindings,
   maxBufferBytes: defaultLimits.bindingBytes,
   streamFrom: 2048,
+  blockParts: 4,
 };
 
 const targets: Record<Schedule, Target> = {
