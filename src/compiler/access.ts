@@ -30,10 +30,19 @@ export function subexpressions(roots: readonly Expr[]): Expr[] {
   return [...found];
 }
 
+/** A place in memory that a kernel reads or writes. */
+export interface Access {
+  readonly binding: number;
+  readonly offset: Expr;
+}
+
+export const loadsIn = (values: readonly Expr[]): Access[] =>
+  subexpressions(values)
+    .filter((expr) => expr.kind === "load")
+    .map(({ binding, args: [offset] }) => ({ binding, offset }));
+
 /** The higher, the better the loads of `values` suit vectors that run along `counter`. */
 export function contiguity(values: readonly Expr[], counter: Expr): number {
   const scores = { none: 0, unit: 1, other: -4 };
-  return subexpressions(values)
-    .filter((expr) => expr.kind === "load")
-    .reduce((sum, load) => sum + scores[strideAlong(load.args[0], counter)], 0);
+  return loadsIn(values).reduce((sum, { offset }) => sum + scores[strideAlong(offset, counter)], 0);
 }

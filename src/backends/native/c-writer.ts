@@ -1,4 +1,4 @@
-import { strideAlong, variablesIn } from "../../compiler/access.js";
+import { type Access, loadsIn, strideAlong, variablesIn } from "../../compiler/access.js";
 import type { Binding, Expr, Loop, Store } from "../../compiler/loop-ir.js";
 import { literal, scalarType, spellings, splat, vectorType } from "./c-functions.js";
 
@@ -43,7 +43,7 @@ export class CWriter {
     this.scopes.push(scope);
     body();
     this.scopes.pop();
-    for (const line of [`${header} {`, ...scope.lines.map((text) => `  ${text}`), "}"])
+    for (const line of [`${header} {`.trimStart(), ...scope.lines.map((text) => `  ${text}`), "}"])
       this.line(line);
   }
 
@@ -168,6 +168,25 @@ export class CWriter {
         this.line(`store_first(${buffer} + ${this.scalar(offset)}, ${bits}, ${count});`);
       } else this.line(`store(${buffer} + ${this.scalar(offset)}, ${bits});`);
     }
+  }
+
+  /**
+   * Prefetches those accesses that are contiguous and need no load to find, `shift` elements on, at
+   * the point that `move` defines. That point need not exist: a prefetch never faults.
+   */
+  prefetch(accesses: readonly Access[], move?: () => void, shift = ""): void {
+    const direct = accesses.filter(
+      ({ offset }) =>
+        strideAlong(offset, this.lanes!.counter) === "unit" && loadsIn([offset]).length === 0,
+    );
+    if (direct.length === 0) return;
+    this.block("", () => {
+      move?.();
+      for (const { binding, offset } of direct) {
+        const address = `${this.buffer(binding)} + ${this.scalar(offset)}${shift}`;
+        this.line(`__builtin_prefetch(${address}, ${Number(this.bindings[binding].written)});`);
+      }
+    });
   }
 
   /** C for the number of points in a group of loops. */

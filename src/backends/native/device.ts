@@ -56,10 +56,16 @@ class NativeDevice implements Device<Address, Address> {
     return printKernel(kernel, name, this.toolchain.lanes);
   }
 
-  private find(key: string): Address {
-    const address = this.loaded.get(key) || this.runtime.find(this.cache.pathOf(key), `k${key}`);
+  private load(key: string, path: string): void {
+    const address = this.runtime.find(path, `k${key}`);
+    if (!address) throw loadFailure(path, this.runtime.loadError());
     this.loaded.set(key, address);
-    return address;
+  }
+
+  private find(key: string): boolean {
+    const path = this.loaded.has(key) ? undefined : this.cache.find(key);
+    if (path) this.load(key, path);
+    return this.loaded.has(key);
   }
 
   async build(kernels: readonly Kernel[]): Promise<Address[]> {
@@ -72,20 +78,15 @@ class NativeDevice implements Device<Address, Address> {
       availableParallelism(),
       Math.ceil(missing.length / KERNELS_PER_COMPILER),
     );
-    const builds = Array.from({ length: compilers }, (_, compiler) => {
+    const builds = Array.from({ length: compilers }, async (_, compiler) => {
       const share = missing.filter((_, k) => k % compilers === compiler);
       const source = share.map((kernel) => kernel.source).join("\n\n");
-      return this.cache.build(
-        source,
-        share.map((kernel) => kernel.key),
-      );
+      const own = share.map((kernel) => kernel.key);
+      const path = await this.cache.build(source, own);
+      for (const key of own) this.load(key, path);
     });
     await Promise.all(builds);
-    return keys.map((key) => {
-      const address = this.find(key);
-      if (!address) throw loadFailure(this.cache.pathOf(key), this.runtime.loadError());
-      return address;
-    });
+    return keys.map((key) => this.loaded.get(key)!);
   }
 
   private orOutOfMemory(address: Address, bytes: number): Address {

@@ -1,6 +1,7 @@
 /** Compiled libraries on disk, by content. A file appears there only whole, so processes can share. */
 import { createHash, randomUUID } from "node:crypto";
-import { copyFileSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, linkSync, mkdirSync, readFileSync, renameSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BackendError } from "../../ir/errors.js";
 import { cacheFolder } from "../cache-folder.js";
@@ -20,6 +21,7 @@ export class LibraryCache {
   private readonly folder = join(cacheFolder(), "native");
   private readonly header: string;
   private readonly identity: string;
+  private readonly intact = new Set<string>();
 
   constructor(
     private readonly toolchain: Toolchain,
@@ -34,32 +36,47 @@ export class LibraryCache {
     return digest(this.identity, source);
   }
 
-  pathOf(key: string): string {
-    return join(this.folder, `${key}.so`);
-  }
-
-  /** Builds one library and files it under each key. Names for one file cost no extra space. */
-  async build(source: string, keys: readonly string[]): Promise<void> {
-    const draft = (): string => join(this.folder, `${randomUUID()}.tmp`);
-    const built = draft();
-    this.onDisk(() => mkdirSync(this.folder, { recursive: true, mode: 0o700 }));
+  /** The library that was built for a key, unless it is missing or damaged. */
+  find(key: string): string | undefined {
     try {
-      await compileLibrary(this.toolchain, `${this.header}\n${source}`, this.flags, built);
-      for (const key of keys) {
-        this.onDisk(() => {
-          const link = draft();
-          linkOrCopy(built, link);
-          renameSync(link, this.pathOf(key));
-        });
-      }
-    } finally {
-      rmSync(built, { force: true });
+      const name = readFileSync(join(this.folder, key), "utf8");
+      const path = join(this.folder, `${name}.so`);
+      // The loader checks little: a truncated library would end the process with a bus error.
+      if (!this.intact.has(name) && digest(readFileSync(path, "latin1")) !== name) return undefined;
+      this.intact.add(name);
+      return path;
+    } catch {
+      return undefined;
     }
   }
 
-  private onDisk(action: () => void): void {
+  /** Builds one library and gives its path. Each key is a link to a small file that names it. */
+  async build(source: string, keys: readonly string[]): Promise<string> {
+    const draft = (): string => join(this.folder, `${randomUUID()}.tmp`);
+    const [built, label] = [draft(), draft()];
+    this.onDisk(() => mkdirSync(this.folder, { recursive: true, mode: 0o700 }));
     try {
-      action();
+      await compileLibrary(this.toolchain, `${this.header}\n${source}`, this.flags, built);
+      return this.onDisk(() => {
+        const name = digest(readFileSync(built, "latin1"));
+        const path = join(this.folder, `${name}.so`);
+        renameSync(built, path);
+        writeFileSync(label, name);
+        for (const key of keys) {
+          const link = draft();
+          linkOrCopy(label, link);
+          renameSync(link, join(this.folder, key));
+        }
+        return path;
+      });
+    } finally {
+      for (const path of [built, label]) rmSync(path, { force: true });
+    }
+  }
+
+  private onDisk<T>(action: () => T): T {
+    try {
+      return action();
     } catch (error) {
       throw new BackendError(
         `Cannot write the kernel cache in ${this.folder}: ${(error as Error).message}. ` +

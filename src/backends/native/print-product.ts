@@ -1,7 +1,21 @@
 /** Product kernels as C: three walks over tiles, which the runtime's `multiply` calls. */
-import { contiguity, subexpressions } from "../../compiler/access.js";
+import {
+  type Access,
+  contiguity,
+  loadsIn,
+  subexpressions,
+  variablesIn,
+} from "../../compiler/access.js";
 import type { Expr, Loop, ProductKernel } from "../../compiler/loop-ir.js";
 import { CWriter } from "./c-writer.js";
+
+/** Asks for the next strip's memory, which then arrives while this one is multiplied. */
+function prefetchNextStrip(out: CWriter, rows: readonly Loop[], accesses: readonly Access[]): void {
+  if (rows.length > 1) return;
+  const [{ counter }] = rows;
+  const moving = accesses.filter(({ offset }) => variablesIn(offset).has(counter));
+  out.prefetch(moving, () => out.define(counter, "row + STRIP_ROWS"));
+}
 
 /** A function that visits a tile vector by vector. `place` is C for the vector's scratch address. */
 function printWalk(
@@ -43,9 +57,11 @@ export function printProductKernel(kernel: ProductKernel, name: string): string 
   const leftByDepth = preference(left, rows) >= 0;
   const rightByDepth = preference(right, columns) > 0;
   const fill = (side: string, value: Expr, own: readonly Loop[], byDepth: boolean): string =>
-    printWalk(kernel, `${name}_${side}`, byDepth ? [own, depth] : [depth, own], (out, place) =>
-      out.line(`store(${place}, (vi)${out.vector(value)});`),
-    );
+    printWalk(kernel, `${name}_${side}`, byDepth ? [own, depth] : [depth, own], (out, place) => {
+      out.line(`store(${place}, (vi)${out.vector(value)});`);
+      if (!byDepth) out.prefetch(loadsIn([value]), undefined, " + t.end_column - t.first_column");
+      else if (side === "left") prefetchNextStrip(out, own, loadsIn([value]));
+    });
   const finish = printWalk(kernel, `${name}_finish`, [rows, columns], (out, place) => {
     const values = subexpressions(stores.map((store) => store.value));
     out.define(
@@ -54,6 +70,7 @@ export function printProductKernel(kernel: ProductKernel, name: string): string 
       true,
     );
     out.storeAll(stores);
+    prefetchNextStrip(out, rows, [...stores, ...loadsIn(stores.map((store) => store.value))]);
   });
 
   const out = new CWriter(kernel.bindings);

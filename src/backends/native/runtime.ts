@@ -1,5 +1,4 @@
 /** Loads the hand-written part of the native back end: threads, products, sorting and memory. */
-import { existsSync } from "node:fs";
 import koffi from "koffi";
 import { BackendError } from "../../ir/errors.js";
 import { LibraryCache, readC } from "./library-cache.js";
@@ -42,13 +41,7 @@ export async function loadRuntime(toolchain: Toolchain): Promise<Runtime> {
   ]);
   const source = readC("pool.c", "product.c", "sort.c", "exports.c");
   const key = cache.keyOf(source);
-  const path = cache.pathOf(key);
-  try {
-    if (existsSync(path)) return bind(path);
-  } catch {
-    // A damaged file is built again below.
-  }
-  await cache.build(source, [key]);
+  const path = cache.find(key) ?? (await cache.build(source, [key]));
   try {
     return bind(path);
   } catch (error) {

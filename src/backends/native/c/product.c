@@ -4,7 +4,6 @@
  * so the way that rows and columns are shared out never changes a bit.
  */
 
-#define STRIP_ROWS 6
 #if LANES == 16 || defined(__aarch64__)
 #define PANEL_VECTORS 4 /* 24 sums in 32 registers */
 #else
