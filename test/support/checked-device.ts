@@ -13,6 +13,10 @@ const overriding = (device: Device, methods): Device =>
     },
   });
 
+/** For looking at plans: it compiles no code, so it cannot run any. */
+export const withoutBuilds = (device: Device): Device =>
+  overriding(device, { build: async () => [] });
+
 /** Joins the builds that are asked for together, since starting a compiler is what costs most. */
 export function withJoinedBuilds(device: Device): Device {
   let batch;
