@@ -16,6 +16,9 @@ export const assumedElements = (axes: readonly Axis[]): number =>
 export const isFixed = (axes: readonly Axis[]): boolean =>
   fixedValue(elementCount(axes)) !== undefined;
 
+/** Whether each row fills a cache line, so that a row costs more than finding it does. */
+export const hasWideRows = (axes: readonly Axis[]): boolean => assumedElements(axes.slice(1)) >= 16;
+
 export const isLong = (axis: Axis, { streamFrom }: Target): boolean =>
   (fixedValue(axis.size) ?? Infinity) >= streamFrom;
 

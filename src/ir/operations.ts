@@ -100,7 +100,10 @@ export interface BlockLoop {
 
 /** Operations that only the compiler builds. */
 export interface Lowered {
-  /** x, order, starts, index. A `segment` with its index's ascending order at hand. */
+  /**
+   * x, starts, index, and optionally order. A `segment` whose members are adjacent: in x and the
+   * index themselves, or else in the order that sorts the flattened index.
+   */
   sortedSegment: { reducer: SegmentReducer };
   /** As `reduce`, once for each part of the first reduced axis. The parts are a new first axis. */
   partialReduce: { reducer: SegmentReducer; positions: readonly number[] };

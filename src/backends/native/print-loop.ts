@@ -3,6 +3,7 @@ import { contiguity, subexpressions, variablesIn } from "../../compiler/access.j
 import type { Expr, Fold, Loop, LoopKernel } from "../../compiler/loop-ir.js";
 import { literal, scalarType, spellings, splat, suffixOf, vectorType } from "./c-functions.js";
 import { CWriter } from "./c-writer.js";
+import { addressOf, asWeightedRow, lookAhead, type WeightedRow } from "./segment-loads.js";
 
 type Reduction = NonNullable<LoopKernel["reduction"]>;
 
@@ -114,6 +115,15 @@ class LoopPrinter {
     );
   }
 
+  private accumulateRow(weighted: WeightedRow, sums: readonly string[]): void {
+    const { out } = this;
+    const [row, weight] = [out.freshName("row"), out.vector(weighted.weight)];
+    out.line(`const float *${row} = ${addressOf(out, weighted)};`);
+    for (const [copy, sum] of sums.entries()) {
+      out.line(`${sum} = multiply_add(${weight}, (vf)load(${row} + ${copy} * LANES), ${sum});`);
+    }
+  }
+
   /** Makes the folds' results available to the stores. A fold over nothing gives 0. */
   private defineResults(
     reduction: Reduction,
@@ -160,6 +170,14 @@ class LoopPrinter {
     out.storeAll(kernel.stores);
   }
 
+  private lookAhead(run: Loop, { range, folds }: Reduction, starts: number): void {
+    const { out, copies } = this;
+    const last = `${out.buffer(starts)}[${out.scalar(this.outer[0].extent)}] - 1`;
+    const [position, variable] = [range.counter, out.scalar(range.counter)];
+    const values = folds.map((fold) => fold.value);
+    lookAhead(out, values, { position, variable, last, lane: run.counter, copies });
+  }
+
   /** Runs the folds for a whole run at once, and gives the arrays of vectors that hold them. */
   private foldRun(run: Loop, reduction: Reduction): string[] {
     const { out } = this;
@@ -175,8 +193,12 @@ class LoopPrinter {
     out.block("", () =>
       out.withLanes({ counter: run.counter, remaining }, "begin", () =>
         this.foldLoops(reduction, false, () => {
-          for (const copy of copies) {
-            reduction.folds.forEach((fold, k) => this.accumulate(fold, sums[k][copy], copy));
+          if (reduction.starts !== undefined) this.lookAhead(run, reduction, reduction.starts);
+          for (const [k, fold] of reduction.folds.entries()) {
+            const isSparseSum = reduction.starts !== undefined && fold.reducer === "sum";
+            const weighted = isSparseSum && asWeightedRow(fold.value, run.counter);
+            if (weighted) this.accumulateRow(weighted, sums[k]);
+            else sums[k].forEach((sum, copy) => this.accumulate(fold, sum, copy));
           }
         }),
       ),

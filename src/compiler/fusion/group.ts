@@ -46,7 +46,7 @@ const shapeKey = (axes: readonly Axis[]): string => axes.map((axis) => axis.size
 /** Tasks with equal keys can share one loop nest. */
 function loopKey({ node, role, domain }: Task): string | undefined {
   const shape = shapeKey(domain);
-  if (is(node, "sortedSegment")) return `${shape} by ${node.inputs[3].id}`;
+  if (is(node, "sortedSegment")) return `${shape} by ${node.inputs[2].id}`;
   if (is(node, "reduce") || is(node, "partialReduce")) {
     // The parts of a sum are disjoint, while those of a maximum may overlap.
     const cut = is(node, "partialReduce") ? `parts ${node.op.reducer === "sum"}` : "whole";

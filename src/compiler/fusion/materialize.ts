@@ -1,7 +1,7 @@
 /** Chooses the nodes that are computed once, by one kernel. Every reader recomputes the others. */
 import { is, type Node } from "../../ir/node.js";
 import { usersOf } from "../../ir/traverse.js";
-import { assumedElements, isAllPairs } from "../estimate.js";
+import { assumedElements, hasWideRows, isAllPairs } from "../estimate.js";
 import type { Stages } from "../stages.js";
 import type { Target } from "../target.js";
 import { costOf, keepsPosition, operandsOf, roleOf } from "./node-roles.js";
@@ -14,8 +14,6 @@ const LARGEST_EXPRESSION = 200;
 const FREE_COST = 6;
 /** A product's operand may be evaluated once for each tile that needs it. */
 const LARGEST_PRODUCT_OPERAND = 12;
-/** From this width on, a row of messages costs more to store than to gather again. */
-const WIDE_ROW = 16;
 
 /** What it takes to compute an element of an inline node from stored ones. */
 interface Recipe {
@@ -114,8 +112,10 @@ function worthStoring(
   const cost = total(recipe.steps.values());
   if (cost > LARGEST_EXPRESSION) return true;
   if (recipe.reads.size === 0 && cost <= FREE_COST) return false;
-  const isNestedIndex = is(node, "gather") && node.dtype === "i32";
-  if (!is(node, "map")) return isHoisted && isNestedIndex;
+  // A gather of single elements wastes most of each cache line, so it is done as seldom as can be.
+  const isFineGather = is(node, "gather") && node.axes.length === 1;
+  if (!is(node, "map"))
+    return isFineGather && (isHoisted || (demand.repeated && demand.kernels > 1));
 
   const elements = assumedElements(node.axes);
   const shares = [...recipe.reads].map(([read, gathered]) =>
@@ -125,7 +125,7 @@ function worthStoring(
   if (outgrowsItsSources && isAllPairs(node.axes, target)) return false;
   if (demand.repeated || (demand.feedsProduct && cost > LARGEST_PRODUCT_OPERAND)) return true;
   const gathers = [...recipe.reads.values()].filter(Boolean).length;
-  const isMessage = gathers > 0 && assumedElements(node.axes.slice(1)) >= WIDE_ROW;
+  const isMessage = gathers > 0 && hasWideRows(node.axes);
   if (outgrowsItsSources && isMessage) return false;
   if (isHoisted) return true;
   // In accesses for each element: k readers recompute it, or one computes, writes, and k read.
@@ -150,8 +150,9 @@ export function materialize(
   /** Whether a kernel of every run would otherwise compute this setup node. */
   const isReadByStep = (node: Node): boolean =>
     users.get(node)!.some((user) => {
+      if (!operandsOf(user).includes(node)) return false;
       if (!setup.has(user)) return true;
-      return (is(user, "view") || is(user, "asIndex")) && !stored.has(user) && isReadByStep(user);
+      return !is(user, "map") && !stored.has(user) && isReadByStep(user);
     });
 
   // Storing an operand to stay within the binding limit changes its earlier readers too.

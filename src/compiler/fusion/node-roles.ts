@@ -42,7 +42,7 @@ export const roleOf = (node: Node): Role => roles[node.op.kind];
 
 /** The inputs that a kernel reads. A sorted segment knows its index from its loop. */
 export const operandsOf = (node: Node): readonly Node[] =>
-  is(node, "sortedSegment") ? node.inputs.slice(0, 3) : node.inputs;
+  is(node, "sortedSegment") ? node.inputs.toSpliced(2, 1) : node.inputs;
 
 /** Whether each element needs only the same element of the inputs. */
 export function keepsPosition(node: Node): boolean {

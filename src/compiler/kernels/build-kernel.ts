@@ -73,13 +73,13 @@ function foldLoops(
   node: FoldNode,
   loops: readonly Loop[],
 ): Omit<Reduction, "folds"> & { at: Expr[] } {
-  const [x, order, starts, index] = node.inputs;
+  const [x, starts, index, order] = node.inputs;
   const counter = build.counter();
   if (node.op.kind === "sortedSegment") {
     const [segment, ...rest] = countersOf(loops);
     const bound = (step: number): Expr =>
       build.read(starts, build.add(segment, build.literal(step)));
-    const member = build.coordinates(build.read(order, counter), index.axes);
+    const member = order ? build.coordinates(build.read(order, counter), index.axes) : [counter];
     build.define(index, member, segment);
     const range = { counter, start: bound(0), end: bound(1) };
     return { range, inner: [], starts: build.bind(starts), at: [...member, ...rest] };
