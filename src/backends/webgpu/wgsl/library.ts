@@ -110,8 +110,8 @@ const definitions = {
   let shift = position & 31u;
   return (words[at] << shift) | ((words[at + 1u] >> 1u) >> (31u - shift));
 }`,
-  // sin(|x| + quarters · π/2). Payne and Hanek's reduction finds |x| · 2/π modulo 4 in integers,
-  // which no compiler may reassociate: 2 whole bits and 62 of fraction, in `high` and `low`.
+  // sin(|x| + quarters · π/2). Payne and Hanek's reduction finds |x| · 2/π modulo 4 in
+  // integers, which no compiler can make inexact: `high` and `low` are 2 whole bits and 62 more.
   shifted_sine: `(x: f32, quarters: u32) -> f32 {
   let mantissa = (bitcast<u32>(x) & 0x7fffffu) | 0x800000u;
   let position = clamp(magnitude_bits(x) >> 23u, 120u, 254u) - 120u;
