@@ -3,7 +3,7 @@ import { contiguity, subexpressions, variablesIn } from "../../compiler/access.j
 import type { Expr, Fold, Loop, LoopKernel } from "../../compiler/loop-ir.js";
 import { literal, scalarType, spellings, splat, suffixOf, vectorType } from "./c-functions.js";
 import { CWriter } from "./c-writer.js";
-import { addressOf, asWeightedRow, lookAhead, type WeightedRow } from "./segment-loads.js";
+import { lookAhead } from "./look-ahead.js";
 
 type Reduction = NonNullable<LoopKernel["reduction"]>;
 
@@ -115,15 +115,6 @@ class LoopPrinter {
     );
   }
 
-  private accumulateRow(weighted: WeightedRow, sums: readonly string[]): void {
-    const { out } = this;
-    const [row, weight] = [out.freshName("row"), out.vector(weighted.weight)];
-    out.line(`const float *${row} = ${addressOf(out, weighted)};`);
-    for (const [copy, sum] of sums.entries()) {
-      out.line(`${sum} = multiply_add(${weight}, (vf)load(${row} + ${copy} * LANES), ${sum});`);
-    }
-  }
-
   /** Makes the folds' results available to the stores. A fold over nothing gives 0. */
   private defineResults(
     reduction: Reduction,
@@ -194,11 +185,8 @@ class LoopPrinter {
       out.withLanes({ counter: run.counter, remaining }, "begin", () =>
         this.foldLoops(reduction, false, () => {
           if (reduction.starts !== undefined) this.lookAhead(run, reduction, reduction.starts);
-          for (const [k, fold] of reduction.folds.entries()) {
-            const isSparseSum = reduction.starts !== undefined && fold.reducer === "sum";
-            const weighted = isSparseSum && asWeightedRow(fold.value, run.counter);
-            if (weighted) this.accumulateRow(weighted, sums[k]);
-            else sums[k].forEach((sum, copy) => this.accumulate(fold, sum, copy));
+          for (const copy of copies) {
+            reduction.folds.forEach((fold, k) => this.accumulate(fold, sums[k][copy], copy));
           }
         }),
       ),

@@ -113,13 +113,6 @@ INLINE vf scale_by_power_of_two(vf x, vf n) {
 INLINE vi load(const void *from) { return *(const unaligned_vi *)from; }
 INLINE void store(void *to, vi x) { *(unaligned_vi *)to = x; }
 
-/* Masks choose the address, since a branch on random weights would often be mispredicted. */
-INLINE const float *row_unless_zero(float weight, const float *row) {
-  static const vf zeros[8];
-  unsigned long keep = -(unsigned long)(weight != 0);
-  return (const float *)(((unsigned long)row & keep) | ((unsigned long)zeros & ~keep));
-}
-
 INLINE void prefetch_vectors(const void *from, int count) {
   _Pragma("GCC unroll 8") for (int byte = 0; byte < 4 * LANES * count; byte += 64) {
     __builtin_prefetch((const char *)from + byte);

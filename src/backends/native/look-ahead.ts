@@ -1,5 +1,5 @@
 /**
- * How segment loops fetch rows. A row is found through a chain of loads (order, then source, then
+ * Prefetching for segment loops. A row is found through a chain of loads (order, then source, then
  * the row), each of which may miss the cache. Each link is asked for some steps before the next.
  */
 import { strideAlong, subexpressions, variablesIn } from "../../compiler/access.js";
@@ -21,27 +21,6 @@ export interface SegmentLoop {
   readonly copies: number;
 }
 
-/** A weight times a row that is loaded as it is. */
-export interface WeightedRow {
-  readonly weight: Expr;
-  readonly row: Load;
-}
-
-export function asWeightedRow(value: Expr, lane: Expr): WeightedRow | undefined {
-  if (value.kind !== "call" || value.fn !== "mul" || value.dtype !== "f32") return undefined;
-  const weight = value.args.find(
-    (factor) => factor.kind === "load" && !variablesIn(factor).has(lane),
-  );
-  const row = value.args.find((factor) => factor !== weight);
-  const isPlain =
-    row?.kind === "load" && row.args.length === 1 && strideAlong(row.args[0], lane) === "unit";
-  return weight && isPlain ? { weight, row } : undefined;
-}
-
-/** The row of a dropped edge or a masked feature is never fetched: a row of zeros stands in. */
-export const addressOf = (out: CWriter, { weight, row }: WeightedRow): string =>
-  `row_unless_zero(${out.scalar(weight)}, ${out.buffer(row.binding)} + ${out.scalar(row.args[0])})`;
-
 export function lookAhead(out: CWriter, values: readonly Expr[], loop: SegmentLoop): void {
   const { position, lane, copies } = loop;
   const movingLoads = (roots: readonly Expr[]): Load[] =>
@@ -49,18 +28,13 @@ export function lookAhead(out: CWriter, values: readonly Expr[], loop: SegmentLo
       (e): e is Load => e.kind === "load" && variablesIn(e).has(position),
     );
   const loads = movingLoads(values).filter(({ args }) => strideAlong(args[0], lane) !== "other");
-  const weightedRows = values.flatMap((value) => asWeightedRow(value, lane) ?? []);
   const links = (load: Load): number => movingLoads(load.args.slice(0, 1)).length;
   const levels = [...new Set(loads.map(links))].filter((count) => count > 0).sort((a, b) => b - a);
   for (const [k, level] of levels.entries()) {
     out.block("", () => {
       out.define(position, `smaller(${loop.variable} + ${(k + 1) * DISTANCE}L, ${loop.last})`);
-      for (const load of loads.filter((each) => links(each) === level)) {
-        const { binding, args } = load;
-        const weighted = weightedRows.find(({ row }) => row === load);
-        const address = weighted
-          ? addressOf(out, weighted)
-          : `${out.buffer(binding)} + ${out.scalar(args[0])}`;
+      for (const { binding, args } of loads.filter((load) => links(load) === level)) {
+        const address = `${out.buffer(binding)} + ${out.scalar(args[0])}`;
         const vectors = strideAlong(args[0], lane) === "unit" ? copies : 1;
         out.line(`prefetch_vectors(${address}, ${vectors});`);
       }
