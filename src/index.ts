@@ -30,13 +30,17 @@ export type {
   SparseMatrix,
 } from "./graph/graph-data.js";
 export * from "./graph/graph.js";
-export * from "./graph/mode.js";
+export { evaluation, forPart, type Mode, training } from "./graph/mode.js";
+export { pool, type Pooling } from "./graph/pool.js";
 
 export * from "./nn/activations.js";
 export { dropout } from "./nn/dropout.js";
+export { eigen, graphEigen } from "./nn/eigen.js";
 export * from "./nn/encoder.js";
 export * from "./nn/graph-layers.js";
+export { hostEigen, type HostSpectrum } from "./nn/host-eigen.js";
 export * from "./nn/initializers.js";
+export { kMeans } from "./nn/k-means.js";
 export { layer } from "./nn/layer.js";
 export * from "./nn/linear.js";
 export * from "./nn/losses.js";
@@ -45,6 +49,7 @@ export * from "./nn/mlp.js";
 export { movingAverage } from "./nn/moving-average.js";
 export * from "./nn/norms.js";
 export * from "./nn/optimizers.js";
+export { repeat } from "./nn/repeat.js";
 export { cosine, dot, logSoftmax, normalize, softmax } from "./nn/rows.js";
 export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/schedules.js";
 export type { StackOptions } from "./nn/stack.js";
@@ -52,20 +57,27 @@ export type { StackOptions } from "./nn/stack.js";
 export type { Dataset, Split } from "./data/dataset.js";
 export { builtInDataset, generateDataset } from "./data/generate.js";
 export { loadDataset } from "./data/load.js";
-export { accuracy } from "./eval/metrics.js";
-export { linearProbe } from "./eval/probe.js";
+export { HostRandom } from "./data/host-random.js";
+export { clusterScores } from "./eval/cluster-metrics.js";
+export type { Corruption } from "./eval/corruption.js";
+export {
+  type EdgeSplit,
+  type HeldOutPairs,
+  sampleNonEdges,
+  splitEdges,
+} from "./eval/edge-split.js";
+export { type Clusters, hostKMeans } from "./eval/host-k-means.js";
+export { accuracy, macroF1 } from "./eval/metrics.js";
+export { fitProbe, linearProbe, type Probe } from "./eval/probe.js";
+export { averagePrecision, hitsAt, rocAuc } from "./eval/ranking.js";
 export { chooseSplit } from "./eval/splits.js";
+export { svmCrossValidation, type SvmKernel, type SvmResult } from "./eval/svm.js";
 
 export { DivergenceError, type Progress } from "./train/loop.js";
-export type {
-  Context,
-  Driver,
-  EarlyStopping,
-  Labels,
-  Method,
-  Model,
-  Phase,
-} from "./train/method.js";
-export { method } from "./train/method.js";
+export type { Batch, Context, Labels, TaskName } from "./train/context.js";
+export { forms, graphMethod, type GraphTraits, type Method, method } from "./train/method.js";
+export type { Driver, EarlyStopping, Figures, Inference, Model } from "./train/model.js";
+export type { Outcome, Phase } from "./train/model.js";
+export { asMatrix } from "./train/tasks/task.js";
 export { choice, type OptionsOf } from "./train/options.js";
 export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";

@@ -1,18 +1,25 @@
 /** Flags that several commands share. Nothing heavy is imported here, so that --help is quick. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BackendName, backendNames } from "../backends/engine.js";
+import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
+import type { Corruption } from "../eval/corruption.js";
+import type { SvmKernel } from "../eval/svm.js";
+import { type TaskName, taskNames } from "../train/context.js";
 
-export interface DataFlags {
+export interface DataFlags extends LoadOptions {
   readonly data?: string;
   readonly json?: boolean;
 }
 
-export interface MethodFlags extends DataFlags {
+export interface MethodFlags extends DataFlags, Corruption {
   readonly backend: BackendName | "auto";
   readonly seed: number;
   readonly steps?: number;
   readonly set?: readonly string[];
   readonly split?: string;
+  readonly task?: TaskName;
+  readonly svm?: SvmKernel;
+  readonly debug?: boolean;
 }
 
 export const wholeNumber =
@@ -25,8 +32,17 @@ export const wholeNumber =
 export const withJsonFlag = (command: Command): Command =>
   command.option("--json", "print one JSON value on standard output");
 
-export const withDataFlags = (command: Command): Command =>
+export function withDataFlags(command: Command): Command {
   withJsonFlag(command).option("--data <path>", "a file or folder (default: a generated graph)");
+  for (const { flag, value, help, parse } of LOAD_FLAGS) {
+    const option = new Option(
+      value ? `${flag} <${value.toLowerCase().replace(",...", "")}>` : flag,
+      help,
+    );
+    command.addOption((value ? option.argParser(parse) : option).helpGroup("Reading the data:"));
+  }
+  return command;
+}
 
 export const withMethodFlags = (command: Command): Command =>
   withDataFlags(command)
@@ -39,6 +55,36 @@ export const withMethodFlags = (command: Command): Command =>
     .option("--seed <n>", "the seed", wholeNumber(0), 0)
     .option("--steps <n>", "training steps (default: the method's)", wholeNumber(0))
     .option("--set <name=value>", "an option of the method; may be repeated", append)
-    .option("--split <protocol>", "public, or percentages such as 10/10/80");
+    .option("--split <protocol>", "public, 10/10/80, balanced:60/20/20, 5-shot, 10-fold, ...")
+    .addOption(
+      new Option("--task <name>", "how to score (default: by the data)").choices(taskNames),
+    );
+
+function rate(text: string): number {
+  if (text.trim() !== "" && Number(text) >= 0 && Number(text) <= 1) return Number(text);
+  throw new InvalidArgumentError("It must be a number from 0 to 1.");
+}
+
+export const withEvaluationFlags = (command: Command): Command =>
+  command
+    .addOption(new Option("--svm <kernel>", "for cross-validation").choices(["rbf", "linear"]))
+    .option("--label-noise <rate>", "move training and validation labels to any other class", rate)
+    .option("--asymmetric-label-noise <rate>", "move them to the next class", rate)
+    .option("--feature-noise <rate>", "shuffle this share of each node's features", rate)
+    .option("--extra-edges <rate>", "add this share of random edges", rate)
+    .option("--evasion", "corrupt features and edges after training, not before");
+
+export const withCheckFlags = (command: Command): Command =>
+  withJsonFlag(command)
+    .argument("<method>", "a name from `arcgrad methods`, or your own FILE.ts")
+    .option("--seed <n>", "the seed", wholeNumber(0), 0)
+    .option("--runs <count>", "graphs to try for each property (default: 20)", wholeNumber(1))
+    .option("--set <name=value>", "an option of the method; may be repeated", append)
+    .option("--only <property>", "run this property alone; may be repeated", append)
+    .option("--order <n>", "the highest derivative to check", wholeNumber(1), 1)
+    .option("--features <count>", "feature columns of the graphs (default: 3)", wholeNumber(1))
+    .option("--backend <name>", "what to compare with the interpreter; may be repeated", append)
+    .addOption(new Option("--task <name>", "default: the method's first").choices(taskNames))
+    .option("--replay <path>", "run only the input that a failure names");
 
 const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];

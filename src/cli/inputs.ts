@@ -1,23 +1,31 @@
 /** From flags to a data set and to settings. */
 import type { Dataset } from "../data/dataset.js";
 import { builtInDataset } from "../data/generate.js";
+import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
 import { loadDataset } from "../data/load.js";
 import { ArcgradError } from "../ir/errors.js";
-import type { Method } from "../train/method.js";
-import { type OptionValue, parseOption } from "../train/options.js";
+import { formFor, type Method, settableOptions } from "../train/method.js";
+import { type Defaults, type OptionValue, parseOption } from "../train/options.js";
 import type { TrainSettings } from "../train/train.js";
 import type { DataFlags, MethodFlags } from "./flags.js";
 import { tell } from "./output.js";
 
-export async function datasetFor({ data }: DataFlags): Promise<Dataset> {
-  if (data !== undefined) return loadDataset(data);
+/** Those of the flags that say how to read the data. */
+export const loadOptionsFor = (flags: DataFlags): LoadOptions =>
+  Object.fromEntries(LOAD_FLAGS.map(({ name }) => [name, flags[name]]));
+
+export async function datasetFor(flags: DataFlags): Promise<Dataset> {
+  if (flags.data !== undefined) return loadDataset(flags.data, loadOptionsFor(flags));
+  const stray = LOAD_FLAGS.find(({ name }) => flags[name] !== undefined);
+  if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
   tell("Using the built-in generated graph. Give --data PATH for your own.");
   return builtInDataset();
 }
 
-export function settingsFor({ defaults }: Method, flags: MethodFlags): TrainSettings {
+/** Reads each NAME=VALUE of --set. */
+export function optionsFor(defaults: Defaults, assignments: readonly string[] = []) {
   const options: Record<string, OptionValue> = {};
-  for (const assignment of flags.set ?? []) {
+  for (const assignment of assignments) {
     const [, name, text] = /^([^=]*)=(.*)$/s.exec(assignment) ?? [];
     if (name === undefined) {
       throw new ArcgradError(
@@ -26,6 +34,16 @@ export function settingsFor({ defaults }: Method, flags: MethodFlags): TrainSett
     }
     options[name.trim()] = parseOption(defaults, name.trim(), text);
   }
+  return options;
+}
+
+/** Options are those of the method's form for `dataset`, or else of its first form. */
+export function settingsFor(method: Method, flags: MethodFlags, dataset?: Dataset): TrainSettings {
+  const defaults = settableOptions(dataset ? formFor(method, dataset) : method);
+  const options = optionsFor(defaults, flags.set);
   if (flags.steps !== undefined) options.steps = flags.steps;
-  return { options, backend: flags.backend, seed: flags.seed, split: flags.split };
+  const { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion } = flags;
+  const corrupt = { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion };
+  const { backend, seed, split, task, svm, debug } = flags;
+  return { options, backend, seed, split, task, svm, corrupt, debug };
 }

@@ -58,6 +58,18 @@ export class LogisticRegression {
     return this.weights.slice();
   }
 
+  /** A snapshot as weights and a bias for the unit rows, with the centring undone. */
+  coefficients(snapshot: Float64Array): { weights: DenseMatrix; bias: Float32Array } {
+    const { classes, width, centre } = this;
+    const values = new Float32Array((width - 1) * classes).map(
+      (_, at) => snapshot[(at % classes) * width + Math.floor(at / classes)],
+    );
+    const bias = new Float32Array(classes).map(
+      (_, label) => -dot(centre, snapshot.subarray(label * width, (label + 1) * width)),
+    );
+    return { weights: { rows: width - 1, columns: classes, values }, bias };
+  }
+
   /** The class of each item, by the current weights or those of a snapshot. */
   predict(items: Int32Array, weights = this.weights): Int32Array {
     const { classes, width } = this;

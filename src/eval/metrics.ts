@@ -30,7 +30,7 @@ export function accuracy(
   return (100 * correct) / subset.length;
 }
 
-function bestClass({ columns, values }: DenseMatrix, item: number): number {
+export function bestClass({ columns, values }: DenseMatrix, item: number): number {
   const logits = values.subarray(item * columns, (item + 1) * columns);
   if (logits.some(Number.isNaN)) {
     throw new ArcgradError(`The logits of item ${item} hold NaN. Try a lower learning rate.`);
@@ -56,4 +56,16 @@ export function meanAndDeviation(values: readonly number[]): { mean: number; dev
     terms.reduce((sum, term) => sum + term) / terms.length;
   const mean = average(values);
   return { mean, deviation: Math.sqrt(average(values.map((value) => (value - mean) ** 2))) };
+}
+
+/** The mean F1 of the classes that occur among the labels or predictions of `subset`, in percent. */
+export function macroF1(predictions: Int32Array, labels: Int32Array, subset: Int32Array): number {
+  const classes = new Set([...subset].flatMap((item) => [labels[item], predictions[item]]));
+  const scores = [...classes].map((label) => {
+    const actual = subset.filter((item) => labels[item] === label);
+    const predicted = subset.filter((item) => predictions[item] === label);
+    const both = actual.filter((item) => predictions[item] === label);
+    return (200 * both.length) / (actual.length + predicted.length);
+  });
+  return meanAndDeviation(scores).mean;
 }

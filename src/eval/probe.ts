@@ -3,6 +3,7 @@ import { type DenseMatrix, isSparse } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { LogisticRegression } from "./logistic-regression.js";
 import { accuracy, positionOfLargest } from "./metrics.js";
+import { stratifiedFolds } from "./splits.js";
 
 export interface ProbeResult {
   /** On the test items, in percent. */
@@ -17,6 +18,15 @@ export interface ProbeResult {
 const STRENGTHS = Array.from({ length: 11 }, (_, index) => 2 ** (10 - 2 * index));
 const FOLDS = 5;
 
+/** A fitted probe. Its logits are `normalize(embedding) × weights + bias`. */
+export interface Probe extends Omit<ProbeResult, "accuracy"> {
+  /** One row for each column of the embeddings, and one column for each class. */
+  readonly weights: DenseMatrix;
+  readonly bias: Float32Array;
+  /** The class of every row. */
+  readonly predictions: Int32Array;
+}
+
 /** Fits a linear classifier to frozen embeddings. Test labels only score the chosen one. */
 export function linearProbe(
   embeddings: DenseMatrix,
@@ -26,6 +36,24 @@ export function linearProbe(
 ): ProbeResult {
   checkEmbeddings(embeddings, labels);
   checkSplit(split, labels, classes);
+  const { predictions, validationAccuracy, strength } = fitProbe(
+    embeddings,
+    labels,
+    classes,
+    split,
+  );
+  return { accuracy: accuracy(predictions, labels, split.test), validationAccuracy, strength };
+}
+
+/** The classifier of `linearProbe`. It reads the labels of the training and validation items only. */
+export function fitProbe(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Omit<Split, "test">,
+): Probe {
+  checkEmbeddings(embeddings, labels);
+  checkSplit({ train: split.train, validation: split.validation }, labels, classes);
   const modelOf = (train: Int32Array) => new LogisticRegression(embeddings, labels, classes, train);
   const countCorrect = (model: LogisticRegression, items: Int32Array) =>
     model.predict(items).filter((predicted, row) => predicted === labels[items[row]]).length;
@@ -40,7 +68,7 @@ export function linearProbe(
       correct[index] = countCorrect(model, split.validation);
     });
   } else {
-    for (const { kept, heldOut } of stratifiedFolds(split.train, labels)) {
+    for (const { kept, heldOut } of stratifiedFolds(split.train.toSorted(), labels, FOLDS)) {
       const foldModel = modelOf(kept);
       STRENGTHS.forEach((strength, index) => {
         foldModel.fit(strength);
@@ -54,32 +82,25 @@ export function linearProbe(
   }
 
   const best = positionOfLargest(correct);
-  const testLabels = split.test.map((item) => labels[item]);
   return {
-    accuracy: accuracy(model.predict(split.test, snapshots[best]), testLabels),
+    ...model.coefficients(snapshots[best]),
+    predictions: model.predict(
+      labels.map((_, item) => item),
+      snapshots[best],
+    ),
     validationAccuracy: (100 * correct[best]) / (split.validation.length || split.train.length),
     strength: STRENGTHS[best],
   };
 }
 
-/** Deals the items of each class to the folds in turn. */
-function stratifiedFolds(train: Int32Array, labels: Int32Array) {
-  const byClass = train.toSorted((a, b) => labels[a] - labels[b] || a - b);
-  const folds = Math.min(FOLDS, train.length);
-  return Array.from({ length: folds }, (_, fold) => ({
-    kept: byClass.filter((_, position) => position % folds !== fold),
-    heldOut: byClass.filter((_, position) => position % folds === fold),
-  }));
-}
-
-function checkEmbeddings(embeddings: DenseMatrix, labels: Int32Array): void {
+export function checkEmbeddings(embeddings: DenseMatrix, labels?: Int32Array): void {
   const { rows, columns, values } = embeddings;
   if (isSparse(embeddings) || values.length !== rows * columns) {
     throw new ArcgradError(
       `The probe needs a dense matrix. Pass all ${rows} x ${columns} values, row by row.`,
     );
   }
-  if (rows !== labels.length) {
+  if (labels && rows !== labels.length) {
     throw new ArcgradError(
       `The probe got ${rows} embeddings for ${labels.length} labels. ` +
         "Pass one row for each node, or for each graph if the labels belong to graphs.",
@@ -94,16 +115,20 @@ function checkEmbeddings(embeddings: DenseMatrix, labels: Int32Array): void {
   }
 }
 
-function checkSplit(split: Split, labels: Int32Array, classes: number): void {
+function checkSplit(
+  split: Omit<Split, "test"> & Partial<Split>,
+  labels: Int32Array,
+  classes: number,
+): void {
   const { train, validation, test } = split;
-  if (train.length < (validation.length > 0 ? 1 : 2) || test.length === 0) {
+  if (train.length < (validation.length > 0 ? 1 : 2) || test?.length === 0) {
     throw new ArcgradError(
       `The probe cannot work with ${train.length} training, ${validation.length} validation ` +
-        `and ${test.length} test items. Choose a split with more of them.`,
+        `and ${test?.length ?? "any"} test items. Choose a split with more of them.`,
     );
   }
   const seen = new Uint8Array(labels.length);
-  for (const part of [train, validation, test]) {
+  for (const part of [train, validation, test ?? []]) {
     for (const item of part) {
       if (!(labels[item] >= 0 && labels[item] < classes)) {
         throw new ArcgradError(

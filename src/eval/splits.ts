@@ -3,6 +3,11 @@ import { HostRandom } from "../data/host-random.js";
 import { ArcgradError } from "../ir/errors.js";
 
 const PERCENTAGES = /^\d+(\.\d+)?(\/\d+(\.\d+)?){1,2}$/;
+const SHOTS = /^(\d+)-shot(?:(?:\/(rest|\d+(?:\.\d+)?))?\/(\d+(?:\.\d+)?))?$/;
+const BALANCED = "balanced:";
+const PROTOCOLS =
+  '"public", percentages such as 10/10/80 (train/validation/test) or 10/90 (train/test), ' +
+  "balanced:60/20/20, 5-shot or, for a set of graphs, 10-fold";
 
 /** The stored splits if there are any. Else most labels train for graphs, and few for nodes. */
 export function defaultProtocol(dataset: Dataset): string {
@@ -12,7 +17,9 @@ export function defaultProtocol(dataset: Dataset): string {
 
 /**
  * "public" gives stored split number `seed` modulo their count. "A/B/C" draws those percentages
- * for training, validation and test, and "A/B" for training and test. Unlabelled items are left out.
+ * for training, validation and test, and "A/B" for training and test. "balanced:A/B/C" trains on
+ * equally many of each class. "K-shot" trains on K of each class and tests on the rest; "K-shot/C"
+ * and "K-shot/B/C" give percentages of all items, and B may be "rest". Unlabelled items are left out.
  */
 export function chooseSplit(dataset: Dataset, protocol: string, seed: number): Split {
   const { labels, name } = dataset;
@@ -25,7 +32,7 @@ export function chooseSplit(dataset: Dataset, protocol: string, seed: number): S
   const split =
     protocol === "public"
       ? storedSplit(dataset, labels, seed)
-      : randomSplit(labels, parsePercentages(protocol), seed);
+      : randomSplit(labels, protocol, seed);
   if (split.train.length > 0 && split.test.length > 0) return split;
   const emptyPart = split.train.length === 0 ? "train" : "test";
   throw new ArcgradError(
@@ -53,12 +60,12 @@ function storedSplit(dataset: Dataset, labels: Int32Array, seed: number): Split 
   };
 }
 
-function parsePercentages(protocol: string): { train: number; validation: number } {
+export function parsePercentages(
+  protocol: string,
+  expected = PROTOCOLS,
+): { train: number; validation: number } {
   if (!PERCENTAGES.test(protocol)) {
-    throw new ArcgradError(
-      `Unknown split "${protocol}". Use "public", or percentages such as 10/10/80 ` +
-        "(train/validation/test) or 10/90 (train/test).",
-    );
+    throw new ArcgradError(`Unknown split "${protocol}". Use ${expected}.`);
   }
   const parts = protocol.split("/").map(Number);
   const total = Number(parts.reduce((sum, part) => sum + part).toFixed(6));
@@ -68,17 +75,57 @@ function parsePercentages(protocol: string): { train: number; validation: number
   return { train: parts[0], validation: parts.length === 3 ? parts[1] : 0 };
 }
 
-function randomSplit(
-  labels: Int32Array,
-  percent: { train: number; validation: number },
-  seed: number,
-): Split {
+function randomSplit(labels: Int32Array, protocol: string, seed: number): Split {
   const items = keepLabelled(new HostRandom(seed).permutation(labels.length), labels);
-  const trainEnd = Math.round((items.length * percent.train) / 100);
-  const validationEnd = Math.round((items.length * (percent.train + percent.validation)) / 100);
-  return {
-    train: items.slice(0, trainEnd).sort(),
-    validation: items.slice(trainEnd, validationEnd).sort(),
-    test: items.slice(validationEnd).sort(),
-  };
+  const share = (percent: number): number => Math.round((items.length * percent) / 100);
+  const parts = (train: Int32Array, rest: Int32Array, validation: number, test = Infinity) => ({
+    train: train.toSorted(),
+    validation: rest.slice(0, validation).sort(),
+    test: rest.slice(validation, validation + test).sort(),
+  });
+
+  const [, shots, validation = "0", test] = SHOTS.exec(protocol) ?? [];
+  if (shots !== undefined) {
+    const [train, rest] = takeFromEachClass(items, labels, Number(shots));
+    if (test === undefined) return parts(train, rest, 0);
+    const tested = share(Number(test));
+    const validated = validation === "rest" ? rest.length - tested : share(Number(validation));
+    if (validated >= 0 && validated + tested <= rest.length) {
+      return parts(train, rest, validated, tested);
+    }
+    throw new ArcgradError(
+      `The split "${protocol}" asks for more than the ${rest.length} items that the shots leave. ` +
+        "Lower its percentages.",
+    );
+  }
+  if (protocol.startsWith(BALANCED)) {
+    const percent = parsePercentages(protocol.slice(BALANCED.length));
+    const [train, rest] = takeFromEachClass(
+      items,
+      labels,
+      share(percent.train / new Set(items.map((item) => labels[item])).size),
+    );
+    return parts(train, rest, share(percent.validation));
+  }
+  const percent = parsePercentages(protocol);
+  const trained = share(percent.train);
+  const validated = share(percent.train + percent.validation) - trained;
+  return parts(items.subarray(0, trained), items.subarray(trained), validated);
+}
+
+/** The first `count` items of each class, or all of a smaller one, and then the other items. */
+function takeFromEachClass(items: Int32Array, labels: Int32Array, count: number): Int32Array[] {
+  const seen: number[] = [];
+  const rank = items.map((item) => (seen[labels[item]] = (seen[labels[item]] ?? 0) + 1));
+  return [items.filter((_, k) => rank[k] <= count), items.filter((_, k) => rank[k] > count)];
+}
+
+/** Deals the items of each class, in the order given, to the folds in turn. */
+export function stratifiedFolds(items: Int32Array, labels: Int32Array, count: number) {
+  const byClass = Int32Array.from([...items].sort((a, b) => labels[a] - labels[b]));
+  const folds = Math.min(count, items.length);
+  return Array.from({ length: folds }, (_, fold) => ({
+    kept: byClass.filter((_, position) => position % folds !== fold),
+    heldOut: byClass.filter((_, position) => position % folds === fold),
+  }));
 }

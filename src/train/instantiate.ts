@@ -1,5 +1,6 @@
 /** Builds a method on a graph: its model, and each phase's step as expressions. */
 import { type Key, randomKey } from "../dsl/random.js";
+import type { Session } from "../dsl/session.js";
 import { Tensor } from "../dsl/tensor.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
 import { state } from "../dsl/variable.js";
@@ -10,15 +11,30 @@ import { fail } from "../ir/origin.js";
 import { leavesOf } from "../ir/traverse.js";
 import { minimize, type TrainingStep } from "../nn/minimize.js";
 import { adam } from "../nn/optimizers.js";
-import type { Context, Method, Model, Phase } from "./method.js";
+import type { Context, Item } from "./context.js";
+import type { Stopping } from "./early-stopping.js";
+import { isBatched, type Method } from "./method.js";
+import type { Driver, Model, Phase } from "./model.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+import { wholeGraph } from "./tasks/batches.js";
+import type { Task } from "./tasks/task.js";
 
-export interface BuiltPhase extends TrainingStep, Pick<Phase, "stopping" | "driver"> {
-  readonly steps: number;
+/** A phase's driver, which also puts the batch of each step in place. */
+export interface StepDriver extends Omit<Driver, "beforeStep"> {
+  beforeStep?(step: number): Promise<void>;
 }
 
+export interface BuiltPhase extends TrainingStep, Pick<Phase, "readout"> {
+  readonly steps: number;
+  readonly stopping?: Stopping;
+  readonly driver?: (session: Session) => Promise<StepDriver>;
+}
+
+/** What the phases need of a task. */
+type Supply = Pick<Task, "loadStep" | "validator">;
+
 export interface Instance {
-  readonly model: Model;
+  readonly model: Model<Item>;
   readonly options: OptionsOf<Defaults>;
   readonly phases: readonly BuiltPhase[];
   /** Every variable that training changes: the model's under their own paths, then the phases'. */
@@ -30,7 +46,9 @@ const DEFAULT_RATE = 1e-3;
 function stepOf(phase: Phase, modules: Modules, key: Key): TrainingStep {
   if ("step" in phase) return phase.step(key);
   if (typeof phase.loss !== "function") {
-    throw new ArcgradError("A model needs `loss: (key) => ...`, `step` or `phases` to train.");
+    throw new ArcgradError(
+      "A model needs `loss: (key) => ...`, `step` or `phases`, which may be empty.",
+    );
   }
   const { optimizer = adam(DEFAULT_RATE), parameters } = phase;
   return minimize(modules, { loss: phase.loss(key), optimizer, parameters });
@@ -45,13 +63,46 @@ function buildPhase(phase: Phase, modules: Modules, key: Key, standardSteps: unk
   const step = stepOf(phase, modules, key.fold(count));
   return {
     loss: step.loss,
+    losses: step.losses,
     updates: [...step.updates, count.becomes(count.add(1))],
     state: { count, optimizers: step.state },
     steps,
-    stopping: phase.stopping,
-    driver: phase.driver,
+    readout: phase.readout,
   };
 }
+
+function stoppingOf({ stopping }: Phase, model: Model<Item>, supply: Supply): Stopping | undefined {
+  if (!stopping) return undefined;
+  const { watch } = stopping;
+  if (watch !== "validation") return { ...stopping, watch };
+  const validators = new WeakMap<Session, () => Promise<number>>();
+  const negated = async (session: Session): Promise<number> => {
+    const validate = validators.get(session) ?? supply.validator(session, model);
+    validators.set(session, validate);
+    return -(await validate());
+  };
+  return { ...stopping, watch: negated };
+}
+
+const driverOf =
+  (phase: Phase, model: Model<Item>, supply: Supply) =>
+  async (session: Session): Promise<StepDriver> => {
+    const own = await phase.driver?.(session);
+    return {
+      async beforeStep(step) {
+        const batch = await supply.loadStep(session, model, step);
+        await own?.beforeStep?.(step, batch);
+      },
+      afterStep: own?.afterStep?.bind(own),
+      afterPhase: own?.afterPhase?.bind(own),
+    };
+  };
+
+/** For a graph that the caller fills, outside any task. */
+const fixedSupply = ({ data }: Context<Item>): Supply => ({
+  loadStep: async () => wholeGraph(data).first,
+  validator: () => fail("stopping", 'watching "validation" needs a task; use train()'),
+});
 
 function requireListed(roots: readonly Node[], variables: Modules): void {
   const listed = new Set<Node>([...variablesOf(variables).values()].map(({ node }) => node));
@@ -69,17 +120,28 @@ export function instantiate<D extends Defaults>(
   method: Method<D>,
   graph: Graph,
   overrides: Partial<OptionsOf<D>> | undefined,
-  context: Context,
+  context: Context<Item>,
+  supply: Supply = fixedSupply(context),
 ): Instance {
   const options = resolveOptions(method.defaults, overrides);
   const model = method.build(graph, options, context);
   if (typeof model?.modules !== "object" || !(model.embedding instanceof Tensor)) {
     throw new ArcgradError("A method must return { modules, loss, embedding }, the last a tensor.");
   }
+  const item = isBatched(method) ? graph.graph : graph.node;
+  if (model.embedding.axes.length !== 2 || model.embedding.axes[0].name !== item.name) {
+    const advice = item === graph.graph ? "; see pool()" : "";
+    fail(
+      "method",
+      `the embedding needs a row for each ${item.name}, but is ${model.embedding}${advice}`,
+    );
+  }
   const key = randomKey(context.seed);
-  const phases = ("phases" in model ? model.phases : [model]).map((phase, k) =>
-    buildPhase(phase, model.modules, key.fold(k), options.steps),
-  );
+  const phases = ("phases" in model ? model.phases : [model]).map((phase, k) => ({
+    ...buildPhase(phase, model.modules, key.fold(k), options.steps),
+    stopping: stoppingOf(phase, model, supply),
+    driver: phase.driver || isBatched(method) ? driverOf(phase, model, supply) : undefined,
+  }));
   const variables = { ...model.modules, "#training": phases.map((phase) => phase.state) };
   const trained = phases.flatMap(({ loss, updates }) => [loss, ...updates.map(({ next }) => next)]);
   const roots = [model.embedding, model.logits ?? [], trained].flat().map(({ node }) => node);

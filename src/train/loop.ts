@@ -1,13 +1,13 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import type { Session } from "../dsl/session.js";
-import { ArcgradError } from "../ir/errors.js";
+import { DivergenceError } from "../ir/errors.js";
 import { createStopper } from "./early-stopping.js";
 import type { Instance } from "./instantiate.js";
 
-/** Training ended because the loss is no longer a finite number. */
-export class DivergenceError extends ArcgradError {
-  override name = "DivergenceError";
-}
+export { DivergenceError };
+
+export const DIVERGENCE_ADVICE =
+  "Lower the learning rate, or add --debug ({ debug: true }) to see which line causes it.";
 
 export interface Progress {
   /** Steps made so far, in all phases, and the most that there will be. */
@@ -36,14 +36,17 @@ export async function runPhases(
     const stopper = phase.stopping && (await createStopper(session, model.modules, phase.stopping));
     for (let step = 0; step < phase.steps; step++) {
       await driver?.beforeStep?.(step);
-      const loss = (await program.run()).item();
+      const when = `at step ${losses.length + 1} of ${steps}`;
+      const result = await program.run().catch((error: unknown) => {
+        if (error instanceof DivergenceError) error.message = `Stopped ${when}. ${error.message}`;
+        throw error;
+      });
+      const loss = result.item();
       if (!Number.isFinite(loss)) {
-        throw new DivergenceError(
-          `The loss is ${loss} at step ${losses.length + 1} of ${steps}. Lower the learning rate, ` +
-            "or look for a log, square root or division that meets 0.",
-        );
+        throw new DivergenceError(`The loss is ${loss} ${when}. ${DIVERGENCE_ADVICE}`);
       }
-      const isLast = await stopper?.shouldStop(loss);
+      await driver?.afterStep?.(step, loss);
+      const isLast = await stopper?.shouldStop(loss, step === phase.steps - 1);
       losses.push(loss);
       stepTimes.push(performance.now() - started);
       onStep?.({ step: losses.length, steps, loss });

@@ -1,93 +1,110 @@
-/** What a method is: options, and a function from a graph to a model. */
-import type { Key } from "../dsl/random.js";
-import type { Session } from "../dsl/session.js";
-import type { Tensor } from "../dsl/tensor.js";
-import type { Modules } from "../dsl/tree.js";
-import type { Index, Scalar } from "../dsl/types.js";
-import type { GraphData } from "../graph/graph-data.js";
+/** What a method is: options, the data that it takes, and a function from a graph to a model. */
+import { type Dataset, KIND_NAMES, type LoadedData } from "../data/dataset.js";
+import type { SvmKernel } from "../eval/svm.js";
+import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { Graph } from "../graph/graph.js";
-import type { Axis } from "../ir/axis.js";
-import type { TrainingStep } from "../nn/minimize.js";
-import type { Optimizer } from "../nn/optimizers.js";
+import { ArcgradError } from "../ir/errors.js";
+import type { Context, Item, TaskName } from "./context.js";
+import type { Model } from "./model.js";
 import type { Defaults, OptionsOf } from "./options.js";
 
-/** The labels that a method may see. Those of the test set are not among them. */
-export interface Labels {
-  readonly classes: Axis<"class">;
-  /** Each node's class where `train` or `validation` holds, and 0 elsewhere. */
-  readonly of: Index<["node"], "class">;
-  readonly train: Tensor<["node"], "bool">;
-  readonly validation: Tensor<["node"], "bool">;
+/** What any method may say of itself. */
+export interface Traits<D extends Defaults = Defaults> {
+  /** Options that suit graphs of a few nodes, for `arcgrad check`. It caps widths by itself. */
+  readonly small?: Partial<OptionsOf<D>>;
 }
 
-export interface Context {
-  /** The graph in arrays, for work on the host. */
-  readonly data: GraphData;
-  readonly seed: number;
-  /** Reading this throws if the data has no labels. */
-  readonly labels: Labels;
+/** How a method on a set of graphs is trained and scored. */
+export interface GraphTraits<D extends Defaults = Defaults> extends Traits<D> {
+  /** Lets it read `context.labels`. It then trains on the training graphs of a split only. */
+  readonly supervised?: boolean;
+  /** The kernel of the SVM that scores its embeddings. Default "rbf". */
+  readonly svm?: SvmKernel;
+  /** Makes it take one graph, and treat each node as a graph, such as its neighbourhood. */
+  graphPerNode?(graph: GraphData, options: OptionsOf<D>): BatchData;
 }
 
-/** Ends a phase when a value has not fallen for a while, and goes back to the best weights. */
-export interface EarlyStopping {
-  readonly patience: number;
-  /** Computed after each step. Default: the step's loss. */
-  readonly watch?: Scalar;
-}
-
-/** Work on the host around the steps of a phase. Steps count from 0 within the phase. */
-export interface Driver {
-  beforeStep?(step: number): Promise<void>;
-  afterPhase?(): Promise<void>;
-}
-
-interface PhaseSettings {
-  /** Default: the option `steps`. */
-  readonly steps?: number;
-  readonly stopping?: EarlyStopping;
-  /** Called once before the phase, so that it can compile programs of its own. */
-  readonly driver?: (session: Session) => Promise<Driver>;
-}
-
-/** One compiled step, run many times. Each run gets a new key. */
-export type Phase = PhaseSettings &
-  (
-    | {
-        readonly loss: (key: Key) => Scalar;
-        /** Default: Adam at a rate of 0.001. */
-        readonly optimizer?: Optimizer;
-        /** The part of the modules that learns. Default: all of them. */
-        readonly parameters?: Modules;
-      }
-    /** The general form, usually made with `minimize`. */
-    | { readonly step: (key: Key) => TrainingStep }
-  );
-
-export interface ModelOutputs {
-  /** Scored by a linear probe, unless there are logits. */
-  readonly embedding: Tensor<["node", string]>;
-  /** A supervised method's predictions. */
-  readonly logits?: Tensor<["node", "class"]>;
-}
-
-/** All layers and state, what to train, and what comes out. A model of one phase lists it inline. */
-export type Model = { readonly modules: Modules } & ModelOutputs &
-  (Phase | { readonly phases: readonly Phase[] });
-
-export interface Method<D extends Defaults = Defaults> {
+/** What `method`, `graphMethod` and `forms` make, and `train` takes. */
+export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   readonly defaults: D;
-  build(graph: Graph, options: OptionsOf<D>, context: Context): Model;
+  readonly takes: Dataset["kind"];
+  /** The first that suits the data is the default. */
+  readonly tasks: readonly TaskName[];
+  /** The form for another kind of data. */
+  readonly otherwise?: Method;
+  build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
-/** Defines a method. Each of `defaults` becomes an option, and `steps` is the length of training. */
+type Build<D extends Defaults, I extends Item> = (
+  graph: Graph,
+  options: OptionsOf<D>,
+  context: Context<I>,
+) => Model<I>;
+
+/** Defines a method on one graph. Each of `defaults` becomes an option, as does `steps`. */
 export function method<D extends Defaults>(
   defaults: D,
-  build: (graph: Graph, options: OptionsOf<D>, context: Context) => Model,
+  build: Build<{ steps: number } & D, "node">,
+  traits: Traits<NoInfer<{ steps: number } & D>> & {
+    tasks?: readonly Exclude<TaskName, "graph">[];
+  } = {},
 ): Method<{ steps: number } & D> {
-  return { defaults: { steps: DEFAULT_STEPS, ...defaults }, build };
+  const { tasks = ["node", "link", "cluster"], small } = traits;
+  const all = { steps: 200, ...defaults };
+  return { defaults: all, takes: "graph", tasks, small, build: build as Build<typeof all, Item> };
 }
 
-const DEFAULT_STEPS = 200;
+type Batched<D> = { epochs: number; batchSize: number; steps: number } & D;
+
+/**
+ * Defines a method on a set of graphs, whose `graph` is the current mini-batch. It has the options
+ * `epochs` and `batchSize`, and `steps` follows from them unless it is set.
+ */
+export function graphMethod<D extends Defaults>(
+  defaults: D,
+  build: Build<Batched<D>, "graph">,
+  traits: GraphTraits<NoInfer<Batched<D>>> = {},
+): Method<Batched<D>> {
+  return {
+    ...traits,
+    defaults: { epochs: 20, batchSize: 128, ...defaults } as Batched<D>,
+    takes: traits.graphPerNode ? "graph" : "graphs",
+    tasks: [traits.graphPerNode ? "node" : "graph", "cluster"],
+    build: build as Build<Batched<D>, Item>,
+  };
+}
+
+/** One method with a form for one graph and a form for a set. Each keeps its own options. */
+export function forms<A extends Defaults, B extends Defaults>(
+  first: Method<A>,
+  second: Method<B>,
+): Method<A & B> {
+  if (first.takes === second.takes) {
+    throw new ArcgradError(`Both forms take ${KIND_NAMES[first.takes]}. Use an option instead.`);
+  }
+  return { ...first, otherwise: second } as Method as Method<A & B>;
+}
+
+export const formsOf = (first: Method): Method[] =>
+  first.otherwise ? [first, first.otherwise] : [first];
+
+export function formFor(method: Method, { kind, name }: Pick<LoadedData, "kind" | "name">): Method {
+  const form = formsOf(method).find(({ takes }) => takes === kind);
+  if (form) return form;
+  const examples = { graph: "Cora", graphs: "MUTAG" };
+  const needs = formsOf(method).map(
+    ({ takes }) => `${KIND_NAMES[takes]}, such as ${examples[takes]}`,
+  );
+  throw new ArcgradError(
+    `${name} is ${KIND_NAMES[kind]}, but this method needs ${needs.join(", or ")}.`,
+  );
+}
+
+export const isBatched = (form: Method): boolean =>
+  form.takes === "graphs" || form.graphPerNode !== undefined;
+
+/** Every option that may be set, with `steps` at the given number unless the form has its own. */
+export const settableOptions = (form: Method, steps = 0): Defaults => ({ steps, ...form.defaults });
 
 export const isMethod = (value: unknown): value is Method =>
   typeof value === "object" && value !== null && "defaults" in value && "build" in value;

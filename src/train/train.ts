@@ -2,35 +2,39 @@ import type { BackendName } from "../backends/engine.js";
 import type { EngineOptions } from "../backends/open.js";
 import type { Dataset } from "../data/dataset.js";
 import { openSession, type Session } from "../dsl/session.js";
+import { ArcgradError } from "../ir/errors.js";
 import type { HostTensor } from "../ir/host-tensor.js";
+import type { TaskName } from "./context.js";
 import { type Instance, instantiate } from "./instantiate.js";
-import { DivergenceError, type Progress, runPhases } from "./loop.js";
-import type { Method } from "./method.js";
-import { nodeTask, type Score, type Task } from "./node-task.js";
-import type { Defaults, OptionsOf } from "./options.js";
+import { DIVERGENCE_ADVICE, DivergenceError, type Progress, runPhases } from "./loop.js";
+import { formFor, type Method, settableOptions } from "./method.js";
+import type { Figures, Outcome } from "./model.js";
+import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+import { isScored, type TaskSettings } from "./tasks/choose.js";
+import { createTask } from "./tasks/create-task.js";
+import type { Score, Task } from "./tasks/task.js";
 
-export interface TrainSettings<D extends Defaults = Defaults> extends EngineOptions {
-  /** Decides the starting weights, the random views and a random split. Default 0. */
-  readonly seed?: number;
+/** Everything about a run but the method and the data. */
+export interface TrainSettings<D extends Defaults = Defaults> extends EngineOptions, TaskSettings {
   readonly options?: Partial<OptionsOf<D>>;
-  /** "public", or percentages such as "10/10/80". Default: the stored split if there is one. */
-  readonly split?: string;
-  /** Whether to score the result. Default: true if the data has labels. */
-  readonly evaluate?: boolean;
   readonly onStep?: (progress: Progress) => void;
 }
 
-export interface Metric extends Score {
+/** The score of a run, in percent. */
+export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly name: string;
   readonly protocol: string;
   /** The test score of the same model before training. */
   readonly untrained: number;
+  /** The task's further measures, and the figures that the model reports. */
+  readonly extra: Figures;
 }
 
 export interface TrainResult {
   readonly backend: BackendName;
   readonly device: string;
-  /** One row for each node. */
+  readonly task: TaskName;
+  /** One row for each node, or for each graph of a set. */
   readonly embedding: HostTensor;
   readonly losses: readonly number[];
   /** The median time of the steps after the first, and the first with its compilation. */
@@ -50,12 +54,27 @@ export interface Prepared {
 export function prepare<D extends Defaults>(
   method: Method<D>,
   dataset: Dataset,
-  { seed = 0, options, split, backend, limits }: TrainSettings<D>,
+  settings: TrainSettings<D>,
 ): Prepared {
-  const task = nodeTask(dataset, seed, split);
-  const instance = instantiate(method, task.graph, options, task.context);
-  const lengths = { node: task.context.data.features.rows };
-  const open = () => openSession({ backend, limits, seed, modules: instance.variables, lengths });
+  const form = formFor(method, dataset);
+  const overrides: TrainSettings["options"] = settings.options;
+  const options = resolveOptions(settableOptions(form), overrides);
+  const task = createTask(form, dataset, options, settings);
+  const { epochs = 0 } = options;
+  if (!("steps" in form.defaults) && !(Number(epochs) >= 0)) {
+    throw new ArcgradError(`The option epochs must be 0 or more, but is ${epochs}.`);
+  }
+  const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.context.stepsPerEpoch));
+  const instance = instantiate({ ...form, defaults }, task.graph, overrides, task.context, task);
+  async function open(): Promise<Session> {
+    const modules = instance.variables;
+    const session = await openSession({ ...settings, modules, lengths: task.lengths });
+    await task.start(session, instance.model).catch(async (error: unknown) => {
+      await session.close();
+      throw error;
+    });
+    return session;
+  }
   return { task, instance, open };
 }
 
@@ -71,6 +90,25 @@ async function inSession<T>({ open }: Prepared, use: (session: Session) => Promi
 const median = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 
+async function ownFigures({ model }: Instance, outcome: Outcome): Promise<Figures> {
+  const figures = (await model.report?.(outcome)) ?? {};
+  for (const [name, value] of Object.entries(figures)) {
+    if ([value].flat().every(Number.isFinite)) continue;
+    throw new ArcgradError(`The model reports ${name} as ${value}. Give finite numbers.`);
+  }
+  return figures;
+}
+
+/** The score of the starting weights, under a classifier that is fitted to them. */
+function untrainedScore(prepared: Prepared): Promise<Score> {
+  const { task, instance } = prepared;
+  const phases = instance.phases.filter(({ readout }) => readout);
+  return inSession(prepared, async (session) => {
+    await runPhases(session, { ...instance, phases });
+    return task.score(session, instance.model);
+  });
+}
+
 /** Trains a method on a data set, and scores it beside its untrained self. */
 export async function train<D extends Defaults>(
   method: Method<D>,
@@ -78,33 +116,40 @@ export async function train<D extends Defaults>(
   settings: TrainSettings<D> = {},
 ): Promise<TrainResult> {
   const started = performance.now();
-  const prepared = prepare(method, dataset, settings);
+  const { evaluate = isScored(formFor(method, dataset), dataset, settings) } = settings;
+  const prepared = prepare(method, dataset, { ...settings, evaluate });
   const { task, instance } = prepared;
-  const { evaluate = dataset.labels !== undefined } = settings;
   if (evaluate) task.checkScorable();
 
-  const { score, ...result } = await inSession(prepared, async (session) => {
+  const { score, figures, ...result } = await inSession(prepared, async (session) => {
     const startUpMs = performance.now() - started;
     const { losses, stepTimes } = await runPhases(session, instance, settings.onStep);
-    const embedding = await session.evaluate(instance.model.embedding);
+    const inference = task.inference(session, instance.model);
+    const embedding = await inference.collect(instance.model.embedding);
     if (!embedding.data.every(Number.isFinite)) {
-      const advice = "Lower the learning rate.";
       throw new DivergenceError(
-        `The embedding is not finite after step ${losses.length}. ${advice}`,
+        `The embedding is not finite after step ${losses.length}. ${DIVERGENCE_ADVICE}`,
       );
     }
+    const score = evaluate ? await task.score(session, instance.model, inference) : undefined;
+    const outcome = { ...inference, embedding, classified: score?.classified };
     return {
       backend: session.backend,
       device: session.device,
+      task: task.name,
       embedding,
       losses,
       stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
       firstStepMs: startUpMs + (stepTimes[0] ?? 0),
-      score: evaluate ? await task.score(session, instance.model) : undefined,
+      score,
+      figures: score && (await ownFigures(instance, outcome)),
     };
   });
   if (!score) return result;
-  const untrained = await inSession(prepared, (session) => task.score(session, instance.model));
+  const hasLearned = instance.phases.some(({ steps, readout }) => steps > 0 && !readout);
+  const untrained = (hasLearned ? await untrainedScore(prepared) : score).test;
+  const { test, validation } = score;
+  const extra = { ...figures, ...score.extra };
   const { metric: name, protocol } = task;
-  return { ...result, metric: { name, protocol, ...score, untrained: untrained.test } };
+  return { ...result, metric: { name, protocol, test, validation, untrained, extra } };
 }

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Explanation, KernelReport, KernelTiming } from "../../backends/explanation.js";
 import { bytesText } from "../../backends/sized-plan.js";
 import type { CompiledProgram } from "../../dsl/session.js";
-import type { Scalar } from "../../dsl/types.js";
+import type { Tensor } from "../../dsl/tensor.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
@@ -21,7 +21,7 @@ const PROFILED_RUNS = 7;
 const LISTED_BUFFERS = 5;
 
 /** Each kernel's median over several runs, after one to warm up. */
-async function profile(program: CompiledProgram<Scalar>): Promise<KernelTiming[]> {
+async function profile(program: CompiledProgram<Tensor>): Promise<KernelTiming[]> {
   await program.run();
   const runs: KernelTiming[][] = [];
   while (runs.length < PROFILED_RUNS) runs.push(await program.profile());
@@ -84,17 +84,20 @@ function summaryTable(explanation: Explanation): string {
 
 export async function explainCommand(nameOrFile: string, flags: ExplainFlags): Promise<void> {
   const { name, method } = await loadMethod(nameOrFile);
-  const { instance, open } = prepare(method, await datasetFor(flags), settingsFor(method, flags));
-  const phase = instance.phases[flags.phase - 1];
-  if (!phase) {
+  const dataset = await datasetFor(flags);
+  const { instance, open } = prepare(method, dataset, settingsFor(method, flags, dataset));
+  const phase = instance.phases.at(flags.phase - 1);
+  if (!phase && flags.phase > 1) {
     throw new ArcgradError(
       `${name} has no phase ${flags.phase}; it has ${instance.phases.length}.`,
     );
   }
   const session = await open();
   try {
-    await (await phase.driver?.(session))?.beforeStep?.(0);
-    const program = await session.compile({ outputs: phase.loss, updates: phase.updates });
+    await (await phase?.driver?.(session))?.beforeStep?.(0);
+    // With nothing to train, the embedding is all that the method computes.
+    const outputs: Tensor = phase?.loss ?? instance.model.embedding;
+    const program = await session.compile({ outputs, updates: phase?.updates });
     const explanation = program.explain();
     const timings = flags.profile ? (await profile(program)).map(withRates) : undefined;
     const { backend, device } = session;

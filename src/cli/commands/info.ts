@@ -1,12 +1,13 @@
-import { describeDataset } from "../../data/dataset.js";
+import { describeData } from "../../data/dataset.js";
+import { loadData } from "../../data/load.js";
 import type { DataFlags } from "../flags.js";
-import { datasetFor } from "../inputs.js";
+import { datasetFor, loadOptionsFor } from "../inputs.js";
 import { printResult, table } from "../output.js";
 
 export async function infoCommand(flags: DataFlags): Promise<void> {
-  const dataset = await datasetFor(flags);
-  const counts = { ...describeDataset(dataset), splits: dataset.splits.length };
+  const data = await (flags.data ? loadData(flags.data, loadOptionsFor(flags)) : datasetFor(flags));
+  const counts = { ...describeData(data), ...("splits" in data && { splits: data.splits.length }) };
   const rows = Object.entries(counts).map(([name, value]) => [name, String(value)]);
-  const { notes } = dataset;
+  const { notes } = data;
   printResult(flags.json, { ...counts, notes }, () => [table(rows), ...notes].join("\n"));
 }

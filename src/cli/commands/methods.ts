@@ -1,31 +1,37 @@
 import { fileURLToPath } from "node:url";
+import { KIND_NAMES } from "../../data/dataset.js";
+import { formsOf, type Method } from "../../train/method.js";
 import { isChoice, resolveOptions } from "../../train/options.js";
 import { papers } from "../catalogue.js";
 import { loadMethod } from "../load-method.js";
 import { printResult } from "../output.js";
 
-async function describe(name: string) {
-  const { defaults } = (await loadMethod(name)).method;
+function describeForm({ defaults, takes, tasks }: Method) {
   const choices = Object.entries(defaults).flatMap(([option, value]) =>
     isChoice(value) ? [[option, value.choices] as const] : [],
   );
-  return {
-    name,
-    paper: papers[name],
-    source: fileURLToPath(new URL(`../../../src/models/${name}.ts`, import.meta.url)),
-    options: resolveOptions(defaults),
-    choices: Object.fromEntries(choices),
-  };
+  return { takes, tasks, options: resolveOptions(defaults), choices: Object.fromEntries(choices) };
+}
+
+async function describe(name: string) {
+  const forms = formsOf((await loadMethod(name)).method).map(describeForm);
+  const source = fileURLToPath(new URL(`../../../src/models/${name}.ts`, import.meta.url));
+  const [{ options, choices }] = forms;
+  return { name, paper: papers[name], source, options, choices, forms };
+}
+
+function formLines({ takes, tasks, options, choices }: ReturnType<typeof describeForm>): string[] {
+  const lines = Object.entries(options).map(([option, value]) => {
+    const others = choices[option] ? `  (or ${choices[option].slice(1).join(", ")})` : "";
+    return `    ${option}=${value}${others}`;
+  });
+  return [`  on ${KIND_NAMES[takes]}; tasks: ${tasks.join(", ")}`, ...lines];
 }
 
 export async function methodsCommand(flags: { json?: boolean }): Promise<void> {
   const methods = await Promise.all(Object.keys(papers).map(describe));
-  const paragraphs = methods.map(({ name, paper, options, choices }) => {
-    const lines = Object.entries(options).map(([option, value]) => {
-      const others = choices[option] ? `  (or ${choices[option].slice(1).join(", ")})` : "";
-      return `  ${option}=${value}${others}`;
-    });
-    return [`${name}: ${paper}`, ...lines].join("\n");
-  });
+  const paragraphs = methods.map(({ name, paper, forms }) =>
+    [`${name}: ${paper}`, ...forms.flatMap(formLines)].join("\n"),
+  );
   printResult(flags.json, methods, () => paragraphs.join("\n\n"));
 }

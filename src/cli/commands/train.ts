@@ -1,5 +1,8 @@
 import { describeDataset } from "../../data/dataset.js";
 import { meanAndDeviation } from "../../eval/metrics.js";
+import { formFor } from "../../train/method.js";
+import type { Figures } from "../../train/model.js";
+import { isScored } from "../../train/tasks/choose.js";
 import { type Metric, train, type TrainResult } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
@@ -16,6 +19,18 @@ type Run = Omit<TrainResult, "embedding">;
 
 const meanOf = (values: readonly number[]): number => rounded(meanAndDeviation(values).mean, 2);
 
+/** Means over the seeds. A curve is averaged point by point, over the seeds that reach the point. */
+function meanFigures(runs: readonly Figures[]): Figures {
+  const mean = (values: readonly number[]) => Number(meanAndDeviation(values).mean.toPrecision(4));
+  const entries = Object.entries(runs[0]).map(([name, first]) => {
+    const curves = runs.map((figures) => [figures[name] ?? []].flat());
+    const length = Math.max(...curves.map((curve) => curve.length));
+    const means = Array.from({ length }, (_, k) => mean(curves.flatMap((curve) => curve[k] ?? [])));
+    return [name, typeof first === "number" ? means[0] : means];
+  });
+  return Object.fromEntries(entries);
+}
+
 function summarizeMetrics(metrics: readonly Metric[]) {
   const [{ name, protocol }] = metrics;
   const scores = metrics.map(({ test }) => test);
@@ -28,17 +43,19 @@ function summarizeMetrics(metrics: readonly Metric[]) {
     untrained: meanOf(metrics.map(({ untrained }) => untrained)),
     validation: validations.length > 0 ? meanOf(validations) : null,
     scores: scores.map((score) => rounded(score, 2)),
+    extra: meanFigures(metrics.map(({ extra }) => extra)),
   };
 }
 
 /** Times and losses are those of the first seed. */
 function summarize(method: string, runs: readonly Run[]) {
-  const [{ backend, device, losses, stepMs, firstStepMs }] = runs;
+  const [{ backend, device, task, losses, stepMs, firstStepMs }] = runs;
   const metrics = runs.flatMap(({ metric }) => metric ?? []);
   return {
     method,
     backend,
     device,
+    task,
     seeds: runs.length,
     steps: losses.length,
     stepMs: rounded(stepMs, 2),
@@ -59,30 +76,38 @@ function describe(summary: ReturnType<typeof summarize>): string {
   if (loss.length > 0) rows.push(["loss", loss.map((value) => value.toFixed(4)).join(" → ")]);
   if (metric) {
     const spread = seeds > 1 ? ` ± ${metric.std.toFixed(1)} over ${seeds} seeds` : "";
-    const beside = `untrained ${metric.untrained.toFixed(1)}, split ${metric.protocol}`;
+    const beside = `untrained ${metric.untrained.toFixed(1)}, protocol ${metric.protocol}`;
     rows.push([metric.name, `${metric.mean.toFixed(1)}${spread} (${beside})`]);
+    for (const [name, value] of Object.entries(metric.extra))
+      rows.push([name, [value].flat().join(" ")]);
   }
   return table(rows);
 }
 
+const withoutLabels = (isScored: boolean): string =>
+  isScored
+    ? "The data has no labels, so edges are held out to score on. --no-eval trains on all edges."
+    : "The data has no labels, so the result is not scored.";
+
 export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promise<void> {
   const { name, method } = await loadMethod(nameOrFile);
-  const settings = settingsFor(method, flags);
   const dataset = await datasetFor(flags);
-  const { nodes, edges, features } = describeDataset(dataset);
-  tell(`${name} on ${dataset.name}: ${nodes} nodes, ${edges} edges, ${features} features`);
+  const settings = settingsFor(method, flags, dataset);
+  const { graphs, nodes, edges, features } = describeDataset(dataset);
+  const counts = `${graphs > 1 ? `${graphs} graphs, ` : ""}${nodes} nodes, ${edges} edges`;
+  tell(`${name} on ${dataset.name}: ${counts}, ${features} features`);
   for (const note of dataset.notes) tell(`  ${note}`);
-  if (flags.eval && !dataset.labels) tell("The data has no labels, so the result is not scored.");
+  const evaluate = flags.eval && isScored(formFor(method, dataset), dataset, settings);
+  if (flags.eval && !dataset.labels && !flags.task) tell(withoutLabels(evaluate));
 
   const runs: Run[] = [];
   for (let seed = flags.seed; seed < flags.seed + flags.seeds; seed++) {
     const bar = progressBar(`seed ${seed}`);
-    const evaluate = flags.eval ? undefined : false;
     const training = train(method, dataset, { ...settings, seed, evaluate, onStep: bar.update });
-    const { backend, device, losses, stepMs, firstStepMs, metric } = await training.finally(
+    const { backend, device, task, losses, stepMs, firstStepMs, metric } = await training.finally(
       bar.stop,
     );
-    runs.push({ backend, device, losses, stepMs, firstStepMs, metric });
+    runs.push({ backend, device, task, losses, stepMs, firstStepMs, metric });
   }
   const summary = summarize(name, runs);
   printResult(flags.json, summary, () => describe(summary));

@@ -1,0 +1,65 @@
+/** The order in which the data passes through the graph's tensors. */
+import { pickGraphs } from "../../data/batching.js";
+import { type Dataset } from "../../data/dataset.js";
+import { HostRandom } from "../../data/host-random.js";
+import type { GraphData } from "../../graph/graph-data.js";
+import { ArcgradError } from "../../ir/errors.js";
+import type { Batch } from "../context.js";
+
+export interface Batches {
+  readonly stepsPerEpoch: number;
+  /** What the graph's tensors hold at the start. */
+  readonly first: Batch;
+  forStep(step: number): Batch;
+  /** All the data in its own order. */
+  all(): Iterable<Batch>;
+}
+
+export const counting = (length: number): Int32Array => new Int32Array(length).map((_, k) => k);
+
+export function wholeGraph(graph: GraphData): Batches {
+  const data = { ...graph, graphs: 1, graphOfNode: new Int32Array(graph.features.rows) };
+  const first = { data, graphs: counting(1) };
+  return { stepsPerEpoch: 1, first, forStep: () => first, all: () => [first] };
+}
+
+/** A lone last graph joins the batch before it: it would have no negatives and no variance. */
+function cut(graphs: Int32Array, size: number): Int32Array[] {
+  const isLone = size > 1 && graphs.length > size && graphs.length % size === 1;
+  const count = Math.ceil(graphs.length / size) - Number(isLone);
+  return Array.from({ length: count }, (_, k) =>
+    graphs.subarray(k * size, k + 1 < count ? (k + 1) * size : undefined),
+  );
+}
+
+/** Each epoch goes through `trained`, or all graphs, in an order of its own. */
+export function miniBatches(
+  set: Dataset,
+  size: unknown,
+  seed: number,
+  trained?: Int32Array,
+): Batches {
+  if (typeof size !== "number" || !Number.isInteger(size) || size < 1) {
+    throw new ArcgradError(`The option batchSize must be a whole number, 1 or more, not ${size}.`);
+  }
+  const everyGraph = counting("graphs" in set.graph ? set.graph.graphs : 0);
+  const batchOf = (graphs: Int32Array): Batch => ({ data: pickGraphs(set, graphs), graphs });
+  const orderOf = (epoch: number) => {
+    const random = new HostRandom(seed + (epoch + 1) * 2 ** 32);
+    return { epoch, parts: cut(random.shuffle((trained ?? everyGraph).slice()), size) };
+  };
+  let order = orderOf(0);
+  const stepsPerEpoch = order.parts.length;
+  return {
+    stepsPerEpoch,
+    first: batchOf(order.parts[0]),
+    forStep(step) {
+      const epoch = Math.floor(step / stepsPerEpoch);
+      if (order.epoch !== epoch) order = orderOf(epoch);
+      return batchOf(order.parts[step % stepsPerEpoch]);
+    },
+    *all() {
+      for (const graphs of cut(everyGraph, size)) yield batchOf(graphs);
+    },
+  };
+}

@@ -1,0 +1,90 @@
+/** Scores the classes of nodes or graphs: on one split, or by cross-validation. */
+import type { Dataset, Split } from "../../data/dataset.js";
+import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
+import { fitProbe } from "../../eval/probe.js";
+import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/svm.js";
+import { ArcgradError } from "../../ir/errors.js";
+import type { Inference } from "../model.js";
+import { counting } from "./batches.js";
+import { asMatrix, type Outputs, type Scorer } from "./task.js";
+
+/** A split, and the labels after any noise. Those of the test items are always the true ones. */
+export interface Supervision {
+  readonly labels: Int32Array;
+  readonly classes: number;
+  readonly split: Split;
+}
+
+async function ownPredictions(run: Inference, model: Outputs): Promise<Int32Array | undefined> {
+  const scores =
+    (await model.predict?.(run)) ?? (model.logits && (await run.collect(model.logits)));
+  if (scores === undefined || scores instanceof Int32Array) return scores;
+  if (scores.shape.length === 1) return Int32Array.from(scores.data);
+  const matrix = asMatrix(scores);
+  return counting(matrix.rows).map((item) => bestClass(matrix, item));
+}
+
+export function splitScorer(protocol: string, supervision: () => Supervision): Scorer {
+  async function classify(run: Inference, model: Outputs) {
+    const { labels, classes, split } = supervision();
+    const predictions = await ownPredictions(run, model);
+    if (!predictions) {
+      return fitProbe(asMatrix(await run.collect(model.embedding)), labels, classes, split);
+    }
+    const validationAccuracy =
+      split.validation.length > 0 ? accuracy(predictions, labels, split.validation) : undefined;
+    return { predictions, validationAccuracy };
+  }
+  return {
+    metric: "accuracy",
+    protocol,
+    checkScorable: supervision,
+    async score(run, model) {
+      const { predictions, validationAccuracy } = await classify(run, model);
+      const { labels, split } = supervision();
+      return {
+        test: accuracy(predictions, labels, split.test),
+        validation: validationAccuracy,
+        extra: { macroF1: macroF1(predictions, labels, split.test) },
+        classified: { predictions, labels: labels.slice(), test: split.test.slice() },
+      };
+    },
+    async validate(run, model) {
+      const { validationAccuracy } = await classify(run, model);
+      return validationAccuracy ?? noValidation(`The split "${protocol}"`, "10/10/80");
+    },
+  };
+}
+
+export function noValidation(what: string, example: string): never {
+  throw new ArcgradError(
+    `${what} has no validation part, which this method stops by. Use a split such as ${example}.`,
+  );
+}
+
+export function requireLabels({ labels, name }: Dataset): Int32Array {
+  if (labels) return labels;
+  throw new ArcgradError(`${name} has no labels to score by. Add labels, or skip the evaluation.`);
+}
+
+export function foldScorer(set: Dataset, folds: number, kernel: SvmKernel, seed: number): Scorer {
+  return {
+    metric: "accuracy",
+    protocol: `${folds}-fold ${kernel === "rbf" ? "RBF" : kernel} SVM`,
+    checkScorable: () => checkFolds(requireLabels(set), folds),
+    async score(run, model) {
+      const labels = requireLabels(set);
+      const embedding = asMatrix(await run.collect(model.embedding));
+      const result = svmCrossValidation(embedding, labels, { kernel, folds, seed });
+      const { predictions } = result;
+      const test = counting(labels.length).filter((item) => labels[item] >= 0);
+      return {
+        test: result.accuracy,
+        validation: result.validationAccuracy,
+        extra: { macroF1: macroF1(predictions, labels, test) },
+        classified: { predictions, labels: labels.slice(), test },
+      };
+    },
+    validate: async () => noValidation("Cross-validation", "80/10/10"),
+  };
+}
