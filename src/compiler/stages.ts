@@ -34,7 +34,9 @@ export function findStages(program: Program): Stages {
   const isData = (leaf: Node<"leaf">): boolean =>
     leaf.op.leaf.role === "data" && !program.updates.has(leaf);
   const setup = new Set<Node>();
-  if (order.every((node) => !is(node, "leaf") || isData(node))) return { setup, loopOf };
+  const isAllData = order.every((node) => !is(node, "leaf") || isData(node));
+  // A loop keeps the stage that it was given, even if a later pass dropped the last variable.
+  if (isAllData && ![...loopOf.values()].some((loop) => loop.setup)) return { setup, loopOf };
   for (const node of order) {
     // At this point an alias is a copy into an output or a variable, which each run must make.
     const own = is(node, "leaf") ? isData(node) : !is(node, "alias");

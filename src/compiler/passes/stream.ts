@@ -4,9 +4,9 @@
  * a `collect` over a loop of blocks. Reductions that do not depend on each other share a loop, and
  * so the product; later ones, such as those of the gradient, compute their blocks again.
  */
-import { type Axis, range } from "../../ir/axis.js";
+import { type Axis, elementCount, range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { otherPositions } from "../../ir/math.js";
+import { equal, otherPositions, select } from "../../ir/math.js";
 import { is, type Node } from "../../ir/node.js";
 import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
@@ -57,7 +57,14 @@ function collectRows(node: Node, side: number, position: number, blocks: Blocks)
   const { op, inputs } = node as Node<"reduce">;
   const block = blocks.reduction(node as Node<"reduce">, position);
   const kept = otherPositions(inputs[0].axes, op.positions).indexOf(position);
-  if (kept < 0) return blocks.collect(block, node, { reducer: op.reducer });
+  if (kept < 0) {
+    const joined = blocks.collect(block, node, { reducer: op.reducer });
+    if (op.reducer !== "logSumExp" || op.positions.length === 1) return joined;
+    // If another reduced axis is empty, each block gives 0, and those would join to more than 0.
+    const others = op.positions.filter((each) => each !== position);
+    const terms = ir.size(elementCount(others.map((each) => inputs[0].axes[each])));
+    return select(ir.view(equal(terms, 0), node.axes, []), 0, joined);
+  }
   const placed = toFront(range(node.axes.length), kept);
   const arranged = ir.view(block, node.axes.with(kept, blocks.axis), placed);
   return blocks.collect(arranged, node, { position: kept });
