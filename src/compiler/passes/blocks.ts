@@ -1,24 +1,17 @@
 import { type Axis, axis, range, sizedAxis } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { otherPositions, transpose } from "../../ir/math.js";
+import { transpose } from "../../ir/math.js";
 import { intern, is, type Node } from "../../ir/node.js";
 import type { BlockLoop, Reducer } from "../../ir/operations.js";
 import { withOrigin } from "../../ir/origin.js";
 import { addSizes, type Size, variableSize, ZERO } from "../../ir/size.js";
 import { memoizedWalk } from "../../ir/traverse.js";
+import { type Cut, type Cuts, inputPositions } from "./cuts.js";
 
 export const toFront = <T>(list: readonly T[], position: number): T[] => [
   list[position],
   ...list.toSpliced(position, 1),
 ];
-
-/** A node and the position along which it is cut. */
-interface Cut {
-  readonly node: Node;
-  readonly position: number;
-  /** For a square matrix: its other axis ends with the block, too. */
-  readonly isTriangle: boolean;
-}
 
 function part(x: Node, position: number, to: Axis, offset: Size): Node {
   const type = ir.withAxes(x, x.axes.with(position, to));
@@ -31,48 +24,31 @@ export class Blocks {
   readonly axis: Axis;
   /** From the first block to the end of the current one. */
   readonly prefix: Axis;
-  private readonly cuts = new Map<string, Cut>();
 
   constructor(
     readonly loop: BlockLoop,
-    private readonly isStreamed: (node: Node) => boolean,
+    private readonly depth: number,
+    private readonly cuts: Cuts,
   ) {
     this.start = variableSize(loop.startVariable);
     this.axis = axis(loop.lengthVariable);
     this.prefix = sizedAxis("prefix", addSizes(this.start, this.axis.size));
   }
 
-  private cut(node: Node, position: number, isTriangle: boolean): Cut {
-    const key = `${node.id} ${position} ${isTriangle}`;
-    if (!this.cuts.has(key)) this.cuts.set(key, { node, position, isTriangle });
-    return this.cuts.get(key)!;
-  }
-
-  /** The position that each input is cut along, or -1 where it is needed whole. */
-  private inputPositions({ node, position }: Cut): number[] {
-    if (is(node, "view")) return [node.op.positions.indexOf(position)];
-    if (is(node, "contract")) return [node.op.left, node.op.right].map((l) => l.indexOf(position));
-    if (!is(node, "reduce")) return node.inputs.map(() => position);
-    return [otherPositions(node.inputs[0].axes, node.op.positions)[position]];
-  }
-
-  private streamedInputs(cut: Cut): Cut[] {
-    if (!this.isStreamed(cut.node)) return [];
-    return this.inputPositions(cut).flatMap((position, k) => {
-      const input = cut.node.inputs[k];
-      return position >= 0 && this.isStreamed(input)
-        ? this.cut(input, position, cut.isTriangle)
-        : [];
-    });
+  /** Whether a block is computed in this loop, rather than read out of a finished value. */
+  private computes({ node, position }: Cut): boolean {
+    const { streamed, wholeDepth } = this.cuts;
+    return position >= 0 && (streamed.has(node) || wholeDepth.get(node)! > this.depth);
   }
 
   private readonly blockOf = memoizedWalk<Cut, Node>(
-    (cut) => this.streamedInputs(cut),
+    (cut) =>
+      this.computes(cut) ? this.cuts.sourcesOf(cut)!.filter((each) => this.computes(each)) : [],
     (cut) => withOrigin(cut.node.origin, () => this.build(cut)),
   );
 
   of(node: Node, position: number, isTriangle = false): Node {
-    return position < 0 ? node : this.blockOf(this.cut(node, position, isTriangle));
+    return position < 0 ? node : this.blockOf(this.cuts.cut(node, position, isTriangle));
   }
 
   prefixOf(node: Node, position: number): Node {
@@ -82,11 +58,13 @@ export class Blocks {
   private build(cut: Cut): Node {
     const { node, position, isTriangle } = cut;
     const order = toFront(range(node.axes.length), position);
-    if (!this.isStreamed(node)) {
+    if (!this.computes(cut)) {
       const columns = isTriangle ? this.prefixOf(node, 1 - position) : node;
       return transpose(part(columns, position, this.axis, this.start), order);
     }
-    const [from] = this.inputPositions(cut);
+    const rows = this.cuts.rowSources.get(node);
+    if (rows) return this.blockOf(rows);
+    const [from] = inputPositions(node, position);
     if (is(node, "contract"))
       return this.product(node, position, order, isTriangle ? 1 - position : -1);
     if (is(node, "reduce")) return this.reduction(node, from);

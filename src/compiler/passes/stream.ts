@@ -1,8 +1,9 @@
 /**
  * Streams all-pairs terms. A tensor with two long axes that stems from a product, and that is only
  * ever reduced or multiplied away, is computed one block of rows at a time. Each reduction becomes
- * a `collect` over a loop of blocks. Reductions that do not depend on each other share a loop, and
- * so the product; later ones, such as those of the gradient, compute their blocks again.
+ * a `collect` over a loop of blocks. Reductions share a loop, and so the product, as long as each
+ * needs only the same rows of the earlier ones, as the steps of a softmax do. One that needs a whole
+ * result, such as a column sum, goes into a later loop, which computes its blocks again.
  */
 import { type Axis, elementCount, range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
@@ -12,11 +13,9 @@ import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
 import { Blocks, toFront } from "./blocks.js";
+import { canBlock, Cuts, inputPositions, isFolding } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
 import { collectTriangle } from "./triangle.js";
-
-const isFolding = (node: Node): boolean => is(node, "contract") || is(node, "reduce");
-const canBlock = (node: Node): boolean => isFolding(node) || is(node, "map") || is(node, "view");
 
 /** The nodes that are never stored whole, each with the position along which it is cut. */
 function findStreamed(roots: readonly Node[], target: Target): Map<Node, number> {
@@ -80,13 +79,29 @@ function symmetryFinder(isStreamed: (node: Node) => boolean): (node: Node) => bo
   );
 }
 
+/** Where each input of a reduction or product is cut when input `side` is cut along `position`. */
+function cutThrough(
+  node: Node,
+  side: number,
+  position: number,
+): { inputs: number[]; result: number } {
+  if (!is(node, "contract")) {
+    const { positions } = (node as Node<"reduce">).op;
+    return {
+      inputs: [position],
+      result: otherPositions(node.inputs[0].axes, positions).indexOf(position),
+    };
+  }
+  const label = [node.op.left, node.op.right][side][position];
+  return { inputs: inputPositions(node, label), result: label < node.axes.length ? label : -1 };
+}
+
 export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target: Target): Node[] {
   const streamed = findStreamed(roots, target);
   if (streamed.size === 0) return [...roots];
-  const rewrittenStreamed = new Set<Node>();
-  const isStreamed = (node: Node): boolean => rewrittenStreamed.has(node);
+  const cuts = new Cuts();
+  const isStreamed = (node: Node): boolean => cuts.streamed.has(node);
   const stemsFromSymmetric = symmetryFinder(isStreamed);
-  const loopsBefore = new Map<Node, number>();
   const loops = new Map<string, Blocks>();
 
   function blocksFor(over: Axis, depth: number, isSetup: boolean): Blocks {
@@ -94,23 +109,31 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     if (!loops.has(key)) {
       const [startVariable, lengthVariable] = ["start", "block"].map((v) => `${v}#${loops.size}`);
       const loop = { over, setup: isSetup, startVariable, lengthVariable };
-      loops.set(key, new Blocks(loop, isStreamed));
+      loops.set(key, new Blocks(loop, depth, cuts));
     }
     return loops.get(key)!;
   }
 
   return rewrite(roots, (node, original) => {
-    const depth = Math.max(0, ...original.inputs.map((input) => loopsBefore.get(input)!));
+    const whole = Math.max(0, ...node.inputs.map((input) => cuts.wholeDepth.get(input)!));
     const side = original.inputs.findIndex((input) => streamed.has(input));
-    const leavesRegion = side >= 0 && !streamed.has(original);
-    loopsBefore.set(original, leavesRegion ? depth + 1 : depth);
-    if (streamed.has(original)) rewrittenStreamed.add(node);
-    if (!leavesRegion) return node;
+    if (streamed.has(original)) cuts.streamed.add(node);
+    if (side < 0 || streamed.has(original)) {
+      cuts.wholeDepth.set(node, whole);
+      return node;
+    }
+    const operand = node.inputs[side];
     const position = streamed.get(original.inputs[side])!;
-    const blocks = blocksFor(node.inputs[side].axes[position], depth, setup.has(original));
+    const cut = cutThrough(node, side, position);
+    const depth = Math.max(...node.inputs.map((x, k) => cuts.depthOf(cuts.cut(x, cut.inputs[k]))));
+    const blocks = blocksFor(operand.axes[position], depth, setup.has(original));
+    // A triangle needs its operands whole. Sharing an earlier loop saves more than it would.
     const isTriangular =
-      node.inputs.filter(isStreamed).length === 1 && stemsFromSymmetric(node.inputs[side]);
+      depth === whole && node.inputs.filter(isStreamed).length === 1 && stemsFromSymmetric(operand);
     const triangle = isTriangular ? collectTriangle(node, side, blocks) : undefined;
-    return triangle ?? collectRows(node, side, position, blocks);
+    const result = triangle ?? collectRows(node, side, position, blocks);
+    for (const each of [node, result]) cuts.wholeDepth.set(each, depth + 1);
+    if (cut.result >= 0) cuts.rowSources.set(result, cuts.cut(node, cut.result));
+    return result;
   });
 }
