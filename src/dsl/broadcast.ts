@@ -3,12 +3,19 @@ import * as ir from "../ir/build.js";
 import type { Operand } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
+import { described, isAxis } from "./checks.js";
 
 /** The position that a number or an axis stands for. */
 export function positionOf(operation: string, axes: readonly Axis[], along: number | Axis): number {
   if (typeof along === "number") {
     if (Number.isInteger(along) && axes.at(along)) return along < 0 ? along + axes.length : along;
     fail(operation, `${axesText(axes)} has no position ${along}`);
+  }
+  if (!isAxis(along)) {
+    fail(
+      operation,
+      `expected an axis of ${axesText(axes)} or its position, not ${described(along)}`,
+    );
   }
   const position = axes.indexOf(along);
   if (position < 0) fail(operation, `${axesText(axes)} has no axis ${axisText(along)}`);

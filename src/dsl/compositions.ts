@@ -2,26 +2,28 @@
 import { axesText, type Axis, axisText, elementCount, range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import { apply, div, equal, filledLike, mul, select, sub, unreduce } from "../ir/math.js";
-import type { Node } from "../ir/node.js";
+import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { addSizes, fixedSize, negateSize, type Size, surelyAtLeast } from "../ir/size.js";
+import { checkedAxes, isAxis, requireF32 } from "./checks.js";
 
 const sizeLike = (size: Size, axes: readonly Axis[]): Node => ir.view(ir.size(size), axes, []);
 
 /** The mean of no elements is 0. */
 export function mean(x: Node, positions: readonly number[]): Node {
-  const sum = ir.reduce("sum", x, positions);
+  const sum = ir.reduce("sum", requireF32("mean", x), positions);
   const count = ir.size(elementCount(positions.map((position) => x.axes[position])));
   return div(sum, ir.view(apply("toF32", apply("max", count, 1)), sum.axes, []));
 }
 
 export function meanBy(x: Node, index: Node): Node {
-  const sum = ir.segment("sum", x, index);
+  const sum = ir.segment("sum", requireF32("meanBy", x), index);
   const count = ir.segment("sum", ir.constant(1, "f32", index.axes), index);
   return div(sum, ir.view(apply("max", count, 1), sum.axes, [0]));
 }
 
 export function clampToIndex(x: Node, into: Axis): Node {
+  if (x.dtype !== "i32") fail("clampToIndex", `needs i32, but got ${typeText(x)}; use toI32()`);
   const last = sub(sizeLike(into.size, x.axes), 1);
   return ir.asIndex(apply("max", apply("min", x, last), 0), into);
 }
@@ -57,17 +59,39 @@ export function matmul(a: Node, b: Node): Node {
   return ir.contract(a, [...batch, ...rows, "inner"], b, [...batch, "inner", ...columns], output);
 }
 
+export function contract(a: Node, b: Node, axes: readonly Axis[]): Node {
+  const own = [...a.axes, ...b.axes];
+  const operands = `cannot take ${axesText(a.axes)} with ${axesText(b.axes)} to ${axesText(axes)}`;
+  const refuse = (axis: Axis, why: string): never =>
+    fail("contract", `${operands}: ${axisText(axis)} ${why}`);
+  for (const list of [a.axes, b.axes, axes]) {
+    const repeated = list.find((axis, k) => list.indexOf(axis) !== k);
+    if (repeated) refuse(repeated, "repeats; rename() one of the two, or use matmul()");
+  }
+  const invented = axes.find((axis) => !own.includes(axis));
+  if (invented) refuse(invented, "is in neither operand");
+  const unpaired = own.find((x) => !axes.includes(x) && own.indexOf(x) === own.lastIndexOf(x));
+  if (unpaired) refuse(unpaired, "is in only one operand; keep it, or sum() over it first");
+  return ir.contract<Axis>(a, a.axes, b, b.axes, axes);
+}
+
 function wholeOffset(operation: string, start: number | Axis): Size {
-  if (typeof start !== "number") return start.size;
+  if (isAxis(start)) return start.size;
   if (Number.isInteger(start) && start >= 0) return fixedSize(start);
   return fail(operation, `the start must be a whole number, 0 or more, but is ${start}`);
 }
 
 function requireInside(operation: string, inner: Axis, offset: Size, outer: Axis): void {
+  checkedAxes(operation, [inner, outer]);
   if (surelyAtLeast(outer.size, addSizes(offset, inner.size))) return;
   const part = `${axisText(inner)} from position ${offset.text}`;
   const advice = "for a part of a data axis, gather by an index";
   fail(operation, `${part} may not fit inside ${axisText(outer)}; ${advice}`);
+}
+
+export function rename(x: Node, position: number, to: Axis): Node {
+  const axes = checkedAxes("rename", x.axes.with(position, to));
+  return ir.view(x, axes, range(axes.length));
 }
 
 export function slice(x: Node, position: number, to: Axis, start: number | Axis = 0): Node {

@@ -48,7 +48,7 @@ function pullBackScalar(loss: Scalar, variables: Tree): Derivative[] {
 }
 
 /** The gradient of a scalar for tensors that it was built from, such as `parametersOf(model)`. */
-export const gradients = <T extends Tree>(loss: Scalar, variables: T): Like<T> =>
+export const gradients = <const T extends Tree>(loss: Scalar, variables: T): Like<T> =>
   filledIn(variables, pullBackScalar(loss, variables));
 
 /** As `gradients`, with `undefined` for each variable that no gradient reaches. */
@@ -74,7 +74,7 @@ export const grad =
     valueAndGrad(f)(x)[1];
 
 /** The value of f at x, and the function that multiplies a cotangent by the Jacobian there. */
-export function vjp<T extends Tree, Out extends Tree>(
+export function vjp<const T extends Tree, const Out extends Tree>(
   f: (x: Like<T>) => Out,
   x: T,
 ): [Out, (cotangent: Like<Out>) => Like<T>] {
@@ -89,7 +89,7 @@ export function vjp<T extends Tree, Out extends Tree>(
 }
 
 /** The value of f at x, and its derivative there along `tangent`. */
-export function jvp<T extends Tree, Out extends Tree>(
+export function jvp<const T extends Tree, const Out extends Tree>(
   f: (x: Like<T>) => Out,
   x: T,
   tangent: Like<T>,
@@ -101,17 +101,15 @@ export function jvp<T extends Tree, Out extends Tree>(
   return [value, filledIn(value, pushForward(nodesOf("jvp", value), inputs, seeds))];
 }
 
+type Cotangents<Args extends AnyTensor[]> = { [K in keyof Args]: Like<Args[K]> | undefined };
+
 /**
  * Gives `f` a derivative of your own. `backward` maps the output's cotangent to one for each
  * argument, or to `undefined` for none. Forward mode and higher orders follow from it.
  */
 export function customGradient<Args extends AnyTensor[], Out extends Names>(
   f: (...args: Args) => Tensor<Out>,
-  backward: (
-    cotangent: Tensor<NoInfer<Out>>,
-    args: NoInfer<Args>,
-    output: Tensor<NoInfer<Out>>,
-  ) => { [K in keyof NoInfer<Args>]: Like<Args[K]> | undefined },
+  backward: (cotangent: Tensor<Out>, args: Args, output: Tensor<Out>) => [...Cotangents<Args>],
 ): (...args: Args) => Tensor<Out> {
   const rule: CustomRule = (cotangent, args, output) => {
     const tensors = args.map((arg) => new Tensor(arg)) as Args;

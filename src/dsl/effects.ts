@@ -4,6 +4,7 @@ import * as ir from "../ir/build.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { HostFunction, TrackRule } from "../ir/operations.js";
 import { substitute } from "../ir/traverse.js";
+import { checkedAxes, requireSameAxes } from "./checks.js";
 import { type AnyTensor, nodeOf, Tensor } from "./tensor.js";
 import { flattenTree, type Like, mapTree, type Tree } from "./tree.js";
 import type { DType, Names } from "./types.js";
@@ -19,7 +20,10 @@ export function tracker<S extends Names>(
 ): <A extends Names>(value: Tensor<A>, observed: Tensor<S>) => Tensor<A> {
   const rule: TrackRule = (current, observed) =>
     variable.becomes(advance(new Tensor(current), new Tensor(observed))).next.node;
-  return (value, observed) => new Tensor(ir.track(value.node, variable.node, observed.node, rule));
+  return (value, observed) => {
+    requireSameAxes("tracker", variable.node, nodeOf("tracker", observed));
+    return new Tensor(ir.track(nodeOf("tracker", value), variable.node, observed.node, rule));
+  };
 }
 
 /** The same expressions, with each variable read as its next value. */
@@ -42,7 +46,7 @@ export function hostCall<const Outputs extends Shapes>(
   args: readonly Tensor<Names, DType>[],
   outputs: Outputs,
   run: (values: readonly HostTensor[]) => readonly ArrayLike<number>[],
-): { -readonly [K in keyof Outputs]: Tensor<NamesOf<Outputs[K]> & Names> };
+): { -readonly [K in keyof Outputs]: Tensor<NamesOf<Outputs[K]>> };
 export function hostCall(
   name: string,
   args: readonly AnyTensor[],
@@ -50,6 +54,6 @@ export function hostCall(
   run: HostFunction["run"],
 ): Tensor[] {
   const inputs = args.map((arg) => nodeOf(name, arg));
-  const types = outputs.map((axes) => ({ dtype: "f32", axes }) as const);
+  const types = outputs.map((axes) => ({ dtype: "f32", axes: checkedAxes(name, axes) }) as const);
   return ir.host({ name, run }, inputs, types).map((node) => new Tensor(node));
 }

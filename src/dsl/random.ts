@@ -2,7 +2,9 @@ import type { Axis } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import { apply, flatIndex } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
-import { fail } from "../ir/origin.js";
+import { asOperation, fail } from "../ir/origin.js";
+import { broadcastTo } from "./broadcast.js";
+import { checkedAxes } from "./checks.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, Index, Names, Operand } from "./types.js";
 import { tensor } from "./variable.js";
@@ -17,18 +19,26 @@ export class Key {
 
   /** An independent key for each whole number, which may be a tensor such as a step count. */
   fold(value: number | Tensor<[], "i32">): Key {
-    const counter = typeof value === "number" ? ir.constant(value, "i32") : nodeOf("fold", value);
+    const isCounter =
+      typeof value === "number"
+        ? (value | 0) === value
+        : nodeOf("fold", value).axes.length === 0 && value.dtype === "i32";
+    if (!isCounter) fail("fold", `needs a whole number or an i32 scalar, but got ${value}`);
+    const counter = typeof value === "number" ? ir.constant(value, "i32") : value.node;
     const [low, high] = this.words;
     // Draws hash with (low, high); the other orders keep derived keys apart from drawn bits.
     const first = apply("hash", counter, high, low);
     return new Key([first, apply("hash", high, first, counter)]);
   }
 
+  /** Independent keys. Part k is `fold(k)`. */
   split(parts = 2): Key[] {
+    if (!Number.isInteger(parts) || parts < 0) fail("split", `cannot make ${parts} keys`);
     return Array.from({ length: parts }, (_, part) => this.fold(part));
   }
 
-  private bits(axes: readonly Axis[]): Node {
+  private bits(operation: string, axes: readonly Axis[]): Node {
+    checkedAxes(operation, axes);
     const coordinates = axes.map((_, position) => ir.iota(axes, position));
     const counter = axes.length > 0 ? flatIndex(coordinates) : ir.constant(0, "i32");
     return apply("hash", counter, ...this.words.map((word) => ir.view(word, axes, [])));
@@ -36,11 +46,12 @@ export class Key {
 
   /** Uniform numbers strictly between 0 and 1. */
   uniform<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
-    return new Tensor(apply("unitInterval", this.bits(axes)));
+    return new Tensor(apply("unitInterval", this.bits("uniform", axes)));
   }
 
   /** Standard normal numbers, by the Box-Muller transform. */
   normal<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
+    checkedAxes("normal", axes);
     const [radius, turn] = this.split().map((key) => key.uniform<A>(axes));
     const angle = turn.sub(0.5).mul(2 * Math.PI);
     return radius.log().mul(-2).sqrt().mul(angle.cos());
@@ -51,7 +62,11 @@ export class Key {
     axes: readonly [...AxesOf<A>],
     probability: Operand<NoInfer<A>>,
   ): Tensor<A, "bool"> {
-    if (typeof probability !== "number") return this.uniform<A>(axes).less(probability);
+    checkedAxes("bernoulli", axes);
+    if (typeof probability !== "number") {
+      const chance = broadcastTo("bernoulli", nodeOf("bernoulli", probability), axes);
+      return asOperation("bernoulli", () => this.uniform<A>(axes).less(new Tensor<A>(chance)));
+    }
     if (!(probability >= 0 && probability <= 1)) {
       fail("bernoulli", `a probability or drop rate must be from 0 to 1, but got ${probability}`);
     }
@@ -64,13 +79,14 @@ export class Key {
     axes: readonly [...AxesOf<A>],
     into: Axis<N>,
   ): Index<A, N> {
-    const magnitude = new Tensor<A, "i32">(apply("abs", this.bits(axes)));
+    const magnitude = new Tensor<A, "i32">(apply("abs", this.bits("choice", axes)));
+    checkedAxes("choice", [into]);
     return magnitude.remainder(new Tensor<[], "i32">(ir.size(into.size))).clampToIndex(into);
   }
 
   /** Each position along the axis once, in random order. */
   permutation<N extends string>(axis: Axis<N>): Index<[N], N> {
-    return new Tensor(ir.argsort(this.bits([axis])));
+    return new Tensor(ir.argsort(this.bits("permutation", [axis])));
   }
 }
 

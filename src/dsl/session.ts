@@ -12,7 +12,14 @@ import { LeafStore } from "./leaf-store.js";
 import { checkSeed } from "./random.js";
 import { sizeChecker } from "./size-needs.js";
 import { flattenTree, type Modules, type Tree, type Values, variablesOf } from "./tree.js";
-import type { AnyVariable, Assignment, Lengths, Update } from "./variable.js";
+import {
+  type AnyVariable,
+  type Assignment,
+  type Lengths,
+  sizesOf,
+  type Update,
+  Variable,
+} from "./variable.js";
 
 export interface SessionOptions extends EngineOptions {
   /** Decides the starting values of parameters. Default 0. */
@@ -40,7 +47,13 @@ export interface CompiledProgram<Outputs extends Tree = Tree> {
   release(): void;
 }
 
+function requirePairs(operation: string, pairs: unknown, example: string): void {
+  if (Array.isArray(pairs) && pairs.every((pair) => pair?.variable instanceof Variable)) return;
+  fail(operation, `expected a list such as [${example}]`);
+}
+
 function updateMap(updates: readonly Update[]): Map<Node, Node> {
+  requirePairs("updates", updates, "x.becomes(next)");
   const next = new Map<Node, Node>();
   for (const { variable, next: value } of updates) {
     if (next.has(variable.node)) {
@@ -68,7 +81,7 @@ export class Session {
   ) {
     const paths = [...variablesOf(modules)].map(([path, { node }]) => [node, path] as const);
     this.store = new LeafStore(engine, seed, new Map(paths));
-    this.lengths = new Map(Object.entries(lengths));
+    this.lengths = sizesOf(lengths);
     this.backend = engine.backend;
     this.device = engine.device;
   }
@@ -84,8 +97,10 @@ export class Session {
   }
 
   private assign(assignments: readonly Assignment[]): void {
-    for (const { variable, value, sizes } of assignments)
+    requirePairs("assignments", assignments, "x.assign(data), ...graph.assign(arrays)");
+    for (const { variable, value, sizes } of assignments) {
       this.store.set(variable.node, value, sizes);
+    }
   }
 
   /** Gives variables new values. */
@@ -94,7 +109,10 @@ export class Session {
   }
 
   /** The current value of a variable. */
-  read({ node }: AnyVariable): Promise<HostTensor> {
+  async read(variable: AnyVariable): Promise<HostTensor> {
+    if (!(variable instanceof Variable))
+      fail("read", "needs a variable; evaluate() computes an expression");
+    const { node } = variable;
     return this.inTurn(() => {
       if (!this.store.has(node)) {
         const sizes = this.store.sizesFor([node], this.lengths);
@@ -165,9 +183,16 @@ export class Session {
   }
 }
 
+/** Opens a back end. Close the session when you are done, to free its memory. */
 export async function openSession(options: SessionOptions = {}): Promise<Session> {
   checkSeed("openSession", options.seed ?? 0);
-  return new Session(await openEngine(options), options);
+  const engine = await openEngine(options);
+  try {
+    return new Session(engine, options);
+  } catch (error) {
+    engine.close();
+    throw error;
+  }
 }
 
 /** Computes a tensor, or an array or object of tensors, in a session of its own. */

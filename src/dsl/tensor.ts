@@ -1,13 +1,22 @@
-import { type Axis, range } from "../ir/axis.js";
+import { axesText, type Axis, range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import { apply, div, mul, type Operand as NodeOperand, transpose } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
-import { fail } from "../ir/origin.js";
+import { asOperation, fail } from "../ir/origin.js";
 import type { ScalarFunction } from "../ir/scalar-functions.js";
 import { broadcastAll, broadcastTo, positionOf } from "./broadcast.js";
+import { checkedAxes, described, requireF32, requirePlaces } from "./checks.js";
 import * as composed from "./compositions.js";
 import type { Arithmetic, AxesOf, AxisChange, Comparison, DType, Index } from "./types.js";
-import type { MatrixProduct, Names, Numeric, Pointwise, Reduction } from "./types.js";
+import type {
+  MatrixProduct,
+  NameAt,
+  Names,
+  Numeric,
+  Plain,
+  Pointwise,
+  Reduction,
+} from "./types.js";
 import type { Search, SegmentReduction, Within } from "./types.js";
 
 /** A tensor of any axes and dtype. */
@@ -92,39 +101,44 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   declare readonly pad: AxisChange<[start?: number | Axis]>;
 
   /** The transpose of a matrix. */
-  get T(): Tensor<[Extract<A[1], string>, Extract<A[0], string>], D> {
+  get T(): Tensor<[NameAt<A, 1>, NameAt<A, 0>], D> {
     if (this.node.axes.length !== 2) fail("T", `${this} is not a matrix; use transpose(axes)`);
     return new Tensor(transpose(this.node, [1, 0]));
   }
 
   /** Reorders the axes. Where a name repeats, `order` lists the old position of each new axis. */
   transpose<Own extends Names, B extends Within<Own>>(
-    this: Tensor<Own, DType>,
-    axes: readonly [...AxesOf<B>] & { length: Own["length"] },
+    this: Tensor<Own, DType> & { readonly axes: { readonly length: NoInfer<B["length"]> } },
+    axes: readonly [...AxesOf<B>],
     order?: readonly number[],
   ): Tensor<B, D> {
     const { node } = this;
+    checkedAxes("transpose", axes);
     const from = order ?? axes.map((axis) => positionOf("transpose", node.axes, axis));
     const positions = range(node.axes.length).map((position) => from.indexOf(position));
-    if (axes.length !== positions.length) fail("transpose", `list each axis of ${this} once`);
+    if (axes.length !== positions.length || positions.includes(-1)) {
+      fail("transpose", `${axesText(axes)} must list each axis of ${this} once`);
+    }
+    requirePlaces("transpose", node, axes, positions);
     return new Tensor(ir.view(node, axes, positions));
   }
 
   /** Repeats the values along new axes. `positions` says where each of the present axes goes. */
   broadcast<B extends Names>(
-    this: Tensor<Within<NoInfer<B>>, DType>,
+    this: Tensor<NoInfer<B>[number][], DType>,
     axes: readonly [...AxesOf<B>],
     positions?: readonly number[],
   ): Tensor<B, D> {
     const { node } = this;
-    return new Tensor(
-      positions ? ir.view(node, axes, positions) : broadcastTo("broadcast", node, axes),
-    );
+    checkedAxes("broadcast", axes);
+    if (!positions) return new Tensor(broadcastTo("broadcast", node, axes));
+    requirePlaces("broadcast", node, axes, positions);
+    return new Tensor(asOperation("broadcast", () => ir.view(node, axes, positions)));
   }
 
   /** The same elements, row by row, under other axes. */
   reshape<B extends Names>(axes: readonly [...AxesOf<B>]): Tensor<B, D> {
-    return new Tensor(ir.reshape(this.node, axes));
+    return new Tensor(ir.reshape(this.node, checkedAxes("reshape", axes)));
   }
 
   /** Picks rows: `h.gather(graph.source)` holds, for each edge, the row of its source node. */
@@ -135,14 +149,15 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
     return new Tensor(ir.gather(this.node, nodeOf("gather", index)));
   }
 
-  /** Multiplies, matching axes by name, and sums over those missing from `axes`. */
+  /** Multiplies, matching axes by name, and sums over the shared ones missing from `axes`. */
   contract<Own extends Names, Other extends Names, B extends Within<[...Own, ...Other]>>(
-    this: Tensor<Own>,
-    other: Tensor<Other>,
+    this: Tensor<Own> & Tensor<(NoInfer<Other>[number] | NoInfer<B>[number])[]>,
+    other: Tensor<Other> & Tensor<(NoInfer<Own>[number] | NoInfer<B>[number])[]>,
     axes: readonly [...AxesOf<B>],
   ): Tensor<B> {
     const [a, b] = [this.node, nodeOf("contract", other)];
-    return new Tensor(ir.contract<Axis>(a, a.axes, b, b.axes, axes));
+    checkedAxes("contract", axes);
+    return new Tensor(asOperation("contract", () => composed.contract(a, b, axes)));
   }
 
   /** The stable ascending order along the last axis. */
@@ -154,11 +169,14 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
 
   /** Turns integers into an index, moving each that lies outside the axis to its nearest end. */
   clampToIndex<N extends string>(this: Tensor<Names, "i32">, into: Axis<N>): Index<A, N> {
+    checkedAxes("clampToIndex", [into]);
     return new Tensor(composed.clampToIndex(this.node, into));
   }
 
-  clamp(this: Tensor, low: number, high: number): Tensor<A> {
-    return new Tensor(apply("min", apply("max", this.node, low), high));
+  /** `maximum(low).minimum(high)`. */
+  clamp(this: Tensor<Names, Numeric>, low: number, high: number): Tensor<A, Plain<D>> {
+    if (!(low <= high)) fail("clamp", `needs two numbers, low ≤ high, but got ${low} and ${high}`);
+    return new Tensor(asOperation("clamp", () => apply("min", apply("max", this.node, low), high)));
   }
 
   toF32(): Tensor<A> {
@@ -192,13 +210,18 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
 
 export function nodeOf(operation: string, value: AnyTensor): Node {
   if (value instanceof Tensor) return value.node;
-  return fail(operation, `expected a tensor, but got ${typeof value}; wrap data with tensor()`);
+  return fail(operation, `expected a tensor, but got ${described(value)}; tensor() wraps data`);
 }
 
 /** Applies a function element by element, after broadcasting. */
 export function elementwise(fn: ScalarFunction, ...operands: (AnyTensor | number)[]): Node {
   const nodes = operands.map((x): NodeOperand => (typeof x === "number" ? x : nodeOf(fn, x)));
   if (nodes.some(Number.isNaN)) fail(fn, "an operand is NaN; check the option that it comes from");
+  const [a, b] = nodes.slice(-2);
+  if (typeof a === "object" && typeof b === "object" && a.dtype !== b.dtype) {
+    const advice = "convert one with toF32() or toI32()";
+    fail(fn, `${typeText(a)} and ${typeText(b)} differ in dtype; ${advice}`);
+  }
   return apply(fn, ...broadcastAll(fn, nodes));
 }
 
@@ -233,7 +256,7 @@ const methods: Record<string, Method> = {
   mul: binary("mul"),
   div: binary("div"),
   pow: (x, exponent: Other) =>
-    (typeof exponent === "number" && composed.wholePower(x.node, exponent)) ||
+    (typeof exponent === "number" && composed.wholePower(requireF32("pow", x.node), exponent)) ||
     elementwise("pow", x, exponent),
   maximum: binary("max"),
   minimum: binary("min"),
@@ -276,9 +299,7 @@ const methods: Record<string, Method> = {
   maxBy: ({ node }, index: AnyTensor) => ir.segment("max", node, nodeOf("maxBy", index)),
   minBy: ({ node }, index: AnyTensor) => ir.segment("min", node, nodeOf("minBy", index)),
   matmul: ({ node }, other: AnyTensor) => composed.matmul(node, nodeOf("matmul", other)),
-  rename: alongOne("rename", (x, position, to: Axis) =>
-    ir.view(x, x.axes.with(position, to), range(x.axes.length)),
-  ),
+  rename: alongOne("rename", composed.rename),
   slice: alongOne("slice", composed.slice),
   pad: alongOne("pad", composed.pad),
 };
@@ -286,7 +307,7 @@ const methods: Record<string, Method> = {
 for (const [name, method] of Object.entries(methods)) {
   Object.defineProperty(Tensor.prototype, name, {
     value(this: AnyTensor, ...args: never[]): AnyTensor {
-      return new Tensor(method(this, ...args));
+      return new Tensor(asOperation(name, () => method(this, ...args)));
     },
   });
 }

@@ -1,6 +1,7 @@
 /** Trees of tensors: arrays, plain objects and layers, nested to any depth. */
 import type { HostTensor } from "../ir/host-tensor.js";
 import { fail } from "../ir/origin.js";
+import { described } from "./checks.js";
 import { type AnyTensor, Tensor } from "./tensor.js";
 import type { DType, Names } from "./types.js";
 import { type AnyVariable, Variable } from "./variable.js";
@@ -69,7 +70,7 @@ export function flattenTree(
     if (Array.isArray(branch)) return branch.map((child) => mapLeaves(child, leaf));
     if (typeof branch !== "object" || branch === null || branch instanceof Promise) {
       const advice = typeof branch === "function" ? "; for a layer, pass parametersOf(layer)" : "";
-      fail(operation, `expected tensors, in arrays or objects, but got ${typeof branch}${advice}`);
+      fail(operation, `expected tensors, in arrays or objects, not ${described(branch)}${advice}`);
     }
     const entries = Object.entries(branch).map(([name, child]) => [name, mapLeaves(child, leaf)]);
     return Object.fromEntries(entries);

@@ -27,39 +27,58 @@ export type Operand<A extends Names, D extends DType = "f32"> = number | Tensor<
 /** One of the axes `A`, or its position; -1 is the last. */
 export type Along<A extends Names> = number | Axis<A[number]>;
 
+/** Without NoInfer, `T` would let a Variable pass for a tensor with its axes in any order. */
+export type NameAt<A extends Names, K extends 0 | 1> = NoInfer<
+  A["length"] extends 0 | 1 ? never : A[K]
+>;
+
+/** An axis whose name is only known to be a string is none of those whose names are known. */
+type IsAmong<Name, N> = string extends N
+  ? string extends Name
+    ? true
+    : false
+  : Name extends N
+    ? true
+    : false;
+
 export type Without<A extends Names, N> = A extends [
   infer First extends string,
   ...infer Rest extends Names,
 ]
-  ? First extends N
+  ? IsAmong<First, N> extends true
     ? Without<Rest, N>
     : [First, ...Without<Rest, N>]
   : A;
 
 export type Replace<A extends Names, From, To extends string> = {
-  [K in keyof A]: A[K] extends From ? To : A[K];
+  [K in keyof A]: IsAmong<A[K], From> extends true ? To : A[K];
 };
 
-/** One operand has all the axes of the result, and the other is repeated along those it lacks. */
+/**
+ * One operand has all the axes of the result, and the other is repeated along those it lacks. If
+ * both have them all, the result has the order of the first.
+ *
+ * `NoInfer<A>[number][]` is `Within<A>` written out, so that an error lists the allowed names.
+ */
 export interface Arithmetic<Allowed extends DType> {
   <A extends Names, D extends Allowed>(
-    this: Tensor<Within<NoInfer<A>>, Plain<NoInfer<D>>>,
-    other: Tensor<A, D>,
+    this: Tensor<A, D>,
+    other: number | Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
   ): Tensor<A, Plain<D>>;
   <A extends Names, D extends Allowed>(
-    this: Tensor<A, D>,
-    other: Operand<NoInfer<A>, Plain<NoInfer<D>>>,
+    this: Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
+    other: Tensor<A, D>,
   ): Tensor<A, Plain<D>>;
 }
 
 export interface Comparison<Allowed extends DType> {
   <A extends Names, D extends Allowed>(
-    this: Tensor<Within<NoInfer<A>>, Plain<NoInfer<D>>>,
-    other: Tensor<A, D>,
+    this: Tensor<A, D>,
+    other: number | Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
   ): Tensor<A, "bool">;
   <A extends Names, D extends Allowed>(
-    this: Tensor<A, D>,
-    other: Operand<NoInfer<A>, Plain<NoInfer<D>>>,
+    this: Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
+    other: Tensor<A, D>,
   ): Tensor<A, "bool">;
 }
 
@@ -86,6 +105,15 @@ export interface Reduction<Allowed extends DType> {
     this: Tensor<[P, Q, string, ...R], D>,
     position: 2,
   ): Tensor<[P, Q, ...R], Plain<D>>;
+  // `Without` cannot be worked out over generic axes, so the two ends have forms of their own.
+  <N extends string, R extends Names, Same extends N, D extends Allowed>(
+    this: Tensor<[N, ...R], D> & Tensor<[NoInfer<Same>, ...Names], DType>,
+    first: Axis<Same>,
+  ): Tensor<R, Plain<D>>;
+  <N extends string, R extends Names, Same extends N, D extends Allowed>(
+    this: Tensor<[...R, N], D> & Tensor<[...Names, NoInfer<Same>], DType>,
+    last: Axis<Same>,
+  ): Tensor<R, Plain<D>>;
   <A extends Names, N extends A[number], D extends Allowed>(
     this: Tensor<A, D>,
     ...axes: Axis<N>[]

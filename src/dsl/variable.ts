@@ -109,7 +109,7 @@ function dataLeaf<A extends Names, D extends DType>(
 }
 
 /** A tensor that holds data: nested arrays, a flat array or a `HostTensor`. */
-export function tensor<A extends Names, D extends DType = "f32">(
+export function tensor<const A extends Names, D extends DType = "f32">(
   data: Data,
   axes: readonly [...AxesOrNames<A>],
   options: DataOptions<D> = {},
@@ -122,7 +122,7 @@ export const scalar = (value: number, label = "scalar"): Variable<[]> =>
   tensor(value, [], { label });
 
 /** Positions along the axis `into`. Each is checked against that axis before a run. */
-export function index<A extends Names, N extends string>(
+export function index<const A extends Names, N extends string>(
   data: Data,
   axes: readonly [...AxesOrNames<A>],
   into: Axis<N>,

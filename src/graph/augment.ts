@@ -1,10 +1,10 @@
 /** Random views of a graph. Each keeps all sizes, so one compiled step serves every draw. */
 import { where } from "../dsl/functions.js";
 import type { Key } from "../dsl/random.js";
-import { fail } from "../ir/origin.js";
+import type { Operand } from "../dsl/types.js";
+import { asOperation, fail } from "../ir/origin.js";
 import type { Graph } from "./graph.js";
 import { training } from "./mode.js";
-import type { Operand } from "../dsl/types.js";
 
 /** The graph in training mode, as it is. */
 export const inTraining = (graph: Graph, key: Key): Graph => ({ ...graph, mode: training(key) });
@@ -12,16 +12,18 @@ export const inTraining = (graph: Graph, key: Key): Graph => ({ ...graph, mode: 
 /** Drops each directed edge on its own, so a symmetric graph does not stay symmetric. */
 export const dropEdges = (graph: Graph, rate: Operand<["edge"]>, key: Key): Graph => ({
   ...graph,
-  weight: where(key.bernoulli([graph.edge], rate), 0, graph.weight),
+  weight: asOperation("dropEdges", () => where(key.bernoulli([graph.edge], rate), 0, graph.weight)),
 });
 
 /** Zeroes whole feature columns, and rescales nothing. */
 export const maskFeatures = (graph: Graph, rate: Operand<["feature"]>, key: Key): Graph => ({
   ...graph,
-  x: graph.x.mul(key.bernoulli([graph.feature], rate).not().toF32()),
+  x: asOperation("maskFeatures", () =>
+    graph.x.mul(key.bernoulli([graph.feature], rate).not().toF32()),
+  ),
 });
 
-/** Gives each node the features of a random other one, as DGI's negatives have. */
+/** Deals the rows of features out to the nodes at random, as for DGI's negatives. */
 export const shuffleFeatures = (graph: Graph, key: Key): Graph => ({
   ...graph,
   x: graph.x.gather(key.permutation(graph.node)),

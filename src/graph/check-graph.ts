@@ -68,17 +68,25 @@ function checkFeatures(features: GraphArrays["features"]): Matrix {
 }
 
 export function checkGraph(arrays: GraphArrays): Required<BatchData> {
+  for (const name of ["features", "source", "target"] as const) {
+    if (typeof arrays?.[name] === "object" && arrays[name] !== null) continue;
+    fail("graph", `expected { features, source, target } as arrays, but ${name} is not one`);
+  }
   const features = checkFeatures(arrays.features);
   const { rows: nodes } = features;
   const edges = arrays.source.length;
   const { graphs = 1, graphOfNode = new Int32Array(nodes) } = arrays;
+  if (!Number.isInteger(graphs) || graphs < 0) {
+    fail("graph", `graphs must be their number, but is ${graphs}`);
+  }
   const weight = arrays.weight ? Float32Array.from(arrays.weight) : new Float32Array(edges).fill(1);
   requireLength("target", arrays.target, edges, "entry of source");
   requireLength("weight", weight, edges, "edge");
   requireLength("graphOfNode", graphOfNode, nodes, "node");
   const bad = weight.findIndex((value) => !(value >= 0 && value < Infinity));
-  if (bad >= 0)
+  if (bad >= 0) {
     fail("graph", `weight[${bad}] is ${weight[bad]}; weights must be finite, 0 or more`);
+  }
   return {
     features,
     source: positions("source", arrays.source, nodes, "nodes"),

@@ -2,6 +2,7 @@ import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index, Names } from "../dsl/types.js";
 import type { Axis } from "../ir/axis.js";
+import { asOperation } from "../ir/origin.js";
 import type { Mode } from "./mode.js";
 
 /** A graph, or a batch of graphs, as tensors. Derive another with `{ ...graph, x }`. */
@@ -26,8 +27,10 @@ export function propagate<R extends Names>(
   graph: Graph,
   h: Tensor<["node", ...R]>,
 ): Tensor<["node", ...R]> {
-  const messages: Tensor<["edge", ...R]> = h.gather(graph.source);
-  return messages.mul(graph.weight).sumBy(graph.target);
+  return asOperation("propagate", () => {
+    const messages: Tensor<["edge", ...R]> = h.gather(graph.source);
+    return messages.mul(graph.weight).sumBy(graph.target);
+  });
 }
 
 /** The total weight of each node's incoming edges. */
@@ -82,7 +85,7 @@ export function edgeSoftmax<R extends Names>(
 ): Tensor<["edge", ...R]> {
   type PerEdge = Tensor<["edge", ...R]>;
   const isDropped = weight.lessEqual(0);
-  const masked: PerEdge = where(isDropped, LOWEST_SCORE, scores);
+  const masked: PerEdge = asOperation("edgeSoftmax", () => where(isDropped, LOWEST_SCORE, scores));
   // The result does not depend on the shift, so no gradient needs to flow through the maximum.
   const shift: PerEdge = masked.maxBy(target).stopGradient().gather(target);
   const shares: PerEdge = where(isDropped, 0, masked.sub(shift).exp());

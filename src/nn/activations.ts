@@ -8,18 +8,22 @@ import { layer } from "./layer.js";
 
 export type Activation = <A extends Names>(x: Tensor<A>) => Tensor<A>;
 
+/** max(x, 0). */
 export const relu: Activation = (x) => where(x.lessEqual(0), 0, x);
 
+/** x where it is positive, and else slope · x. */
 export const leakyRelu = <A extends Names>(
   x: Tensor<A>,
   slope: Operand<NoInfer<A>> = 0.01,
 ): Tensor<A> => where(x.greater(0), x, x.mul(slope));
 
+/** x where it is positive, and else e^x - 1. */
 export const elu: Activation = (x) => where(x.greater(0), x, where(x.greater(0), 0, x).expm1());
 
 /** x Φ(x), with the exact normal distribution function. */
 export const gelu: Activation = (x) => x.mul(x.mul(Math.SQRT1_2).erf().add(1)).mul(0.5);
 
+/** x σ(x). */
 export const silu: Activation = (x) => x.mul(x.sigmoid());
 
 /** log(1 + e^x), without overflow. */

@@ -1,6 +1,7 @@
 /** Message-passing layers. Each respects dropped edges, and gives finite values to lone nodes. */
-import type { Tensor } from "../dsl/tensor.js";
-import { parameter } from "../dsl/variable.js";
+import { checkedAxes, described, requireLastAxis } from "../dsl/checks.js";
+import { nodeOf, Tensor } from "../dsl/tensor.js";
+import { parameter, type Variable } from "../dsl/variable.js";
 import { edgeSoftmax, type Graph, meanWeights, propagate } from "../graph/graph.js";
 import { symmetricWeights, withSelfLoops } from "../graph/graph.js";
 import { axis, type Axis, lengthOf } from "../ir/axis.js";
@@ -9,24 +10,49 @@ import { leakyRelu } from "./activations.js";
 import { dropout } from "./dropout.js";
 import { glorotInit } from "./initializers.js";
 import { layer } from "./layer.js";
-import { linear } from "./linear.js";
+import { type Linear, linear } from "./linear.js";
 import { mlp } from "./mlp.js";
 import type { StackOptions } from "./stack.js";
 
+/** Maps each node's row to a new one, using its neighbours. */
 export type GraphLayer<In extends string, Out extends string> = (
   graph: Graph,
   h: Tensor<["node", In]>,
 ) => Tensor<["node", Out]>;
+
+/** A layer that checks its arguments. */
+const graphLayer = <Parts extends object, In extends string, Out extends string>(
+  name: string,
+  from: Axis<In>,
+  parts: Parts,
+  apply: GraphLayer<In, Out>,
+): GraphLayer<In, Out> & Readonly<Parts> =>
+  layer(parts, (graph: Graph, h: Tensor<["node", In]>) => {
+    if (!(graph?.source instanceof Tensor)) {
+      fail(name, `call it as (graph, h); the first argument is ${described(graph)}`);
+    }
+    requireLastAxis(name, nodeOf(name, h), from);
+    if (h.node.axes.length !== 2 || h.axes[0].name !== "node") {
+      fail(name, `needs one row for each node, but got ${h}`);
+    }
+    return apply(graph, h);
+  });
+
+export interface GcnLayer<In extends string, Out extends string> extends GraphLayer<In, Out> {
+  readonly project: Linear<In, Out>;
+  readonly bias?: Variable<[Out]>;
+}
 
 /** Kipf and Welling (2017): D^-½ (A + I) D^-½ H W + b. */
 export function gcnLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
   { bias: hasBias = true } = {},
-): GraphLayer<In, Out> {
+): GcnLayer<In, Out> {
+  checkedAxes("gcnLayer", [from, to]);
   const project = linear(from, to, { bias: false, init: "glorot" });
   const bias = hasBias ? parameter([to], 0) : undefined;
-  return layer({ project, bias }, (graph: Graph, h: Tensor<["node", In]>) =>
+  return graphLayer("gcnLayer", from, { project, bias }, (graph, h) =>
     propagate(symmetricWeights(withSelfLoops(graph)), project(h)).add(bias ?? 0),
   );
 }
@@ -36,8 +62,9 @@ export function sageLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
 ): GraphLayer<In, Out> {
+  checkedAxes("sageLayer", [from, to]);
   const [own, neighbours] = [linear(from, to), linear(from, to, { bias: false })];
-  return layer({ own, neighbours }, (graph: Graph, h: Tensor<["node", In]>) =>
+  return graphLayer("sageLayer", from, { own, neighbours }, (graph, h) =>
     own(h).add(propagate(meanWeights(graph), neighbours(h))),
   );
 }
@@ -52,9 +79,10 @@ export function ginLayer<In extends string, Out extends string>(
   to: Axis<Out>,
   { learnEpsilon = false, ...options }: GinOptions = {},
 ): GraphLayer<In, Out> {
+  checkedAxes("ginLayer", [from, to]);
   const update = mlp([from, lengthOf(to), to], options);
   const epsilon = learnEpsilon ? parameter([], 0) : undefined;
-  return layer({ update, epsilon }, (graph: Graph, h: Tensor<["node", In]>) =>
+  return graphLayer("ginLayer", from, { update, epsilon }, (graph, h) =>
     update(h.mul(epsilon?.add(1) ?? 1).add(propagate(graph, h)), graph.mode),
   );
 }
@@ -73,6 +101,12 @@ export function gatLayer<In extends string, Out extends string>(
   to: Axis<Out>,
   { heads = 1, combine = "concat", dropout: rate = 0 }: GatOptions = {},
 ): GraphLayer<In, Out> {
+  checkedAxes("gatLayer", [from, to]);
+  if (!Number.isInteger(heads) || heads < 1)
+    fail("gatLayer", `needs 1 or more heads, not ${heads}`);
+  if (combine !== "concat" && combine !== "mean") {
+    fail("gatLayer", `"${combine}" is none of: concat, mean`);
+  }
   const width = combine === "concat" ? lengthOf(to) / heads : lengthOf(to);
   if (!Number.isInteger(width)) {
     fail("gatLayer", `${heads} heads cannot share a width of ${lengthOf(to)}; use a multiple`);
@@ -82,7 +116,7 @@ export function gatLayer<In extends string, Out extends string>(
   const [sender, receiver] = [0, 1].map(() => parameter([head, channel], glorotInit(heads, width)));
   const bias = parameter([to], 0);
 
-  return layer({ weight, sender, receiver, bias }, (plain: Graph, h: Tensor<["node", In]>) => {
+  return graphLayer("gatLayer", from, { weight, sender, receiver, bias }, (plain, h) => {
     const graph = withSelfLoops(plain);
     const z = h.contract(weight, [graph.node, head, channel]);
     const sent = z.mul(sender).sum(channel).gather(graph.source);

@@ -6,6 +6,9 @@ export function layer<Parts extends object, Apply extends (...args: never[]) => 
   parts: Parts,
   apply: Apply,
 ): Apply & Readonly<Parts> {
+  // A function of its own, because `apply` may be shared or be a layer itself.
+  const call = (...args: never[]): unknown => apply(...args);
   // Defined rather than assigned, so that a part may be called `name` or `length`.
-  return Object.defineProperties(apply, Object.getOwnPropertyDescriptors(parts)) as Apply & Parts;
+  const properties = Object.getOwnPropertyDescriptors({ ...apply, ...parts });
+  return Object.defineProperties(call, properties) as Apply & Parts;
 }

@@ -1,7 +1,9 @@
-import type { Tensor } from "../dsl/tensor.js";
+import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
+import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { parameter, type Variable } from "../dsl/variable.js";
 import { type Axis, lengthOf } from "../ir/axis.js";
+import { fail } from "../ir/origin.js";
 import { glorotInit, uniformInit } from "./initializers.js";
 import { layer } from "./layer.js";
 import { perColumn } from "./rows.js";
@@ -24,11 +26,14 @@ export function linear<In extends string, Out extends string>(
   to: Axis<Out>,
   { bias: hasBias = true, init = "fanIn" }: LinearOptions = {},
 ): Linear<In, Out> {
+  checkedAxes("linear", [from, to]);
+  if (init !== "fanIn" && init !== "glorot") fail("linear", `"${init}" is none of: fanIn, glorot`);
   const fanIn = uniformInit(1 / Math.sqrt(Math.max(1, lengthOf(from))));
   const isGlorot = init === "glorot";
   const weight = parameter([from, to], isGlorot ? glorotInit(lengthOf(from), lengthOf(to)) : fanIn);
   const bias = hasBias ? parameter([to], isGlorot ? 0 : fanIn) : undefined;
   return layer({ weight, bias }, <R extends Names>(x: Tensor<[...R, In]>) => {
+    requireLastAxis("linear", nodeOf("linear", x), from);
     const product = x.matmul<R, In, Out>(weight);
     return bias ? product.add(perColumn(bias, product)) : product;
   });

@@ -1,7 +1,9 @@
+import { requireSameAxes } from "../dsl/checks.js";
 import { eye, oneHot, where } from "../dsl/functions.js";
-import type { Tensor } from "../dsl/tensor.js";
+import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Index, Names, Operand, Scalar } from "../dsl/types.js";
-import { fail } from "../ir/origin.js";
+import { sameAxes } from "../ir/axis.js";
+import { asOperation, fail } from "../ir/origin.js";
 import { softplus } from "./activations.js";
 import { dot, logSoftmax, normalize } from "./rows.js";
 
@@ -10,6 +12,11 @@ export function crossEntropy<R extends Names, C extends string>(
   logits: Tensor<[...R, C]>,
   labels: Index<NoInfer<R>, NoInfer<C>>,
 ): Tensor<R> {
+  const { axes, into } = nodeOf("crossEntropy", labels);
+  if (!into || !sameAxes(nodeOf("crossEntropy", logits).axes, [...axes, into])) {
+    const needed = "an index into the last axis for each row";
+    fail("crossEntropy", `the logits ${logits} need ${needed}, but the labels are ${labels}`);
+  }
   // Selecting, not multiplying, lets other classes be masked with -Infinity.
   const isLabel = oneHot<R, C>(labels).greater(0);
   return where(isLabel, logSoftmax<R, C>(logits), 0).sum<R, "f32">(-1).neg();
@@ -21,17 +28,25 @@ export function binaryCrossEntropy<A extends Names>(
   targets: Operand<NoInfer<A>>,
 ): Tensor<A> {
   if (targets === 1) return softplus(logits.neg());
-  return targets === 0 ? softplus(logits) : softplus(logits).sub(logits.mul(targets));
+  if (targets === 0) return softplus(logits);
+  return asOperation("binaryCrossEntropy", () => softplus(logits).sub(logits.mul(targets)));
 }
 
 /** The mean of the values where `mask` holds, and 0 if it holds nowhere. */
-export const maskedMean = <A extends Names>(
+export function maskedMean<A extends Names>(
   values: Tensor<A>,
   mask: Tensor<NoInfer<A>, "bool">,
-): Scalar => where(mask, values, 0).sum().div(mask.toF32().sum().maximum(1));
+): Scalar {
+  return asOperation("maskedMean", () => {
+    requireSameAxes("maskedMean", nodeOf("maskedMean", values), nodeOf("maskedMean", mask));
+    return where(mask, values, 0).sum().div(mask.toF32().sum().maximum(1));
+  });
+}
 
 /** Low enough to vanish in a softmax, and finite so that a lone row keeps finite derivatives. */
 const MASKED = -1e30;
+/** From here on, e^(cosine / τ) lies within e^±34, so its sums need no pass for their maximum. */
+const SAFE_TEMPERATURE = 0.03;
 
 /**
  * For each row i, with s the cosine over the temperature (Zhu et al. 2020, equation 1):
@@ -45,8 +60,14 @@ export function infoNce<N extends string, F extends string>(
   if (typeof temperature === "number" && !(temperature > 0)) {
     fail("infoNce", `the temperature must be above 0, but is ${temperature}`);
   }
+  requireSameAxes("infoNce", nodeOf("infoNce", a), nodeOf("infoNce", b));
   const [u, v] = [normalize(a), normalize(b)];
-  const across = u.matmul(v.T).div(temperature);
-  const within = where(eye(a.axes[0]), MASKED, u.matmul(u.T).div(temperature));
-  return across.logSumExp(1).logAddExp(within.logSumExp(1)).sub(dot(u, v).div(temperature));
+  const similarity = (other: Tensor<[N, F]>) => u.matmul(other.T).div(temperature);
+  const [isSelf, positive] = [eye(a.axes[0]), dot(u, v).div(temperature)];
+  if (typeof temperature === "number" && temperature >= SAFE_TEMPERATURE) {
+    const others = where(isSelf, 0, similarity(u).exp()).sum(1);
+    return similarity(v).exp().sum(1).add(others).log().sub(positive);
+  }
+  const others = where(isSelf, MASKED, similarity(u)).logSumExp(1);
+  return similarity(v).logSumExp(1).logAddExp(others).sub(positive);
 }

@@ -3,6 +3,7 @@ import { type Modules, variablesOf, walk } from "../dsl/tree.js";
 import { state, type Update, Variable } from "../dsl/variable.js";
 import * as ir from "../ir/build.js";
 import type { Node } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
 import { substitute } from "../ir/traverse.js";
 import { layer } from "./layer.js";
 import { type Schedule, valueAt } from "./schedules.js";
@@ -30,6 +31,13 @@ export function movingAverage<Args extends unknown[], Out extends AnyTensor>(
     const twin = new Variable(ir.leaf({ ...node.op.leaf, role: "state", startsAs }, node));
     return { path, original, twin };
   });
+  if (!pairs.some(({ original }) => original.role === "parameter")) {
+    const advice = "pass a layer, or list the function's parts with layer({ ... }, apply)";
+    fail("movingAverage", `the function carries no parameters to average; ${advice}`);
+  }
+  if (typeof decay !== "function" && !(decay >= 0 && decay <= 1)) {
+    fail("movingAverage", `the decay must be from 0 to 1, but is ${decay}`);
+  }
   const step = state([], 0, "i32");
 
   const apply = (...args: Args): Out => {
@@ -46,15 +54,10 @@ export function movingAverage<Args extends unknown[], Out extends AnyTensor>(
   followers.set(target, (nextOf) => {
     const pull = valueAt(decay, step.toF32()).neg().add(1);
     const learned = pairs.filter(({ original }) => original.role === "parameter");
-    const moves = learned.map(({ original, twin }) =>
-      twin.becomes(
-        twin.add(
-          nextOf(original as Variable)
-            .sub(twin)
-            .mul(pull),
-        ),
-      ),
-    );
+    const moves = learned.map(({ original, twin }) => {
+      const gap = nextOf(original as Variable).sub(twin);
+      return twin.becomes(twin.add(gap.mul(pull)));
+    });
     return [...moves, step.becomes(step.add(1))];
   });
   return target;

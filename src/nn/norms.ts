@@ -1,10 +1,12 @@
+import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
 import { tracker } from "../dsl/effects.js";
 import { count, ones, where } from "../dsl/functions.js";
-import type { Tensor } from "../dsl/tensor.js";
+import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { parameter, state, type Variable } from "../dsl/variable.js";
-import type { Mode } from "../graph/mode.js";
+import { type Mode, requireMode } from "../graph/mode.js";
 import type { Axis } from "../ir/axis.js";
+import { fail } from "../ir/origin.js";
 import { layer } from "./layer.js";
 import { perColumn, perRow } from "./rows.js";
 
@@ -31,6 +33,10 @@ export function batchNorm<F extends string>(
   feature: Axis<F>,
   { decay = 0.99, epsilon = 1e-5 } = {},
 ): BatchNorm<F> {
+  checkedAxes("batchNorm", [feature]);
+  if (!(decay >= 0 && decay < 1)) {
+    fail("batchNorm", `the decay must be from 0 to below 1, but is ${decay}`);
+  }
   const [scale, shift] = [parameter([feature], 1), parameter([feature], 0)];
   const running = { mean: state([feature]), variance: state([feature]), weight: state([]) };
   const follow = <S extends Names>(average: Variable<S>) =>
@@ -39,6 +45,9 @@ export function batchNorm<F extends string>(
   const trackWeight = follow(running.weight);
 
   return layer({ scale, shift, running }, <R extends string>(x: Tensor<[R, F]>, mode: Mode) => {
+    requireLastAxis("batchNorm", nodeOf("batchNorm", x), feature);
+    if (x.node.axes.length !== 2) fail("batchNorm", `needs a matrix, but got ${x}; reshape() it`);
+    requireMode("batchNorm", mode);
     const standardize = (mean: Tensor<[F]>, variance: Tensor<[F]>): Tensor<[R, F]> => {
       const gain = scale.mul(variance.add(epsilon).rsqrt());
       return x.sub(perColumn(mean, x)).mul(perColumn(gain, x)).add(perColumn(shift, x));
@@ -64,8 +73,10 @@ export function layerNorm<F extends string>(
   feature: Axis<F>,
   { epsilon = 1e-5 } = {},
 ): LayerNorm<F> {
+  checkedAxes("layerNorm", [feature]);
   const [scale, shift] = [parameter([feature], 1), parameter([feature], 0)];
   return layer({ scale, shift }, <R extends Names>(x: Tensor<[...R, F]>) => {
+    requireLastAxis("layerNorm", nodeOf("layerNorm", x), feature);
     const centred = x.sub(perRow(x.mean(-1), x));
     const gain = centred.square().mean(-1).add(epsilon).rsqrt();
     return centred.mul(perRow(gain, x)).mul(perColumn(scale, x)).add(perColumn(shift, x));

@@ -27,7 +27,8 @@ export interface OptimizerOptions {
 }
 
 function requireRange(name: string, value: Schedule, below = Infinity): void {
-  if (typeof value !== "number" || (value >= 0 && value < below)) return;
+  if (typeof value === "function" || (typeof value === "number" && value >= 0 && value < below))
+    return;
   const allowed = below === Infinity ? "finite, 0 or more" : `from 0 to below ${below}`;
   fail("optimizer", `${name} must be ${allowed}, but is ${value}`);
 }
@@ -37,10 +38,9 @@ export function clipByNorm(gradients: readonly Tensor[], limit: number): Tensor[
   if (!(limit > 0)) fail("clipByNorm", `the limit must be above 0, but is ${limit}`);
   const squares = gradients.map((gradient) => gradient.square().sum());
   const total = squares.reduce((sum, square) => sum.add(square), scalar(0));
-  const scale = total
-    .maximum(scalar(limit ** 2))
-    .rsqrt()
-    .mul(scalar(limit));
+  // Dividing twice, because the square of a large limit overflows.
+  const bound = scalar(limit, "clipNorm");
+  const scale = total.div(bound).div(bound).maximum(1).rsqrt();
   return gradients.map((gradient) => gradient.mul(scale));
 }
 
@@ -80,6 +80,7 @@ function optimizer(
   };
 }
 
+/** Gradient descent. With momentum μ, it steps along v ← μ v + gradient. */
 export function sgd(
   rate: Schedule,
   options: OptimizerOptions & { momentum?: number } = {},

@@ -1,9 +1,11 @@
 /** Functions of a tensor's rows, the vectors along its last axis. They allow repeated axis names. */
+import { requireSameAxes } from "../dsl/checks.js";
 import { where } from "../dsl/functions.js";
-import { Tensor } from "../dsl/tensor.js";
+import { nodeOf, Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { range } from "../ir/axis.js";
 import { view } from "../ir/build.js";
+import { asOperation } from "../ir/origin.js";
 
 /** One value for each row, repeated to the axes of `like`. */
 export const perRow = <A extends Names>(values: Tensor, like: Tensor<A>): Tensor<A> =>
@@ -14,10 +16,13 @@ export const perColumn = <A extends Names>(values: Tensor, like: Tensor<A>): Ten
   new Tensor(view(values.node, like.node.axes, [like.node.axes.length - 1]));
 
 /** The inner product of each pair of rows. */
-export const dot = <R extends Names, F extends string>(
+export function dot<R extends Names, F extends string>(
   a: Tensor<[...R, F]>,
   b: NoInfer<Tensor<[...R, F]>>,
-): Tensor<R> => a.mul(b).sum(-1);
+): Tensor<R> {
+  requireSameAxes("dot", nodeOf("dot", a), nodeOf("dot", b));
+  return a.mul(b).sum(-1);
+}
 
 const SMALLEST_SQUARED_NORM = 1e-24;
 
@@ -31,14 +36,16 @@ function inverseNorm<R extends Names, F extends string>(x: Tensor<[...R, F]>): T
 /** Scales each row to length 1. A zero row stays zero. */
 export const normalize = <R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
-): Tensor<[...R, F]> => x.mul(perRow(inverseNorm(x), x));
+): Tensor<[...R, F]> => asOperation("normalize", () => x.mul(perRow(inverseNorm(x), x)));
 
 /** The cosine of the angle between each pair of rows, and 0 if either is zero. */
 export const cosine = <R extends Names, F extends string>(
   a: Tensor<[...R, F]>,
   b: NoInfer<Tensor<[...R, F]>>,
-): Tensor<R> => dot<R, F>(a, b).mul(inverseNorm<R, F>(a)).mul(inverseNorm<R, F>(b));
+): Tensor<R> =>
+  asOperation("cosine", () => dot<R, F>(a, b).mul(inverseNorm<R, F>(a)).mul(inverseNorm<R, F>(b)));
 
+/** The logarithm of `softmax`, without overflow. */
 export function logSoftmax<R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
 ): Tensor<[...R, F]> {
@@ -47,6 +54,7 @@ export function logSoftmax<R extends Names, F extends string>(
   return shifted.sub(perRow(shifted.exp().sum(-1).log(), x));
 }
 
+/** Turns each row into shares that sum to 1, in proportion to e^x. */
 export function softmax<R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
 ): Tensor<[...R, F]> {

@@ -1,0 +1,56 @@
+/** What the types promise, checked again: JavaScript and `arcgrad train FILE.ts` check no types. */
+import { axesText, type Axis, axisText, sameAxes } from "../ir/axis.js";
+import { type Node, typeText } from "../ir/node.js";
+import { fail } from "../ir/origin.js";
+
+/** A few words for a value that is not what was expected. */
+export function described(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value === "function") return "a function";
+  if (typeof value !== "object" || value === null) return String(value);
+  if (Array.isArray(value)) return "an array";
+  if (value instanceof Promise) return "a promise";
+  if (isAxis(value)) return `the axis ${axisText(value)}`;
+  return "dtype" in value ? `the tensor ${value}` : "an object";
+}
+
+export const isAxis = (value: unknown): value is Axis =>
+  typeof value === "object" && value !== null && "name" in value && "size" in value;
+
+export function checkedAxes(operation: string, axes: readonly Axis[]): readonly Axis[] {
+  if (!Array.isArray(axes)) fail(operation, `expected a list of axes, but got ${described(axes)}`);
+  for (const each of axes) {
+    if (isAxis(each)) continue;
+    const advice = 'make one with axis("name", length), or take one from a graph or a tensor';
+    fail(operation, `expected an axis, but got ${described(each)}; ${advice}`);
+  }
+  return axes;
+}
+
+export function requireSameAxes(operation: string, a: Node, b: Node): void {
+  if (sameAxes(a.axes, b.axes)) return;
+  fail(operation, `${typeText(a)} and ${typeText(b)} must have the same axes, in the same order`);
+}
+
+export function requireLastAxis(operation: string, x: Node, last: Axis): void {
+  if (x.axes.at(-1) === last) return;
+  fail(operation, `it was built for the last axis ${axisText(last)}, but got ${typeText(x)}`);
+}
+
+export function requireF32(operation: string, x: Node): Node {
+  if (x.dtype === "f32") return x;
+  return fail(operation, `needs f32, but got ${typeText(x)}; convert it with toF32()`);
+}
+
+/** Axis k of x must be `axes[positions[k]]`, so that moving an axis never renames it. */
+export function requirePlaces(
+  operation: string,
+  x: Node,
+  axes: readonly Axis[],
+  positions: readonly number[],
+): void {
+  const placed = positions.map((position) => axes[position]);
+  if (sameAxes(x.axes, placed)) return;
+  const places = `the positions [${positions.join(", ")}] of ${axesText(axes)}`;
+  fail(operation, `the axes of ${typeText(x)} are not those at ${places}`);
+}
