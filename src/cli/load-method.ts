@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { basename, extname, resolve } from "node:path";
 import { ArcgradError } from "../ir/errors.js";
 import { isMethod, type Method } from "../train/method.js";
@@ -19,6 +20,10 @@ export async function importUserFile(path: string): Promise<Exports> {
   const virtualModules = {
     arcgrad: await import("../index.js"),
     "arcgrad/models": await import("../models/index.js"),
+    // Loaded when a file asks for it, since it pulls in fast-check.
+    get "arcgrad/testing"(): unknown {
+      return createRequire(import.meta.url)("../testing/index.js");
+    },
   };
   const jiti = createJiti(import.meta.url, {
     virtualModules,

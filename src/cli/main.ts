@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { ArcgradError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
 import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
+import { withCheckFlags, withEvaluationFlags } from "./flags.js";
 import { tell } from "./output.js";
 
 const FAILED = 1;
@@ -18,10 +19,11 @@ const program = new Command("arcgrad")
   .exitOverride();
 
 // Each command is imported when it runs, so that --help loads none of the compiler.
-withMethodFlags(program.command("train"))
+withEvaluationFlags(withMethodFlags(program.command("train")))
   .description("train a method and score it beside its untrained model")
   .option("--seeds <count>", "train this many times, from --seed up", wholeNumber(1), 1)
   .option("--no-eval", "do not score the result")
+  .option("--debug", "stop at the first NaN or infinity, and name the line that made it")
   .action(async (name, flags) => (await import("./commands/train.js")).trainCommand(name, flags));
 
 withMethodFlags(program.command("explain"))
@@ -33,6 +35,10 @@ withMethodFlags(program.command("explain"))
   .action(async (name, flags) =>
     (await import("./commands/explain.js")).explainCommand(name, flags),
   );
+
+withCheckFlags(program.command("check"))
+  .description("test a method's gradients, symmetries and back ends on generated graphs")
+  .action(async (name, flags) => (await import("./commands/check.js")).checkCommand(name, flags));
 
 withDataFlags(program.command("info"))
   .description("show what is read from a data set")

@@ -1,0 +1,148 @@
+/** A whole method as a subject: it runs as in training, on the interpreter, for a step a phase. */
+import { type Dataset, KIND_NAMES } from "../data/dataset.js";
+import { HostRandom } from "../data/host-random.js";
+import type { Session } from "../dsl/session.js";
+import { variablesOf } from "../dsl/tree.js";
+import { checkGraph, type GraphArrays } from "../graph/check-graph.js";
+import { range } from "../ir/axis.js";
+import { DivergenceError } from "../ir/errors.js";
+import { typeText } from "../ir/node.js";
+import type { TaskName } from "../train/context.js";
+import type { BuiltPhase, Instance } from "../train/instantiate.js";
+import { runPhases } from "../train/loop.js";
+import { formsOf, isBatched, type Method, settableOptions } from "../train/method.js";
+import { type OptionValue, resolveOptions } from "../train/options.js";
+import { prepare } from "../train/train.js";
+import { batches, graphs } from "./arbitraries/graphs.js";
+import { graphText, plainGraph } from "./arbitraries/plain-graph.js";
+import { type GraphSource, parametersIn } from "./function-subjects.js";
+import { snapshot } from "./point.js";
+import type { Subject } from "./subject.js";
+import type { Probe, Trial } from "./trial.js";
+
+type Options = Readonly<Record<string, OptionValue | undefined>>;
+
+export interface MethodSource extends GraphSource {
+  readonly options?: Options;
+  /** Default: the method's first. */
+  readonly task?: TaskName;
+}
+
+const CLASSES = 3;
+/** Divisible by the usual numbers of heads. */
+const WIDEST = 8;
+
+/** Every option named like a width is capped. The method's own `small` options come on top. */
+function smallOptions({ defaults, small }: Method): Options {
+  const cap = (width: number): number => Math.min(width, WIDEST);
+  const widths = Object.entries(defaults).flatMap(([name, value]) => {
+    if (!/widths?$/i.test(name)) return [];
+    if (typeof value === "number") return [[name, cap(value)]];
+    return Array.isArray(value) ? [[name, value.map(cap)]] : [];
+  });
+  return { ...Object.fromEntries(widths), ...small };
+}
+
+/** Random labels. Nothing is scored, so the test part is only there to make the split valid. */
+function datasetOf(kind: Dataset["kind"], arrays: GraphArrays, seed: number): Dataset {
+  const { graphs: count, graphOfNode, ...edges } = checkGraph(arrays);
+  const plain = { ...edges, weight: arrays.weight && edges.weight };
+  const items = kind === "graphs" ? count : edges.features.rows;
+  const random = new HostRandom(seed);
+  const part = (test: (item: number) => boolean) => Int32Array.from(range(items).filter(test));
+  const [train, validation] = [part((item) => item % 4 !== 2), part((item) => item % 4 === 2)];
+  return {
+    kind,
+    name: "the generated input",
+    format: "generated",
+    notes: [],
+    level: kind === "graphs" ? "graph" : "node",
+    graph: kind === "graphs" ? { ...plain, graphs: count, graphOfNode } : plain,
+    labels: Int32Array.from(range(items), () => random.below(CLASSES)),
+    classes: CLASSES,
+    splits: [{ train, validation, test: train }],
+  };
+}
+
+/** One probe for each loss of a phase, at the values that its step is about to see. */
+async function stepProbes(session: Session, instance: Instance, phase: BuiltPhase) {
+  const { phases, variables: modules } = instance;
+  const paths = new Map([...variablesOf(modules)].map(([path, { node }]) => [node, path]));
+  const updates = new Map(
+    phase.updates.map(({ variable: { node }, next }) => {
+      return [`the next value of ${paths.get(node) ?? typeText(node)}`, next.node];
+    }),
+  );
+  const losses = (phase.losses ?? [phase.loss]).map(({ node }) => node);
+  const point = await snapshot(session, [...losses, ...updates.values()]);
+  const ofPhase = phases.length > 1 ? ` of phase ${phases.indexOf(phase) + 1}` : "";
+  return losses.map((loss, k): Probe => {
+    const name = `${losses.length > 1 ? `loss ${k + 1}` : "the loss"}${ofPhase}`;
+    const probe = { results: new Map([[name, loss]]), variables: parametersIn([loss], modules) };
+    return { ...probe, point, updates: k === 0 ? updates : undefined };
+  });
+}
+
+/** Runs each phase for one step with its driver, and gives what each of these steps saw. */
+async function probeTraining(session: Session, instance: Instance): Promise<Probe[]> {
+  const probes: Probe[] = [];
+  const phases = instance.phases.map((phase): BuiltPhase => {
+    async function driver(): ReturnType<NonNullable<BuiltPhase["driver"]>> {
+      const own = await phase.driver?.(session);
+      async function beforeStep(step: number): Promise<void> {
+        await own?.beforeStep?.(step);
+        probes.push(...(await stepProbes(session, instance, phase)));
+      }
+      return { ...own, beforeStep };
+    }
+    return { ...phase, steps: Math.min(phase.steps, 1), stopping: undefined, driver };
+  });
+  await runPhases(session, { ...instance, phases }).catch((error: unknown) => {
+    // The step that diverged is among the probes, where the properties will find it.
+    if (!(error instanceof DivergenceError)) throw error;
+  });
+  return probes;
+}
+
+async function trialOf(form: Method, arrays: GraphArrays, seed: number, source: MethodSource) {
+  const dataset = datasetOf(form.takes, arrays, seed);
+  const settings = { ...source, seed, backend: "reference", evaluate: false } as const;
+  const { task, instance, open } = prepare(form, dataset, settings);
+  const { embedding, logits } = instance.model;
+  const results = new Map([["embedding", embedding.node]]);
+  if (logits) results.set("logits", logits.node);
+  const session = await open();
+  try {
+    const objectives = await probeTraining(session, instance);
+    const point = await snapshot(session, [...results.values()]);
+    const seen = plainGraph(task.context.data);
+    const graph = { tensors: task.graph, arrays: seen, isNeverBatched: !isBatched(form) };
+    return { objectives, outputs: { results, variables: new Map(), point }, graph } satisfies Trial;
+  } finally {
+    await session.close();
+  }
+}
+
+/** One subject for each form. An option or a task goes to the forms that have it. */
+export function methodSubjects(method: Method, source: MethodSource): Subject<GraphArrays>[] {
+  const { features, task } = source;
+  const all = formsOf(method);
+  const withTask = all.filter(({ tasks }) => task === undefined || tasks.includes(task));
+  const has = (form: Method, name: string): boolean => Object.hasOwn(settableOptions(form), name);
+  return (withTask.length > 0 ? withTask : all).map((form) => {
+    const own = Object.entries(source.options ?? {}).filter(
+      ([name]) => has(form, name) || !all.some((other) => has(other, name)),
+    );
+    const options = { ...smallOptions(form), ...Object.fromEntries(own) };
+    resolveOptions(settableOptions(form), options);
+    const standard =
+      form.takes === "graphs" ? batches({ features, maxNodes: 7 }) : graphs({ features });
+    return {
+      form: all.length > 1 ? KIND_NAMES[form.takes] : undefined,
+      options,
+      inputs: source.graphs ?? standard,
+      describe: (arrays) => graphText(plainGraph(arrays)),
+      build: (arrays, seed) => trialOf(form, arrays, seed, { task, options }),
+    };
+  });
+}
