@@ -18,6 +18,7 @@ export { type Modules, parametersOf, type Tree, type Values, variablesOf } from 
 export type { Along, DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
 export { index, indexInput, input, parameter, scalar, state, tensor } from "./dsl/variable.js";
 export type { Assignment, Update, Variable } from "./dsl/variable.js";
+export { type Batched, vmap } from "./dsl/vmap.js";
 
 export * from "./graph/augment.js";
 export type { GraphArrays } from "./graph/check-graph.js";
