@@ -26,7 +26,7 @@ async function work(progressFile: string): Promise<number> {
   const { passed, discarded, failed, kernels } = await fuzz(device, {
     ...options,
     onStart: ({ seed }) => writeFileSync(progressFile, `${seed}`),
-    onReport: (report) => console.log(`\n${report}\n`),
+    onReport: (report) => console.log(`${report}\n`),
   });
   const tooMany = discarded > 1 + MOST_DISCARDED * options.count;
   if (tooMany) console.log(`More than ${100 * MOST_DISCARDED}% of the programs were discarded.`);

@@ -35,6 +35,8 @@ export async function fuzz(device, { seed, count, shrunk = 1, onStart, onReport 
     for (const [k, verdict] of (await checkCases(cases, device, onStart)).entries()) {
       counts[verdict.status]++;
       counts.kernels += verdict.kernels;
+      if (verdict.status === "discarded")
+        onReport?.(`Discarded ${cases[k].seed}. ${verdict.problem}`);
       if (verdict.status !== "failed") continue;
       const small = counts.failed <= shrunk && (await shrink(cases[k], verdict.problem, device));
       const lines = small ? [small.problem, describeCase(small.testCase)] : [verdict.problem];

@@ -17,7 +17,7 @@ async function compareRuns({ program, runs }, engine, executable) {
   const leaves = nodesOf(program).filter((node) => is(node, "leaf"));
   const rewritten = rootsOf(rewriteAlgebra(program));
   const state = new Map();
-  let status = "passed";
+  let verdict = { status: "passed" };
   for (const [run, sizes] of runs.entries()) {
     for (const leaf of leaves) {
       const contents = contentsFor(leaf, runs, run);
@@ -38,11 +38,11 @@ async function compareRuns({ program, runs }, engine, executable) {
       if (!mismatch) continue;
       const problem = `In run ${run} on ${where}, result ${mismatch.root} ${mismatch.text}.`;
       if (!expected.isOnDiscontinuity) return { status: "failed", problem };
-      status = "discarded";
+      verdict = { status: "discarded", problem };
     }
     for (const [leaf, value] of updated) state.set(leaf, value);
   }
-  return { status };
+  return verdict;
 }
 
 /** Compiles at once, and gives the function that runs the case. */

@@ -25,9 +25,11 @@ export class Draft {
   readonly leaves = [];
   readonly dataAxes;
   readonly axes;
+  private readonly dataShare;
   private entryAxes = 0;
 
   constructor(readonly dice) {
+    this.dataShare = dice.pick([0, 0.3, 0.3, 0.7, 1]);
     this.dataAxes = ["N", "E", "M"].slice(0, dice.between(1, 3)).map((name) => axis(name));
     const widths = dice.times(1, 3, (k) => axis("fgh"[k], dice.pick(WIDTHS)));
     const renamed = dice.times(0, 1, () =>
@@ -64,7 +66,9 @@ export class Draft {
   }
 
   role() {
-    return this.dice.pick(["data", "data", "input", "parameter", "parameter", "state"]);
+    return this.dice.chance(this.dataShare)
+      ? "data"
+      : this.dice.pick(["input", "parameter", "state"]);
   }
 
   leaf(type, role = this.role()) {

@@ -15,7 +15,7 @@ import { countAt, leafFits } from "./leaves.js";
 import { motifSteps } from "./motifs.js";
 import { primitiveSteps } from "./steps.js";
 
-const LENGTHS = [0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 7, 9, 13, 16, 17, 19, 33, 50, 70];
+const LENGTHS = [0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 7, 9, 13, 16, 17, 19, 33, 50, 70];
 const MOST_POINTS = 60_000;
 const SIZE_ATTEMPTS = 40;
 
@@ -70,8 +70,10 @@ function limitsFor(dice) {
   const tiny = {
     maxBindings: dice.pick([4, 4, 5, 6]),
     streamFrom: dice.pick([2, 2, 5]),
+    blockParts: dice.between(1, 4),
     foldParts: dice.between(1, 5),
     productParts: dice.between(1, 3),
+    blockParts: dice.between(1, 3),
   };
   const blocks = {
     blockElements: dice.pick([1, 8, 30, 100]),
@@ -109,8 +111,8 @@ function addDerivatives(draft, { outputs, updates }) {
 
 function addUpdate(draft, { outputs, updates }) {
   const { dice } = draft;
-  const leaf = dice.pick(draft.leaves.filter((each) => !each.into));
-  if (!leaf) return;
+  const known = dice.chance(0.9) && dice.pick(draft.leaves.filter((each) => !each.into));
+  const leaf = known || draft.leaf({ dtype: "f32", axes: draft.shape() }, "state");
   const { dtype, axes } = leaf;
   const twin = () =>
     draft.earlier(
@@ -134,13 +136,16 @@ function addUpdate(draft, { outputs, updates }) {
     const value = draft.operand(dtype, axes, 0.95);
     updates.set(leaf, dtype === "f32" && kind > 3 ? add(leaf, draft.bounded(value)) : value);
   }
+  if (dice.chance(0.1)) updates.set(leaf, leaf);
   if (dice.chance(0.3)) outputs.push(dice.pick([leaf, updates.get(leaf)]));
 }
 
 function randomProgram(dice) {
   const draft = new Draft(dice);
-  const steps = [...primitiveSteps, ...motifSteps];
-  const results = dice.times(1, 6, () => draft.keep(dice.weighted(steps)(draft)));
+  // A few kinds of step, repeated, meet each other more often than all kinds do (swarm testing).
+  const all = [...primitiveSteps, ...motifSteps];
+  const steps = dice.chance(0.4) ? all : dice.times(1, 4, () => [1, dice.weighted(all)]);
+  const results = dice.times(1, 5, () => draft.keep(dice.weighted(steps)(draft)));
   const read = new Set(topologicalOrder(draft.values).flatMap((node) => node.inputs));
   const unread = draft.values.filter((value) => !read.has(value) && !is(value, "leaf"));
   const outputs = [...unread.reverse().slice(0, 3), ...dice.times(0, 1, () => dice.pick(results))];

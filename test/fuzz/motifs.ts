@@ -55,6 +55,12 @@ function sparseFeatures(draft) {
   return dice.chance(0.75) ? timesSomething(draft, x) : someReduction(draft, x);
 }
 
+function distances(a, b) {
+  const axes = [a.axes[0], ...b.axes];
+  const difference = sub(ir.view(a, axes, [0, 2]), ir.view(b, axes, [1, 2]));
+  return ir.reduce("sum", mul(difference, difference), [2]);
+}
+
 function similarities(draft) {
   const { dice } = draft;
   const long = () => (dice.chance(0.8) ? dice.pick(draft.dataAxes) : draft.axis());
@@ -66,6 +72,7 @@ function similarities(draft) {
   }
   const a = draft.operand("f32", [rows, width], 0.5);
   const b = dice.chance(0.35) ? a : draft.operand("f32", [dice.pick([rows, long()]), width], 0.3);
+  if (dice.chance(0.2)) return distances(a, b);
   const product = matmul(dice, a, transpose(b, [1, 0]));
   if (b.axes[0] !== rows || dice.chance(0.7)) return product;
   return add(product, maybeTransposed(dice, matmul(dice, b, transpose(a, [1, 0]))));
@@ -75,6 +82,9 @@ function allPairs(draft) {
   const { dice } = draft;
   let pairs = someFunction(draft, similarities(draft));
   const { axes } = pairs;
+  if (axes.length === 2 && axes[0] === axes[1] && dice.chance(0.3)) {
+    pairs = dice.pick([add, sub, mul])(transpose(pairs, [1, 0]), someFunction(draft, pairs, 1));
+  }
   const along = () => [dice.below(axes.length)];
   if (dice.chance(0.3)) {
     const positions = along();
@@ -120,7 +130,7 @@ function manyOperands(draft) {
 export const motifSteps = [
   [4, messagePassing],
   [4, sparseFeatures],
-  [6, allPairs],
+  [9, allPairs],
   [3, sumOfProducts],
   [2, manyOperands],
 ];

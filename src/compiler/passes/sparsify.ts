@@ -59,24 +59,46 @@ function retarget(index: Node, x: Node, k: number): Node {
   return ir.asIndex(plain, x.axes[k]);
 }
 
-/** The entries of a matrix at a pattern, computed from entries of its operands where possible. */
-function entriesOf(matrix: Node, pattern: Pattern): Node {
-  const { axes } = pattern[0];
-  const inputsOfMap = (node: Node): readonly Node[] => (is(node, "map") ? node.inputs : []);
-  return memoizedWalk<Node, Node>(inputsOfMap, (node, sampled) => {
-    if (is(node, "map")) return ir.map(node.op.fn, ...node.inputs.map(sampled));
+/** The entries of a matrix at a pattern. */
+interface Sample {
+  readonly node: Node;
+  readonly pattern: Pattern;
+}
+
+/** Makes the function that computes a sample, from those of the matrix's operands where possible. */
+function entryFinder(): (matrix: Node, pattern: Pattern) => Node {
+  const samples = new Map<string, Sample>();
+  function sampleOf(node: Node, pattern: Pattern): Sample {
+    const key = `${node.id} ${pattern[0].id} ${pattern[1].id}`;
+    if (!samples.has(key)) samples.set(key, { node, pattern });
+    return samples.get(key)!;
+  }
+
+  function operands({ node, pattern }: Sample): Sample[] {
+    if (is(node, "map") || is(node, "asIndex")) return node.inputs.map((x) => sampleOf(x, pattern));
+    if (!isMatrixView(node)) return [];
+    const [x] = node.inputs;
+    const [first, second] = node.op.positions.map((at, k) => retarget(pattern[at], x, k));
+    return [sampleOf(x, [first, second])];
+  }
+
+  const entries = memoizedWalk<Sample, Node>(operands, (sample, entriesOf) => {
+    const { node, pattern } = sample;
+    const { axes } = pattern[0];
+    const inputs = operands(sample).map(entriesOf);
+    if (is(node, "map")) return ir.map(node.op.fn, ...inputs);
     if (is(node, "constant")) return ir.constant(node.op.value, node.dtype, axes);
     if (is(node, "iota")) return pattern[node.op.position];
-    if (is(node, "asIndex")) return ir.asIndex(entriesOf(node.inputs[0], pattern), node.into!);
+    if (is(node, "asIndex")) return ir.asIndex(inputs[0], node.into!);
     if (is(node, "sparse") && samePattern([node.inputs[1], node.inputs[2]], pattern)) {
       return node.inputs[0];
     }
     if (!is(node, "view")) return gatherEntries(node, ...pattern);
-    const [x] = node.inputs;
-    const [first, second] = node.op.positions.map((at, k) => retarget(pattern[at], x, k));
-    if (second) return entriesOf(x, [first, second]);
-    return first ? ir.gather(x, first) : ir.view(x, axes, []);
-  })(matrix);
+    const [[x], [at]] = [node.inputs, node.op.positions];
+    if (x.axes.length === 2) return inputs[0];
+    return x.axes.length === 1 ? ir.gather(x, retarget(pattern[at], x, 0)) : ir.view(x, axes, []);
+  });
+  return (matrix, pattern) => entries(sampleOf(matrix, pattern));
 }
 
 /** A product of a matrix with any tensor, over one axis of the matrix and nothing else. */
@@ -125,6 +147,7 @@ export function moveGathersPastProducts(roots: readonly Node[]): Node[] {
 }
 
 export function sparsify(roots: readonly Node[]): Node[] {
+  const entriesOf = entryFinder();
   const patternOf = patternFinder();
   return rewrite(roots, (node) => {
     for (const { matrix, inner, dense, arrange } of matrixProducts(node)) {

@@ -1,0 +1,91 @@
+import { describe, expect, onTestFinished, test } from "vitest";
+import { spellings } from "../../src/backends/native/c-functions.js";
+import { openWebGpuDevice } from "../../src/backends/webgpu/open.js";
+import { openDevice } from "../../src/backends/open.js";
+import { interpret } from "../../src/backends/reference/interpret.js";
+import { reverseRules } from "../../src/autodiff/rules.js";
+import { compile } from "../../src/compiler/compile.js";
+import { range } from "../../src/ir/axis.js";
+import { HostTensor } from "../../src/ir/host-tensor.js";
+import { rootsOf } from "../../src/ir/program.js";
+import { signatures } from "../../src/ir/scalar-functions.js";
+import { createNativeDevice } from "../../src/backends/native/device.js";
+import { variants } from "../backends/native/variants.js";
+import { Expectation } from "../support/rounding.js";
+import { describeCase, fuzz, MOST_DISCARDED } from "./campaign.js";
+import { generateCase, nodesOf } from "./generate.js";
+import { contentsFor } from "./leaves.js";
+
+const native = await openDevice("native");
+const cases = range(400).map(generateCase);
+
+describe("the generator", () => {
+  const operations = cases.flatMap(({ program }) => nodesOf(program)).map(({ op }) => op);
+  const found = (field) => new Set(operations.flatMap((op) => op[field] ?? []));
+
+  test("covers every primitive, scalar function and reducer", () => {
+    expect(found("kind")).toEqual(new Set(Object.keys(reverseRules)));
+    expect([...found("fn")]).toEqual(expect.arrayContaining(Object.keys(signatures)));
+    expect(found("reducer")).toEqual(new Set(["sum", "max", "min", "logSumExp"]));
+  });
+
+  test("reaches setup stages, block loops, host calls, split sums and copied updates", () => {
+    const plans = cases
+      .slice(0, 150)
+      .map(({ program, limits }) => compile(program, { ...native.target, ...limits }));
+    const steps = plans.flatMap((plan) => plan.steps);
+    const computed = steps.flatMap((step) => step.computes ?? []).map(({ op }) => op.kind);
+    expect(plans.some(({ setup }) => setup.length > 0)).toBe(true);
+    expect(new Set(steps.map((step) => step.kind))).toEqual(new Set(["launch", "blocks", "host"]));
+    expect(computed).toEqual(expect.arrayContaining(["partialReduce", "partialContract", "alias"]));
+  });
+
+  test("gives the same case for a seed", () => {
+    expect(describeCase(generateCase(7))).toBe(describeCase(cases[7]));
+  });
+});
+
+test("the tolerance notices an error of 0.1% in one element of nearly every result", () => {
+  const noticed = cases.slice(0, 80).flatMap(({ program, runs }) => {
+    const setting = { sizes: runs[0], leafValue: (leaf) => contentsFor(leaf, runs, 0) };
+    const root = rootsOf(program).findLast(({ dtype }) => dtype === "f32");
+    const [{ data, shape } = { data: [] }] = root ? interpret([root], setting) : [];
+    const at = data.findLastIndex((x) => x !== 0);
+    if (at < 0) return [];
+    const expected = new Expectation([root], setting);
+    const wrong = new HostTensor(data.with(at, data[at] * 1.001), shape);
+    return expected.mismatch([wrong]) !== undefined && !expected.isOnDiscontinuity;
+  });
+  expect(noticed.length).toBeGreaterThan(50);
+  expect(noticed.filter(Boolean).length / noticed.length).toBeGreaterThan(0.9);
+});
+
+test("a planted fault is found, shrunk to one operation, and can be replayed", async () => {
+  const weight = ({ program }) => nodesOf(program).length;
+  const { seed } = cases
+    .filter(({ program }) => nodesOf(program).some(({ op }) => op.fn === "sin"))
+    .reduce((a, b) => (weight(b) < weight(a) ? b : a));
+  const { sin, cos } = spellings;
+  onTestFinished(() => void (spellings.sin = sin));
+  spellings.sin = cos;
+  const { reports } = await fuzz(native, { seed, count: 1 });
+  expect(reports).toHaveLength(1);
+  expect(reports[0]).toMatch(/on native, result 0 is .*\n%0: .*\n%1: .* = sin\(%0\)\nreturn %1\n/);
+  expect(reports[0]).toContain(`npm run fuzz -- --backend native --seed ${seed} --count 1`);
+});
+
+async function expectClean(device, seed, count) {
+  const { reports, passed } = await fuzz(device, { seed, count });
+  expect(reports.join("\n\n")).toBe("");
+  expect(passed).toBeGreaterThanOrEqual(Math.floor((1 - MOST_DISCARDED) * count));
+}
+
+test("random programs agree with the reference on native", () => expectClean(native, 0, 60));
+
+test.each(variants.slice(1))("random programs agree with $title", async ({ environment }) =>
+  expectClean(await createNativeDevice({ ...process.env, ...environment }), 100, 12),
+);
+
+test.each(["gpu", "cpu"])("random programs agree on WebGPU's %s schedule", async (schedule) =>
+  expectClean(await openWebGpuDevice({ schedule }), 200, 6),
+);
