@@ -1,7 +1,13 @@
 // Limited-memory BFGS with a backtracking line search (Nocedal and Wright, algorithms 7.4, 7.5).
 
-/** Returns the value at `point`, and writes the gradient there into `gradient`. */
-export type Objective = (point: Float64Array, gradient: Float64Array) => number;
+/**
+ * Returns the value at `point`, and writes the gradient there into `gradient`. It is a generator, so
+ * that whoever drives the search may do the heavy work at once or wait for a device.
+ */
+export type Objective<Request> = (
+  point: Float64Array,
+  gradient: Float64Array,
+) => Generator<Request, number, number>;
 
 export interface Stopping {
   readonly gradientNorm: number;
@@ -19,11 +25,15 @@ const SUFFICIENT_DECREASE = 1e-4;
 const SHORTEST_STEP = 1e-12;
 
 /** Moves `point` in place towards the minimum of a smooth convex function. */
-export function minimise(objective: Objective, point: Float64Array, stopping: Stopping): void {
+export function* minimise<Request>(
+  objective: Objective<Request>,
+  point: Float64Array,
+  stopping: Stopping,
+): Generator<Request, void, number> {
   const vector = () => new Float64Array(point.length);
   const [gradient, direction, trial, trialGradient] = [vector(), vector(), vector(), vector()];
   const history: Update[] = [];
-  let value = objective(point, gradient);
+  let value = yield* objective(point, gradient);
 
   for (let iteration = 0; iteration < stopping.iterations; iteration++) {
     if (Math.sqrt(dot(gradient, gradient)) <= stopping.gradientNorm) return;
@@ -35,7 +45,7 @@ export function minimise(objective: Objective, point: Float64Array, stopping: St
       // Only rounding error keeps so short a step from descending.
       if (length < SHORTEST_STEP) return;
       addScaled(trial, point, -length, direction);
-      trialValue = objective(trial, trialGradient);
+      trialValue = yield* objective(trial, trialGradient);
       if (trialValue <= value - SUFFICIENT_DECREASE * length * slope) break;
     }
 

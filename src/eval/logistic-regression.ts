@@ -1,5 +1,6 @@
 import type { DenseMatrix } from "../graph/graph-data.js";
-import { multiplyByTransposed, transpose } from "./host-product.js";
+import type { Examples, Fitting } from "./fitting.js";
+import { multiplyByTransposed } from "./host-product.js";
 import { dot, minimise } from "./lbfgs.js";
 import { positionOfLargest } from "./metrics.js";
 
@@ -17,12 +18,8 @@ export class LogisticRegression {
   private readonly weights: Float64Array;
   private readonly width: number;
   private readonly centre: Float64Array;
-  private readonly inputs: Float64Array;
-  private readonly inputsByColumn: Float64Array;
-  private readonly targets: Int32Array;
-  private readonly errors: Float64Array;
-  private readonly errorsByClass: Float64Array;
-  private readonly gradientAtZero: number;
+  private readonly examples: Examples;
+  private gradientAtZero?: number;
 
   constructor(
     private readonly embeddings: DenseMatrix,
@@ -33,22 +30,21 @@ export class LogisticRegression {
     this.width = embeddings.columns + 1;
     this.weights = new Float64Array(classes * this.width);
     this.centre = new Float64Array(this.width);
-    this.inputs = new Float64Array(train.length * this.width);
-    this.findCentre(train);
-    this.writeInputs(train, this.inputs);
-    this.inputsByColumn = transpose(this.inputs, this.width, new Float64Array(this.inputs.length));
-    this.targets = train.map((item) => labels[item]);
-    this.errors = new Float64Array(train.length * classes);
-    this.errorsByClass = new Float64Array(this.errors.length);
-
-    const gradient = new Float64Array(this.weights.length);
-    this.loss(0, this.weights, gradient);
-    this.gradientAtZero = Math.sqrt(dot(gradient, gradient));
+    const inputs = new Float64Array(train.length * this.width);
+    this.findCentre(train, inputs);
+    this.writeInputs(train, inputs);
+    const targets = train.map((item) => labels[item]);
+    this.examples = { inputs, targets, width: this.width, classes };
   }
 
   /** Starts from the weights of the previous fit. */
-  fit(strength: number): void {
-    minimise((weights, gradient) => this.loss(strength, weights, gradient), this.weights, {
+  *fit(strength: number): Fitting<void> {
+    if (this.gradientAtZero === undefined) {
+      const gradient = new Float64Array(this.weights.length);
+      yield* this.loss(0, this.weights, gradient);
+      this.gradientAtZero = Math.sqrt(dot(gradient, gradient));
+    }
+    yield* minimise((weights, gradient) => this.loss(strength, weights, gradient), this.weights, {
       gradientNorm: TOLERANCE * this.gradientAtZero,
       iterations: MOST_ITERATIONS,
     });
@@ -92,8 +88,8 @@ export class LogisticRegression {
    * The intercept is free, so neither centring the inputs nor the size of the constant input moves
    * the optimum. Both are set to make the problem well conditioned, which saves most iterations.
    */
-  private findCentre(train: Int32Array): void {
-    const { centre, inputs, width } = this;
+  private findCentre(train: Int32Array, inputs: Float64Array): void {
+    const { centre, width } = this;
     this.writeInputs(train, inputs);
     for (let place = 0; place < inputs.length; place++) {
       centre[place % width] += inputs[place] / train.length;
@@ -120,16 +116,9 @@ export class LogisticRegression {
     }
   }
 
-  private loss(strength: number, weights: Float64Array, gradient: Float64Array): number {
-    const { classes, errors, errorsByClass, targets, width } = this;
-    multiplyByTransposed(this.inputs, weights, width, errors);
-    let total = 0;
-    for (let row = 0; row < targets.length; row++) {
-      total += crossEntropy(errors.subarray(row * classes, (row + 1) * classes), targets[row]);
-    }
-    transpose(errors, classes, errorsByClass);
-    multiplyByTransposed(errorsByClass, this.inputsByColumn, targets.length, gradient);
-
+  private *loss(strength: number, weights: Float64Array, gradient: Float64Array): Fitting<number> {
+    const { examples, width } = this;
+    let total = yield { examples, weights, gradient };
     for (let start = 0; start < weights.length; start += width) {
       for (let place = start; place < start + width - 1; place++) {
         total += (strength * weights[place] * weights[place]) / 2;
@@ -138,18 +127,4 @@ export class LogisticRegression {
     }
     return total;
   }
-}
-
-/** Returns the loss of one row, and overwrites its logits with their gradient. */
-function crossEntropy(logits: Float64Array, target: number): number {
-  const largest = logits[positionOfLargest(logits)];
-  const margin = largest - logits[target];
-  let sum = 0;
-  for (let label = 0; label < logits.length; label++) {
-    logits[label] = Math.exp(logits[label] - largest);
-    sum += logits[label];
-  }
-  for (let label = 0; label < logits.length; label++) logits[label] /= sum;
-  logits[target] -= 1;
-  return Math.log(sum) + margin;
 }

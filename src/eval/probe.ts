@@ -1,6 +1,7 @@
 import type { Split } from "../data/dataset.js";
 import { type DenseMatrix, isSparse } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
+import { fitOnHost, type Fitting } from "./fitting.js";
 import { LogisticRegression } from "./logistic-regression.js";
 import { accuracy, positionOfLargest } from "./metrics.js";
 import { stratifiedFolds } from "./splits.js";
@@ -52,6 +53,15 @@ export function fitProbe(
   classes: number,
   split: Omit<Split, "test">,
 ): Probe {
+  return fitOnHost(probeFitting(embeddings, labels, classes, split));
+}
+
+export function* probeFitting(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Omit<Split, "test">,
+): Fitting<Probe> {
   checkEmbeddings(embeddings, labels);
   checkSplit({ train: split.train, validation: split.validation }, labels, classes);
   const modelOf = (train: Int32Array) => new LogisticRegression(embeddings, labels, classes, train);
@@ -62,21 +72,21 @@ export function fitProbe(
   const snapshots: Float64Array[] = [];
   const correct = new Int32Array(STRENGTHS.length);
   if (split.validation.length > 0) {
-    STRENGTHS.forEach((strength, index) => {
-      model.fit(strength);
+    for (const [index, strength] of STRENGTHS.entries()) {
+      yield* model.fit(strength);
       snapshots[index] = model.snapshot();
       correct[index] = countCorrect(model, split.validation);
-    });
+    }
   } else {
     for (const { kept, heldOut } of stratifiedFolds(split.train.toSorted(), labels, FOLDS)) {
       const foldModel = modelOf(kept);
-      STRENGTHS.forEach((strength, index) => {
-        foldModel.fit(strength);
+      for (const [index, strength] of STRENGTHS.entries()) {
+        yield* foldModel.fit(strength);
         correct[index] += countCorrect(foldModel, heldOut);
-      });
+      }
     }
     for (const strength of STRENGTHS.slice(0, positionOfLargest(correct) + 1)) {
-      model.fit(strength);
+      yield* model.fit(strength);
       snapshots.push(model.snapshot());
     }
   }

@@ -40,38 +40,42 @@ export class BinarySvm {
   }
 
   fit(cost: number): void {
-    const { weights, signs, lower, upper } = this;
+    const { weights, residuals, signs, lower, upper } = this;
     for (let k = 0; k < signs.length; k++) {
       // Scaling keeps the weights feasible, and those that were at a bound mostly stay at one.
-      if (this.cost > 0) weights[k] = (weights[k] / this.cost) * cost;
+      if (this.cost > 0) {
+        weights[k] = (weights[k] / this.cost) * cost;
+        residuals[k] = signs[k] - ((signs[k] - residuals[k]) / this.cost) * cost;
+      }
       lower[k] = Math.min(0, signs[k] * cost);
       upper[k] = Math.max(0, signs[k] * cost);
     }
     this.cost = cost;
+    const all = signs.map((_, k) => k);
     let budget = MOST_STEPS_PER_ITEM * Math.max(signs.length, 100);
-    for (;;) {
-      const outputs = this.outputs(this.items);
-      for (let k = 0; k < signs.length; k++) this.residuals[k] = signs[k] - outputs[k];
-      let active: Int32Array = signs.map((_, k) => k);
-      this.mostViolating(active, 0, 0, 0);
-      if (this.highest - this.lowest < TOLERANCE || budget <= 0) return;
-      do {
-        active = active.filter((k) => this.mayMove(k));
-        budget -= this.optimise(active);
-      } while (this.highest - this.lowest >= TOLERANCE && budget > 0);
+    const goesOn = (): boolean => this.highest - this.lowest >= TOLERANCE && budget > 0;
+    for (this.mostViolating(all, 0, 0, 0); goesOn(); this.mostViolating(all, 0, 0, 0)) {
+      const before = weights.slice();
+      const stale = residuals.slice();
+      for (let active: Int32Array = all.slice(); goesOn(); budget -= this.optimise(active)) {
+        active = this.shrink(active);
+      }
+      // Items that were shrunk away have missed some steps.
+      const changes = weights.map((weight, k) => weight - before[k]);
+      this.outputs(this.items, changes).forEach((change, k) => (residuals[k] = stale[k] - change));
     }
   }
 
   /** Positive for the side of sign +1. */
   decide(items: Int32Array): Float64Array {
     const offset = (this.highest + this.lowest) / 2;
-    return this.outputs(items).map((output) => output + offset);
+    return this.outputs(items, this.weights).map((output) => output + offset);
   }
 
-  private outputs(items: Int32Array): Float64Array {
+  private outputs(items: Int32Array, weights: Float64Array): Float64Array {
     const { size, values } = this.kernel;
     const sums = new Float64Array(items.length);
-    this.weights.forEach((weight, k) => {
+    weights.forEach((weight, k) => {
       if (weight === 0) return;
       const row = this.items[k] * size;
       for (let at = 0; at < items.length; at++) sums[at] += weight * values[row + items[at]];
@@ -79,10 +83,17 @@ export class BinarySvm {
     return sums;
   }
 
-  private mayMove(k: number): boolean {
-    const { weights, residuals, lower, upper } = this;
-    if (weights[k] >= upper[k]) return residuals[k] <= this.highest;
-    return weights[k] > lower[k] || residuals[k] >= this.lowest;
+  /** Drops, in place, the items that sit at a bound and are pushed against it. */
+  private shrink(active: Int32Array): Int32Array {
+    const { weights, residuals, lower, upper, highest, lowest } = this;
+    let kept = 0;
+    for (let at = 0; at < active.length; at++) {
+      const k = active[at];
+      if (weights[k] >= upper[k] && residuals[k] > highest) continue;
+      if (weights[k] <= lower[k] && residuals[k] < lowest) continue;
+      active[kept++] = k;
+    }
+    return active.subarray(0, kept);
   }
 
   /** Takes in that `amount` of weight went from one item to another, and scans the residuals. */

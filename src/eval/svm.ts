@@ -23,6 +23,8 @@ export interface SvmResult {
 
 const COSTS = [1e-3, 1e-2, 1e-1, 1, 10, 100, 1000];
 const INNER_FOLDS = 5;
+/** Once this many items have had their say on C, further inner folds are skipped. */
+const ENOUGH_VALIDATED = 700;
 /** The kernel matrix of this many items takes 1 GiB. */
 const MOST_ITEMS = 16_384;
 const BLOCK_ROWS = 64;
@@ -130,7 +132,10 @@ export function svmCrossValidation(
   let [accuracy, validationAccuracy] = [0, 0];
   for (const outer of stratifiedFolds(items, labels, folds)) {
     const correct = new Int32Array(COSTS.length);
+    let validated = 0;
     for (const inner of stratifiedFolds(outer.kept, labels, INNER_FOLDS)) {
+      if (validated >= ENOUGH_VALIDATED) break;
+      validated += inner.heldOut.length;
       svmPredictions(kernel, labels, inner, COSTS).forEach((predicted, k) => {
         correct[k] += hits(predicted, inner.heldOut);
       });
@@ -139,7 +144,7 @@ export function svmCrossValidation(
     const predicted = svmPredictions(kernel, labels, outer, COSTS.slice(0, best + 1))[best];
     outer.heldOut.forEach((item, row) => (predictions[item] = predicted[row]));
     accuracy += (100 * hits(predicted, outer.heldOut)) / outer.heldOut.length / folds;
-    validationAccuracy += (100 * correct[best]) / outer.kept.length / folds;
+    validationAccuracy += (100 * correct[best]) / validated / folds;
   }
   return { accuracy, validationAccuracy, predictions };
 }

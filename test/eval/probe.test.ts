@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { openSession } from "../../src/dsl/session.js";
+import { fitInSession, fitOnHost } from "../../src/eval/fitting.js";
 import { LogisticRegression } from "../../src/eval/logistic-regression.js";
 import { accuracy } from "../../src/eval/metrics.js";
-import { linearProbe } from "../../src/eval/probe.js";
+import { fitProbe, linearProbe, probeFitting } from "../../src/eval/probe.js";
 
 const range = (start, end) => Int32Array.from({ length: end - start }, (_, i) => start + i);
 
@@ -32,9 +34,21 @@ describe.each(["wide", "shifted", "binary"])("the %s problem", (name) => {
   test("predictions agree with scikit-learn at every strength", () => {
     const model = new LogisticRegression(embeddings, labels, classes, split.train);
     for (const { strength, predictions } of fits) {
-      model.fit(strength);
+      fitOnHost(model.fit(strength));
       expect(accuracy(model.predict(range(0, labels.length)), predictions)).toBeGreaterThan(98.9);
     }
+  });
+
+  test("its weights and bias give its predictions", () => {
+    const { weights, bias, predictions } = fitProbe(embeddings, labels, classes, split);
+    const { rows, columns } = embeddings;
+    const values = Float32Array.from({ length: rows * classes }, (_, at) => {
+      const [item, label] = [Math.floor(at / classes), at % classes];
+      const row = embeddings.values.subarray(item * columns, (item + 1) * columns);
+      const product = row.reduce((sum, x, k) => sum + x * weights.values[k * classes + label], 0);
+      return product / (Math.hypot(...row) || 1) + bias[label];
+    });
+    expect(accuracy({ rows, columns: classes, values }, predictions)).toBe(100);
   });
 
   test("the probe picks the strength that scikit-learn's fits favour", () => {
@@ -102,4 +116,14 @@ describe("awkward input", () => {
     expect(() => probe(values, { test: split.train })).toThrow("in the split twice");
     expect(() => probe(values, { test: Int32Array.of(300) })).toThrow("Item 300");
   });
+});
+
+test("the probe in compiled kernels agrees with scikit-learn too", async () => {
+  const { embeddings, labels, classes, split, fits } = readFixture("shifted");
+  const session = await openSession({ backend: "native" });
+  const probe = await fitInSession(session, probeFitting(embeddings, labels, classes, split), 0);
+  await session.close();
+  expect(probe.strength).toBe(linearProbe(embeddings, labels, classes, split).strength);
+  const { predictions } = fits.find(({ strength }) => strength === probe.strength);
+  expect(accuracy(probe.predictions, predictions)).toBeGreaterThan(98.9);
 });

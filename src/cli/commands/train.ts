@@ -17,15 +17,17 @@ export interface TrainFlags extends MethodFlags {
 
 type Run = Omit<TrainResult, "embedding">;
 
-const meanOf = (values: readonly number[]): number => rounded(meanAndDeviation(values).mean, 2);
+const fourDigits = (value: number): number => Number(value.toPrecision(4));
+const meanOf = (values: readonly number[]): number => fourDigits(meanAndDeviation(values).mean);
 
 /** Means over the seeds. A curve is averaged point by point, over the seeds that reach the point. */
 function meanFigures(runs: readonly Figures[]): Figures {
-  const mean = (values: readonly number[]) => Number(meanAndDeviation(values).mean.toPrecision(4));
   const entries = Object.entries(runs[0]).map(([name, first]) => {
     const curves = runs.map((figures) => [figures[name] ?? []].flat());
     const length = Math.max(...curves.map((curve) => curve.length));
-    const means = Array.from({ length }, (_, k) => mean(curves.flatMap((curve) => curve[k] ?? [])));
+    const means = Array.from({ length }, (_, k) =>
+      meanOf(curves.flatMap((curve) => curve[k] ?? [])),
+    );
     return [name, typeof first === "number" ? means[0] : means];
   });
   return Object.fromEntries(entries);
@@ -39,10 +41,10 @@ function summarizeMetrics(metrics: readonly Metric[]) {
     name,
     protocol,
     mean: meanOf(scores),
-    std: rounded(meanAndDeviation(scores).deviation, 2),
+    std: fourDigits(meanAndDeviation(scores).deviation),
     untrained: meanOf(metrics.map(({ untrained }) => untrained)),
     validation: validations.length > 0 ? meanOf(validations) : null,
-    scores: scores.map((score) => rounded(score, 2)),
+    scores: scores.map(fourDigits),
     extra: meanFigures(metrics.map(({ extra }) => extra)),
   };
 }

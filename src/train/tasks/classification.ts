@@ -1,7 +1,8 @@
 /** Scores the classes of nodes or graphs: on one split, or by cross-validation. */
 import type { Dataset, Split } from "../../data/dataset.js";
 import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
-import { fitProbe } from "../../eval/probe.js";
+import { fitInSession } from "../../eval/fitting.js";
+import { probeFitting } from "../../eval/probe.js";
 import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/svm.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Inference } from "../model.js";
@@ -29,7 +30,8 @@ export function splitScorer(protocol: string, supervision: () => Supervision): S
     const { labels, classes, split } = supervision();
     const predictions = await ownPredictions(run, model);
     if (!predictions) {
-      return fitProbe(asMatrix(await run.collect(model.embedding)), labels, classes, split);
+      const embedding = asMatrix(await run.collect(model.embedding));
+      return fitInSession(run.session, probeFitting(embedding, labels, classes, split));
     }
     const validationAccuracy =
       split.validation.length > 0 ? accuracy(predictions, labels, split.validation) : undefined;
