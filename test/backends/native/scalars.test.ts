@@ -137,6 +137,13 @@ describe.each(variants)("scalar functions with $title", ({ title, environment })
   });
 });
 
+test("a subnormal argument counts as 0, and JavaScript keeps its own subnormals", async () => {
+  const tiny = Float32Array.of(1e-44, 1e-40);
+  const logs = await evaluateOn(await createNativeDevice(), tensor(tiny, ["x"]).log());
+  expect(logs.toArray()).toEqual([-Infinity, -Infinity]);
+  expect(Math.fround(tiny[1] / 2)).toBeGreaterThan(0);
+});
+
 test("a function gives the same bits for a scalar as in a vector", async () => {
   const device = await createNativeDevice();
   const samples = {

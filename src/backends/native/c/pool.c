@@ -66,6 +66,14 @@ static void relax(long turn) {
 static unsigned long float_mode(void) { return __builtin_ia32_stmxcsr(); }
 static void set_float_mode(unsigned long mode) { __builtin_ia32_ldmxcsr(mode); }
 #define FLUSH_SUBNORMALS 0x8040
+#elif defined(__aarch64__)
+static unsigned long float_mode(void) {
+  unsigned long mode;
+  __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+  return mode;
+}
+static void set_float_mode(unsigned long mode) { __asm__ volatile("msr fpcr, %0" : : "r"(mode)); }
+#define FLUSH_SUBNORMALS (1 << 24)
 #else
 static unsigned long float_mode(void) { return 0; }
 static void set_float_mode(unsigned long mode) { (void)mode; }
