@@ -54,3 +54,29 @@ export function requirePlaces(
   const places = `the positions [${positions.join(", ")}] of ${axesText(axes)}`;
   fail(operation, `the axes of ${typeText(x)} are not those at ${places}`);
 }
+
+/** `from` and `to` are allowed themselves, and `above` is not. */
+export interface Bounds {
+  readonly from?: number;
+  readonly above?: number;
+  readonly to?: number;
+  readonly whole?: boolean;
+}
+
+/** Refuses, by its name, a setting outside the bounds: `requireWithin("f", { rate }, { above: 0 })`. */
+export function requireWithin(
+  operation: string,
+  settings: Readonly<Record<string, number>>,
+  { from, above, to, whole }: Bounds,
+): void {
+  for (const [name, value] of Object.entries(settings)) {
+    const isNumber = whole ? Number.isInteger(value) : Number.isFinite(value);
+    const isHighEnough = value >= (from ?? -Infinity) && value > (above ?? -Infinity);
+    if (isNumber && isHighEnough && value <= (to ?? Infinity)) continue;
+    const limits = Object.entries({ "at least": from, above, "at most": to })
+      .filter(([, limit]) => limit !== undefined)
+      .map((limit) => limit.join(" "));
+    const wanted = `${whole ? "a whole number" : "a number"}, ${limits.join(" and ")}`;
+    fail(operation, `${name} must be ${wanted}, but is ${described(value)}`);
+  }
+}
