@@ -5,6 +5,7 @@ import { type Axis, axisText } from "../ir/axis.js";
 import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { type Node, typeText } from "../ir/node.js";
+import { zeroInitializer } from "../ir/operations.js";
 import { evaluateSize, type SizeBindings } from "../ir/size.js";
 import { toHostTensor } from "./host-data.js";
 
@@ -43,6 +44,7 @@ function uniformStream(seed: number, path: string): () => number {
 
 export class LeafStore {
   private readonly contents = new Map<Node, Contents>();
+  private zeros = new Float32Array();
   private readonly unnamed = new Map<Node, string>();
 
   constructor(
@@ -133,6 +135,12 @@ export class LeafStore {
     return path;
   }
 
+  /** Most state starts at 0. Engines copy what they are given, so one array serves all of it. */
+  private zerosFor(count: number): Float32Array {
+    if (this.zeros.length < count) this.zeros = new Float32Array(count);
+    return this.zeros.subarray(0, count);
+  }
+
   private initialValue(leaf: LeafNode, shape: readonly number[]): HostTensor {
     const { initializer } = leaf.op.leaf;
     if (!initializer) {
@@ -142,7 +150,10 @@ export class LeafStore {
     }
     const path = this.pathOf(leaf.op.leaf.startsAs ?? leaf);
     const count = shape.reduce((product, length) => product * length, 1);
-    const values = initializer(count, uniformStream(this.seed, path));
+    const values =
+      initializer === zeroInitializer
+        ? this.zerosFor(count)
+        : initializer(count, uniformStream(this.seed, path));
     return toHostTensor(path, new HostTensor(values, shape), leaf);
   }
 }

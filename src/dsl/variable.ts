@@ -3,7 +3,7 @@ import { axis, type Axis, sameAxes } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import { type Node, type TensorType, typeText } from "../ir/node.js";
-import type { Initializer, Leaf } from "../ir/operations.js";
+import { type Initializer, type Leaf, zeroInitializer } from "../ir/operations.js";
 import { fail } from "../ir/origin.js";
 import type { SizeBindings } from "../ir/size.js";
 import { checkedAxes, described } from "./checks.js";
@@ -151,8 +151,7 @@ export function indexInput<A extends Names, N extends string>(
 
 function initializerFor(operation: string, initial: Initializer | number): Initializer {
   if (typeof initial === "function") return initial;
-  // Most state starts at 0, and a fresh array of zeros costs neither time nor memory.
-  if (initial === 0) return (count) => new Float32Array(count);
+  if (initial === 0) return zeroInitializer;
   if (typeof initial === "number") return (count) => new Float64Array(count).fill(initial);
   const expected = "a number or an initialiser such as glorotInit(inputs, outputs)";
   return fail(operation, `its start must be ${expected}, but is ${described(initial)}`);

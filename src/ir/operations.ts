@@ -11,6 +11,8 @@ export type SegmentReducer = Exclude<Reducer, "logSumExp">;
 /** Gives `count` starting values from a source of uniform numbers in (0, 1). */
 export type Initializer = (count: number, uniform: () => number) => HostArray;
 
+export const zeroInitializer: Initializer = (count) => new Float32Array(count);
+
 /** A value that lives outside the program. Each `Leaf` object is a leaf of its own. */
 export interface Leaf {
   /** data: rarely replaced. input: given at each run. parameter: learned. state: updated. */

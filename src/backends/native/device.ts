@@ -137,7 +137,8 @@ class NativeDevice implements Device<Address, Address> {
 
 /** A device for the compiler that the environment names. */
 export async function createNativeDevice(environment = process.env): Promise<Device> {
-  const toolchain = await findToolchain(environment);
+  // The compiler is asked about itself while the foreign function library loads.
+  const [toolchain] = await Promise.all([findToolchain(environment), import("koffi")]);
   return new NativeDevice(toolchain, await loadRuntime(toolchain));
 }
 

@@ -1,5 +1,4 @@
 /** Loads the hand-written part of the native back end: threads, products, sorting and memory. */
-import koffi from "koffi";
 import { BackendError } from "../../ir/errors.js";
 import { LibraryCache, readC } from "./library-cache.js";
 import type { Toolchain } from "./toolchain.js";
@@ -18,7 +17,8 @@ export interface Runtime {
   run(recording: Address, callCount: number, milliseconds: Float64Array | null): void;
 }
 
-function bind(path: string): Runtime {
+async function bind(path: string): Promise<Runtime> {
+  const { default: koffi } = await import("koffi");
   const library = koffi.load(path);
   return {
     start: library.func("int arcgrad_start(int)"),
@@ -43,7 +43,7 @@ export async function loadRuntime(toolchain: Toolchain): Promise<Runtime> {
   const key = cache.keyOf(source);
   const path = cache.find(key) ?? (await cache.build(source, [key]));
   try {
-    return bind(path);
+    return await bind(path);
   } catch (error) {
     throw loadFailure(path, (error as Error).message);
   }

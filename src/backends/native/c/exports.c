@@ -46,6 +46,10 @@ uintptr_t arcgrad_allocate(size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (bytes >= HUGE_PAGE) madvise(start, total, MADV_HUGEPAGE);
 #endif
+#ifdef MADV_POPULATE_WRITE
+  /* One call is much cheaper than a fault for each page. Larger buffers are left to all threads. */
+  if (is_large && bytes < 16 * HUGE_PAGE) madvise(start, total, MADV_POPULATE_WRITE);
+#endif
   ((Allocation *)(start + lead))[-1] = (Allocation){start, is_large ? total : 0};
   return (uintptr_t)(start + lead);
 }
