@@ -24,7 +24,9 @@ export interface Judged {
 export function pavpu(predictions: readonly Judged[], thresholds = 11): number[] {
   if (predictions.length === 0 || !Number.isInteger(thresholds) || thresholds < 2) {
     const given = `${predictions.length} and ${thresholds}`;
-    throw new ArcgradError(`PAVPU needs 1 or more predictions and 2 or more thresholds, not ${given}.`);
+    throw new ArcgradError(
+      `PAVPU needs 1 or more predictions and 2 or more thresholds, not ${given}.`,
+    );
   }
   const low = predictions.reduce((least, each) => Math.min(least, each.uncertainty), Infinity);
   const high = predictions.reduce((most, each) => Math.max(most, each.uncertainty), -Infinity);

@@ -10,15 +10,16 @@ export const phasesOf = (model: Model<Item>): readonly Phase[] =>
   "phases" in model ? model.phases : [model];
 
 /** Builds a method with those of `options` that it has, and its defaults for the rest. */
-export function buildModel(
+export function buildModel<I extends Item>(
   base: Method,
   graph: Graph,
   options: OptionsOf<Defaults>,
-  context: Context<Item>,
-): Model<Item> {
+  context: Context<I>,
+): Model<I> {
   const defaults: Defaults = { steps: 0, ...base.defaults };
   const known = Object.entries(options).filter(([name]) => Object.hasOwn(defaults, name));
-  return base.build(graph, resolveOptions(defaults, Object.fromEntries(known)), context);
+  const own = resolveOptions(defaults, Object.fromEntries(known));
+  return base.build(graph, own, context as Context<Item>) as Model<I>;
 }
 
 /** Gets, before the usual arguments, a function that builds the base model on a graph. */
