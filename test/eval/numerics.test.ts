@@ -108,6 +108,26 @@ test("repeat unrolls a loop that can be differentiated", async () => {
   expect(() => repeat(1.5, x, (state) => state)).toThrow(/whole number/);
 });
 
+test("the turns of a loop share their kernels", async () => {
+  const plan = tensor(
+    [
+      [1, 2],
+      [3, 4],
+    ],
+    ["row", "column"],
+  );
+  const balance = (p) => p.div(p.sum(1)).div(p.div(p.sum(1)).sum(0));
+  const session = await openSession({ backend: "native" });
+  const distinctKernels = async (turns) => {
+    const { schedule } = (
+      await session.compile({ outputs: repeat(turns, plan, balance) })
+    ).explain();
+    return new Set(schedule.map(({ source }) => source)).size;
+  };
+  expect(await distinctKernels(24)).toBe(await distinctKernels(12));
+  await session.close();
+});
+
 test("compiled k-means finds blobs from seeds, and revives an empty cluster", async () => {
   const points = tensor(
     [0, 1, 10, 11, 30, 31].map((x) => [x, 0]),
