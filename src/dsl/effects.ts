@@ -34,6 +34,17 @@ export function after<T extends Tree>(updates: readonly Update[], expressions: T
   return mapTree("after", expressions, (_, k) => new Tensor(replaced[k]));
 }
 
+/** An expression as it would be with `replacement` wherever it reads `original`. */
+export function replacing<A extends Names, B extends Names>(
+  original: Tensor<A>,
+  replacement: Tensor<NoInfer<A>>,
+  expression: Tensor<B>,
+): Tensor<B> {
+  const [from, to, root] = [original, replacement, expression].map((x) => nodeOf("replacing", x));
+  requireSameAxes("replacing", from, to);
+  return new Tensor(substitute([root], new Map([[from, to]]))[0]);
+}
+
 type Shapes = readonly (readonly Axis[])[];
 type NamesOf<Axes extends readonly Axis[]> = { -readonly [K in keyof Axes]: Axes[K]["name"] };
 

@@ -49,6 +49,16 @@ export class Key {
     return new Tensor(apply("unitInterval", this.bits("uniform", axes)));
   }
 
+  /** Uniform numbers that depend on two integers, not on positions: equal pairs get equal numbers. */
+  uniformFor<A extends Names>(first: Tensor<A, "i32">, second: Tensor<A, "i32">): Tensor<A> {
+    const [a, b] = [nodeOf("uniformFor", first), nodeOf("uniformFor", second)];
+    const [low, high] = this.words.map((word) => ir.view(word, a.axes, []));
+    const bits = asOperation("uniformFor", () =>
+      apply("hash", b, apply("hash", a, low, high), low),
+    );
+    return new Tensor(apply("unitInterval", bits));
+  }
+
   /** Standard normal numbers, by the Box-Muller transform. */
   normal<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
     checkedAxes("normal", axes);

@@ -15,6 +15,26 @@ export const dropEdges = (graph: Graph, rate: Operand<["edge"]>, key: Key): Grap
   weight: asOperation("dropEdges", () => where(key.bernoulli([graph.edge], rate), 0, graph.weight)),
 });
 
+/** Drops both directions of an edge together. Its fate depends on the key and its two ends alone. */
+export function dropUndirectedEdges(graph: Graph, rate: number, key: Key): Graph {
+  if (!(rate >= 0 && rate <= 1)) {
+    fail("dropUndirectedEdges", `the rate must be from 0 to 1, but is ${rate}`);
+  }
+  const { source, target, weight } = graph;
+  const draw = key.uniformFor(source.minimum(target), source.maximum(target));
+  return { ...graph, weight: where(draw.less(Math.fround(rate)), 0, weight) };
+}
+
+/** Zeroes the features and the edges of some nodes. Each keeps its row, so views stay aligned. */
+export function dropNodes(graph: Graph, rate: Operand<["node"]>, key: Key): Graph {
+  const kept = asOperation("dropNodes", () => key.bernoulli([graph.node], rate).not().toF32());
+  const weight = graph.weight.mul(kept.gather(graph.source)).mul(kept.gather(graph.target));
+  return { ...graph, x: graph.x.mul(kept), weight };
+}
+
+/** Marks a method's first view, where a wrapper such as RES adds its noise. `views` calls it. */
+export const firstView = (graph: Graph, key: Key): Graph => graph.viewNoise?.(graph, key) ?? graph;
+
 /** Zeroes whole feature columns, and rescales nothing. */
 export const maskFeatures = (graph: Graph, rate: Operand<["feature"]>, key: Key): Graph => ({
   ...graph,
@@ -45,8 +65,8 @@ export function views(graph: Graph, { edgeDrop, featureDrop }: ViewRates, key: K
     );
   }
   return key.split(edgeDrop.length).map((own, k) => {
-    const [edges, features, layers] = own.split(3);
-    const thinned = dropEdges(graph, edgeDrop[k], edges);
+    const [edges, features, layers, noise] = own.split(4);
+    const thinned = dropEdges(k === 0 ? firstView(graph, noise) : graph, edgeDrop[k], edges);
     return inTraining(maskFeatures(thinned, featureDrop[k], features), layers);
   });
 }

@@ -1,4 +1,5 @@
 import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
+import type { Key } from "../dsl/random.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index, Names } from "../dsl/types.js";
 import type { Axis } from "../ir/axis.js";
@@ -20,6 +21,8 @@ export interface Graph {
   readonly weight: Tensor<["edge"]>;
   readonly graphOfNode: Index<["node"], "graph">;
   readonly mode: Mode;
+  /** Noise that a wrapper adds to the first view of a contrastive method. See `firstView`. */
+  readonly viewNoise?: (view: Graph, key: Key) => Graph;
 }
 
 /** Each node's weighted sum over its incoming edges. */
