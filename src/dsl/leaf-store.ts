@@ -35,11 +35,15 @@ function soleVariable({ size: { terms } }: Axis): string | undefined {
   return isSole ? terms[0].variables[0] : undefined;
 }
 
-function uniformStream(seed: number, path: string): () => number {
+function uniformStream(seed: number, path: string, count: number): () => Float32Array {
   const key = [...path].reduce((word, letter) => hash(letter.codePointAt(0)!, word, 0), 0);
   const mixedSeed = hash(0, seed | 0, key);
-  let counter = 0;
-  return () => unitInterval(hash(counter++, mixedSeed, key));
+  let draws = 0;
+  return () => {
+    const [values, first] = [new Float32Array(count), count * draws++];
+    for (let at = 0; at < count; at++) values[at] = unitInterval(hash(first + at, mixedSeed, key));
+    return values;
+  };
 }
 
 export class LeafStore {
@@ -153,7 +157,7 @@ export class LeafStore {
     const values =
       initializer === zeroInitializer
         ? this.zerosFor(count)
-        : initializer(count, uniformStream(this.seed, path));
+        : initializer(count, uniformStream(this.seed, path, count));
     return toHostTensor(path, new HostTensor(values, shape), leaf);
   }
 }

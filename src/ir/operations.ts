@@ -8,8 +8,8 @@ import type { Size, SizeBindings } from "./size.js";
 export type Reducer = "sum" | "max" | "min" | "logSumExp";
 export type SegmentReducer = Exclude<Reducer, "logSumExp">;
 
-/** Gives `count` starting values from a source of uniform numbers in (0, 1). */
-export type Initializer = (count: number, uniform: () => number) => HostArray;
+/** Gives `count` starting values. Each call of `uniforms` gives as many new numbers in (0, 1). */
+export type Initializer = (count: number, uniforms: () => Float32Array) => HostArray;
 
 export const zeroInitializer: Initializer = (count) => new Float32Array(count);
 

@@ -1,25 +1,25 @@
 import type { Initializer } from "../ir/operations.js";
 
-function drawn(count: number, draw: () => number): Float32Array {
-  const values = new Float32Array(count);
-  for (let at = 0; at < count; at++) values[at] = draw();
-  return values;
-}
-
 /** Uniform between -bound and bound. */
 export const uniformInit =
   (bound: number): Initializer =>
-  (count, uniform) =>
-    drawn(count, () => (2 * uniform() - 1) * bound);
+  (count, uniforms) => {
+    const values = uniforms();
+    for (let at = 0; at < count; at++) values[at] = (2 * values[at] - 1) * bound;
+    return values;
+  };
 
 /** Normal, with mean 0. */
 export const normalInit =
   (deviation: number): Initializer =>
-  (count, uniform) =>
-    drawn(
-      count,
-      () => deviation * Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform()),
-    );
+  (count, uniforms) => {
+    const [values, turns] = [uniforms(), uniforms()];
+    for (let at = 0; at < count; at++) {
+      const radius = Math.sqrt(-2 * Math.log(values[at]));
+      values[at] = deviation * radius * Math.cos(2 * Math.PI * turns[at]);
+    }
+    return values;
+  };
 
 /** Glorot and Bengio (2010): uniform, with variance 2 / (inputs + outputs). */
 export const glorotInit = (inputs: number, outputs: number): Initializer =>
