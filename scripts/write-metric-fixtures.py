@@ -10,7 +10,7 @@ import numpy as np
 import sklearn
 from sklearn import metrics
 from sklearn.cluster import KMeans
-from sklearn.svm import SVC
+from sklearn.svm import SVC, LinearSVC
 
 FIXTURE = Path(__file__).resolve().parent.parent / "test" / "eval" / "fixtures" / "metrics.json"
 COSTS = [10.0**exponent for exponent in range(-3, 4)]
@@ -42,15 +42,15 @@ def partition(labels, clusters):
 def svm(classes, train_size=100):
     labels = random.integers(classes, size=200)
     points = (3 + random.normal(size=(classes, 5))[labels] + random.normal(size=(200, 5))).round(2)
-    centred = points - points.mean(0)
     models = {
-        "rbf": (points, {"gamma": 1 / (5 * points.var())}),
-        "linear": (centred / np.sqrt((centred**2).sum(1).mean()), {}),
+        "rbf": lambda cost: SVC(C=cost, gamma=1 / (5 * points.var())),
+        # A large constant input all but frees the intercept from the penalty.
+        "linear": lambda cost: LinearSVC(C=cost, dual=False, intercept_scaling=300, tol=1e-12),
     }
+    inputs = points - points.mean(0)
 
     def predict(kernel, cost):
-        inputs, options = models[kernel]
-        model = SVC(C=cost, kernel=kernel, **options).fit(inputs[:train_size], labels[:train_size])
+        model = models[kernel](cost).fit(inputs[:train_size], labels[:train_size])
         return "".join(map(str, model.predict(inputs[train_size:])))
 
     return {

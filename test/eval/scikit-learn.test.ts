@@ -2,7 +2,8 @@ import { readFileSync } from "node:fs";
 import { accuracy, averagePrecision, clusterScores, hitsAt, hostEigen, hostKMeans } from "arcgrad";
 import { HostRandom, macroF1, rocAuc, svmCrossValidation } from "arcgrad";
 import { describe, expect, test } from "vitest";
-import { kernelMatrix, svmPredictions } from "../../src/eval/svm.js";
+import { linearSvm } from "../../src/eval/linear-svm.js";
+import { rbfSvm } from "../../src/eval/rbf-svm.js";
 
 const known = JSON.parse(readFileSync(new URL("fixtures/metrics.json", import.meta.url), "utf8"));
 const range = (start, end) => Int32Array.from({ length: end - start }, (_, i) => start + i);
@@ -37,11 +38,28 @@ describe.each(known.svms)("classes in Gaussian blobs (%#)", ({ trainSize, ...eac
   const labels = Int32Array.from(each.labels);
   const points = { rows: labels.length, columns: 5, values: Float32Array.from(each.values) };
 
-  test.each(["rbf", "linear"])("the %s SVM predicts as SVC does at every C", (kind) => {
+  test.each(["rbf", "linear"])("the %s SVM predicts as scikit-learn does at every C", (kind) => {
     const fold = { kept: range(0, trainSize), heldOut: range(trainSize, labels.length) };
-    svmPredictions(kernelMatrix(points, kind), labels, fold, known.costs).forEach((ours, k) => {
-      expect(accuracy(ours, Int32Array.from(each.predictions[kind][k]))).toBeGreaterThan(98.9);
-    });
+    ({ rbf: rbfSvm, linear: linearSvm })
+      [kind](points, labels)(fold, known.costs)
+      .forEach((ours, k) => {
+        expect(accuracy(ours, Int32Array.from(each.predictions[kind][k]))).toBeGreaterThan(98.9);
+      });
+  });
+
+  test("the linear SVM is not thrown by many empty columns, or by one of a huge scale", () => {
+    const fold = { kept: range(0, 60), heldOut: range(60, 100) };
+    const predict = (columns, entry) => {
+      const values = Float32Array.from({ length: 100 * columns }, (_, at) =>
+        entry(Math.floor(at / columns), at % columns),
+      );
+      return linearSvm({ rows: 100, columns, values }, labels)(fold, [0.1])[0];
+    };
+    const own = (row, column) => (column < 5 ? points.values[5 * row + column] : 0);
+    expect(predict(101, own)).toEqual(predict(5, own));
+    const withNoise = (scale) =>
+      predict(6, (row, column) => (column < 5 ? own(row, column) : scale * Math.sin(row)));
+    expect(withNoise(1e5)).toEqual(withNoise(100));
   });
 
   test("cross-validation finds the classes, and nothing in shuffled labels", () => {
@@ -65,5 +83,6 @@ test("the SVM scores equal embeddings as the larger class, and refuses too few i
   const labels = range(0, 30).map((item) => Number(item < 10));
   const equal = { rows: 30, columns: 1, values: new Float32Array(30) };
   expect(svmCrossValidation(equal, labels).accuracy).toBeCloseTo(200 / 3, 10);
+  expect(svmCrossValidation(equal, labels, { kernel: "linear" }).accuracy).toBeCloseTo(200 / 3, 10);
   expect(() => svmCrossValidation(equal, labels, { folds: 31 })).toThrow(/30 labelled items/);
 });
