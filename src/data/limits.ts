@@ -1,7 +1,7 @@
 // Sizes above real use. Beyond them a file gets a message, before memory runs out.
 import { fileError } from "./files/file-error.js";
 
-/** A JavaScript Map, which holds the ids, ends at 2^24 entries. */
+/** A JavaScript Map or Set ends at 2^24 entries. */
 export const MOST_NODES = 16_000_000;
 export const MOST_CELLS = 50_000_000;
 export const MOST_COLUMNS = 100_000;

@@ -1,7 +1,8 @@
 import { fileError } from "./files/file-error.js";
 import { MOST_NODES } from "./limits.js";
+import { TextNumbers } from "./text-numbers.js";
 
-/** Ids below this are looked up in an array, which is several times faster than a Map. */
+/** Ids of up to this many digits are looked up in an array, with no hashing. */
 const SMALL_NUMBER_DIGITS = 7;
 /** V8 stores a slice of this length or more as a view, which keeps the whole piece of text alive. */
 const SHORTEST_VIEW = 13;
@@ -10,7 +11,7 @@ const WHOLE_NUMBER = /^(?:0|-?[1-9]\d{0,14})$/;
 /** Numbers ids from 0 as they first appear. They stay text, so 7, 007 and 7.0 are three nodes. */
 export class NodeIndex {
   readonly ids: string[] = [];
-  private readonly byText = new Map<string, number>();
+  private readonly byText = new TextNumbers();
   /** Holds each node's number plus 1, so that 0 means absent. */
   private byNumber = new Int32Array(1024);
 
@@ -28,7 +29,7 @@ export class NodeIndex {
   /** -1 for an unknown id. */
   find(id: string): number {
     const number = smallNumber(id);
-    if (number < 0) return this.byText.get(id) ?? -1;
+    if (number < 0) return this.byText.get(id);
     return number < this.byNumber.length ? this.byNumber[number] - 1 : -1;
   }
 

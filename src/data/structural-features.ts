@@ -4,6 +4,7 @@ import type { StructuralRecipe } from "./attributes/feature-schema.js";
 import type { Dataset } from "./dataset.js";
 import type { EdgeList } from "./edges.js";
 import { degreeFeatures, firstColumns, joinColumns } from "./features.js";
+import { hashText, scramble } from "./hashing.js";
 
 /** Each undirected edge is listed both ways. */
 export interface GraphShape extends EdgeList {
@@ -17,7 +18,10 @@ const DEGREE_COLUMNS = 16;
 const BLOCK = 16;
 const POSITION_BLOCKS = 3;
 const WIDTH = DEGREE_COLUMNS + POSITION_BLOCKS * BLOCK;
-const SMOOTHING_ROUNDS = 3;
+const EDGES_AT_ONCE = 256;
+const SMOOTHING_ROUNDS = 2;
+/** Linked nodes often differ in degree, so at full weight this part would push them apart. */
+const DEGREE_WEIGHT = 0.5;
 const DEGREE_STEPS_PER_DOUBLING = 1.5;
 
 export function describeRecipe(recipe: StructuralRecipe): string {
@@ -71,7 +75,7 @@ function degreesAndPositions(graph: GraphShape): Float32Array {
   let [current, next] = [new Float32Array(nodes * BLOCK), new Float32Array(nodes * BLOCK)];
   for (let block = 0; block < POSITION_BLOCKS; block++) {
     const firstColumn = DEGREE_COLUMNS + block * BLOCK;
-    drawSigns(seeds, degree, block, current);
+    drawSigns(seeds, block, current);
     for (let round = 0; round < SMOOTHING_ROUNDS; round++) {
       averageNeighbours(graph, degree, current, next);
       [current, next] = [next, current];
@@ -81,23 +85,21 @@ function degreesAndPositions(graph: GraphShape): Float32Array {
   return values;
 }
 
-/** Shares a weight of 1 between the two nearest steps of a logarithmic scale. */
+/** Shares a fixed weight between the two nearest steps of a logarithmic scale. */
 function addDegrees(degree: Int32Array, values: Float32Array): void {
   degree.forEach((count, node) => {
     const step = Math.min(DEGREE_STEPS_PER_DOUBLING * Math.log2(1 + count), DEGREE_COLUMNS - 1);
     const below = Math.min(Math.floor(step), DEGREE_COLUMNS - 2);
-    values[node * WIDTH + below] = below + 1 - step;
-    values[node * WIDTH + below + 1] = step - below;
+    values[node * WIDTH + below] = DEGREE_WEIGHT * (below + 1 - step);
+    values[node * WIDTH + below + 1] = DEGREE_WEIGHT * (step - below);
   });
 }
 
-/** A hub's signs are damped, since they reach many nodes and say little about each. */
-function drawSigns(seeds: Int32Array, degree: Int32Array, block: number, out: Float32Array): void {
+function drawSigns(seeds: Int32Array, block: number, out: Float32Array): void {
   seeds.forEach((seed, node) => {
     const bits = scramble(seed + Math.imul(block, 0x9e3779b9));
-    const size = 1 / Math.sqrt(1 + degree[node]);
     for (let column = 0; column < BLOCK; column++) {
-      out[node * BLOCK + column] = (bits >> column) & 1 ? size : -size;
+      out[node * BLOCK + column] = (bits >> column) & 1 ? 1 : -1;
     }
   });
 }
@@ -110,10 +112,20 @@ function averageNeighbours(
   means: Float32Array,
 ): void {
   means.set(rows);
-  for (let edge = 0; edge < source.length; edge++) {
-    const from = source[edge] * BLOCK;
-    const to = target[edge] * BLOCK;
-    for (let column = 0; column < BLOCK; column++) means[to + column] += rows[from + column];
+  for (let first = 0; first < source.length; first += EDGES_AT_ONCE) {
+    const end = Math.min(first + EDGES_AT_ONCE, source.length);
+    // This loop is short enough for many cache misses to overlap, and brings in the whole rows.
+    for (let edge = first; edge < end; edge++) {
+      const from = source[edge] * BLOCK;
+      const to = target[edge] * BLOCK;
+      means[to] += rows[from];
+      means[to + BLOCK - 1] += rows[from + BLOCK - 1];
+    }
+    for (let edge = first; edge < end; edge++) {
+      const from = source[edge] * BLOCK;
+      const to = target[edge] * BLOCK;
+      for (let column = 1; column < BLOCK - 1; column++) means[to + column] += rows[from + column];
+    }
   }
   for (let node = 0; node < degree.length; node++) {
     const share = 1 / (1 + degree[node]);
@@ -132,18 +144,4 @@ function addDirections(rows: Float32Array, values: Float32Array, firstColumn: nu
       values[node * WIDTH + firstColumn + column] += factor * rows[node * BLOCK + column];
     }
   }
-}
-
-/** FNV-1a. */
-function hashText(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash;
-}
-
-/** The finaliser of MurmurHash3. */
-function scramble(seed: number): number {
-  const first = Math.imul(seed ^ (seed >>> 16), 0x85ebca6b);
-  const second = Math.imul(first ^ (first >>> 13), 0xc2b2ae35);
-  return second ^ (second >>> 16);
 }

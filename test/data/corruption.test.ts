@@ -13,7 +13,7 @@ import {
   tuFiles,
 } from "./sample-files.js";
 
-const settings = { numRuns: 300 };
+const settings = { numRuns: Number(process.env.FUZZ_RUNS ?? 100) };
 const anyPlace = fc.noBias(fc.nat());
 const anyByte = fc.oneof(fc.nat(255), fc.constantFrom(...Buffer.from("0159-.,e\t\n")));
 

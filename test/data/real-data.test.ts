@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { describeDataset } from "../../src/data/dataset.js";
-import { loadDataset } from "../../src/data/load.js";
+import { describeData, describeDataset } from "../../src/data/dataset.js";
+import { loadData, loadDataset } from "../../src/data/load.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 
 // Path, format, graphs, nodes, edges, features, classes, stored splits.
@@ -27,6 +27,19 @@ const DATA_SETS = [
   ["IMDB-BINARY", "tu", 1000, 19773, 96531, 32, 2, 0],
   ["BZR", "tu", 405, 14479, 15535, 3 + 10, 2, 0],
   ["COX2", "tu", 467, 19252, 20289, 3 + 8, 2, 0],
+  ["cora_linqs", "linqs", 1, 2708, 5278, 1433, 7, 0],
+  ["as20", "edge-list", 1, 6474, 12572, 64, 0, 0],
+  ["quakers", "node-edge-tables", 1, 96, 162, 58, 0, 0],
+  ["quakers/quakers-network.graphml", "graphml", 1, 96, 162, 64, 0, 0],
+  ["asoiaf", "node-edge-tables", 1, 796, 2823, 64, 0, 0],
+  ["polbooks", "gml", 1, 105, 441, 64, 3, 0],
+  ["football", "gml", 1, 115, 613, 64, 12, 0],
+  ["karate", "matrix-market", 1, 34, 78, 64, 0, 0],
+  ["karate/karate.json", "node-link", 1, 34, 78, 3, 2, 0],
+  ["chesapeake", "matrix-market", 1, 39, 170, 64, 0, 0],
+  ["community-small", "networkx-pickle", 100, 1528, 3515, 32, 0, 1],
+  ["ego-small", "networkx-pickle", 200, 1282, 1739, 32, 0, 1],
+  ["grid", "networkx-pickle", 100, 21639, 40333, 32, 0, 1],
 ];
 
 for (const [path, format, graphs, nodes, edges, features, classes, splits] of DATA_SETS) {
@@ -57,4 +70,28 @@ dataTest("CiteSeer's 15 nodes without a row have no label and no features", asyn
 dataTest("the incomplete PubMed folder points to the npz beside it", async () => {
   const message = /lacks ind\.pubmed\.allx.*pubmed_rebuilt\.npz/;
   await expect(loadDataset(dataPath("pubmed"))).rejects.toThrow(message);
+});
+
+const OTHER_KINDS = {
+  digits: { images: 1797, height: 8, width: 8, channels: 1, classes: 10 },
+  mnist_5k: { images: 5000, height: 28, width: 28, channels: 1, classes: 10 },
+  "pretrained/cifar10_200.npz": { images: 200, height: 32, width: 32, channels: 3, classes: 10 },
+  "video-games": { users: 24303, items: 10672, interactions: 231780 },
+};
+
+for (const [path, counts] of Object.entries(OTHER_KINDS)) {
+  dataTest(`${path} has its published counts`, async () => {
+    expect(describeData(await loadData(dataPath(path)))).toMatchObject(counts);
+  });
+}
+
+dataTest("BBBP has its published labels and an 80/10/10 split", async () => {
+  const { labels, splits } = await loadDataset(dataPath("bbbp"));
+  expect([labels.length, labels.filter(Boolean).length]).toEqual([2050, 1567]);
+  expect(Object.values(splits[0]).map((part) => part.length)).toEqual([1640, 205, 205]);
+});
+
+dataTest("ESOL's targets are the measured values, not the predicted ones", async () => {
+  const { targets } = await loadDataset(dataPath("esol"));
+  expect([targets.length, targets[0]]).toEqual([1128, Math.fround(-0.77)]);
 });

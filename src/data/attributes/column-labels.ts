@@ -6,6 +6,7 @@ import {
   type Column,
   countCategories,
   holdsNumbers,
+  noteLookalikes,
   numbersOf,
   sortCategories,
 } from "./column.js";
@@ -38,9 +39,7 @@ export function labelsFromColumn(column: Column, rows: number, notes: string[]):
   const respaced = column.cells.find((cell) => /\s\s/.test(cell));
   if (respaced)
     notes.push(`The label ${quote(respaced)} counts as ${quote(categoryOf(respaced))}.`);
-  if (new Set(classNames.map((name) => name.toLowerCase())).size < classNames.length) {
-    notes.push("Some labels differ only in letter case. They count as different classes.");
-  }
+  noteLookalikes(column.name, classNames, notes);
   return { labelling: { labels, classes: classNames.length, classNames } };
 }
 

@@ -18,7 +18,7 @@ const TRUTH_VALUES = new Map([
   ["false", 0],
 ]);
 /** Above this share of numbers, the other cells are taken for mistakes. */
-const MOSTLY = 0.8;
+const MOSTLY = 2 / 3;
 const MOSTLY_DISTINCT = 0.75;
 const FEW_ROWS = 20;
 
@@ -57,8 +57,22 @@ function numberAt({ name, cells, numbers, placeOf }: Column, row: number): numbe
 
 /** Runs of spaces count as one, and pandas' 1.0 for a 1 in a column with gaps counts as 1. */
 export function categoryOf(cell: string): string {
-  const spaced = cell.replace(/\s+/g, " ").replace(/^(-?\d+)[.,]0+$/, "$1");
-  return spaced.normalize("NFC");
+  return cell.replace(/\s+/g, " ").replace(/^(-?\d+)[.,]0+$/, "$1");
+}
+
+/** Whether "A" and "a" are one category only the user knows, so they stay apart, with a note. */
+export function noteLookalikes(name: string, categories: readonly string[], notes: string[]): void {
+  const seen = new Map<string, string>();
+  for (const category of categories) {
+    const plain = category.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+    const twin = seen.get(plain);
+    if (twin !== undefined) {
+      const pair = `${quote(twin)} and ${quote(category)}`;
+      notes.push(`In ${quote(name)}, ${pair} look alike, but count as different values.`);
+      return;
+    }
+    seen.set(plain, category);
+  }
 }
 
 /** How often each category occurs. Unlike NA, "None" is a likely category, so it counts. */

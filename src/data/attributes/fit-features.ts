@@ -1,7 +1,14 @@
 // Looks at the columns once, and writes down how each becomes features.
 import { quote, quoteAll } from "../files/file-error.js";
 import type { ColumnOptions } from "../load-options.js";
-import { type Column, countCategories, holdsNumbers, numbersOf, sortCategories } from "./column.js";
+import {
+  type Column,
+  countCategories,
+  holdsNumbers,
+  noteLookalikes,
+  numbersOf,
+  sortCategories,
+} from "./column.js";
 import type { CategoryFeature, ColumnFeature, NumberFeature } from "./feature-schema.js";
 
 type Scaling = NonNullable<ColumnOptions["scaling"]>;
@@ -49,6 +56,7 @@ function fitCategories(column: Column, notes: string[]): CategoryFeature {
     const cut = `Of the ${counts.size} categories of ${quote(column.name)}`;
     notes.push(`${cut}, the ${kept.length} most common were kept. --category-columns keeps all.`);
   }
+  noteLookalikes(column.name, kept, notes);
   return { type: "category", name: column.name, categories: sortCategories(kept) };
 }
 

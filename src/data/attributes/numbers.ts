@@ -7,6 +7,8 @@ const MISSING = /^(?:|na|n\/a|nan|null|none|<na>|#n\/a|\\n|[-?.–—])$/i;
 const SPREADSHEET_ERROR = /^#(?:N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!)/;
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const CURRENCY = /^([+-]?)[$€£¥]\s?|\s?[$€£¥]$/;
+const FULL_WIDTH = /[\uff01-\uff5e]/g;
+const ACCOUNTING_MINUS = /^\((.*)\)$|^([\d.,]+)-$/;
 const GROUPED = {
   point: /^[+-]?[1-9]\d{0,2}(?:[,\s'’]\d{3})+(?:\.\d*)?$/,
   comma: /^[+-]?[1-9]\d{0,2}(?:[.\s'’]\d{3})+(?:,\d*)?$/,
@@ -22,11 +24,13 @@ export const parsePlain = (cell: string): number => (PLAIN.test(cell) ? Number(c
 
 export function isNumber(cell: string): boolean {
   if (PLAIN.test(cell)) return true;
+  if (!/[\d\uff10-\uff19]/.test(cell)) return false;
   return !Number.isNaN(parseWith("point", cell)) || !Number.isNaN(parseWith("comma", cell));
 }
 
 function parseWith(mark: Mark, cell: string): number {
-  const signed = cell.replace("−", "-").replace(/^\((.*)\)$/, "-$1");
+  const narrow = cell.replace(FULL_WIDTH, (character) => character.normalize("NFKC"));
+  const signed = narrow.replace("−", "-").replace(ACCOUNTING_MINUS, "-$1$2");
   const percent = signed.endsWith("%");
   let digits = percent ? signed.slice(0, -1).trimEnd() : signed.replace(CURRENCY, "$1");
   if (GROUPED[mark].test(digits)) digits = digits.replace(GROUP_MARKS[mark], "");

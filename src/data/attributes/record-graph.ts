@@ -28,6 +28,8 @@ export interface RecordGraph {
   readonly place: string;
   readonly nodes: readonly NodeRecord[];
   readonly edges: readonly EdgeRecord[];
+  /** Attribute names in the order that the file declares them, which the columns then follow. */
+  readonly declared?: readonly string[];
 }
 
 export function storedFromRecords(
@@ -48,7 +50,8 @@ export function storedFromRecords(
     notes.push(`Nodes that only edges mention were added: ${quoteAll(undeclared)}.`);
   }
 
-  const names = attributeNames(graph.nodes);
+  const used = new Set(attributeNames(graph.nodes));
+  const names = [...new Set([...(graph.declared ?? []), ...used])].filter((key) => used.has(key));
   checkTableSize(place, graph.nodes.length, names.length);
   const columns = names.map((attribute) => ({
     name: attribute,

@@ -65,6 +65,10 @@ function firstTwoColumns({ path, names, hasHeader, sample }: Table, notes: strin
     const cause = `its columns (${quoteAll(names)}) look like those of a table of nodes`;
     throw fileError(path, cause, `Pass the edges and give this with --nodes, or ${NAME_THE_ENDS}`);
   }
+  if (hasHeader && findKnown(names.slice(first, first + 2), ["weight"]) >= 0) {
+    const cause = `its columns (${quoteAll(names)}) do not start with the two ends of an edge`;
+    throw fileError(path, cause, `To read it, ${NAME_THE_ENDS}`);
+  }
   if (!hasHeader && names.length > WIDEST_BARE_LIST) {
     const cause = `it has ${names.length} columns and no header`;
     throw fileError(place, cause, `If it lists edges, ${NAME_THE_ENDS}, counting from 1`);

@@ -49,7 +49,8 @@ async function readGraphml(folder: Folder, file: string): Promise<StoredData> {
 
   const { nodes, edges, hyperedges } = document;
   if (hyperedges > 0) notes.push(`Hyperedges dropped: ${hyperedges}.`);
-  const records = { name: stemOf(file), format: "graphml", place: path, nodes, edges };
+  const declared = [...document.keys.values()].map((key) => key.name);
+  const records = { name: stemOf(file), format: "graphml", place: path, nodes, edges, declared };
   return storedFromRecords(records, folder.options, notes);
 }
 
@@ -57,9 +58,9 @@ async function readGraphml(folder: Folder, file: string): Promise<StoredData> {
 class GraphmlDocument {
   readonly nodes: NodeRecord[] = [];
   readonly edges: EdgeRecord[] = [];
+  readonly keys = new Map<string, Key>();
   hyperedges = 0;
   private graphs = 0;
-  private readonly keys = new Map<string, Key>();
   private readonly stack: Element[] = [];
 
   open(tag: Tag, place: string): void {

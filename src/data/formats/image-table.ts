@@ -5,6 +5,7 @@ import type { ImageSet } from "../dataset.js";
 import { atLine, invalid, quote } from "../files/file-error.js";
 import { NO_COLUMN } from "../load-options.js";
 import { NumberList } from "../number-list.js";
+import { filledWidth } from "../text/cells.js";
 import { Table } from "../text/table.js";
 import { type Folder, stemOf } from "./folder.js";
 import type { Format } from "./format.js";
@@ -17,6 +18,12 @@ const NEARLY_ALWAYS = 0.95;
 
 const isByte = (value: number) => (value & 0xff) === value;
 
+/** A row of only 0 and 1 is more likely part of an adjacency matrix. */
+function isImage(cells: string[]): boolean {
+  const values = cells.map(parsePlain);
+  return values.every(isByte) && values.some((value) => value > 1);
+}
+
 export const imageTable: Format = {
   name: "image-table",
   description: "a table with the pixels and the label of one image on each row",
@@ -24,10 +31,9 @@ export const imageTable: Format = {
     const table = folder.table(file);
     const side = Math.sqrt((table?.names.length ?? 0) - 1);
     if (!table || !Number.isInteger(side) || side < SMALLEST_SIDE) return undefined;
-    const { cells } = table.sample[0];
-    const values = cells.slice(0, table.names.length).map(parsePlain);
-    const isFull = table.sample.every((row) => row.cells.length === cells.length);
-    return isFull && values.every(isByte) && values.some((value) => value > 1) ? file : undefined;
+    const rows = table.sample.map(({ cells }) => cells.slice(0, filledWidth(cells)));
+    const full = rows.filter((cells) => cells.length === table.names.length);
+    return 2 * full.filter(isImage).length > rows.length ? file : undefined;
   },
   read: readImageTable,
 };

@@ -113,7 +113,8 @@ function readEvents(table: Table, options: LoadOptions, add: AddEvent, notes: st
 }
 
 /** A time without a zone counts as UTC, so that the order is the same on every machine. */
-function parseTime(cell: string): number {
+function parseTime(stored: string): number {
+  const cell = stored.replace(/^(\d{4})\/(\d\d)\//, "$1-$2-");
   const date = ISO_DATE.exec(cell);
   if (!date) return parsePlain(cell);
   return Date.parse(date[1] || !cell.includes(":") ? cell : `${cell.replace(" ", "T")}Z`);

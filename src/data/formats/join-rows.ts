@@ -15,6 +15,8 @@ export interface NodeRows {
   placeOf?(row: number): string;
 }
 
+const TOTALS = /^(?:grand )?totals?:?$|^sum:?$/i;
+
 /** With `setsOrder`, nodes that only edges have defined so far take the order of the rows. */
 export function joinRows(
   stored: StoredData,
@@ -41,7 +43,7 @@ export function joinRows(
   const nodes = index.size;
   const nodeOfRow = Int32Array.from(rows.ids, (id) => index.find(id));
   const added = nodes - stored.nodes;
-  if (added > 0) notes.push(`Nodes that only ${rows.path} lists, and so have no edges: ${added}.`);
+  if (added > 0) notes.push(describeAdded(rows, listed.ids, oldIds));
   const skipped = rows.ids.filter((_, row) => nodeOfRow[row] < 0);
   if (skipped.length > 0) {
     notes.push(`Rows of ${rows.path} skipped, as they match no node: ${quoteAll(skipped)}.`);
@@ -64,6 +66,25 @@ export function joinRows(
     ],
     notes,
   };
+}
+
+function describeAdded(
+  rows: NodeRows,
+  listed: readonly string[],
+  oldIds: readonly string[],
+): string {
+  const old = new NodeIndex(rows.path, oldIds);
+  const added = listed.filter((id) => old.find(id) < 0);
+  const last = rows.ids.length - 1;
+  if (TOTALS.test(rows.ids[last]) && old.find(rows.ids[last]) < 0) {
+    const cause = `${quote(rows.ids[last])} has no edges and looks like a row of totals`;
+    throw fileError(
+      rows.placeOf?.(last) ?? rows.path,
+      cause,
+      "Delete it, or move it up if it is a node",
+    );
+  }
+  return `Nodes that only ${rows.path} lists, and so have no edges: ${quoteAll(added)}.`;
 }
 
 /** A row may be repeated, but an id may not have two different rows. */

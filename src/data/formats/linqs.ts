@@ -8,17 +8,23 @@ import type { Folder } from "./folder.js";
 import { type Format, requireFiles } from "./format.js";
 import { joinRows } from "./join-rows.js";
 
+const FILE_NAME = /^(.+)\.(content|cites)(?:\.gz)?$/i;
+
 export const linqs: Format = {
   name: "linqs",
   description: "a LINQS folder (NAME.content, NAME.cites)",
-  claim: (_, file) => /^(.+)\.(?:content|cites)(?:\.gz)?$/.exec(file)?.[1],
+  claim: (_, file) => FILE_NAME.exec(file)?.[1],
   read: readLinqs,
 };
 
 function readLinqs(folder: Folder, name: string): StoredData {
-  const [content, cites] = [`${name}.content`, `${name}.cites`].map((file) =>
-    folder.files.includes(`${file}.gz`) && !folder.files.includes(file) ? `${file}.gz` : file,
-  );
+  const [content, cites] = ["content", "cites"].map((part) => {
+    const isPart = (file: string) => {
+      const [, stem, extension] = FILE_NAME.exec(file) ?? [];
+      return stem === name && extension.toLowerCase() === part;
+    };
+    return folder.files.find(isPart) ?? `${name}.${part}`;
+  });
   requireFiles(folder, "LINQS", [content, cites]);
   const options = { ...folder.options, header: folder.options.header ?? "no" };
   const graph = readEdgeList(folder.pathOf(cites), name, options);

@@ -12,7 +12,6 @@ import {
 import { fileError, quote } from "../files/file-error.js";
 import { type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { ATOM_FEATURES_NOTE } from "../molecules/atom-features.js";
-import { moleculeGraphs } from "../molecules/molecule-graphs.js";
 import type { StoredData } from "../stored-data.js";
 import { Table } from "../text/table.js";
 import { type Folder, stemOf } from "./folder.js";
@@ -43,7 +42,8 @@ async function readMolecules(folder: Folder, file: string): Promise<StoredData> 
   const molecules = columns[requireAsked(path, names, "smilesColumn", smilesColumn)];
   const ids = idColumn ? columns[requireAsked(path, names, "idColumn", idColumn)] : molecules;
 
-  const { kept, ...graphs } = await moleculeGraphs(molecules.cells);
+  const { moleculeGraphs } = await import("../molecules/molecule-graphs.js");
+  const { kept, ...graphs } = moleculeGraphs(molecules.cells);
   const graphOfRow = new Int32Array(molecules.cells.length).fill(-1);
   kept.forEach((row, graph) => (graphOfRow[row] = graph));
   reportUnreadable(molecules, graphOfRow, notes);
@@ -84,8 +84,8 @@ function findLabel(
   const known = findKnown(namesOf(others), [...TARGET_NAMES, ...LABEL_NAMES]);
   if (known >= 0) return others[known];
   const isId = ({ name }: Column) => isRowNumberName(name) || findKnown([name], ID_NAMES) === 0;
-  const rest = others.filter(
-    (column) => !isId(column) && (holdsNumbers(column) || !holdsNames(column)),
-  );
-  return rest.length === 1 ? rest[0] : undefined;
+  const rest = others.filter((column) => !isId(column));
+  const numeric = rest.filter(holdsNumbers);
+  const candidates = numeric.length > 0 ? numeric : rest.filter((column) => !holdsNames(column));
+  return candidates.length === 1 ? candidates[0] : undefined;
 }

@@ -1,4 +1,5 @@
-import type { Molecule } from "openchemlib";
+// This module pulls in the chemistry library, so import it only when molecules are read.
+import { Molecule, SmilesParser } from "openchemlib";
 import { denseIfMostlyFilled, SparseBuilder } from "../features.js";
 import { NumberList } from "../number-list.js";
 import { ATOM_FEATURES, atomColumns } from "./atom-features.js";
@@ -7,22 +8,21 @@ import { scaffoldOf, scaffoldSplit } from "./scaffold.js";
 /** Far above any drug. Finding rings and canonical names takes more than linear time. */
 const LONGEST_SMILES = 2000;
 
-/** The atoms and bonds of the strings that parse. `kept` gives the position of each of those. */
-export async function moleculeGraphs(smiles: readonly string[]) {
-  const { Molecule, SmilesParser } = await import("openchemlib");
-  const parse = (text: string): { molecule: Molecule; scaffold: string } | undefined => {
-    if (text === "" || text.length > LONGEST_SMILES) return undefined;
-    try {
-      const parser = new SmilesParser({ noCactvs: true });
-      const molecule = parser.parseMolecule(text, { noCoordinates: true, noStereo: true });
-      molecule.ensureHelperArrays(Molecule.cHelperRings);
-      return molecule.getAtoms() > 0 ? { molecule, scaffold: scaffoldOf(molecule) } : undefined;
-    } catch {
-      // The library reports every kind of bad SMILES by throwing. The caller lists those rows.
-      return undefined;
-    }
-  };
+function parse(text: string): { molecule: Molecule; scaffold: string } | undefined {
+  if (text === "" || text.length > LONGEST_SMILES) return undefined;
+  try {
+    const parser = new SmilesParser({ noCactvs: true });
+    const molecule = parser.parseMolecule(text, { noCoordinates: true, noStereo: true });
+    molecule.ensureHelperArrays(Molecule.cHelperRings);
+    return molecule.getAtoms() > 0 ? { molecule, scaffold: scaffoldOf(molecule) } : undefined;
+  } catch {
+    // The library reports every kind of bad SMILES by throwing. The caller lists those rows.
+    return undefined;
+  }
+}
 
+/** The atoms and bonds of the strings that parse. `kept` gives the position of each of those. */
+export function moleculeGraphs(smiles: readonly string[]) {
   const [kept, graphOfNode, source, target] = [0, 1, 2, 3].map(() => new NumberList(Int32Array));
   const entries = new SparseBuilder();
   const scaffolds: string[] = [];

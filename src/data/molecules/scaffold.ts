@@ -1,4 +1,4 @@
-import type { Molecule } from "openchemlib";
+import { Canonizer, type Molecule } from "openchemlib";
 import type { Split } from "../dataset.js";
 
 const TRAIN_SHARE = 0.8;
@@ -28,8 +28,7 @@ export function scaffoldOf(molecule: Molecule): string {
   const scaffold = molecule.getCompactCopy();
   const sideChains = [...peeled].filter((atom) => !isDoubleBonded(atom));
   if (sideChains.length > 0) scaffold.deleteAtoms(sideChains);
-  scaffold.stripStereoInformation();
-  return scaffold.getIDCode();
+  return new Canonizer(scaffold, { neglectAnyStereoInformation: true }).getIDCode();
 }
 
 /**

@@ -4,6 +4,7 @@ import { atLine, fileError } from "../files/file-error.js";
 
 export const WESTERN = "windows-1252";
 const SAMPLE_BYTES = 512;
+const ENOUGH_STRAYS = 1000;
 const DECLARED = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']/;
 /** Western words have an accent here and there. Other scripts give runs of such bytes. */
 const LONGEST_WESTERN_RUN = 3;
@@ -31,8 +32,17 @@ export function detectEncoding(
   notes: string[],
 ): string {
   const stated = statedEncoding(bytes, asked);
-  if (stated !== undefined) return stated;
+  if (stated !== undefined && stated !== "utf-8") return stated;
   if (isUtf8(bytes)) return "utf-8";
+
+  const { firstStray, mostlyUtf8 } = surveyUtf8(bytes);
+  if (mostlyUtf8 || stated === "utf-8") {
+    throw fileError(
+      atLine(path, lineAt(bytes, firstStray)),
+      "the text is UTF-8, but a character here is in another encoding",
+      "Retype it, or name the encoding of the whole file with --encoding",
+    );
+  }
 
   const foreign = firstForeignByte(bytes);
   if (foreign >= 0) {
@@ -42,10 +52,9 @@ export function detectEncoding(
       "Name it with --encoding, such as windows-1251 or shift_jis, or save the file as UTF-8",
     );
   }
-  const accent = bytes.findIndex((byte) => byte >= 0x80);
   notes.push(
     `${path} is not UTF-8, so it was read as Windows-1252. ` +
-      `If line ${lineAt(bytes, accent)} comes out wrong, name the encoding with --encoding.`,
+      `If line ${lineAt(bytes, firstStray)} comes out wrong, name the encoding with --encoding.`,
   );
   return WESTERN;
 }
@@ -72,6 +81,21 @@ function unmarkedUtf16(sample: Buffer): string | undefined {
 function declaredCodePage(sample: Buffer): string | undefined {
   const name = DECLARED.exec(sample.toString("latin1"))?.[1];
   return name !== undefined && !/^utf/i.test(name) && isKnown(name) ? name : undefined;
+}
+
+/** Text in a code page seldom forms a valid UTF-8 sequence by chance. */
+function surveyUtf8(bytes: Buffer): { firstStray: number; mostlyUtf8: boolean } {
+  let [valid, strays, firstStray] = [0, 0, -1];
+  for (let position = 0; position < bytes.length && strays < ENOUGH_STRAYS; position++) {
+    if (bytes[position] < 0x80) continue;
+    // A lead byte starts with as many 1 bits as its sequence has bytes.
+    const length = Math.clz32(~bytes[position] << 24);
+    if (isUtf8(bytes.subarray(position, position + length))) {
+      valid++;
+      position += length - 1;
+    } else if (strays++ === 0) firstStray = position;
+  }
+  return { firstStray, mostlyUtf8: valid >= strays };
 }
 
 function firstForeignByte(bytes: Buffer): number {

@@ -49,7 +49,8 @@ export function startsWithHeader([first, ...body]: Rows): boolean {
     const below = body.map((cells) => cells[column] ?? "").filter((text) => !isMissing(text));
     return !isMissing(cell) && below.length > 0 && below.every(isNumber);
   });
-  return aboveNumbers.length > 0 && !aboveNumbers.some(isNumber);
+  const isEdge = first[0] !== "" && recurs(first[0]);
+  return aboveNumbers.length > 0 && !aboveNumbers.some(isNumber) && !isEdge;
 }
 
 const countFilled = (cells: readonly string[]) => cells.filter((cell) => cell !== "").length;

@@ -14,7 +14,9 @@ const SAMPLE_ROWS = 1000;
 const FEWEST_SAMPLE_ROWS = 30;
 const SAMPLE_CHARACTERS = 1 << 17;
 const MOST_LINES_IN_A_CELL = 1000;
+/** A # that starts a later cell shows that it can start an id too. */
 const HASHTAG_CELL = /[,;|\t]\s*"?#[^\s#]/;
+const CODE_FENCE = "```";
 const BLANK = /^[\s,;|]*$/;
 
 /** The rows of a delimited text, without blank ones and comments. */
@@ -32,7 +34,7 @@ export class Rows {
   ) {
     this.skipLines = skipLines;
     const lines = this.firstLines();
-    this.hasHashtags = lines.some(hasHashtagCell);
+    this.hasHashtags = lines.some((line) => HASHTAG_CELL.test(line));
     const content = lines.filter((line) => !this.isComment(line));
     this.delimiter = delimiter === undefined ? detectDelimiter(content) : namedDelimiter(delimiter);
     this.forEach((cells, line) => this.sample.push({ cells, line }) < content.length);
@@ -80,12 +82,10 @@ export class Rows {
 
   private isComment(text: string): boolean {
     const line = text[0] === " " ? text.trimStart() : text;
+    if (line[0] === "`") return line.startsWith(CODE_FENCE);
     if (line[0] === "%") return !/^%[\da-f]{2}/i.test(line);
     if (line[0] !== "#") return false;
     const isCell = /^#[,;|]/.test(line) || isSpreadsheetError(line);
     return !isCell && !(this.hasHashtags && /^#[^\s#]/.test(line));
   }
 }
-
-/** A # that starts a later cell shows that it can start an id too. */
-const hasHashtagCell = (line: string) => HASHTAG_CELL.test(line);

@@ -32,22 +32,21 @@ export class TextSource {
     return new TextSource(path, Buffer.from(text), "utf-8");
   }
 
-  /** The text in order, with every line end as a line feed. */
+  /** The text in order, with every line end as a line feed and every accent composed (NFC). */
   *pieces(): Generator<string> {
     const { bytes } = this;
     // Streaming also avoids a shortcut in Node 20 that decodes Windows-1252 as Latin-1.
     const decoder = new TextDecoder(this.encoding);
-    let afterReturn = false;
+    let held = "";
     for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-      let piece = decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
-      if (start + PIECE_BYTES >= bytes.length) {
-        piece += decoder.decode();
-        if (piece.endsWith(DOS_END_OF_FILE)) piece = piece.slice(0, -1);
-      }
-      if (afterReturn && piece.startsWith("\n")) piece = piece.slice(1);
-      afterReturn = piece.endsWith("\r");
-      yield piece.includes("\r") ? piece.replace(/\r\n?/g, "\n") : piece;
+      const decoded = decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
+      const piece = held + decoded;
+      const cut = safeCut(piece);
+      held = piece.slice(cut);
+      yield tidy(piece.slice(0, cut));
     }
+    const rest = held + decoder.decode();
+    yield tidy(rest.endsWith(DOS_END_OF_FILE) ? rest.slice(0, -1) : rest);
   }
 
   text(): string {
@@ -60,7 +59,7 @@ export class TextSource {
     let [unfinished, line] = ["", 1];
     for (const piece of this.pieces()) {
       if (piece.includes("\0")) {
-        const cause = "it is not text, or not in an encoding that can be read";
+        const cause = "it has zero bytes, so it is not text in an encoding that can be read";
         throw fileError(this.path, cause, "Save it as CSV in UTF-8");
       }
       let start = 0;
@@ -76,6 +75,17 @@ export class TextSource {
     }
     visit(unfinished, line);
   }
+}
+
+const tidy = (text: string) => text.replace(/\r\n?/g, "\n").normalize("NFC");
+
+/** A late place that parts neither a letter from its accents nor a CR from its LF. */
+function safeCut(text: string): number {
+  for (let cut = text.length - 1; cut >= 0; cut--) {
+    if (text.charCodeAt(cut) < 0x80)
+      return text.startsWith("\r\n", cut - 1) ? Math.max(cut - 1, 0) : cut;
+  }
+  return text.length;
 }
 
 /** For messages about a text that was parsed whole. */
