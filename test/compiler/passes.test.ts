@@ -140,6 +140,13 @@ describe("sparse features", () => {
     expect(flopsOf(plan)).toBeLessThan((1000 * 300 * 16) / 4);
   });
 
+  test("a slice of their columns is never made dense either", async () => {
+    const part = axis("part", 100);
+    const outputs = step(x.slice(-1, part, 150), reals(part, width));
+    expect((await planOf(outputs)).largestBufferBytes).toBe(1000 * 16 * 4);
+    await expectAgreement(native, outputs);
+  });
+
   test("a reader that needs the dense matrix gets it", () =>
     expectAgreement(native, { dense: x.exp().max(feature), sums: x.sum(feature) }));
 });

@@ -8,6 +8,7 @@ import * as ir from "../../ir/build.js";
 import { gatherEntries, isConstant, mul, transpose } from "../../ir/math.js";
 import { is, type Node } from "../../ir/node.js";
 import type { ScalarFunction } from "../../ir/scalar-functions.js";
+import { negateSize } from "../../ir/size.js";
 import { memoizedWalk, rewrite } from "../../ir/traverse.js";
 
 /** The row and the column of each entry. */
@@ -132,12 +133,27 @@ function multiply(matrix: Node, inner: number, dense: Node): Node {
   return ir.contract(matrix, [0, 1], dense, [inner, ...rest], [1 - inner, ...rest]);
 }
 
-/** X[rows]·W = (X·W)[rows], and its transpose: a gather of sparse rows moves to the dense side. */
+/** A slice of the matrix becomes a padding of the other operand, or a slice of the result. */
+function multiplySlice(
+  { op, inputs: [x], axes }: Node<"window">,
+  inner: number,
+  dense: Node,
+): Node {
+  const { position, offset } = op;
+  if (position !== inner) return ir.window(multiply(x, inner, dense), 0, axes[position], offset);
+  return multiply(x, inner, ir.window(dense, 0, x.axes[inner], negateSize(offset)));
+}
+
+/**
+ * X[rows]·W = (X·W)[rows], and its transpose: a gather of sparse rows moves to the dense side. So
+ * does a slice.
+ */
 export function moveGathersPastProducts(roots: readonly Node[]): Node[] {
   const patternOf = patternFinder();
   return rewrite(roots, (node) => {
     for (const { matrix, inner, dense, arrange } of matrixProducts(node)) {
       const [x, rows] = matrix.inputs;
+      if (is(matrix, "window") && patternOf(x)) return arrange(multiplySlice(matrix, inner, dense));
       if (!is(matrix, "gather") || rows.axes.length !== 1 || !patternOf(x)) continue;
       if (inner === 1) return arrange(ir.gather(multiply(x, 1, dense), rows));
       return arrange(multiply(x, 0, ir.segment("sum", dense, rows)));
