@@ -1,6 +1,6 @@
 /** DGI. Veličković et al., "Deep Graph Infomax", 2019. */
 import { adam, binaryCrossEntropy, encoder, gcnLayer, linear, method } from "arcgrad";
-import { normalizeFeatures, shuffleFeatures } from "arcgrad";
+import { firstView, normalizeFeatures, shuffleFeatures } from "arcgrad";
 
 const defaults = { steps: 300, rate: 1e-3, widths: [512] };
 
@@ -12,7 +12,7 @@ export const dgi = method(defaults, (input, { rate, widths }) => {
   return {
     modules: { encode, critic },
     loss: (key) => {
-      const summary = critic(embedding.mean(graph.node).sigmoid());
+      const summary = critic(encode(firstView(graph, key.fold(0))).mean(graph.node).sigmoid());
       const corrupted = encode(shuffleFeatures(graph, key));
       const real = binaryCrossEntropy(embedding.matmul(summary), 1);
       const fake = binaryCrossEntropy(corrupted.matmul(summary), 0);
