@@ -1,0 +1,124 @@
+/** RES. Lin et al., "Certifiably Robust Graph Contrastive Learning", 2023. */
+import { adam, ArcgradError, asMatrix, buildModel, certifiedAccuracy, choice } from "arcgrad";
+import { certifiedEdits, clopperPearson, crossEntropy, degree, dropUndirectedEdges } from "arcgrad";
+import { fitProbe, lengthOf, linear, maskedMean, method, monteCarlo, normalize } from "arcgrad";
+import { phasesOf, randomKey, replacing, requireWithin, rowsOf, wrapMethod } from "arcgrad";
+import type { Context, Graph, Inference, Item, Key, Method, Model } from "arcgrad";
+import type { OptionsOf, Outcome, Phase } from "arcgrad";
+import { bgrl, dgi, grace } from "arcgrad/models";
+
+const smoothing = {
+  dropProb: 0.9,
+  noisyTraining: true,
+  votes: 50,
+  certificateVotes: 200,
+  alpha: 0.01,
+  bound: choice("sound", "paper"),
+  refit: false,
+  classifierSteps: 200,
+  classifierRate: 0.05,
+  classifierDecay: 1e-4,
+  perItem: false,
+};
+
+type Options = OptionsOf<typeof smoothing>;
+type Build = (graph: Graph) => Model<Item>;
+
+/** Algorithm 1: the base method, with most edges of its first view dropped. */
+function withNoisyView(build: Build, graph: Graph, dropProb: number): Model<Item> {
+  let isApplied = false;
+  function viewNoise(view: Graph, key: Key): Graph {
+    isApplied = true;
+    return dropUndirectedEdges(view, dropProb, key);
+  }
+  const model = build({ ...graph, viewNoise });
+  for (const phase of phasesOf(model)) ("step" in phase ? phase.step : phase.loss)(randomKey(0));
+  if (isApplied) return model;
+  const advice = "Build it with views() or firstView(), or set noisyTraining to false.";
+  throw new ArcgradError(`RES found no first view in the method that it wraps. ${advice}`);
+}
+
+function smooth(build: Build, graph: Graph, options: Options, context: Context<Item>): Model<Item> {
+  const { dropProb, votes, certificateVotes, alpha } = options;
+  requireWithin("res", { dropProb }, { from: 0, to: 1 });
+  requireWithin("res", { alpha }, { above: 0, to: 0.5 });
+  requireWithin("res", { votes, certificateVotes }, { from: 1, whole: true });
+  const model = options.noisyTraining ? withNoisyView(build, graph, dropProb) : build(graph);
+  if (context.task !== "node" && context.task !== "graph") return model;
+
+  const { labels } = context;
+  const classes = lengthOf(labels.classes);
+  /** Equation C.10: the embedding of the whole graph, thinned. */
+  const embed = (key: Key) =>
+    replacing(graph.weight, dropUndirectedEdges(graph, dropProb, key).weight, model.embedding);
+  const voter = linear(model.embedding.axes[1], labels.classes, { init: "glorot" });
+  const logits = (key: Key) => voter(normalize(embed(key)));
+  const fitting: Phase = {
+    readout: true,
+    steps: options.refit ? 0 : options.classifierSteps,
+    loss: (key) => maskedMean(crossEntropy(logits(key), labels.of), labels.train),
+    optimizer: adam(options.classifierRate, { weightDecay: options.classifierDecay }),
+    parameters: voter,
+  };
+
+  const key = randomKey(context.seed).fold(-1);
+  const choices = monteCarlo(key, (own) => logits(own).argmax(-1).toF32());
+  const embeddings = monteCarlo(key, embed);
+  /** For each item, how many of the samples from number `first` on vote for each class. */
+  async function tally(run: Inference, count: number, first: number): Promise<Int32Array[]> {
+    const ballots = options.refit ? [] : rowsOf(await choices.stack(run, count, first));
+    for (let k = first; ballots.length < count; k++) {
+      const sample = asMatrix((await embeddings.moments(run, 1, k)).mean);
+      ballots.push(fitProbe(sample, labels.host.of, classes, labels.host).predictions);
+    }
+    const counts = Array.from(ballots[0], () => new Int32Array(classes));
+    for (const ballot of ballots) ballot.forEach((vote, item) => counts[item][vote]++);
+    return counts;
+  }
+  const predict = async (run: Inference) =>
+    Int32Array.from(await tally(run, votes, 0), (row) => row.indexOf(Math.max(...row)));
+
+  /** Theorem 2. The votes that chose the class are not counted again. */
+  async function report({ classified, ...run }: Outcome) {
+    if (!classified || dropProb === 0 || dropProb === 1) return {};
+    const { predictions, labels: truth, test } = classified;
+    const counts = await tally(run, certificateVotes, votes);
+    const chances = Array.from({ length: certificateVotes + 1 }, (_, won) =>
+      clopperPearson(won, certificateVotes, alpha),
+    );
+    const degrees = degree({ ...graph, weight: graph.weight.greater(0).toF32() });
+    const edges = context.task === "node" ? degrees : degrees.sumBy(graph.graphOfNode).div(2);
+    const sizes = options.bound === "paper" ? (await run.collect(edges)).data : undefined;
+    const edits = counts.map((row, item) =>
+      certifiedEdits(chances[row[predictions[item]]], dropProb, Math.ceil(sizes?.[item] ?? 0)),
+    );
+    const earned = Array.from(test, (item) =>
+      predictions[item] === truth[item] ? edits[item] : -1,
+    );
+    const perItem = options.perItem && { prediction: [...predictions], certifiedEdits: edits };
+    return { certifiedAccuracy: certifiedAccuracy(earned), ...perItem };
+  }
+  const [modules, phases] = [{ ...model.modules, voter }, [...phasesOf(model), fitting]];
+  return { ...model, modules, phases, predict, report };
+}
+
+/** RES around any contrastive method, on nodes or on graphs. It keeps that method's options. */
+export const withRes = <D extends Method["defaults"]>(base: Method<D>) =>
+  wrapMethod(base, smoothing, smooth, { supervised: true });
+
+/** The paper's settings for GRACE on Cora. Another base takes those of them that it has. */
+const contrastive = {
+  base: choice("grace", "bgrl", "dgi"),
+  steps: 500,
+  rate: 1e-3,
+  widths: [128, 128],
+  edgeDrop: [0.2, 0.4],
+  featureDrop: [0.3, 0.4],
+  temperature: 0.1,
+};
+
+export const res = withRes(
+  method(contrastive, (graph, options, context) =>
+    buildModel({ grace, bgrl, dgi }[options.base], graph, options, context),
+  ),
+);
