@@ -1,7 +1,19 @@
 /** The methods that ship. Each lives in src/models/NAME.ts, which exports it. */
 export const papers: Readonly<Record<string, string>> = {
+  bandana: "Zhao et al. 2024, Masked Graph Autoencoder with Non-discrete Bandwidths",
+  bgcl: "Hasanzadeh et al. 2021, Bayesian Graph Contrastive Learning",
   bgrl: "Thakoor et al. 2021, Bootstrapped Representation Learning on Graphs",
+  "cca-ssg":
+    "Zhang et al. 2021, From Canonical Correlation Analysis to Self-supervised Graph Neural Networks",
   dgi: "Veličković et al. 2019, Deep Graph Infomax",
   gcn: "Kipf and Welling 2017, Semi-Supervised Classification with Graph Convolutional Networks",
   grace: "Zhu et al. 2020, Deep Graph Contrastive Representation Learning",
+  graffe:
+    "Anonymous, Graffe: Graph Representation Learning Enabled via Diffusion Probabilistic Models",
+  graphmae: "Hou et al. 2022, GraphMAE: Self-Supervised Masked Graph Autoencoders",
+  "lr-gcl": "Anonymous, Low-Rank Graph Contrastive Learning",
+  prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning",
+  propgcl: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning",
+  res: "Lin et al. 2023, Certifiably Robust Graph Contrastive Learning",
+  vgae: "Kipf and Welling 2016, Variational Graph Auto-Encoders",
 };

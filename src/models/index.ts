@@ -1,4 +1,14 @@
+export { bandana } from "./bandana.js";
+export { bgcl } from "./bgcl.js";
 export { bgrl } from "./bgrl.js";
+export { ccaSsg } from "./cca-ssg.js";
 export { dgi } from "./dgi.js";
 export { gcn } from "./gcn.js";
 export { grace } from "./grace.js";
+export { graffe } from "./graffe.js";
+export { graphmae } from "./graphmae.js";
+export { lrGcl } from "./lr-gcl.js";
+export { prop } from "./prop.js";
+export { propgcl } from "./propgcl.js";
+export { res, withRes } from "./res.js";
+export { vgae } from "./vgae.js";

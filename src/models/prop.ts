@@ -1,0 +1,28 @@
+/** PROP. "PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning". */
+import { forms, type Graph, graphMethod, method, normalizeFeatures, pool } from "arcgrad";
+import { propagate, repeat, symmetricWeights, withSelfLoops } from "arcgrad";
+
+/** Equation 3: Âᴷ X. There is nothing to train. */
+function smooth(graph: Graph, hops: number) {
+  const operator = symmetricWeights(withSelfLoops(graph));
+  return repeat(hops, graph.x, (h) => propagate(operator, h));
+}
+
+const onNodes = method({ steps: 0, hops: 2 }, (graph, { hops }) => ({
+  modules: {},
+  phases: [],
+  embedding: smooth(normalizeFeatures(graph), hops),
+}));
+
+/** Equation 6. */
+const onGraphs = graphMethod(
+  { epochs: 0, hops: 2 },
+  (graph, { hops }) => ({
+    modules: {},
+    phases: [],
+    embedding: pool(graph, smooth(graph, hops), "mean"),
+  }),
+  { svm: "linear" },
+);
+
+export const prop = forms(onNodes, onGraphs);

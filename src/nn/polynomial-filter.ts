@@ -1,0 +1,92 @@
+/** Graph filters that are polynomials of the graph, with one learned scalar for each degree. */
+import { requireWithin } from "../dsl/checks.js";
+import { arange, where } from "../dsl/functions.js";
+import type { Tensor } from "../dsl/tensor.js";
+import type { Names } from "../dsl/types.js";
+import { parameter, tensor, type Variable } from "../dsl/variable.js";
+import { type Graph, propagate, symmetricWeights, withSelfLoops } from "../graph/graph.js";
+import { axis, range } from "../ir/axis.js";
+import { fail } from "../ir/origin.js";
+import { relu } from "./activations.js";
+import { layer } from "./layer.js";
+
+export interface PolynomialFilter {
+  /** Linear in `h`, so it commutes with any matrix that multiplies `h` from the right. */
+  <R extends Names>(graph: Graph, h: Tensor<["node", ...R]>): Tensor<["node", ...R]>;
+  readonly theta: Variable<["degree"]>;
+}
+
+export interface FilterOptions {
+  /**
+   * With L = I - D^-½ A D^-½ and K the order. "monomial": Σ θₖ Âᵏ, with Â as in a GCN. "bernstein":
+   * Σ θₖ C(K, k) (I - L/2)^(K-k) (L/2)ᵏ. "chebyshev", the default: ReLU(θₖ) is the response at the
+   * k-th Chebyshev node, from the lowest frequency up.
+   */
+  readonly basis?: "chebyshev" | "bernstein" | "monomial";
+  /** "lowPass", the default, starts as a smoothing filter; "ones" starts with every θ at 1. */
+  readonly start?: "lowPass" | "ones";
+}
+
+/** The restart probability of the PageRank weights that a low-pass monomial filter starts from. */
+const RESTART = 0.1;
+
+/** The eigenvalues of L - I at which a filter of this order is interpolated, in ascending order. */
+const chebyshevNodes = (order: number): number[] =>
+  range(order + 1).map((j) => Math.cos(((order - j + 0.5) * Math.PI) / (order + 1)));
+
+/** Row j takes the response at node j to its share of each Chebyshev coefficient. */
+const interpolation = (order: number): number[][] =>
+  chebyshevNodes(order).map((x) =>
+    range(order + 1).map((k) => ((k === 0 ? 1 : 2) * Math.cos(k * Math.acos(x))) / (order + 1)),
+  );
+
+/** Row k holds the k-th Bernstein polynomial at each node. */
+function bernsteinResponses(order: number): number[][] {
+  const binomial = (k: number): number => (k === 0 ? 1 : (binomial(k - 1) * (order - k + 1)) / k);
+  return range(order + 1).map((k) =>
+    chebyshevNodes(order).map(
+      (x) => binomial(k) * ((1 - x) / 2) ** (order - k) * ((1 + x) / 2) ** k,
+    ),
+  );
+}
+
+const lowPass = {
+  chebyshev: (order: number) => chebyshevNodes(order).map((x) => ((1 - x) / 2) ** 2),
+  bernstein: (order: number) => range(order + 1).map((k) => (1 - k / Math.max(order, 1)) ** 2),
+  monomial: (order: number) =>
+    range(order + 1).map((k) => (k < order ? RESTART : 1) * (1 - RESTART) ** k),
+};
+
+/** Every basis takes `order` propagations: a Bernstein filter is evaluated in the Chebyshev one. */
+export function polynomialFilter(
+  order: number,
+  { basis = "chebyshev", start = "lowPass" }: FilterOptions = {},
+): PolynomialFilter {
+  requireWithin("polynomialFilter", { order }, { from: 0, whole: true });
+  if (!Object.hasOwn(lowPass, basis)) {
+    fail("polynomialFilter", `the basis "${basis}" is none of: ${Object.keys(lowPass).join(", ")}`);
+  }
+  const degree = axis("degree", order + 1);
+  const theta = parameter(
+    [degree],
+    start === "ones" ? 1 : () => Float64Array.from(lowPass[basis](order)),
+  );
+  const square = (rows: number[][]) => tensor(rows, [degree, degree], { label: "basis" });
+  const responses =
+    basis === "bernstein" ? theta.matmul(square(bernsteinResponses(order))) : relu(theta);
+  const coefficients =
+    basis === "monomial" ? theta : responses.matmul(square(interpolation(order)));
+  const coefficient = (k: number) => where(arange(degree).equal(k), coefficients, 0).sum();
+
+  return layer({ theta }, <R extends Names>(graph: Graph, h: Tensor<["node", ...R]>) => {
+    const operator = symmetricWeights(basis === "monomial" ? withSelfLoops(graph) : graph);
+    const terms = [h];
+    for (let k = 1; k <= order; k++) {
+      const spread = propagate<R>(operator, terms[k - 1]);
+      // Tₖ = 2 M Tₖ₋₁ - Tₖ₋₂, where M = L - I is minus the operator.
+      const chebyshev = k === 1 ? spread.neg() : spread.mul(-2).sub(terms[k - 2]);
+      terms.push(basis === "monomial" ? spread : chebyshev);
+    }
+    return terms.map((term, k) => term.mul(coefficient(k))).reduce((sum, term) => sum.add(term));
+  });
+}
