@@ -40,11 +40,10 @@ describe.each(known.svms)("classes in Gaussian blobs (%#)", ({ trainSize, ...eac
 
   test.each(["rbf", "linear"])("the %s SVM predicts as scikit-learn does at every C", (kind) => {
     const fold = { kept: range(0, trainSize), heldOut: range(trainSize, labels.length) };
-    ({ rbf: rbfSvm, linear: linearSvm })
-      [kind](points, labels)(fold, known.costs)
-      .forEach((ours, k) => {
-        expect(accuracy(ours, Int32Array.from(each.predictions[kind][k]))).toBeGreaterThan(98.9);
-      });
+    const classify = (kind === "rbf" ? rbfSvm : linearSvm)(points, labels);
+    classify(fold, known.costs).forEach((ours, k) => {
+      expect(accuracy(ours, Int32Array.from(each.predictions[kind][k]))).toBeGreaterThan(98.9);
+    });
   });
 
   test("the linear SVM is not thrown by many empty columns, or by one of a huge scale", () => {
