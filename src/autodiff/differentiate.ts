@@ -1,9 +1,9 @@
 import { sameAxes } from "../ir/axis.js";
 import { add } from "../ir/math.js";
-import { is, type Node, typeText } from "../ir/node.js";
+import { is, type Node, typeText, withInputs } from "../ir/node.js";
 import { applyRule } from "../ir/operations.js";
 import { derivativeOrigin, fail, withOrigin } from "../ir/origin.js";
-import { dependencyOrder } from "../ir/traverse.js";
+import { dependencyOrder, memoizedWalk } from "../ir/traverse.js";
 import { type Derivative, forwardRules, reverseRules, type Transposer } from "./rules.js";
 
 /** The inputs that a derivative can flow through. */
@@ -23,6 +23,22 @@ export function activeNodes(outputs: readonly Node[], variables: Iterable<Node>)
   return active;
 }
 
+/**
+ * The body of a custom derivative is differentiated for what it captures. That derivative varies
+ * with the body's arguments, so it is built on them and not on their cut-off copies.
+ */
+function bodyOpener(active: ReadonlySet<Node>): (node: Node) => Node {
+  const entersBody = [...active].some((node) => is(node, "custom") && active.has(node.inputs[0]));
+  if (!entersBody) return (node) => node;
+  const outside = (node: Node): readonly Node[] => node.inputs.slice(is(node, "custom") ? 1 : 0);
+  return memoizedWalk<Node, Node>(outside, (node, opened) => {
+    const inputs = outside(node).map(opened);
+    if (is(node, "stopGradient") && node.op.forRule) return inputs[0];
+    const all = is(node, "custom") ? [node.inputs[0], ...inputs] : inputs;
+    return withOrigin(node.origin, () => withInputs(node, all));
+  });
+}
+
 function accumulate(sums: Map<Node, Node>, node: Node, part: Derivative): void {
   if (!part) return;
   if (part.dtype !== "f32" || !sameAxes(part.axes, node.axes)) {
@@ -39,6 +55,7 @@ export function pullBack(
   variables: readonly Node[],
 ): Derivative[] {
   const active = activeNodes(outputs, variables);
+  const opened = bodyOpener(active);
   const cotangents = new Map<Node, Node>();
   outputs.forEach((output, k) => accumulate(cotangents, output, seeds[k]));
   // Each use of a repeated value is summed down at once. Adding the uses up first would keep every
@@ -55,7 +72,7 @@ export function pullBack(
     withOrigin(derivativeOrigin(node, "reverse"), () => {
       for (const [k, input] of differentiableInputs(node).entries()) {
         if (!active.has(input)) continue;
-        send(input, applyRule(reverseRules, node, cotangent, k));
+        send(input, applyRule(reverseRules, opened(node), cotangent, k));
       }
     });
   }
@@ -73,12 +90,15 @@ export function pushForward(
 ): Derivative[] {
   const tangents = new Map<Node, Node>();
   variables.forEach((variable, k) => accumulate(tangents, variable, seeds[k]));
-  for (const node of activeNodes(outputs, variables)) {
+  const active = activeNodes(outputs, variables);
+  const opened = bodyOpener(active);
+  for (const node of active) {
     withOrigin(derivativeOrigin(node, "forward"), () => {
       for (const [k, input] of differentiableInputs(node).entries()) {
         const tangent = tangents.get(input);
         if (!tangent) continue;
-        accumulate(tangents, node, applyRule(forwardRules, node, tangent, k, transposeLinear));
+        const part = applyRule(forwardRules, opened(node), tangent, k, transposeLinear);
+        accumulate(tangents, node, part);
       }
     });
   }
