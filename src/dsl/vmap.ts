@@ -8,8 +8,9 @@ import { flattenTree, mapTree, type Tree } from "./tree.js";
 import type { DType, Names } from "./types.js";
 
 /** A tree of the same form whose tensors have the axis `N` in front. */
-export type Batched<T, N extends string> =
-  T extends Tensor<infer A extends Names, infer D extends DType>
+export type Batched<T, N extends string> = Tree extends T
+  ? Tree
+  : T extends Tensor<infer A extends Names, infer D extends DType>
     ? Tensor<[N, ...A], D>
     : { -readonly [K in keyof T]: Batched<T[K], N> };
 
@@ -21,9 +22,9 @@ export function vmap<Args extends Tree[], Out extends Tree, N extends string>(
   f: (...args: Args) => Out,
   along: Axis<N>,
 ): (...args: { [K in keyof Args]: Batched<Args[K], N> }) => Batched<Out, N>;
-export function vmap(f: (...args: Tree[]) => Tree, along: Axis): (...args: Tree[]) => unknown {
+export function vmap(f: (...args: Tree[]) => Tree, along: Axis): unknown {
   if (!along?.size) fail("vmap", "give the axis of the items, as in vmap(f, sample)");
-  return (...args) => {
+  return (...args: Tree[]) => {
     const batches = new Map<Node, Node>();
     const items = mapTree("vmap", args, ({ node }) => {
       if (node.axes[0] !== along) {

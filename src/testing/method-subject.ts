@@ -35,12 +35,12 @@ const WIDEST = 8;
 /** Every option named like a width is capped. The method's own `small` options come on top. */
 function smallOptions({ defaults, small }: Method): Options {
   const cap = (width: number): number => Math.min(width, WIDEST);
-  const widths = Object.entries(defaults).flatMap(([name, value]) => {
+  const widths = Object.entries(defaults).flatMap(([name, value]): [string, OptionValue][] => {
     if (!/widths?$/i.test(name)) return [];
     if (typeof value === "number") return [[name, cap(value)]];
     return Array.isArray(value) ? [[name, value.map(cap)]] : [];
   });
-  return { ...Object.fromEntries(widths), ...small };
+  return { ...Object.fromEntries(widths), ...(small as Options) };
 }
 
 /** Random labels. Nothing is scored, so the test part is only there to make the split valid. */

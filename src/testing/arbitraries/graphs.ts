@@ -104,7 +104,7 @@ function* smallerGraphs(graph: PlainGraph, settings: Settings): Generator<PlainG
   if (weight) yield unweighted;
   for (const digits of [0, 1]) {
     const rounded = features.map((row) => row.map((x) => roundWithin(x, digits, settings.range)));
-    if (String(rounded) !== String(features)) yield { ...graph, features: rounded };
+    if (String(rounded).length < String(features).length) yield { ...graph, features: rounded };
   }
 }
 

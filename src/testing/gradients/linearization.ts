@@ -70,13 +70,15 @@ export class Linearization {
     const cotangents = pullBack(results, seeds.leaves, active);
     this.point = seeds.point;
     this.reached = variables.filter((variable) => active.includes(variable));
-    this.base = allValuesAt(this.point, [...results, ...cotangents.flatMap((node) => node ?? [])]);
+    const pulled = cotangents.flatMap((node) => node ?? []);
+    this.base = allValuesAt(this.point, [...results, ...variables, ...pulled]);
     // Rounding a node's value by one part in 2^52 moves the sum by that times its cotangent.
     const errors = active.map((node, k) => {
       const cotangent = cotangents[k];
       if (!cotangent) return 0;
       if (variables.includes(node)) this.gradients.set(node, cotangent);
-      const reach = this.valueOf(node).map((x) => Math.abs(x) + STEPS[0]);
+      const step = STEPS[0] * this.scaleOf(node);
+      const reach = this.valueOf(node).map((x) => Math.abs(x) + step);
       return dot(reach, this.valueOf(cotangent), finiteSize);
     });
     this.noise = 4 * Number.EPSILON * total(errors);
@@ -128,7 +130,8 @@ export class Linearization {
       if (other === undefined) return { outcome: "kink", reverse, other: NaN };
       const [gap, noise] = [Math.abs(other - reverse), this.noise / (relative * scale)];
       if (gap <= tolerance + noise) {
-        const isTelling = gap === 0 || noise * scale <= MOST_NOISE * this.gradientSize;
+        const isFlat = this.gradientSize <= this.noise;
+        const isTelling = isFlat || noise * scale <= MOST_NOISE * this.gradientSize;
         return { outcome: isTelling ? "agrees" : "unsettled", reverse, other };
       }
       const hasConverged =

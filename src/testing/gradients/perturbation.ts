@@ -10,7 +10,7 @@ import { type Point, valuesAt } from "../point.js";
 
 /**
  * The nodes that follow a change of `variable`. A stop-gradient and a host call keep their values,
- * except in the body of a custom derivative, whose rule answers for all that the body does.
+ * except in the body or the rule of a custom derivative, which claims to be the true one.
  */
 function movingNodes(results: readonly Node[], variable: Node): Set<Node> {
   const [moving, inBody] = [new Set([variable]), new Set<Node>()];
@@ -18,7 +18,8 @@ function movingNodes(results: readonly Node[], variable: Node): Set<Node> {
     const outer = is(node, "custom") ? node.inputs.slice(1) : node.inputs;
     const opensBody = is(node, "stopGradient") && node.op.forRule;
     if (opensBody || outer.some((input) => inBody.has(input))) inBody.add(node);
-    const isHeld = (is(node, "stopGradient") || is(node, "host")) && !inBody.has(node);
+    const isCustom = inBody.has(node) || node.origin.derivation !== undefined;
+    const isHeld = (is(node, "stopGradient") || is(node, "host")) && !isCustom;
     if (!isHeld && node.inputs.some((input) => moving.has(input))) moving.add(node);
   }
   return moving;

@@ -5,6 +5,7 @@ import { type Comparison, Linearization, type Vector } from "../gradients/linear
 import { jitter } from "../point.js";
 import { inapplicable, type Probe, type Property, realOnly } from "../trial.js";
 import { undecided, violated, type Violation } from "../trial.js";
+import { namedGradients } from "./with-gradients.js";
 
 /** How many single elements are tried when a direction through all of them meets a kink. */
 const ELEMENT_TRIES = 12;
@@ -62,12 +63,8 @@ function checkProbe(
     const worst = Math.max(0, alone.map(({ outcome }) => outcome).indexOf("differs"));
     return report("forward mode", variables[worst], directions[worst]);
   }
-  const gradients = reached.flatMap(([name, node]) => {
-    const gradient = line.gradients.get(node);
-    return gradient && order > 1 ? [[`grad(${name})`, gradient] as const] : [];
-  });
-  if (gradients.length === 0) return undefined;
-  const next = { ...probe, results: new Map(gradients), point: line.point };
+  if (order === 1) return undefined;
+  const next = { ...probe, results: namedGradients(probe, line.gradients), point: line.point };
   return checkProbe(next, order - 1, random, gaps);
 }
 

@@ -50,7 +50,9 @@ function followsPermutation(outputs: Probe, along: Axis, random: HostRandom): Ve
   const drawn = random.permutation(length);
   const places = drawn.every((place, k) => place === k) ? drawn.reverse() : drawn;
   const back = places.map((_, k) => places.indexOf(k));
-  const moved = new Map(data.map((node) => [node, permute(base.get(node)!, node, along, places)]));
+  const moved = new Map<Node, HostTensor>(
+    data.map((node) => [node, permute(base.get(node)!, node, along, places)]),
+  );
   const after = valuesAt(probe.point, roots, { given: (node) => moved.get(node) });
   const verdict = agreement(
     probe,
