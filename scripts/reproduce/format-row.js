@@ -10,7 +10,7 @@ const COLUMNS = [
   "Untrained",
   "Paper",
   "Mark",
-  "Time a seed",
+  "CPU time a seed",
   "Notes",
 ];
 

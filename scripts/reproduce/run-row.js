@@ -41,12 +41,11 @@ function flagsOf(row) {
   ];
 }
 
-/** Runs `arcgrad train` as a user would. Gives its JSON, with the wall time of one seed. */
+/** Runs `arcgrad train` as a user would. Gives its JSON, with the processor time of one seed. */
 export function runRow(name, row, { data, backend }) {
   const folder = resolve(data, row.data);
   const own = flagsOf(row).map((flag) => flag.replace("$DATA", () => data));
   const args = ["train", row.method ?? name, "--data", folder, "--backend", backend, ...own];
-  const started = performance.now();
   const { status, stdout } = spawnSync(process.execPath, [COMMAND, ...args, "--json"], {
     stdio: ["ignore", "pipe", "inherit"],
     encoding: "utf8",
@@ -54,5 +53,5 @@ export function runRow(name, row, { data, backend }) {
   if (status !== 0) throw new Error(`This failed: arcgrad ${args.join(" ")}`);
   const result = JSON.parse(stdout);
   if (!result.metric) throw new Error(`This gave no score: arcgrad ${args.join(" ")}`);
-  return { ...result, seconds: (performance.now() - started) / 1000 / result.seeds };
+  return { ...result, seconds: result.cpuSeconds / result.seeds };
 }

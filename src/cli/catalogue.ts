@@ -12,8 +12,8 @@ export const papers: Readonly<Record<string, string>> = {
     "Anonymous, Graffe: Graph Representation Learning Enabled via Diffusion Probabilistic Models",
   graphmae: "Hou et al. 2022, GraphMAE: Self-Supervised Masked Graph Autoencoders",
   "lr-gcl": "Anonymous, Low-Rank Graph Contrastive Learning",
-  prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning",
-  propgcl: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning",
+  prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
+  propgcl: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
   res: "Lin et al. 2023, Certifiably Robust Graph Contrastive Learning",
   vgae: "Kipf and Welling 2016, Variational Graph Auto-Encoders",
 };

@@ -1,4 +1,4 @@
-/** PROP. "PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning". */
+/** PROP. "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
 import { forms, type Graph, graphMethod, method, normalizeFeatures, pool } from "arcgrad";
 import { propagate, repeat, symmetricWeights, withSelfLoops } from "arcgrad";
 

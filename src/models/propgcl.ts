@@ -1,4 +1,4 @@
-/** PROPGCL. "PROPGCL: Unleashing the Power of Propagation in Graph Contrastive Learning". */
+/** "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
 import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad, infoNce } from "arcgrad";
 import { inTraining, linear, method, normalInit, normalizeFeatures, parameter } from "arcgrad";
 import { polynomialFilter, shuffleFeatures, state, views, zeros } from "arcgrad";

@@ -9,6 +9,7 @@ import { datasetFor, settingsFor } from "../inputs.js";
 import { loadMethod } from "../load-method.js";
 import { printResult, rounded, table, tell } from "../output.js";
 import { progressBar } from "../progress.js";
+import { cpuSeconds, peakMegabytes } from "../usage.js";
 
 export interface TrainFlags extends MethodFlags {
   readonly seeds: number;
@@ -62,7 +63,8 @@ function summarize(method: string, runs: readonly Run[]) {
     steps: losses.length,
     stepMs: rounded(stepMs, 2),
     firstStepMs: Math.round(firstStepMs),
-    peakMb: Math.round(process.resourceUsage().maxRSS / 1024),
+    peakMb: peakMegabytes(),
+    cpuSeconds: cpuSeconds(),
     loss: losses.length > 0 ? [losses[0], losses[losses.length - 1]] : [],
     metric: metrics.length > 0 ? summarizeMetrics(metrics) : null,
   };
