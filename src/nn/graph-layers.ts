@@ -1,5 +1,6 @@
 /** Message-passing layers. Each respects dropped edges, and gives finite values to lone nodes. */
 import { checkedAxes, described, requireLastAxis } from "../dsl/checks.js";
+import { zeros } from "../dsl/functions.js";
 import { nodeOf, Tensor } from "../dsl/tensor.js";
 import { parameter, type Variable } from "../dsl/variable.js";
 import { edgeSoftmax, type Graph, meanWeights, propagate } from "../graph/graph.js";
@@ -69,18 +70,32 @@ export function sageLayer<In extends string, Out extends string>(
   );
 }
 
-export interface GinOptions extends Pick<StackOptions, "norm" | "activation"> {
-  readonly learnEpsilon?: boolean;
+/** Mean pooling, the GCN form of Hamilton et al. (2017): D^-1 (A + I) H W + b. */
+export function meanLayer<In extends string, Out extends string>(
+  from: Axis<In>,
+  to: Axis<Out>,
+): GraphLayer<In, Out> {
+  checkedAxes("meanLayer", [from, to]);
+  const [project, bias] = [linear(from, to, { bias: false, init: "glorot" }), parameter([to], 0)];
+  return graphLayer("meanLayer", from, { project, bias }, (graph, h) =>
+    propagate(meanWeights(withSelfLoops(graph)), project(h)).add(bias),
+  );
 }
 
-/** Xu et al. (2019): MLP((1 + ε) H + A H), with one hidden layer as wide as the output. */
+export interface GinOptions extends Pick<StackOptions, "norm" | "activation"> {
+  readonly learnEpsilon?: boolean;
+  /** The width of the MLP's hidden layer. Default: that of the output. */
+  readonly hidden?: number;
+}
+
+/** Xu et al. (2019): MLP((1 + ε) H + A H), with one hidden layer. */
 export function ginLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { learnEpsilon = false, ...options }: GinOptions = {},
+  { learnEpsilon = false, hidden, norm, activation }: GinOptions = {},
 ): GraphLayer<In, Out> {
   checkedAxes("ginLayer", [from, to]);
-  const update = mlp([from, lengthOf(to), to], options);
+  const update = mlp([from, hidden ?? lengthOf(to), to], { norm, activation });
   const epsilon = learnEpsilon ? parameter([], 0) : undefined;
   return graphLayer("ginLayer", from, { update, epsilon }, (graph, h) =>
     update(h.mul(epsilon?.add(1) ?? 1).add(propagate(graph, h)), graph.mode),
@@ -93,13 +108,15 @@ export interface GatOptions {
   readonly combine?: "concat" | "mean";
   /** The rate of dropout on the attention weights. */
   readonly dropout?: number;
+  /** ConstGAT: each neighbour gets the same weight, and there are no scores to learn. */
+  readonly constant?: boolean;
 }
 
 /** Veličković et al. (2018): Σ_j softmax_j(LeakyReLU(a · [W h_i, W h_j])) W h_j, with self-loops. */
 export function gatLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { heads = 1, combine = "concat", dropout: rate = 0 }: GatOptions = {},
+  { heads = 1, combine = "concat", dropout: rate = 0, constant = false }: GatOptions = {},
 ): GraphLayer<In, Out> {
   checkedAxes("gatLayer", [from, to]);
   if (!Number.isInteger(heads) || heads < 1)
@@ -113,17 +130,29 @@ export function gatLayer<In extends string, Out extends string>(
   }
   const [head, channel] = [axis("head", heads), axis("channel", width)];
   const weight = parameter([from, head, channel], glorotInit(lengthOf(from), heads * width));
-  const [sender, receiver] = [0, 1].map(() => parameter([head, channel], glorotInit(heads, width)));
+  const [sender, receiver] = [0, 1].map(() =>
+    constant ? undefined : parameter([head, channel], glorotInit(heads, width)),
+  );
   const bias = parameter([to], 0);
 
   return graphLayer("gatLayer", from, { weight, sender, receiver, bias }, (plain, h) => {
     const graph = withSelfLoops(plain);
     const z = h.contract(weight, [graph.node, head, channel]);
-    const sent = z.mul(sender).sum(channel).gather(graph.source);
-    const received = z.mul(receiver).sum(channel).gather(graph.target);
-    const attention = edgeSoftmax(graph, leakyRelu(sent.add(received), 0.2));
+    const sent = sender && z.mul(sender).sum(channel).gather(graph.source);
+    const received = receiver && z.mul(receiver).sum(channel).gather(graph.target);
+    const scores = sent && received ? sent.add(received) : zeros([graph.edge, head]);
+    const attention = edgeSoftmax(graph, leakyRelu(scores, 0.2));
     const messages = z.gather(graph.source).mul(dropout(attention, rate, graph.mode));
     const sums = messages.sumBy(graph.target);
     return (combine === "concat" ? sums : sums.mean(head)).reshape([graph.node, to]).add(bias);
   });
+}
+
+/** H W + b, which ignores the edges: `encoder(denseLayer, ...)` is an MLP. */
+export function denseLayer<In extends string, Out extends string>(
+  from: Axis<In>,
+  to: Axis<Out>,
+): GraphLayer<In, Out> {
+  const project = linear(from, to);
+  return graphLayer("denseLayer", from, { project }, (_, h) => project(h));
 }

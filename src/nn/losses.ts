@@ -1,7 +1,8 @@
 import { requireSameAxes } from "../dsl/checks.js";
-import { eye, oneHot, where } from "../dsl/functions.js";
+import { count, eye, oneHot, where } from "../dsl/functions.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Index, Names, Operand, Scalar } from "../dsl/types.js";
+import { type Graph, withSelfLoops } from "../graph/graph.js";
 import { sameAxes } from "../ir/axis.js";
 import { asOperation, fail } from "../ir/origin.js";
 import { softplus } from "./activations.js";
@@ -41,6 +42,30 @@ export function maskedMean<A extends Names>(
     requireSameAxes("maskedMean", nodeOf("maskedMean", values), nodeOf("maskedMean", mask));
     return where(mask, values, 0).sum().div(mask.toF32().sum().maximum(1));
   });
+}
+
+/**
+ * The cross-entropy of the logits Z Zᵀ against A + I, in which edges and the other pairs count
+ * equally (Kipf and Welling 2016). Each edge must be listed once a direction. The compiler streams
+ * the pairs.
+ */
+export function adjacencyCrossEntropy<F extends string>(
+  graph: Graph,
+  z: Tensor<["node", F]>,
+): Scalar {
+  const { source, target, weight } = withSelfLoops(graph);
+  const overLinks = (values: Tensor<["edge"]>) => where(weight.greater(0), values, 0).sum();
+  const logits = dot<["edge"], F>(z.gather(source), z.gather(target));
+  const edges = weight.greater(0).toF32().sum().sub(count(graph.node));
+  const nonEdges = count(graph.node).square().sub(edges);
+  const missed = overLinks(softplus(logits.neg()));
+  const invented = softplus(z.matmul(z.T))
+    .sum()
+    .sub(overLinks(softplus(logits)));
+  return missed
+    .div(edges.maximum(1))
+    .add(invented.div(nonEdges.maximum(1)))
+    .div(2);
 }
 
 /** Low enough to vanish in a softmax, and finite so that a lone row keeps finite derivatives. */
