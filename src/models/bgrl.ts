@@ -1,6 +1,7 @@
 /** BGRL. Thakoor et al., "Bootstrapped Representation Learning on Graphs", 2021, section 2. */
-import { adamW, cosine, cosineRamp, encoder, gcnLayer, type Graph, method, mlp } from "arcgrad";
-import { movingAverage, normalizeFeatures, sub, views, warmupCosine } from "arcgrad";
+import { adamW, choice, cosine, cosineRamp, encoder, type EncoderOptions, method } from "arcgrad";
+import { type Graph, mlp, movingAverage, normalizeFeatures, sub, views } from "arcgrad";
+import { warmupCosine } from "arcgrad";
 
 const defaults = {
   steps: 500,
@@ -8,23 +9,35 @@ const defaults = {
   weightDecay: 1e-5,
   warmupShare: 0.1,
   widths: [512, 256],
+  encoder: choice("gcn", "mean", "gat", "constGat"),
+  norm: choice("batch", "layer", "none"),
   predictorWidth: 512,
+  graphPredictor: false,
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
   targetDecay: 0.99,
 };
 
+// Appendices D and E. Mean pooling has the skips of equations 3 to 5.
+const gcn: EncoderOptions = { activation: "prelu" };
+const mean: EncoderOptions = { activation: "prelu", skip: "dense" };
+const heads: EncoderOptions = { layer: { heads: 4 }, lastLayer: { heads: 6, combine: "mean" } };
+const gat: EncoderOptions = { activation: "elu", skip: "middle", ...heads };
+
 export const bgrl = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
-  const { steps, rate, weightDecay, widths } = options;
-  const online = encoder(gcnLayer, graph.feature, widths, { norm: "batch", activation: "prelu" });
-  const target = movingAverage(online, cosineRamp(options.targetDecay, 1, steps), {
-    start: "fresh",
-  });
+  const { steps, rate, weightDecay, widths, norm, targetDecay, graphPredictor } = options;
+  const style = { gcn, mean, gat, constGat: gat }[options.encoder];
+  const online = encoder(options.encoder, graph.feature, widths, { norm, ...style });
+  const target = movingAverage(online, cosineRamp(targetDecay, 1, steps), { start: "fresh" });
   const predict = mlp([online.out, options.predictorWidth, online.out], { activation: "prelu" });
-  const agreement = (a: Graph, b: Graph) => cosine(predict(online(a)), target(b)).mean();
+  const pooled = graphPredictor
+    ? encoder("mean", online.out, widths, { norm, ...mean })
+    : undefined;
+  const prediction = (a: Graph) => predict(online(a)).add(pooled?.(a, online(a)) ?? 0);
+  const agreement = (a: Graph, b: Graph) => cosine(prediction(a), target(b)).mean();
   return {
-    modules: { online, target, predict },
+    modules: { online, target, predict, pooled },
     loss: (key) => {
       const [a, b] = views(graph, options, key);
       return sub(2, agreement(a, b).add(agreement(b, a)));

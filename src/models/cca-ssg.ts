@@ -1,0 +1,49 @@
+/**
+ * CCA-SSG. Zhang et al., "From Canonical Correlation Analysis to Self-supervised Graph Neural
+ * Networks", 2021.
+ */
+import { adam, choice, count, encoder, eye, method, normalizeFeatures } from "arcgrad";
+import { requireWithin, type Tensor, views } from "arcgrad";
+
+const defaults = {
+  steps: 50,
+  rate: 1e-3,
+  widths: [512, 512],
+  encoder: choice("gcn", "dense"),
+  edgeDrop: [0.4, 0.4],
+  featureDrop: [0.1, 0.1],
+  invariance: 1,
+  lambda: 1e-3,
+};
+
+type Rows = Tensor<["node", "embedding"]>;
+
+/** Columns of mean 0 and deviation 1 / √N, so that Zᵀ Z holds their correlations. */
+function standardized(h: Rows): Rows {
+  const nodes = count(h.axes[0]);
+  const centred = h.sub(h.mean(0));
+  const variance = centred.square().sum(0).div(nodes.sub(1).maximum(1));
+  return centred.mul(variance.add(1e-12).mul(nodes).rsqrt());
+}
+
+/** ‖Zᵀ Z - I‖². */
+const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).square().sum();
+
+export const ccaSsg = method(defaults, (input, options) => {
+  const graph = normalizeFeatures(input);
+  const { invariance, lambda } = options;
+  requireWithin("cca-ssg", { invariance, lambda }, { from: 0 });
+  // Centring would remove a last bias, and leave it to drift on rounding errors.
+  const style = { activateLast: false, lastLayer: { bias: false } };
+  const encode = encoder(options.encoder, graph.feature, options.widths, style);
+  return {
+    modules: { encode },
+    loss: (key) => {
+      const [a, b] = views(graph, options, key).map((view) => standardized(encode(view)));
+      const agreement = a.mul(b).sum();
+      return correlation(a).add(correlation(b)).mul(lambda).sub(agreement.mul(invariance));
+    },
+    optimizer: adam(options.rate),
+    embedding: encode(graph),
+  };
+});
