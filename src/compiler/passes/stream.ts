@@ -17,13 +17,22 @@ import { canBlock, Cuts, inputPositions, isFolding } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
 import { collectTriangle } from "./triangle.js";
 
+/** Each block of such a product needs all of one operand, so streaming would only repeat work. */
+const multipliesSquares = (node: Node, target: Target): boolean =>
+  is(node, "contract") &&
+  [node, ...node.inputs].every(({ axes }) => axes.length === 2 && isAllPairs(axes, target)) &&
+  node.op.left.some((label) => label >= node.axes.length) &&
+  node.inputs.every(({ axes }) => axes[0].size.text === axes[1].size.text);
+
 /** The nodes that are never stored whole, each with the position along which it is cut. */
 function findStreamed(roots: readonly Node[], target: Target): Map<Node, number> {
   const order = topologicalOrder(roots);
   const neededWhole = new Set(roots);
   for (const node of order.toReversed()) {
     const passesOn = neededWhole.has(node) && isAllPairs(node.axes, target) && !isFolding(node);
-    if (passesOn || !canBlock(node)) for (const input of node.inputs) neededWhole.add(input);
+    if (passesOn || !canBlock(node) || multipliesSquares(node, target)) {
+      for (const input of node.inputs) neededWhole.add(input);
+    }
   }
   const streamed = new Map<Node, number>();
   for (const node of order) {
