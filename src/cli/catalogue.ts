@@ -6,11 +6,13 @@ export const papers: Readonly<Record<string, string>> = {
   "cca-ssg":
     "Zhang et al. 2021, From Canonical Correlation Analysis to Self-supervised Graph Neural Networks",
   dgi: "Veličković et al. 2019, Deep Graph Infomax",
+  fossil: "Sangare et al., A Fused Gromov-Wasserstein Approach to Subgraph Contrastive Learning",
   gcn: "Kipf and Welling 2017, Semi-Supervised Classification with Graph Convolutional Networks",
   grace: "Zhu et al. 2020, Deep Graph Contrastive Representation Learning",
   graffe:
     "Anonymous, Graffe: Graph Representation Learning Enabled via Diffusion Probabilistic Models",
   graphmae: "Hou et al. 2022, GraphMAE: Self-Supervised Masked Graph Autoencoders",
+  irgcl: "Anonymous, Information-Refinement Graph Contrastive Learning",
   "lr-gcl": "Anonymous, Low-Rank Graph Contrastive Learning",
   prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
   propgcl: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",

@@ -1,0 +1,166 @@
+/**
+ * FOSSIL. Sangare et al., "A Fused Gromov-Wasserstein Approach to Subgraph Contrastive Learning".
+ * FOSSILv2 is `nodeLoss: "sampled"`.
+ */
+import { adam, arange, axis, binaryCrossEntropy, choice, concat, cosine, count } from "arcgrad";
+import { centralities, dropEdges, dropout, edgeSoftmax, encoder, type Context } from "arcgrad";
+import { forPart, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, type Graph } from "arcgrad";
+import { infoNce, inTraining, joinAxes, type Key, layer, leakyRelu, linear } from "arcgrad";
+import { method, minimize, mlp, normalize, type Model, type OptionsOf, prelu } from "arcgrad";
+import { propagate, requireWithin, sub, subgraphSampler, symmetricWeights } from "arcgrad";
+import { type Axis, type SubgraphSampler, type Tensor, withSelfLoops, zeros } from "arcgrad";
+
+const defaults = {
+  steps: 300,
+  rate: 5e-4,
+  gateRate: 1e-3,
+  hiddenWidth: 256,
+  width: 128,
+  gateWidth: 64,
+  dropout: 0.2,
+  gateDropout: 0.2,
+  temperature: 0.5,
+  alpha: 0.5,
+  beta: 1,
+  iterations: 20,
+  anchors: 300,
+  subgraphSize: 12,
+  gateNorm: 0.01,
+  gateBalance: 1,
+  gateLoss: choice("mean", "sum"),
+  nodeLoss: choice("all", "sampled", "none"),
+  distance: choice("fused", "wasserstein", "gromov", "cosine"),
+  encoder: choice("gated", "gcn", "gcnii"),
+  view: choice("gat", "gcn", "gatOnFeatures", "featureAttention", "random"),
+  edgeDrop: 0.15,
+  centrality: choice("degree", "none", "perNode", "perEdge", "pageRank", "eigenvector"),
+};
+
+type Options = OptionsOf<typeof defaults>;
+type Rows = Tensor<["node", "embedding"]>;
+type Blocks = Tensor<["subgraph", "member", "embedding"]>;
+
+/**
+ * Equation 5: one set of weights as an MLP and as a GCN without self-loops.
+ * The encoders of table 4 have one channel.
+ */
+export function channelEncoder({ feature }: Graph, out: Axis<"embedding">, options: Options) {
+  const { hiddenWidth, width, dropout: rate } = options;
+  if (options.encoder !== "gated") {
+    const plain =
+      options.encoder === "gcn"
+        ? encoder(gcnLayer, feature, [hiddenWidth, width], { activation: "prelu", dropout: rate })
+        : gcnii(feature, out, { dropout: rate });
+    return layer({ plain }, (g: Graph): Rows[] => [plain(g, g.x)]);
+  }
+  const [hidden, activate] = [axis("hidden", hiddenWidth), prelu()];
+  const first = linear(feature, hidden, { bias: false, init: "glorot" });
+  const second = linear(hidden, out, { bias: false, init: "glorot" });
+  return layer({ first, activate, second }, (g: Graph): Rows[] => {
+    const [normalised, h] = [symmetricWeights(g), first(dropout(g.x, rate, forPart(g.mode, 0)))];
+    const finish = (z: typeof h, k: number) =>
+      second(dropout(activate(z), rate, forPart(g.mode, k)));
+    return [finish(h, 1), propagate(normalised, finish(propagate(normalised, h), 2))];
+  });
+}
+
+/** Section 4.3, and the ablations of table 5. */
+function viewGenerator({ feature }: Graph, out: Axis<"embedding">, { view }: Options) {
+  if (view === "random") return undefined;
+  if (view === "gat" || view === "gcn") return (view === "gat" ? gatLayer : gcnLayer)(out, out);
+  if (view === "gatOnFeatures") {
+    const attend = gatLayer(feature, out);
+    return layer({ attend }, (g: Graph) => attend(g, g.x));
+  }
+  const project = linear(out, out);
+  const [sender, receiver] = [0, 1].map(() => linear(feature, axis("score", 1)));
+  return layer({ project, sender, receiver }, (plain: Graph, h: Rows) => {
+    const g = withSelfLoops(plain);
+    const scores = sender(g.x).gather(g.source).add(receiver(g.x).gather(g.target)).sum(1);
+    return propagate({ ...g, weight: edgeSoftmax(g, leakyRelu(scores, 0.2)) }, project(h));
+  });
+}
+
+/** Equations 10 and 11. The negatives of a subgraph are the next one and its view. */
+export function subgraphLoss(h: Rows, view: Rows, sampler: SubgraphSampler, options: Options) {
+  const { members, adjacency } = sampler;
+  const [[subgraph, member], [, out]] = [members.axes, h.axes];
+  const closeness = <A extends string[]>(x: Tensor<A>) => x.div(-options.temperature).exp();
+  const [real, generated] = [h, view].map((rows) => normalize(rows).gather(members));
+  const columns = (b: Blocks) => b.transpose([subgraph, out, member]);
+  const alpha = { fused: options.alpha, wasserstein: 1, gromov: 0, cosine: 1 }[options.distance];
+  function similarity(other: Blocks, links: typeof adjacency): Tensor<["subgraph"]> {
+    if (options.distance === "cosine") return closeness(sub(1, cosine(real.sum(1), other.sum(1))));
+    const [across, c1, c2] = [real.matmul(columns(other)), adjacency, links].map(closeness);
+    return closeness(fusedGromovWasserstein(across, c1, c2, { ...options, alpha }).distance);
+  }
+  const next = arange(subgraph).add(1).remainder(count(subgraph).toI32()).clampToIndex(subgraph);
+  const softLinks = generated.matmul(columns(generated));
+  const positive = binaryCrossEntropy(similarity(generated, softLinks), 1);
+  const [first, second] = [
+    similarity(real.gather(next), adjacency.gather(next)),
+    similarity(generated.gather(next), softLinks.gather(next)),
+  ].map((u) => binaryCrossEntropy(u, 0).mul(count(subgraph).greater(1).toF32()));
+  return positive.add(first).add(second).mean().div(3);
+}
+
+function build(graph: Graph, options: Options, { data, seed }: Context): Model {
+  const { temperature: tau, anchors, subgraphSize, alpha, width, hiddenWidth } = options;
+  requireWithin("fossil", { temperature: tau, width, hiddenWidth }, { above: 0 });
+  const [out, one] = [axis("embedding", width), axis("gate", 1)];
+  const encode = channelEncoder(graph, out, options);
+  const generate = viewGenerator(graph, out, options);
+  const joined = joinAxes("joined", [out, out, one]);
+  const gate = mlp([joined, options.gateWidth, one], { dropout: options.gateDropout });
+  const sampler = subgraphSampler(data, { anchors, size: subgraphSize, hops: 2, seed });
+  const centrality = centralities[options.centrality](graph).broadcast([graph.node, one]);
+
+  // Equations 6 to 9.
+  const evidence = ([own, spread]: Rows[]) => concat([own, spread, centrality], -1, joined);
+  const share = (g: Graph, h: Rows[]) => gate(evidence(h), forPart(g.mode, 3)).sum(one).sigmoid();
+  const fuse = (g: Graph, h: Rows[]) => (h.length > 1 ? h[0].add(h[1].mul(share(g, h))) : h[0]);
+
+  // Equations 13 and 14.
+  function nodeLoss(views: Rows[]) {
+    const [a, b]: Tensor<[string, "embedding"]>[] =
+      options.nodeLoss === "sampled" ? views.map((h) => h.gather(sampler.covered)) : views;
+    const bothWays = infoNce(a, b, tau).add(infoNce(b, a, tau));
+    return options.nodeLoss === "none" ? 0 : bothWays.mean().div(2);
+  }
+
+  // Equation 15.
+  function gateLoss(g: Graph, [own, spread]: Rows[]) {
+    const lambda = share(g, [own, spread]);
+    const total = (x: typeof lambda) => (options.gateLoss === "sum" ? x.sum() : x.mean());
+    const norm = total(lambda.square()).add(1e-12).sqrt().mul(options.gateNorm);
+    const balance = lambda.mean().add(alpha).sub(1).abs().mul(options.gateBalance);
+    return total(lambda.mul(cosine(own, spread)))
+      .add(norm)
+      .add(balance);
+  }
+
+  const modules = { encode, generate, gate };
+  function step(key: Key) {
+    const [g, other] = key.split().map((own) => inTraining(graph, own));
+    const channels = encode(g);
+    const edgeless = { ...g, weight: zeros([g.edge]) };
+    const generated = generate
+      ? channels.map((h, k) => generate(k === channels.length - 1 ? g : edgeless, h))
+      : encode(dropEdges(other, options.edgeDrop, key.fold(2)));
+    const [h, view] = [fuse(g, channels), fuse(other, generated)];
+    const loss = subgraphLoss(h, view, sampler, options).add(nodeLoss([h, view]));
+    const contrast = { loss, optimizer: adam(options.rate), parameters: { encode, generate } };
+    if (channels.length === 1) return minimize(modules, contrast);
+    const gated = { loss: loss.add(gateLoss(g, channels)), optimizer: adam(options.gateRate) };
+    return minimize(modules, contrast, { ...gated, parameters: gate });
+  }
+  return {
+    modules,
+    step,
+    feed: () => sampler.draw(0),
+    driver: async (session) => ({ beforeStep: (k) => session.set(sampler.draw(k)) }),
+    embedding: fuse(graph, encode(graph)),
+  };
+}
+
+export const fossil = method(defaults, build, { small: { subgraphSize: 3, iterations: 2 } });
