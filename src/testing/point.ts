@@ -57,7 +57,7 @@ export const mapValues = (
 export const mapElements = (
   { data, shape }: HostTensor,
   change: (value: number, at: number) => number,
-): HostTensor => new HostTensor(Float64Array.from(data).map(change), shape);
+): HostTensor => new HostTensor(new Float64Array(data).map(change), shape);
 
 /** Moves the parameters a little. Starting values such as 0 and 1 sit on kinks and hide terms. */
 export function jitter(point: Point, random: HostRandom): Point {

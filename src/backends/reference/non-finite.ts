@@ -89,7 +89,7 @@ export function explainNonFinite(
     const isGradient = node.origin.derivation?.mode === "reverse" && !is(node, "constant");
     if (followsGradients || isGradient) afterGradients.add(node);
     if (node.dtype !== "f32") return;
-    if (inF32) value.data.set(Float32Array.from(value.data));
+    if (inF32) value.data.set(new Float32Array(value.data));
     if (allFinite(value)) return;
     const inherited = earliest(node.inputs);
     if (inherited) return void faults.set(node, inherited);

@@ -54,11 +54,14 @@ function widestGap(a: HostTensor, b: HostTensor): { gap: number; at: number } {
 function roundingSpread({ results, point }: Probe, rounding: number): number[] {
   const roots = [...results.values()];
   const exact = valuesAt(point, roots);
+  const single = new Float32Array(1);
+  const singleBits = new Int32Array(single.buffer);
   const noisy = range(NOISY_RUNS).map((run) => {
     let turn = 0;
     const err = (x: number): number => {
-      const bits = new Int32Array(Float32Array.of(x).buffer)[0];
-      const isShort = Math.fround(x) === x && (bits & 0xfff) === 0;
+      single[0] = x;
+      const bits = singleBits[0];
+      const isShort = single[0] === x && (bits & 0xfff) === 0;
       return isShort ? x : x * (1 + rounding * (2 * unitInterval(hash(bits, turn, run)) - 1));
     };
     const observe = (node: Node, value: HostTensor): HostTensor | undefined => {
