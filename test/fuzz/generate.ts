@@ -145,7 +145,9 @@ function randomProgram(dice) {
   // A few kinds of step, repeated, meet each other more often than all kinds do (swarm testing).
   const all = [...primitiveSteps, ...motifSteps];
   const steps = dice.chance(0.4) ? all : dice.times(1, 4, () => [1, dice.weighted(all)]);
-  const results = dice.times(1, 5, () => draft.keep(dice.weighted(steps)(draft)));
+  // Building kernels takes most of the time, and most faults show in short programs.
+  const [fewest, most] = dice.chance(0.9) ? [1, 3] : [4, 8];
+  const results = dice.times(fewest, most, () => draft.keep(dice.weighted(steps)(draft)));
   const read = new Set(topologicalOrder(draft.values).flatMap((node) => node.inputs));
   const unread = draft.values.filter((value) => !read.has(value) && !is(value, "leaf"));
   const outputs = [...unread.reverse().slice(0, 3), ...dice.times(0, 1, () => dice.pick(results))];

@@ -20,6 +20,9 @@ export const withoutBuilds = (device: Device): Device =>
 /** Joins the builds that are asked for together, since starting a compiler is what costs most. */
 export function withJoinedBuilds(device: Device): Device {
   let batch;
+  // If a batch fails, its parts are built one after another, so that the error finds its owner.
+  let retries = Promise.resolve();
+  const retry = (kernels) => (retries = retries.catch(() => {}).then(() => device.build(kernels)));
   async function build(kernels) {
     if (!batch) {
       const all = [];
@@ -32,7 +35,7 @@ export function withJoinedBuilds(device: Device): Device {
     const first = batch.all.push(...kernels) - kernels.length;
     return batch.built.then(
       (codes) => codes.slice(first, first + kernels.length),
-      () => device.build(kernels),
+      () => retry(kernels),
     );
   }
   return overriding(device, { build });

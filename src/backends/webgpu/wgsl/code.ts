@@ -101,8 +101,8 @@ export class Code {
   /** For operands that are not negative, which allows the cheaper unsigned division. */
   divide(dividend: Linear, by: Formula): [quotient: Linear, remainder: Linear] {
     // A loop of extent 0 has no points, but a literal division by 0 would not compile.
-    if (by === 0 || by === 1) return [dividend, Linear.of(0)];
     const divisor = this.count(by);
+    if (divisor.isConstant && divisor.constant <= 1) return [dividend, Linear.of(0)];
     const text = `i32(u32(${this.integer(dividend)}) / u32(${this.integer(divisor)}))`;
     const quotient = Linear.of(this.value(text));
     return [quotient, dividend.minus(this.multiply(quotient, divisor))];
