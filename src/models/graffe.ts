@@ -6,7 +6,7 @@ import { requireWithin, silu, sub, timeCode, where } from "arcgrad";
 import type { Axis, Graph, Index, Key, Modules, OptionsOf, Tensor } from "arcgrad";
 
 const onNodes = {
-  rate: 1e-4,
+  rate: 1e-3,
   widths: [256, 256],
   encoder: choice("gat", "gcn", "gin"),
   heads: 4,
@@ -25,6 +25,7 @@ const onNodes = {
 const onGraphs = {
   ...onNodes,
   batchSize: 32,
+  rate: 1e-4,
   encoder: choice("gin", "gcn", "gat"),
   norm: choice("batch", "layer", "none"),
   dropout: 0.2,
@@ -110,15 +111,19 @@ function denoising(graph: Graph, options: Options, level: "node" | "graph") {
   return { modules, step, embedding: encode(graph) };
 }
 
+function pooled(input: Graph, options: Options & OptionsOf<typeof onGraphs>) {
+  const { degreeColumns, pooling } = options;
+  requireWithin("graffe", { degreeColumns }, { from: 0, whole: true });
+  const feature = axis("feature", Math.max(1, degreeColumns));
+  const x = oneHot(degree(input).toI32().clampToIndex(feature));
+  const graph = degreeColumns > 0 ? { ...input, feature, x } : input;
+  const model = denoising(graph, options, "graph");
+  return { ...model, embedding: pool(graph, model.embedding, pooling) };
+}
+
+const small = { widths: [8], timeWidth: 2 };
+
 export const graffe = forms(
-  method(onNodes, (graph, options) => denoising(graph, options, "node")),
-  graphMethod(onGraphs, (input, options) => {
-    const { degreeColumns, pooling } = options;
-    requireWithin("graffe", { degreeColumns }, { from: 0, whole: true });
-    const feature = axis("feature", Math.max(1, degreeColumns));
-    const x = oneHot(degree(input).toI32().clampToIndex(feature));
-    const graph = degreeColumns > 0 ? { ...input, feature, x } : input;
-    const model = denoising(graph, options, "graph");
-    return { ...model, embedding: pool(graph, model.embedding, pooling) };
-  }),
+  method(onNodes, (graph, options) => denoising(graph, options, "node"), { small }),
+  graphMethod(onGraphs, pooled, { small }),
 );

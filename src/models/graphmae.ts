@@ -73,10 +73,12 @@ function autoencoder(graph: Graph, options: OptionsOf<typeof onNodes> & { steps:
   };
 }
 
+function pooled(graph: Graph, options: OptionsOf<typeof onGraphs> & { steps: number }) {
+  const model = autoencoder(withSelfLoops(graph), options);
+  return { ...model, embedding: pool(graph, model.embedding, options.pooling) };
+}
+
 export const graphmae = forms(
   method(onNodes, (graph, options) => autoencoder(normalizeFeatures(graph), options)),
-  graphMethod(onGraphs, (graph, options) => {
-    const model = autoencoder(withSelfLoops(graph), options);
-    return { ...model, embedding: pool(graph, model.embedding, options.pooling) };
-  }),
+  graphMethod(onGraphs, pooled, { small: { widths: [4, 4] } }),
 );
