@@ -71,10 +71,8 @@ describe("kinks and empty sets are conventions", () => {
   );
 
   test.each(["sum", "mean", "max", "min", "logSumExp"])("the %s of nothing is 0", async (name) => {
-    const scaled = (x) =>
-      zeros([axis("none", 0)])
-        .add(x)
-        [name]();
+    const nothing = zeros([axis("none", 0)]);
+    const scaled = (x) => nothing.add(x)[name]();
     const x = tensor(2, []);
     expect(await numbers([scaled(x), grad(scaled)(x)])).toEqual([0, 0]);
   });

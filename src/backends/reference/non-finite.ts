@@ -30,7 +30,11 @@ export function elementText(shape: readonly number[], at: number): string {
 export function operationName(node: Node): string {
   if (is(node, "host")) return `the host call "${node.op.fn.name}"`;
   if (is(node, "leaf")) return `the ${node.op.leaf.role} "${node.op.leaf.label}"`;
-  const names: Record<string, string> = { custom: "customGradient", select: "where" };
+  const names: Record<string, string> = {
+    custom: "customGradient",
+    select: "where",
+    contract: "a matrix product",
+  };
   const name = operationText(node).replace(/\{.*/, "");
   return names[name] ?? name;
 }
