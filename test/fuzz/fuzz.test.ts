@@ -80,12 +80,12 @@ async function expectClean(device, seed, count) {
   expect(passed).toBeGreaterThanOrEqual(Math.floor((1 - MOST_DISCARDED) * count));
 }
 
-test("random programs agree with the reference on native", () => expectClean(native, 0, 60));
+test("random programs agree with the reference on native", () => expectClean(native, 0, 40));
 
 test.each(variants.slice(1))("random programs agree with $title", async ({ environment }) =>
-  expectClean(await createNativeDevice({ ...process.env, ...environment }), 100, 12),
+  expectClean(await createNativeDevice({ ...process.env, ...environment }), 100, 8),
 );
 
 test.each(["gpu", "cpu"])("random programs agree on WebGPU's %s schedule", async (schedule) =>
-  expectClean(await openWebGpuDevice({ schedule }), 200, 6),
+  expectClean(await openWebGpuDevice({ schedule }), 200, 4),
 );

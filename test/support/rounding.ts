@@ -64,7 +64,7 @@ function roundingScale(node, value, inputs, sizes) {
 const hasInfinity = ({ data }) => data.some((x) => Math.abs(x) === Infinity);
 
 /** Poles, overflow and infinite factors: rewrites that are exact for real numbers may differ there. */
-function leavesTheReals(node, value, inputs) {
+function leavesTheReals(node, value) {
   if (node.dtype !== "f32") return false;
   const overflows = (x) => Math.abs(x) > LARGEST_SAFE && Number.isFinite(x);
   if (value.data.some((x) => Number.isNaN(x) || overflows(x))) return true;
@@ -97,7 +97,7 @@ export class Expectation {
       const scale = () => roundingScale(node, value, inputs, setting.sizes);
       this.scales.set(node, withOrigin(node.origin, scale));
       if (jumps(node)) this.decisions.set(node, value);
-      if (leavesTheReals(node, value, inputs)) this.isOnDiscontinuity = true;
+      if (leavesTheReals(node, value)) this.isOnDiscontinuity = true;
     };
     this.values = interpret(roots, { ...setting, observe });
     this.spreads = this.values.map(({ data }) => new Float64Array(data.length));

@@ -21,6 +21,7 @@ test("segments with a hub, lone nodes and odd widths match the reference", async
   });
 });
 
+// One running f32 total would be off by some percent, so this holds that long sums are split.
 test("a sum of millions of terms keeps its accuracy", async () => {
   const count = 2 ** 22;
   const tenth = Math.fround(0.1);
