@@ -6,6 +6,8 @@ import { filledLike } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
 import type { CustomRule } from "../ir/operations.js";
 import { fail } from "../ir/origin.js";
+import { sizeVariables } from "../ir/size.js";
+import { leavesOf } from "../ir/traverse.js";
 import { type AnyTensor, nodeOf, Tensor } from "./tensor.js";
 import { flattenTree, type Like, mapTree, type Tree } from "./tree.js";
 import type { Names, Scalar } from "./types.js";
@@ -29,8 +31,22 @@ function seedsFor(operation: string, nodes: readonly Node[], seeds: Tree): Node[
   return given;
 }
 
+const dataLengths = ({ axes }: Node): string[] => axes.flatMap(({ size }) => sizeVariables(size));
+const noDerivative: CustomRule = () => [undefined];
+
+/** A derivative such as that of a sum reads no data, yet needs the lengths that the data shows. */
+function withLengthsOf(original: Node, derivative: Node): Node {
+  const needed = dataLengths(original);
+  if (needed.length === 0) return derivative;
+  const shown = leavesOf([derivative]).flatMap(dataLengths);
+  const isShown = needed.every((name) => shown.includes(name));
+  return isShown ? derivative : ir.custom(derivative, [original], noDerivative);
+}
+
 const filledIn = <T extends Tree>(like: T, derivatives: readonly Derivative[]): Like<T> =>
-  mapTree("derivative", like, ({ node }, k) => new Tensor(derivatives[k] ?? filledLike(node, 0)));
+  mapTree("derivative", like, ({ node }, k) => {
+    return new Tensor(withLengthsOf(node, derivatives[k] ?? filledLike(node, 0)));
+  });
 
 /** Equal expressions are one node, so an argument needs an identity apart from what f captures. */
 const distinct = <T extends Tree>(operation: string, tree: T): Like<T> & Tree =>

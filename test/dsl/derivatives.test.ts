@@ -79,3 +79,9 @@ test("only f32 tensors have derivatives", () => {
   expect(() => gradients(x.sum(), x.toI32())).toThrow(/only f32 .*i32\[i=3\]/);
   expect(() => gradients(x.sum(), (a) => a)).toThrow(/parametersOf\(layer\)/);
 });
+
+test("a gradient that reads no data still knows the length of a data axis", async () => {
+  const x = tensor([1, 2, 3], [axis("node")]);
+  expect(await valuesOf(grad((each) => each.sum())(x))).toEqual([1, 1, 1]);
+  expect(await valuesOf(grad((each) => grad((y) => y.sum())(each).sum())(x))).toEqual([0, 0, 0]);
+});
