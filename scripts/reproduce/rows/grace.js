@@ -11,7 +11,7 @@ const pubmed = {
 export default [
   { data: "cora", split: "10/90", seeds: 5, paper: "83.3 ± 0.4", mark: "match" },
   {
-    data: "pubmed",
+    data: "pubmed/pubmed_rebuilt.npz",
     split: "10/90",
     options: pubmed,
     seeds: 1,
