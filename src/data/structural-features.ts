@@ -18,7 +18,6 @@ const DEGREE_COLUMNS = 16;
 const BLOCK = 16;
 const POSITION_BLOCKS = 3;
 const WIDTH = DEGREE_COLUMNS + POSITION_BLOCKS * BLOCK;
-const EDGES_AT_ONCE = 256;
 const SMOOTHING_ROUNDS = 2;
 /** Linked nodes often differ in degree, so at full weight this part would push them apart. */
 const DEGREE_WEIGHT = 0.5;
@@ -99,7 +98,7 @@ function drawSigns(seeds: Int32Array, block: number, out: Float32Array): void {
   seeds.forEach((seed, node) => {
     const bits = scramble(seed + Math.imul(block, 0x9e3779b9));
     for (let column = 0; column < BLOCK; column++) {
-      out[node * BLOCK + column] = (bits >> column) & 1 ? 1 : -1;
+      out[node * BLOCK + column] = 2 * ((bits >> column) & 1) - 1;
     }
   });
 }
@@ -112,19 +111,11 @@ function averageNeighbours(
   means: Float32Array,
 ): void {
   means.set(rows);
-  for (let first = 0; first < source.length; first += EDGES_AT_ONCE) {
-    const end = Math.min(first + EDGES_AT_ONCE, source.length);
-    // This loop is short enough for many cache misses to overlap, and brings in the whole rows.
-    for (let edge = first; edge < end; edge++) {
-      const from = source[edge] * BLOCK;
-      const to = target[edge] * BLOCK;
-      means[to] += rows[from];
-      means[to + BLOCK - 1] += rows[from + BLOCK - 1];
-    }
-    for (let edge = first; edge < end; edge++) {
-      const from = source[edge] * BLOCK;
-      const to = target[edge] * BLOCK;
-      for (let column = 1; column < BLOCK - 1; column++) means[to + column] += rows[from + column];
+  for (let first = 0, end = 0; first < source.length; first = end) {
+    const node = target[first];
+    while (end < source.length && target[end] === node) end++;
+    for (let column = 0; column < BLOCK; column += 4) {
+      addFourColumns(rows, source, first, end, column, means, node * BLOCK + column);
     }
   }
   for (let node = 0; node < degree.length; node++) {
@@ -133,11 +124,40 @@ function averageNeighbours(
   }
 }
 
+/** Sums that stay in registers make this several times faster than adding edge by edge. */
+function addFourColumns(
+  rows: Float32Array,
+  source: Int32Array,
+  firstEdge: number,
+  endEdge: number,
+  column: number,
+  sums: Float32Array,
+  to: number,
+): void {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  for (let edge = firstEdge; edge < endEdge; edge++) {
+    const from = source[edge] * BLOCK + column;
+    a += rows[from];
+    b += rows[from + 1];
+    c += rows[from + 2];
+    d += rows[from + 3];
+  }
+  sums[to] += a;
+  sums[to + 1] += b;
+  sums[to + 2] += c;
+  sums[to + 3] += d;
+}
+
 /** Adds each row at the length that makes the rounds of a block sum to at most 1. */
 function addDirections(rows: Float32Array, values: Float32Array, firstColumn: number): void {
   for (let node = 0; node < rows.length / BLOCK; node++) {
     let squares = 0;
-    for (let column = 0; column < BLOCK; column++) squares += rows[node * BLOCK + column] ** 2;
+    for (let column = 0; column < BLOCK; column++) {
+      squares += rows[node * BLOCK + column] * rows[node * BLOCK + column];
+    }
     if (squares === 0) continue;
     const factor = 1 / (SMOOTHING_ROUNDS * Math.sqrt(squares));
     for (let column = 0; column < BLOCK; column++) {

@@ -78,6 +78,13 @@ test("line ends and accents may straddle the pieces that are decoded", async () 
   }
 });
 
+test("a large file is read from the disk in pieces, unless it is not UTF-8", async () => {
+  const text = `${`# ${"€".repeat(999)}\n`.repeat(400)}é,b\nb,c\n`;
+  for (const content of [text, windows1252(text.replaceAll("€", "eur"))]) {
+    expect((await loadText(content)).nodeIds).toEqual(["é", "b", "c"]);
+  }
+});
+
 describe("what is ambiguous names the file, the line and the flag", () => {
   test("a code page", async () => {
     const cyrillic = Buffer.from("a,b\nb,\xcc\xee\xf1\xea\xe2\xe0\n", "latin1");

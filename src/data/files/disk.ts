@@ -59,3 +59,17 @@ export function readHead(path: string, length: number): Buffer {
     }
   });
 }
+
+export const sizeOf = (path: string): number => onDisk(path, () => statSync(path).size);
+
+/** The file in order. Each piece is valid only until the next one is asked for. */
+export function* readPieces(path: string, length: number): Generator<Buffer> {
+  const descriptor = onDisk(path, () => openSync(path, "r"));
+  const piece = Buffer.alloc(length);
+  const readNext = () => onDisk(path, () => readSync(descriptor, piece));
+  try {
+    for (let read = readNext(); read > 0; read = readNext()) yield piece.subarray(0, read);
+  } finally {
+    closeSync(descriptor);
+  }
+}

@@ -59,6 +59,18 @@ export function detectEncoding(
   return WESTERN;
 }
 
+/** Whether the pieces together are UTF-8, although a character may straddle two of them. */
+export function areUtf8(pieces: Iterable<Buffer>): boolean {
+  let held = Buffer.alloc(0);
+  for (const piece of pieces) {
+    const bytes = Buffer.concat([held, piece]);
+    const lastStart = bytes.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
+    if (lastStart < 0 || !isUtf8(bytes.subarray(0, lastStart))) return false;
+    held = bytes.subarray(lastStart);
+  }
+  return isUtf8(held);
+}
+
 function isKnown(encoding: string): boolean {
   try {
     return Boolean(new TextDecoder(encoding));

@@ -1,46 +1,58 @@
 // The one place where bytes become text: gzip, encodings and line ends.
 import { isUtf8 } from "node:buffer";
+import { readHead, readPieces, sizeOf } from "../files/disk.js";
 import { atLine, fileError } from "../files/file-error.js";
 import { readUnpacked } from "../files/gzip.js";
 import { MOST_CHARACTERS } from "../limits.js";
 import type { LoadOptions } from "../load-options.js";
-import { detectEncoding, statedEncoding, WESTERN } from "./encoding.js";
+import { areUtf8, detectEncoding, statedEncoding, WESTERN } from "./encoding.js";
 
 /** Decoding piece by piece keeps a large file from ever being one string. */
 const PIECE_BYTES = 1 << 16;
+const LARGE_BYTES = 1 << 20;
 const DOS_END_OF_FILE = "\x1a";
 
 export class TextSource {
   private constructor(
     readonly path: string,
-    private readonly bytes: Buffer,
+    private readonly size: number,
+    private readonly bytePieces: () => Iterable<Buffer>,
     private readonly encoding: string,
   ) {}
 
   static open(path: string, { encoding }: LoadOptions, notes: string[]): TextSource {
+    // A large file in plain UTF-8 stays on the disk, or it would be a third of the peak memory.
+    const [size, fromDisk] = [sizeOf(path), () => readPieces(path, PIECE_BYTES)];
+    if (size > LARGE_BYTES) {
+      const stated = statedEncoding(readHead(path, PIECE_BYTES), encoding) ?? "utf-8";
+      if (stated === "utf-8" && areUtf8(fromDisk()))
+        return new TextSource(path, size, fromDisk, stated);
+    }
     const bytes = readUnpacked(path);
-    return new TextSource(path, bytes, detectEncoding(path, bytes, encoding, notes));
+    return TextSource.ofBytes(path, bytes, detectEncoding(path, bytes, encoding, notes));
   }
 
   /** For telling formats apart, which needs only the ASCII characters to be right. */
   static ofHead(path: string, head: Buffer, { encoding }: LoadOptions): TextSource {
     const guess = isUtf8(head) ? "utf-8" : WESTERN;
-    return new TextSource(path, head, statedEncoding(head, encoding) ?? guess);
+    return TextSource.ofBytes(path, head, statedEncoding(head, encoding) ?? guess);
   }
 
   static ofText(path: string, text: string): TextSource {
-    return new TextSource(path, Buffer.from(text), "utf-8");
+    return TextSource.ofBytes(path, Buffer.from(text), "utf-8");
+  }
+
+  private static ofBytes(path: string, bytes: Buffer, encoding: string): TextSource {
+    return new TextSource(path, bytes.length, () => inPieces(bytes), encoding);
   }
 
   /** The text in order, with every line end as a line feed and every accent composed (NFC). */
   *pieces(): Generator<string> {
-    const { bytes } = this;
     // Streaming also avoids a shortcut in Node 20 that decodes Windows-1252 as Latin-1.
     const decoder = new TextDecoder(this.encoding);
     let held = "";
-    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-      const decoded = decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
-      const piece = held + decoded;
+    for (const bytes of this.bytePieces()) {
+      const piece = held + decoder.decode(bytes, { stream: true });
       const cut = safeCut(piece);
       held = piece.slice(cut);
       yield tidy(piece.slice(0, cut));
@@ -50,7 +62,7 @@ export class TextSource {
   }
 
   text(): string {
-    if (this.bytes.length <= MOST_CHARACTERS) return [...this.pieces()].join("");
+    if (this.size <= MOST_CHARACTERS) return [...this.pieces()].join("");
     throw fileError(this.path, "it is over this format's limit of 256 MiB", "Save an edge list");
   }
 
@@ -74,6 +86,12 @@ export class TextSource {
       }
     }
     visit(unfinished, line);
+  }
+}
+
+function* inPieces(bytes: Buffer): Generator<Buffer> {
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+    yield bytes.subarray(start, start + PIECE_BYTES);
   }
 }
 
