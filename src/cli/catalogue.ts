@@ -1,4 +1,4 @@
-/** The methods that ship. Each lives in src/models/NAME.ts, which exports it. */
+/** The methods that ship. Each lives in src/models/NAME.ts, and is exported in camel case. */
 export const papers: Readonly<Record<string, string>> = {
   bandana: "Zhao et al. 2024, Masked Graph Autoencoder with Non-discrete Bandwidths",
   bgcl: "Hasanzadeh et al. 2021, Bayesian Graph Contrastive Learning",
@@ -15,7 +15,8 @@ export const papers: Readonly<Record<string, string>> = {
   irgcl: "Anonymous, Information-Refinement Graph Contrastive Learning",
   "lr-gcl": "Anonymous, Low-Rank Graph Contrastive Learning",
   prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
-  propgcl: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
+  propgcl:
+    "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
   res: "Lin et al. 2023, Certifiably Robust Graph Contrastive Learning",
   vgae: "Kipf and Welling 2016, Variational Graph Auto-Encoders",
 };

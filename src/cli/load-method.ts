@@ -62,5 +62,7 @@ export async function loadMethod(nameOrFile: string): Promise<NamedMethod> {
     const advice = `Choose one of ${known}, or give the path of your own FILE.ts.`;
     throw new ArcgradError(`There is no method "${nameOrFile}". ${advice}`);
   }
-  return { name, method: soleMethod(await import(`../models/${name}.js`), name) };
+  const shipped: Exports = await import("../models/index.js");
+  const camelCase = name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+  return { name, method: shipped[camelCase] as Method };
 }

@@ -44,6 +44,18 @@ withDataFlags(program.command("info"))
   .description("show what is read from a data set")
   .action(async (flags) => (await import("./commands/info.js")).infoCommand(flags));
 
+const data = program.command("data").description("fetch standard benchmarks");
+
+withJsonFlag(data.command("get <name>"))
+  .description("download a benchmark from its upstream address, and print its folder")
+  .option("--cache <folder>", "where data sets are kept")
+  .option("--mirror <url>", "serves OWNER/REPOSITORY/COMMIT/PATH in place of the upstream host")
+  .action(async (name, flags) => (await import("./commands/data.js")).getCommand(name, flags));
+
+withJsonFlag(data.command("list"))
+  .description("list the names that `data get` knows, and whom to cite")
+  .action(async (flags) => (await import("./commands/data.js")).listCommand(flags));
+
 withJsonFlag(program.command("methods"))
   .description("list the methods with their papers and options")
   .action(async (flags) => (await import("./commands/methods.js")).methodsCommand(flags));

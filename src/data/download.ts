@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { homedir } from "node:os";
 import { join, posix } from "node:path";
+import { cacheFolder } from "../backends/cache-folder.js";
 import { ArcgradError } from "../ir/errors.js";
 import { type Benchmark, type BenchmarkFile, BENCHMARKS } from "./benchmarks.js";
 import { fetchBytes } from "./files/fetch-bytes.js";
@@ -29,9 +29,7 @@ export interface DownloadOptions {
 const UPSTREAM = "https://raw.githubusercontent.com";
 const LARGEST_ARCHIVE = 64 << 20;
 
-export function defaultCache(): string {
-  return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "arcgrad", "data");
-}
+export const defaultCache = (): string => join(cacheFolder(), "data");
 
 /** Returns the folder to load. Only files that the cache lacks, or has damaged, are fetched. */
 export async function downloadDataset(

@@ -11,11 +11,6 @@ import { checkRow } from "../../scripts/reproduce/run-row.js";
 import { trainCommand } from "../../src/cli/commands/train.js";
 import { withEvaluationFlags, withMethodFlags } from "../../src/cli/flags.js";
 
-// Vitest cannot follow the computed path by which the command line imports a method.
-vi.mock("../../src/cli/load-method.js", () => ({
-  loadMethod: async (name) => ({ name, method: (await import("../../src/models/dgi.js")).dgi }),
-}));
-
 const folder = mkdtempSync(join(tmpdir(), "arcgrad-tasks-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 afterEach(() => vi.restoreAllMocks());

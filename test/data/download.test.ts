@@ -1,8 +1,11 @@
+import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { zipSync } from "fflate";
 import { expect, onTestFinished, test } from "vitest";
 import { BENCHMARKS, downloadBenchmark, downloadDataset } from "../../src/data/download.js";
@@ -94,6 +97,17 @@ dataTest("Cora arrives from its pinned address, ready to load", async () => {
   );
   expect((await loadDataset(await downloadDataset("Cora", options))).classes).toBe(7);
   expect(options.requests[0]).toBe("/kimiyoung/planetoid/af6abf468a77/data/ind.cora.allx");
+});
+
+dataTest("arcgrad data get prints the folder that it filled", async () => {
+  const { baseUrl, cache } = await mirror((url, response) =>
+    response.end(readFileSync(dataPath(`cora/${basename(url)}`))),
+  );
+  const bin = fileURLToPath(new URL("../../bin/arcgrad.js", import.meta.url));
+  const args = [bin, "data", "get", "cora", "--mirror", baseUrl, "--cache", cache];
+  const { stdout } = await promisify(execFile)(process.execPath, args);
+  expect(stdout).toBe(`${join(cache, "cora")}\n`);
+  expect(readdirSync(stdout.trim())).toHaveLength(8);
 });
 
 dataTest("every listed checksum is that of the real file", () => {
