@@ -17,7 +17,7 @@ const smoothing = {
   refit: false,
   classifierSteps: 200,
   classifierRate: 0.05,
-  classifierDecay: 1e-4,
+  classifierDecay: 1e-3,
   perItem: false,
 };
 
@@ -106,15 +106,15 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
 export const withRes = <D extends Method["defaults"]>(base: Method<D>) =>
   wrapMethod(base, smoothing, smooth, { supervised: true });
 
-/** The paper's settings for GRACE on Cora. Another base takes those of them that it has. */
+/** Settings for GRACE. Another base takes those of them that it has. */
 const contrastive = {
   base: choice("grace", "bgrl", "dgi"),
-  steps: 500,
-  rate: 1e-3,
+  steps: 150,
+  rate: 3e-3,
   widths: [128, 128],
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
-  temperature: 0.1,
+  temperature: 0.7,
 };
 
 export const res = withRes(

@@ -94,7 +94,9 @@ describe("training", () => {
   });
 
   test("labels lie in the leading eigenvectors, and noise does not", async () => {
-    const result = await run({ attention: true });
+    // Half of a class indicator is its mean, a direction that only the last ReLU keeps in the lead.
+    const paper = { activateLast: true, prototypeWeight: 1, temperature: 0.4 };
+    const result = await run({ ...paper, attention: true, classifierRate: 0.01 });
     expect(result.metric.extra.concentration).toBeGreaterThan(0.6);
     expect(result.metric.test).toBeGreaterThan(80);
     const rows = rowsOf(result);
