@@ -60,10 +60,11 @@ function powerOrZero<A extends Names>(x: Tensor<A>, power: -1 | -0.5): Tensor<A>
   return where(isPositive, power === -1 ? safe.pow(-1) : safe.rsqrt(), 0);
 }
 
-/** Reweights the edges to D^-½ A D^-½, by incoming degree. */
-export function symmetricWeights(graph: Graph): Graph {
+/** Reweights the edges to D^-½ A D^-½, by incoming degree, or with `outDegree` a source's by outgoing. */
+export function symmetricWeights(graph: Graph, { outDegree = false } = {}): Graph {
   const scale = powerOrZero(degree(graph), -0.5);
-  const weight = scale.gather(graph.source).mul(graph.weight).mul(scale.gather(graph.target));
+  const sending = outDegree ? powerOrZero(graph.weight.sumBy(graph.source), -0.5) : scale;
+  const weight = sending.gather(graph.source).mul(graph.weight).mul(scale.gather(graph.target));
   return { ...graph, weight };
 }
 

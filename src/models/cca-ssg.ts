@@ -10,6 +10,7 @@ const defaults = {
   rate: 1e-3,
   widths: [512, 512],
   encoder: choice("gcn", "dense"),
+  outDegree: true,
   edgeDrop: [0.4, 0.4],
   featureDrop: [0.1, 0.1],
   invariance: 1,
@@ -31,10 +32,14 @@ const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).squar
 
 export const ccaSsg = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
-  const { invariance, lambda } = options;
+  const { invariance, lambda, outDegree } = options;
   requireWithin("cca-ssg", { invariance, lambda }, { from: 0 });
   // Centring would remove a last bias, and leave it to drift on rounding errors.
-  const style = { activateLast: false, lastLayer: { bias: false } };
+  const style = {
+    activateLast: false,
+    layer: { outDegree },
+    lastLayer: { outDegree, bias: false },
+  };
   const encode = encoder(options.encoder, graph.feature, options.widths, style);
   return {
     modules: { encode },

@@ -44,17 +44,23 @@ export interface GcnLayer<In extends string, Out extends string> extends GraphLa
   readonly bias?: Variable<[Out]>;
 }
 
+export interface GcnOptions {
+  readonly bias?: boolean;
+  /** Scales a message by its source's outgoing degree, as DGL does. A symmetric graph is unaffected. */
+  readonly outDegree?: boolean;
+}
+
 /** Kipf and Welling (2017): D^-½ (A + I) D^-½ H W + b. */
 export function gcnLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { bias: hasBias = true } = {},
+  { bias: hasBias = true, outDegree }: GcnOptions = {},
 ): GcnLayer<In, Out> {
   checkedAxes("gcnLayer", [from, to]);
   const project = linear(from, to, { bias: false, init: "glorot" });
   const bias = hasBias ? parameter([to], 0) : undefined;
   return graphLayer("gcnLayer", from, { project, bias }, (graph, h) =>
-    propagate(symmetricWeights(withSelfLoops(graph)), project(h)).add(bias ?? 0),
+    propagate(symmetricWeights(withSelfLoops(graph), { outDegree }), project(h)).add(bias ?? 0),
   );
 }
 

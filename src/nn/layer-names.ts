@@ -2,10 +2,10 @@
 import type { Axis } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 import { denseLayer, gatLayer, gcnLayer, ginLayer, meanLayer, sageLayer } from "./graph-layers.js";
-import type { GatOptions, GinOptions, GraphLayer } from "./graph-layers.js";
+import type { GatOptions, GcnOptions, GinOptions, GraphLayer } from "./graph-layers.js";
 
 /** The options of all named layers. Each layer takes those that it has. */
-export type LayerOptions = GatOptions & GinOptions & { readonly bias?: boolean };
+export type LayerOptions = GatOptions & GinOptions & GcnOptions;
 
 /** Makes a layer between two axes, as `gcnLayer` does. */
 export type LayerMaker<O = LayerOptions> = (

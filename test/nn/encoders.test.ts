@@ -26,6 +26,14 @@ test("mean pooling averages over a node and its surviving neighbours", async () 
   expectClose(output, pooled(rows, kept));
 });
 
+test("with outDegree, a GCN scales a message by the number that its source sends", async () => {
+  const features = { rows: 3, columns: 1, values: Float32Array.of(1, 0, 0) };
+  const fan = createGraph({ features, source: [0, 0], target: [1, 2] });
+  const gcn = layerNamed("gcn")(fan.feature, fan.feature, { outDegree: true });
+  const shares = await valuesOf(gcn(fan, fan.x).div(gcn.project.weight.sum()));
+  expectClose(shares, [3 ** -0.5, 6 ** -0.5, 6 ** -0.5]);
+});
+
 test("constant attention is mean pooling in each head, and learns no scores", async () => {
   const constant = layerNamed("constGat")(graph.feature, out, { heads: 2 });
   const projected = graph.x.matmul(constant.weight.reshape([graph.feature, out]));
