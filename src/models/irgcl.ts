@@ -4,13 +4,13 @@ import { edgeSoftmax, encoder, eye, gcnLayer, type Graph, inTraining, kMeans } f
 import { lengthOf, method, mlp, type Neighbours, neighbourSets, normalize } from "arcgrad";
 import { normalizeFeatures, type OptionsOf, propagate, randomKey, repeat } from "arcgrad";
 import { requireWithin, type Session, silhouette, state, sub, type Tensor } from "arcgrad";
-import { topProjector, type Values, where, withEdges, withSelfLoops } from "arcgrad";
+import { cosine, topProjector, type Values, where, withEdges, withSelfLoops } from "arcgrad";
 
 const defaults = {
-  steps: 300,
-  rate: 1e-3,
-  widths: [256, 128],
-  headWidth: 128,
+  steps: 150,
+  rate: 5e-4,
+  widths: [512, 256],
+  headWidth: 256,
   blocks: choice("gcn", "linear"),
   dropout: 0.4,
   keep: 0.5,
@@ -124,6 +124,7 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
     dropout,
   });
   const project = mlp([encode.out, headWidth, head], { activation: "elu" });
+  const embedding = encode(graph);
 
   async function driver(session: Session) {
     const kept = Math.ceil(keep * lengthOf(input.feature));
@@ -133,7 +134,7 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
       await session.set([selected.assign(await session.evaluate(isKept))]);
     }
     if (edits === "none") return {};
-    const look = await session.compile({ outputs: survey(encode(graph), seed, options) });
+    const look = await session.compile({ outputs: survey(embedding, seed, options) });
     let current = original;
     async function beforeStep(step: number) {
       if (step === 0 || step % editEvery !== 0) return;
@@ -146,7 +147,8 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
     modules: { selected, encode, project },
     loss: (key) => focalLoss(project(encode(inTraining(graph, key))), links, options),
     optimizer: adam(options.rate),
+    scoreLinks: (from, to) => cosine(embedding.gather(from), embedding.gather(to)),
     driver,
-    embedding: encode(graph),
+    embedding,
   };
 });
