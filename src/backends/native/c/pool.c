@@ -37,7 +37,9 @@ static _Alignas(64) atomic_long unfinished;
 static _Alignas(64) atomic_int sleepers;
 static pthread_mutex_t sleep_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t wake_up = PTHREAD_COND_INITIALIZER;
+/* Threads beyond those in use get no share of the work, and sleep. */
 static atomic_int thread_count = 1;
+static int started_threads = 1;
 
 /* Each thread's own memory for packing products. */
 typedef struct {
@@ -174,7 +176,7 @@ static void spread(const Call *call, Span span, const void *context, Work work) 
 
 static Scratch *new_scratch(void) {
   Scratch *memory = aligned_alloc(64, sizeof(Scratch));
-  if (memory) memory->thread = thread_count, memory->packed_job = -1;
+  if (memory) memory->thread = started_threads, memory->packed_job = -1;
   return memory;
 }
 
@@ -185,11 +187,11 @@ static int start_pool(int wanted) {
   sigset_t all, previous;
   sigfillset(&all);
   pthread_sigmask(SIG_SETMASK, &all, &previous);
-  for (pthread_t thread; thread_count < smaller(wanted, MOST_THREADS); thread_count++) {
+  for (pthread_t thread; started_threads < smaller(wanted, MOST_THREADS); started_threads++) {
     Scratch *own = new_scratch();
     if (!own || pthread_create(&thread, NULL, serve, own) != 0) break;
     pthread_detach(thread);
   }
   pthread_sigmask(SIG_SETMASK, &previous, NULL);
-  return thread_count;
+  return thread_count = smaller(wanted, started_threads);
 }
