@@ -26,7 +26,6 @@ function workload() {
   return [h, loss, gradients(loss, weight), x.sum(node), x.argsort()];
 }
 
-// The pool of a process only grows, so the counts must rise.
 test("the bits are the same on 1, 2 and 3 threads, and from run to run", async () => {
   const outputs = workload();
   const runs = [];
