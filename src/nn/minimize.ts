@@ -19,6 +19,8 @@ export interface Objective {
 export interface TrainingStep {
   /** The loss to report: that of the first objective. */
   readonly loss: Scalar;
+  /** Every loss that the step lowers, for checks of their gradients. Default: `loss` alone. */
+  readonly losses?: readonly Scalar[];
   readonly updates: readonly Update[];
   /** The optimisers' variables. */
   readonly state: Modules;
@@ -60,6 +62,7 @@ export function minimize(
   const averaged = followersIn(modules).flatMap((follow) => follow(nextOf));
   return {
     loss: objectives[0].loss,
+    losses: objectives.map(({ loss }) => loss),
     updates: [...learned, ...tracked, ...averaged],
     state: descents.map(({ state }) => state),
   };
