@@ -12,7 +12,11 @@ export const dgi = method(defaults, (input, { rate, widths }) => {
   return {
     modules: { encode, critic },
     loss: (key) => {
-      const summary = critic(encode(firstView(graph, key.fold(0))).mean(graph.node).sigmoid());
+      const summary = critic(
+        encode(firstView(graph, key.fold(0)))
+          .mean(graph.node)
+          .sigmoid(),
+      );
       const corrupted = encode(shuffleFeatures(graph, key));
       const real = binaryCrossEntropy(embedding.matmul(summary), 1);
       const fake = binaryCrossEntropy(corrupted.matmul(summary), 0);
