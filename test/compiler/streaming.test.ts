@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { axis, eye, gradients, infoNce, parameter, state, sub, where } from "arcgrad";
+import { axis, eye, gradients, infoNce, parameter, state, sub, tensor, where } from "arcgrad";
 import { reachedGradients } from "../../src/dsl/derivatives.js";
 import { expectAgreement, inSession, sampler } from "../support/compare.js";
 import { flopsOf, native, planOf } from "./support.js";
@@ -92,5 +92,22 @@ test("a streamed term of data runs in order when the only variable keeps its val
   await inSession(native, {}, async (session) => {
     const program = await session.compile({ outputs, updates: [kept.becomes(kept)] });
     expect((await program.run()).item()).toBe((await session.evaluate(outputs)).item());
+  });
+});
+
+test("an extreme of values that hold a symmetric product's row sums has its gradient", () => {
+  const a = sampler({ node: 11 }).reals(node, width);
+  const pairs = a.matmul(a.T);
+  const centred = pairs.sub(pairs.sum(1).broadcast([node, node], [0]));
+  const outputs = { slope: gradients(centred.min(0).sum(), a) };
+  return expectAgreement(native, outputs, { blockElements: 30, minBlockRows: 1 });
+});
+
+test("an update from data that keeps its value is made after the old value is read", async () => {
+  const [kept, changed] = [tensor([5], ["i"]), tensor([1], ["i"])];
+  const updates = [changed.becomes(kept.mul(2)), kept.becomes(kept)];
+  await inSession(native, {}, async (session) => {
+    const program = await session.compile({ outputs: changed, updates });
+    expect([(await program.run()).item(), (await program.run()).item()]).toEqual([1, 10]);
   });
 });

@@ -75,6 +75,16 @@ function leavesTheReals(node, value) {
 const jumps = (node) =>
   node.op.fn === "floor" || (node.dtype !== "f32" && node.inputs.some((x) => x.dtype === "f32"));
 
+/** Which side is larger. Rounding can make two values equal only if disturbing them changes this. */
+const orderOf = (node, [a, b]) =>
+  node.op.fn === "equal" ? a.data.map((x, at) => Math.sign(x - b.data[at]) || 0) : [];
+
+/** Two values that differ in f64 and are one number in f32, as where a function saturates. */
+function comparesLookAlikes(node, [a, b]) {
+  if (!["equal", "less", "lessEqual"].includes(node.op.fn)) return false;
+  return a.data.some((x, at) => x !== b.data[at] && Math.fround(x) === Math.fround(b.data[at]));
+}
+
 const word = new Int32Array(1);
 const float = new Float32Array(word.buffer);
 const bitsOf = (x) => ((float[0] = x), word[0]);
@@ -96,20 +106,21 @@ export class Expectation {
     const observe = (node, value, inputs) => {
       const scale = () => roundingScale(node, value, inputs, setting.sizes);
       this.scales.set(node, withOrigin(node.origin, scale));
-      if (jumps(node)) this.decisions.set(node, value);
-      if (leavesTheReals(node, value)) this.isOnDiscontinuity = true;
+      if (jumps(node)) this.decisions.set(node, { value, order: orderOf(node, inputs) });
+      this.isOnDiscontinuity ||= leavesTheReals(node, value) || comparesLookAlikes(node, inputs);
     };
     this.values = interpret(roots, { ...setting, observe });
     this.spreads = this.values.map(({ data }) => new Float64Array(data.length));
   }
 
   /** Decisions are held as they were, so that a jump is noted and never widens a tolerance. */
-  private disturb(node, value, salt) {
+  private disturb(node, value, inputs, salt) {
     const { data } = value;
     const decided = this.decisions.get(node);
     if (decided) {
-      this.isOnDiscontinuity ||= decided.data.some((x, at) => x !== data[at]);
-      return decided;
+      this.isOnDiscontinuity ||= decided.value.data.some((x, at) => x !== data[at]);
+      this.isOnDiscontinuity ||= orderOf(node, inputs).some((x, at) => x !== decided.order[at]);
+      return decided.value;
     }
     const scale = this.scales.get(node);
     // A function gives equal results for equal arguments. Equal sums may have run in other orders.
@@ -125,7 +136,8 @@ export class Expectation {
   private runTrials(count) {
     for (; this.trials < count; this.trials++) {
       let position = 0;
-      const observe = (node, value) => this.disturb(node, value, hash(position++, 1, 2));
+      const observe = (node, value, inputs) =>
+        this.disturb(node, value, inputs, hash(position++, 1, 2));
       interpret(this.roots, { ...this.setting, observe }).forEach(({ data }, k) => {
         const [spread, exact] = [this.spreads[k], this.values[k].data];
         for (let at = 0; at < data.length; at++) {

@@ -26,11 +26,12 @@ const copyOf = (node: Node): Node => withOrigin(node.origin, () => ir.alias(node
 
 /** Gives each update a node of its own that a kernel computes in every run. */
 function separateRoots(program: Program): Program {
-  const { setup } = findStages(program);
+  // Dropping a leaf's only update can make it data, so this comes before the stages are found.
+  const changes = new Map([...program.updates].filter(([leaf, next]) => next !== leaf));
+  const { setup } = findStages({ ...program, updates: changes });
   const claimed = new Set<Node>();
   const updates = new Map<Node, Node>();
-  for (const [leaf, next] of program.updates) {
-    if (next === leaf) continue;
+  for (const [leaf, next] of changes) {
     const isPlain = !["memory", "opaque"].includes(roleOf(next)) && !is(next, "collect");
     updates.set(leaf, isPlain && !setup.has(next) && !claimed.has(next) ? next : copyOf(next));
     claimed.add(next);

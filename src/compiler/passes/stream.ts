@@ -142,7 +142,9 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     const triangle = isTriangular ? collectTriangle(node, side, blocks) : undefined;
     const result = triangle ?? collectRows(node, side, position, blocks);
     for (const each of [node, result]) cuts.wholeDepth.set(each, depth + 1);
-    if (cut.result >= 0) cuts.rowSources.set(result, cuts.cut(node, cut.result));
+    // Rows that were computed again in another order would round differently from the triangle's,
+    // and the gradient of a maximum tests such values for equality.
+    if (cut.result >= 0 && !triangle) cuts.rowSources.set(result, cuts.cut(node, cut.result));
     return result;
   });
 }
