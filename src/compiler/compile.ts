@@ -39,8 +39,10 @@ export function compile(source: Program, target: Target): Plan {
   const simplified = rewriteAlgebra(source);
   const { setup } = findStages(simplified);
   const program = runPasses(simplified, [
-    (roots) => stream(roots, setup, target),
-    simplify,
+    (roots) => {
+      const streamed = stream(roots, setup, target);
+      return streamed.every((root, k) => root === roots[k]) ? streamed : simplify(streamed);
+    },
     lower,
     (roots) => splitReductions(roots, target),
   ]);

@@ -1,5 +1,5 @@
 /** Sizes for weighing choices. They ignore the data, so one program always gets one plan. */
-import { type Axis, elementCount } from "../ir/axis.js";
+import type { Axis } from "../ir/axis.js";
 import { evaluateSize, fixedValue, type Size } from "../ir/size.js";
 import type { Target } from "./target.js";
 
@@ -8,13 +8,15 @@ const ASSUMED_DATA_LENGTH = 10_000;
 /** A value this small costs no memory or time to speak of. */
 export const NEGLIGIBLE_ELEMENTS = 4096;
 
-export const assumedSize = (size: Size): number => evaluateSize(size, () => ASSUMED_DATA_LENGTH);
+const assumedLength = (): number => ASSUMED_DATA_LENGTH;
+
+export const assumedSize = (size: Size): number => evaluateSize(size, assumedLength);
 
 export const assumedElements = (axes: readonly Axis[]): number =>
   axes.reduce((product, axis) => product * assumedSize(axis.size), 1);
 
 export const isFixed = (axes: readonly Axis[]): boolean =>
-  fixedValue(elementCount(axes)) !== undefined;
+  axes.every(({ size }) => fixedValue(size) !== undefined);
 
 /** Whether each row fills a cache line, so that a row costs more than finding it does. */
 export const hasWideRows = (axes: readonly Axis[]): boolean => assumedElements(axes.slice(1)) >= 16;

@@ -48,8 +48,10 @@ const forget = new FinalizationRegistry<string>((key) => {
 /** Makes a node with no checks. The builders check types and then call this. */
 export function intern(op: Operation, inputs: readonly Node[], type: TensorType): Node {
   const { dtype, axes, into } = type;
-  const fields = [...Object.values(op), inputs.map((input) => input.id), dtype, axes, into];
-  const key = fields.map(fieldKey).join("|");
+  let key = `${dtype} ${into && identityOf(into)}`;
+  for (const axis of axes) key += ` ${identityOf(axis)}`;
+  for (const field of Object.values(op)) key += `|${fieldKey(field)}`;
+  for (const input of inputs) key += `;${input.id}`;
   const known = interned.get(key)?.deref();
   if (known) return known;
   const node: Node = { id: nextId++, op, inputs, dtype, axes, into, origin: currentOrigin() };

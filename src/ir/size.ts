@@ -50,6 +50,7 @@ export const ONE = fixedSize(1);
 export const addSizes = (...sizes: Size[]): Size => polynomial(sizes.flatMap((size) => size.terms));
 
 export function multiplySizes(...sizes: Size[]): Size {
+  if (sizes.length <= 1) return sizes[0] ?? ONE;
   const times = (a: Term, b: Term): Term => ({
     factor: a.factor * b.factor,
     variables: [...a.variables, ...b.variables].sort(),

@@ -20,6 +20,11 @@ interface Scope {
 const SCALAR = -1;
 const newScope = (): Scope => ({ lines: [], variables: new Set(), names: new Map() });
 
+function overlap(a: ReadonlySet<Expr>, b: ReadonlySet<Expr>): boolean {
+  for (const variable of a) if (b.has(variable)) return true;
+  return false;
+}
+
 /** Writes the body of one C function. Each expression goes into the outermost loop that it can. */
 export class CWriter {
   private readonly scopes: Scope[] = [newScope()];
@@ -79,9 +84,8 @@ export class CWriter {
   }
 
   private homeOf(expr: Expr): Scope {
-    const variables = [...variablesIn(expr)];
-    const home = this.scopes.findLast((scope) => variables.some((v) => scope.variables.has(v)));
-    return home ?? this.scopes[0];
+    const variables = variablesIn(expr);
+    return this.scopes.findLast((scope) => overlap(variables, scope.variables)) ?? this.scopes[0];
   }
 
   private declare(scope: Scope, expr: Expr, copy: number, code: string): string {
@@ -99,7 +103,7 @@ export class CWriter {
   }
 
   private varies(expr: Expr): boolean {
-    return [...variablesIn(expr)].some((variable) => this.vectorVariables.has(variable));
+    return overlap(variablesIn(expr), this.vectorVariables);
   }
 
   /** The value at the first lane. */

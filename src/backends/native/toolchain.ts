@@ -1,6 +1,7 @@
 /** The system's C compiler. */
 import { spawn } from "node:child_process";
 import { BackendError } from "../../ir/errors.js";
+import { rememberedProbe } from "./remembered-probe.js";
 
 export interface Toolchain {
   readonly command: readonly string[];
@@ -60,7 +61,8 @@ export async function findToolchain(environment = process.env): Promise<Toolchai
   for (const compiler of named.length > 0 ? [named] : [["cc"], ["gcc"], ["clang"]]) {
     const command = [...compiler, ...tuning];
     try {
-      return describe(command, await run([...command, "-dM", "-E", "-x", "c", "-"], ""));
+      const listMacros = () => run([...command, "-dM", "-E", "-x", "c", "-"], "");
+      return describe(command, await rememberedProbe(command, listMacros));
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       failures.push(`${compiler[0]}: ${code === "ENOENT" ? "not found" : message.split("\n")[0]}`);

@@ -1,6 +1,6 @@
-import type { Axis } from "../../ir/axis.js";
+import { type Axis, elementCount } from "../../ir/axis.js";
 import { type DType, type ScalarFunction, signatures } from "../../ir/scalar-functions.js";
-import { fixedValue, multiplySizes, ONE, type Size } from "../../ir/size.js";
+import { fixedValue, type Size } from "../../ir/size.js";
 import type { Expr, Loop } from "../loop-ir.js";
 
 const isLiteral = (expr: Expr, value: number): boolean =>
@@ -22,18 +22,19 @@ export class Expressions {
     return [...this.byKey.keys()].join(";");
   }
 
-  private make(expr: Expr): Expr {
-    const { args, ...fields } = expr;
-    const key = [...Object.values(fields), ...args.map((arg) => this.idOf(arg))].join();
-    if (!this.byKey.has(key)) {
-      this.byKey.set(key, expr);
-      this.ids.set(expr, this.ids.size);
-    }
-    return this.byKey.get(key)!;
+  /** `detail` is the one field that tells apart expressions of a kind. */
+  private make(detail: number | string, expr: Expr): Expr {
+    let key = `${expr.kind} ${detail} ${expr.dtype}`;
+    for (const arg of expr.args) key += ` ${this.idOf(arg)}`;
+    const known = this.byKey.get(key);
+    if (known) return known;
+    this.byKey.set(key, expr);
+    this.ids.set(expr, this.ids.size);
+    return expr;
   }
 
   literal(value: number, dtype: DType = "i32"): Expr {
-    return this.make({ kind: "literal", value, dtype, args: [] });
+    return this.make(value, { kind: "literal", value, dtype, args: [] });
   }
 
   size(size: Size): Expr {
@@ -41,11 +42,12 @@ export class Expressions {
     if (value !== undefined) return this.literal(value);
     const known = this.sizes.findIndex(({ text }) => text === size.text);
     const slot = known >= 0 ? known : this.sizes.push(size) - 1;
-    return this.make({ kind: "size", slot, dtype: "i32", args: [] });
+    return this.make(slot, { kind: "size", slot, dtype: "i32", args: [] });
   }
 
   counter(): Expr {
-    return this.make({ kind: "counter", id: this.counters++, dtype: "i32", args: [] });
+    const id = this.counters++;
+    return this.make(id, { kind: "counter", id, dtype: "i32", args: [] });
   }
 
   loop(axis: Axis): Loop {
@@ -53,17 +55,22 @@ export class Expressions {
   }
 
   result(slot: number, dtype: DType): Expr {
-    return this.make({ kind: "result", slot, dtype, args: [] });
+    return this.make(slot, { kind: "result", slot, dtype, args: [] });
   }
 
   load(binding: number, dtype: DType, offset: Expr, guard?: Expr): Expr {
-    return this.make({ kind: "load", binding, dtype, args: guard ? [offset, guard] : [offset] });
+    return this.make(binding, {
+      kind: "load",
+      binding,
+      dtype,
+      args: guard ? [offset, guard] : [offset],
+    });
   }
 
   call(fn: ScalarFunction, ...args: Expr[]): Expr {
     const { output } = signatures[fn];
     const dtype = output === "T" ? args[args.length - 1].dtype : output;
-    return this.make({ kind: "call", fn, dtype, args });
+    return this.make(fn, { kind: "call", fn, dtype, args });
   }
 
   add(a: Expr, b: Expr): Expr {
@@ -77,9 +84,11 @@ export class Expressions {
 
   /** The row-major position of an element. */
   offset(coordinates: readonly Expr[], axes: readonly Axis[]): Expr {
-    const strides = axes.map((_, k) => multiplySizes(ONE, ...axes.slice(k + 1).map((a) => a.size)));
-    const terms = coordinates.map((coordinate, k) => this.mul(coordinate, this.size(strides[k])));
-    return terms.reduce((sum, term) => this.add(sum, term), this.literal(0));
+    let offset = this.literal(0);
+    for (const [k, coordinate] of coordinates.entries()) {
+      offset = this.add(offset, this.mul(coordinate, this.size(elementCount(axes.slice(k + 1)))));
+    }
+    return offset;
   }
 
   /** The coordinates of the element at a row-major position. */
