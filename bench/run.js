@@ -135,7 +135,7 @@ function startup() {
     "1",
     "--no-eval",
   ];
-  const runs = [0, 1, 2].map(() => {
+  const runs = Array.from({ length: 5 }, () => {
     const ARCGRAD_CACHE = mkdtempSync(join(tmpdir(), "arcgrad-"));
     const times = ["empty", "full"].map(() => arcgrad(args, { ARCGRAD_CACHE }).firstStepMs);
     rmSync(ARCGRAD_CACHE, { recursive: true });

@@ -1,5 +1,9 @@
-/** What this process has used so far. */
+/** The memory and the processor time of this process. */
 import { existsSync, readFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+
+/** Compiling makes much short-lived garbage, for which V8 would keep 25 MB for the rest of a run. */
+export const keepYoungHeapSmall = (): void => setFlagsFromString("--semi-space-growth-factor=1");
 
 const STATUS = "/proc/self/status";
 

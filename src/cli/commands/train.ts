@@ -9,7 +9,7 @@ import { datasetFor, settingsFor } from "../inputs.js";
 import { loadMethod } from "../load-method.js";
 import { printResult, rounded, table, tell } from "../output.js";
 import { progressBar } from "../progress.js";
-import { cpuSeconds, peakMegabytes } from "../usage.js";
+import { cpuSeconds, keepYoungHeapSmall, peakMegabytes } from "../usage.js";
 
 export interface TrainFlags extends MethodFlags {
   readonly seeds: number;
@@ -104,6 +104,7 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   const evaluate = flags.eval && isScored(formFor(method, dataset), dataset, settings);
   if (flags.eval && !dataset.labels && !flags.task) tell(withoutLabels(evaluate));
 
+  keepYoungHeapSmall();
   const runs: Run[] = [];
   for (let seed = flags.seed; seed < flags.seed + flags.seeds; seed++) {
     const bar = progressBar(`seed ${seed}`);
