@@ -5,6 +5,7 @@ import { maskedMean, method, minimize, normalizeFeatures, openSession } from "ar
 import { dropout, elu, forPart, parameter, randomKey, state, uniformInit } from "arcgrad";
 import { bgrl, dgi, gcn, grace } from "arcgrad/models";
 import { pickGraphs } from "../../dist/data/batching.js";
+import { toDense } from "../../dist/graph/matrix.js";
 import { prepare } from "../../dist/train/train.js";
 
 async function stepOf(chosen, dataset, settings) {
@@ -35,12 +36,17 @@ const gat = method({ dropout: 0.6 }, (input, { dropout: rate }, { labels }) => {
 
 const [BATCH_SIZE, GIN_WIDTHS] = [128, [64, 64, 64, 64, 64]];
 
-/** Full batches in file order, joined beforehand. Checking, uploading and sorting each is timed. */
+/**
+ * Full batches in file order, joined beforehand with dense features, as the peers' are. Checking,
+ * uploading and sorting each batch is timed.
+ */
 async function gin(backend, path) {
   const dataset = await loadDataset(path);
   const batches = Array.from({ length: Math.floor(dataset.labels.length / BATCH_SIZE) }, (_, k) => {
     const chosen = Array.from({ length: BATCH_SIZE }, (_, at) => k * BATCH_SIZE + at);
-    return { arrays: pickGraphs(dataset, chosen), labels: chosen.map((at) => dataset.labels[at]) };
+    const { features, ...rest } = pickGraphs(dataset, chosen);
+    const arrays = { ...rest, features: toDense(features) };
+    return { arrays, labels: chosen.map((at) => dataset.labels[at]) };
   });
   const graph = createGraph(batches[0].arrays);
   const classes = axis("class", dataset.classes);

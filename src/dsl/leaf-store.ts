@@ -21,12 +21,14 @@ interface Contents {
 }
 
 function extremesOf({ data }: HostTensor): Contents["extremes"] {
-  let [low, high] = [0, 0];
+  if (data.length === 0) return [];
+  let [low, high] = [data[0], data[0]];
   for (let at = 1; at < data.length; at++) {
-    if (data[at] < data[low]) low = at;
-    if (data[at] > data[high]) high = at;
+    const value = data[at];
+    if (value < low) low = value;
+    if (value > high) high = value;
   }
-  return data.length === 0 ? [] : [low, high].map((at) => ({ value: data[at], at }));
+  return [low, high].map((value) => ({ value, at: data.indexOf(value) }));
 }
 
 /** The variable that is an axis's whole size, if there is one. */
