@@ -193,5 +193,6 @@ static int start_pool(int wanted) {
     pthread_detach(thread);
   }
   pthread_sigmask(SIG_SETMASK, &previous, NULL);
-  return thread_count = smaller(wanted, started_threads);
+  thread_count = smaller(wanted, started_threads);
+  return thread_count;
 }
