@@ -1,7 +1,7 @@
 /** Turns expressions for one item into expressions for a batch, whose axis comes first. */
 import { type Axis, range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
-import { HostTensor } from "../ir/host-tensor.js";
+import { copyOf, HostTensor } from "../ir/host-tensor.js";
 import { apply, div, flatAxis, flatIndex, transpose } from "../ir/math.js";
 import { intern, is, type Node, type TensorType } from "../ir/node.js";
 import { applyRule, type CustomRule, type HostFunction } from "../ir/operations.js";
@@ -83,7 +83,6 @@ function loopedHost({ op: { fn, outputs } }: Node<"host">, isBatched: boolean[])
       const length = data.length / count;
       return new HostTensor(data.slice(item * length, (item + 1) * length), shape.slice(1));
     };
-    const copyOf = ({ data, shape }: HostTensor) => new HostTensor(data.slice(), shape);
     const results = range(count).map((item) =>
       fn.run(inputs.map((input, k) => (isBatched[k] ? itemOf(input, item) : copyOf(input)))),
     );

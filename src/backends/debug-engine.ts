@@ -1,5 +1,5 @@
 import { DivergenceError } from "../ir/errors.js";
-import { HostTensor } from "../ir/host-tensor.js";
+import { copyOf, type HostTensor } from "../ir/host-tensor.js";
 import { type Node, typeText } from "../ir/node.js";
 import { type Program, rootsOf } from "../ir/program.js";
 import type { SizeBindings } from "../ir/size.js";
@@ -23,7 +23,7 @@ export class DebugEngine implements Engine {
   }
 
   write(leaf: Node, value: HostTensor): void {
-    this.values.set(leaf, new HostTensor(value.data.slice(), value.shape));
+    this.values.set(leaf, copyOf(value));
     this.engine.write(leaf, value);
   }
 

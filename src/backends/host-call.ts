@@ -1,4 +1,4 @@
-import { HostTensor } from "../ir/host-tensor.js";
+import { copyOf, type HostTensor } from "../ir/host-tensor.js";
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 
@@ -25,7 +25,7 @@ export function hostCaller(): (
     let call = calls.find((known) => sameCall(known.node));
     if (!call) {
       // The function gets copies, so that it cannot change values that the program still reads.
-      const copies = inputs.map((input) => new HostTensor(input.data.slice(), input.shape));
+      const copies = inputs.map(copyOf);
       calls.push((call = { node, outputs: fn.run(copies) }));
     }
     const count = shape.reduce((a, b) => a * b, 1);

@@ -15,6 +15,9 @@ export const assumedSize = (size: Size): number => evaluateSize(size, assumedLen
 export const assumedElements = (axes: readonly Axis[]): number =>
   axes.reduce((product, axis) => product * assumedSize(axis.size), 1);
 
+/** Equal for axes of equal lengths, whatever their names. */
+export const shapeKey = (axes: readonly Axis[]): string => axes.map(({ size }) => size.text).join();
+
 export const isFixed = (axes: readonly Axis[]): boolean =>
   axes.every(({ size }) => fixedValue(size) !== undefined);
 

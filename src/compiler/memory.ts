@@ -1,6 +1,6 @@
 /** Lets values whose lives do not overlap share a buffer. */
 import { is, type Node } from "../ir/node.js";
-import { assumedElements } from "./estimate.js";
+import { assumedElements, shapeKey } from "./estimate.js";
 import { buffersOf, type Schedule } from "./plan.js";
 
 /** A value takes a free slot only if their sizes are within this factor. */
@@ -48,11 +48,9 @@ interface Slot {
   shape: string;
 }
 
-const shapeOf = ({ axes }: Node): string => axes.map((axis) => axis.size.text).join();
-
 /** 1 for the same shape, and more the worse the fit. */
 function misfit(slot: Slot, node: Node): number {
-  if (slot.shape === shapeOf(node)) return 1;
+  if (slot.shape === shapeKey(node.axes)) return 1;
   const ratio = (assumedElements(node.axes) + 1) / (slot.elements + 1);
   return 0.01 + Math.max(ratio, 1 / ratio);
 }
@@ -72,7 +70,7 @@ export function assignSlots(schedule: Schedule): Node[][] {
     else slots.push((slot = { nodes: [], elements: -1, shape: "" }));
     slot.nodes.push(node);
     const elements = assumedElements(node.axes);
-    if (elements > slot.elements) Object.assign(slot, { elements, shape: shapeOf(node) });
+    if (elements > slot.elements) Object.assign(slot, { elements, shape: shapeKey(node.axes) });
     freedAt.set(last, [...(freedAt.get(last) ?? []), slot]);
   }
   return slots.map((slot) => slot.nodes);

@@ -45,3 +45,6 @@ export class HostTensor {
     return this.toArray();
   }
 }
+
+export const copyOf = ({ data, shape }: HostTensor): HostTensor =>
+  new HostTensor(data.slice(), shape);

@@ -1,5 +1,5 @@
 import { BackendError } from "../../ir/errors.js";
-import { HostTensor } from "../../ir/host-tensor.js";
+import { copyOf, type HostTensor } from "../../ir/host-tensor.js";
 import type { Node } from "../../ir/node.js";
 import { type Program, rootsOf } from "../../ir/program.js";
 import type { Engine, Executable } from "../engine.js";
@@ -8,8 +8,6 @@ import { type Interpretation, interpret } from "./interpret.js";
 function noKernels(): never {
   throw new BackendError("The reference back end has no kernels; choose native or webgpu.");
 }
-
-const copyOf = ({ data, shape }: HostTensor): HostTensor => new HostTensor(data.slice(), shape);
 
 export class ReferenceEngine implements Engine {
   readonly backend = "reference";

@@ -1,8 +1,7 @@
 /** Merges tasks into kernels: a tail joins the kernel that it reads, and like loops run as one. */
-import type { Axis } from "../../ir/axis.js";
 import { is, type Node } from "../../ir/node.js";
 import type { BlockLoop } from "../../ir/operations.js";
-import { assumedElements, NEGLIGIBLE_ELEMENTS } from "../estimate.js";
+import { assumedElements, NEGLIGIBLE_ELEMENTS, shapeKey } from "../estimate.js";
 import type { Task } from "./task.js";
 
 const LARGEST_KERNEL_COST = 320;
@@ -40,8 +39,6 @@ export class Group {
     return false;
   }
 }
-
-const shapeKey = (axes: readonly Axis[]): string => axes.map((axis) => axis.size.text).join();
 
 /** Tasks with equal keys can share one loop nest. */
 function loopKey({ node, role, domain }: Task): string | undefined {

@@ -2,10 +2,10 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
-import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { brotliDecompressSync } from "node:zlib";
 import { BackendError } from "../../../ir/errors.js";
+import { cacheFolder } from "../../cache-folder.js";
 
 const LOADER = "libvulkan.so.1";
 const MANIFEST = "vk_swiftshader_icd.json";
@@ -19,11 +19,6 @@ function findArchive(): string | undefined {
   const folders = createRequire(import.meta.url).resolve.paths("@sparticuz/chromium") ?? [];
   const archives = folders.map((path) => join(path, "@sparticuz/chromium/bin/swiftshader.tar.br"));
   return archives.find((archive) => fs.existsSync(archive));
-}
-
-function cacheFolder(): string {
-  const { ARCGRAD_CACHE, XDG_CACHE_HOME } = process.env;
-  return resolve(ARCGRAD_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "arcgrad"));
 }
 
 /** A tar file is blocks of 512 bytes: a header with a name and an octal size, then the contents. */
