@@ -1,5 +1,5 @@
 /** Table 6 of the paper. */
-const photo = { steps: 10_000, rate: 1e-4, edgeDrop: [0.4, 0.1], featureDrop: [0.1, 0.2] };
+const photo = { steps: 2500, rate: 1e-4, edgeDrop: [0.4, 0.1], featureDrop: [0.1, 0.2] };
 
 export default [
   {

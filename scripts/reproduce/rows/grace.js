@@ -1,6 +1,6 @@
 /** The paper's settings, as quoted by the GRACE example of DGL. */
 const pubmed = {
-  steps: 1500,
+  steps: 100,
   rate: 1e-3,
   widths: [512, 256],
   edgeDrop: [0.4, 0.1],
