@@ -14,8 +14,11 @@ const layers = [
   "data",
   "eval",
   "train",
+  "report",
+  "runs",
   "models",
   "testing",
+  "aot",
   "cli",
 ];
 

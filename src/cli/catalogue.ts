@@ -18,5 +18,14 @@ export const papers: Readonly<Record<string, string>> = {
   propgcl:
     "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
   res: "Lin et al. 2023, Certifiably Robust Graph Contrastive Learning",
+  "activation-prompt": "Anonymous, Visual Prompting Reimagined",
+  "ci-gcl": "Tan et al. 2024, Community-Invariant Graph Contrastive Learning",
+  gmeco: "Luo, thesis, chapter 3: Graph Meta-Contrast",
+  graphcl: "You et al. 2020, Graph Contrastive Learning with Augmentations",
+  gsdm: "Luo, thesis, chapter 5: Graph Spectral Diffusion Model",
+  magprompt: "MAGPrompt: Message-Adaptive Graph Prompt Tuning",
+  "mm-fgcn": "Luo, thesis, chapter 4: Multiresolution Meta-Framelet Graph Convolutional Network",
+  "multiview-gnn-transformer":
+    "Luo, thesis, chapter 6: a multi-view GNN-Transformer for sequential recommendation",
   vgae: "Kipf and Welling 2016, Variational Graph Auto-Encoders",
 };

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { ArcgradError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
+import { addCompileCommand } from "./compile-flags.js";
 import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
 import { withCheckFlags, withEvaluationFlags } from "./flags.js";
 import { tell } from "./output.js";
@@ -39,6 +40,8 @@ withMethodFlags(program.command("explain"))
 withCheckFlags(program.command("check"))
   .description("test a method's gradients, symmetries and back ends on generated graphs")
   .action(async (name, flags) => (await import("./commands/check.js")).checkCommand(name, flags));
+
+addCompileCommand(program);
 
 withDataFlags(program.command("info"))
   .description("show what is read from a data set")
