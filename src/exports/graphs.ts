@@ -1,1 +1,2 @@
-export {};
+export { growSubgraph } from "../graph/grow-subgraph.js";
+export { type PooledGin, pooledGin } from "../nn/pooled-gin.js";
