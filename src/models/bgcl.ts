@@ -1,5 +1,5 @@
 /** BGCL. Hasanzadeh et al., "Bayesian Graph Contrastive Learning", 2021. */
-import { adam, alternate, axis, choice, entropy, glorotInit, infoNce } from "arcgrad";
+import { adam, alternate, axis, choice, entropy, glorotInit, symmetricInfoNce } from "arcgrad";
 import { input, kumaraswamy, layer, lengthOf, linear, logSoftmax, maskedMean } from "arcgrad";
 import { method, minimize, mlp, monteCarlo, normalizeFeatures, oneHot, parameter } from "arcgrad";
 import { pavpu, prelu, propagate, randomKey, relu, rowsOf, scalar, softmax } from "arcgrad";
@@ -130,10 +130,7 @@ function build(given: Graph, options: Options, context: Context): Model {
   /** Equation 6. */
   function contrast(key: Key): Scalar {
     const [p, q] = key.split().map((own, view) => project(sample(view, own)));
-    return infoNce(p, q, temperature)
-      .add(infoNce(q, p, temperature))
-      .mean()
-      .div(2);
+    return symmetricInfoNce(p, q, temperature);
   }
 
   const [draw, key] = [(own: Key) => sample(0, own), randomKey(context.seed).fold(-1)];

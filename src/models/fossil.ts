@@ -5,7 +5,7 @@
 import { adam, arange, axis, binaryCrossEntropy, choice, concat, cosine, count } from "arcgrad";
 import { centralities, dropEdges, dropout, edgeSoftmax, encoder, type Context } from "arcgrad";
 import { forPart, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, type Graph } from "arcgrad";
-import { infoNce, inTraining, joinAxes, type Key, layer, leakyRelu, linear } from "arcgrad";
+import { symmetricInfoNce, inTraining, joinAxes, type Key, layer, leakyRelu, linear } from "arcgrad";
 import { method, minimize, mlp, normalize, type Model, type OptionsOf, prelu } from "arcgrad";
 import { propagate, requireWithin, sub, subgraphSampler, symmetricWeights } from "arcgrad";
 import { type Axis, type SubgraphSampler, type Tensor, withSelfLoops, zeros } from "arcgrad";
@@ -124,8 +124,7 @@ function build(graph: Graph, options: Options, { data, seed }: Context): Model {
   function nodeLoss(views: Rows[]) {
     const [a, b]: Tensor<[string, "embedding"]>[] =
       options.nodeLoss === "sampled" ? views.map((h) => h.gather(sampler.covered)) : views;
-    const bothWays = infoNce(a, b, tau).add(infoNce(b, a, tau));
-    return options.nodeLoss === "none" ? 0 : bothWays.mean().div(2);
+    return options.nodeLoss === "none" ? 0 : symmetricInfoNce(a, b, tau);
   }
 
   // Equation 15.

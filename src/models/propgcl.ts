@@ -1,7 +1,7 @@
 /** "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad, infoNce } from "arcgrad";
+import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad } from "arcgrad";
 import { inTraining, linear, method, normalInit, normalizeFeatures, parameter } from "arcgrad";
-import { polynomialFilter, shuffleFeatures, state, views, zeros } from "arcgrad";
+import { polynomialFilter, shuffleFeatures, state, symmetricInfoNce, views, zeros } from "arcgrad";
 import type { Graph, Key, Names, Tensor } from "arcgrad";
 
 const defaults = {
@@ -50,10 +50,7 @@ export const propgcl = method(defaults, (input, options) => {
     const project = (view: Graph) => second(elu(encodeTimes<["hidden"]>(view, first).add(bias)));
     function loss(key: Key) {
       const [u, v] = views(graph, options, key).map(project);
-      return infoNce(u, v, temperature)
-        .add(infoNce(v, u, temperature))
-        .mean()
-        .div(2);
+      return symmetricInfoNce(u, v, temperature);
     }
     return { head: { first, bias, second }, loss };
   }

@@ -96,3 +96,13 @@ export function infoNce<N extends string, F extends string>(
   const others = where(isSelf, MASKED, similarity(u)).logSumExp(1);
   return similarity(v).logSumExp(1).logAddExp(others).sub(positive);
 }
+
+/** The mean of `infoNce` over the rows, from each view to the other (Zhu et al. 2020, equation 2). */
+export function symmetricInfoNce<N extends string, F extends string>(
+  a: Tensor<[N, F]>,
+  b: Tensor<[NoInfer<N>, NoInfer<F>]>,
+  temperature: number | Scalar,
+): Scalar {
+  const bothWays = infoNce(a, b, temperature).add(infoNce<N, F>(b, a, temperature));
+  return bothWays.mean().div(2);
+}
