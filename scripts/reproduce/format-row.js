@@ -19,14 +19,34 @@ const line = (cells) =>
 
 export const HEADER = [line(COLUMNS), line(COLUMNS.map(() => "---"))].join("\n");
 
-/** A "match" may be 1 point under the paper, or one published deviation if that is more. */
-function verdict({ mark = "", paper }, { mean, untrained }, hasLearned) {
+const isLowerBetter = (metric) => /MMD/.test(metric.name);
+/** Scores so far below 100 that points mean nothing for them. */
+const isSmall = (metric) => /MMD|^HR@/.test(metric.name);
+
+function figureText(metric, value) {
+  if (Math.abs(metric.mean) < 1) return value.toFixed(4);
+  return value.toFixed(isSmall(metric) ? 2 : 1);
+}
+
+/**
+ * A "match" may be 1 point under the paper, or one published deviation if that is more. A "chase" may
+ * be 2 points under, or for small scores a fifth of the figure.
+ */
+function allowance(mark, metric, figure, deviation) {
+  if (isSmall(metric)) return mark === "match" ? deviation : figure / 5;
+  return mark === "match" ? Math.max(1, deviation) : 2;
+}
+
+function verdict({ mark = "", paper }, metric, hasLearned) {
   if (mark !== "match" && mark !== "chase") return mark;
   const [figure, deviation = 0] = `${paper}`.split("±").map(parseFloat);
-  const allowed = mark === "match" ? Math.max(1, deviation) : 2;
+  const shortOf = (other) => (isLowerBetter(metric) ? metric.mean - other : other - metric.mean);
+  const isShort = shortOf(figure) > allowance(mark, metric, figure, deviation) + 1e-9;
+  const gap = isSmall(metric) ? figureText(metric, shortOf(figure)) : shortOf(figure).toFixed(1);
+  const isIdle = mark === "chase" && hasLearned && shortOf(metric.untrained) >= 0;
   const faults = [
-    ...(figure - mean > allowed + 1e-9 ? [`${(figure - mean).toFixed(1)} short`] : []),
-    ...(mark === "chase" && hasLearned && mean <= untrained ? ["not above untrained"] : []),
+    ...(isShort ? [`${gap} short`] : []),
+    ...(isIdle ? [`not ${isLowerBetter(metric) ? "below" : "above"} untrained`] : []),
   ];
   return `${mark}: ${faults.join(", ") || "met"}`;
 }
@@ -44,7 +64,7 @@ function notes({ method, options = {}, show = [], note }, { extra }) {
 }
 
 export function formatRow(name, number, row, { metric, seeds, steps, seconds }) {
-  const figure = (value) => value.toFixed(Math.abs(metric.mean) < 1 ? 4 : 1);
+  const figure = (value) => figureText(metric, value);
   return line([
     `\`${name}\` ${number}`,
     basename(row.data),

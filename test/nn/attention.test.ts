@@ -79,7 +79,8 @@ describe("a transformer block", () => {
     expectClose((await program.run()).map(flat), await valuesOf(outputs, { modules: block }), 1e-4);
     const products = program.explain().schedule.filter(({ title }) => title.includes("contract"));
     // Six linear layers and the two products of attention, each once forward and twice backward.
-    expect(products.length).toBe(24);
+    // The scores are streamed, so the backward pass computes them once more.
+    expect(products.length).toBe(8 * 3 + 1);
   });
 });
 
