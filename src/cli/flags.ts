@@ -17,6 +17,7 @@ export interface MethodFlags extends DataFlags, Corruption {
   readonly steps?: number;
   readonly set?: readonly string[];
   readonly split?: string;
+  readonly pretrained?: string;
   readonly task?: TaskName;
   readonly svm?: SvmKernel;
   readonly debug?: boolean;
@@ -55,6 +56,7 @@ export const withMethodFlags = (command: Command): Command =>
     .option("--seed <n>", "the seed", wholeNumber(0), 0)
     .option("--steps <n>", "training steps (default: the method's)", wholeNumber(0))
     .option("--set <name=value>", "an option of the method; may be repeated", append)
+    .option("--pretrained <path>", "a safetensors file or a saved run, for a prompt method")
     .option("--split <protocol>", "public, 10/10/80, balanced:60/20/20, 5-shot, 10-fold, ...")
     .addOption(
       new Option("--task <name>", "how to score (default: by the data)").choices(taskNames),

@@ -1,8 +1,9 @@
 /** From flags to a data set and to settings. */
-import type { Dataset } from "../data/dataset.js";
+import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
 import { builtInDataset } from "../data/generate.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
-import { loadDataset } from "../data/load.js";
+import { loadPretrained } from "../data/load-pretrained.js";
+import { loadData } from "../data/load.js";
 import { ArcgradError } from "../ir/errors.js";
 import { formFor, type Method, settableOptions } from "../train/method.js";
 import { type Defaults, type OptionValue, parseOption } from "../train/options.js";
@@ -14,10 +15,15 @@ import { tell } from "./output.js";
 export const loadOptionsFor = (flags: DataFlags): LoadOptions =>
   Object.fromEntries(LOAD_FLAGS.map(({ name }) => [name, flags[name]]));
 
-export async function datasetFor(flags: DataFlags): Promise<Dataset> {
-  if (flags.data !== undefined) return loadDataset(flags.data, loadOptionsFor(flags));
+/** Without `--data`, generated data of the kind that `method` takes. */
+export async function datasetFor(flags: DataFlags, method?: Method): Promise<LoadedData> {
+  if (flags.data !== undefined) return loadData(flags.data, loadOptionsFor(flags));
   const stray = LOAD_FLAGS.find(({ name }) => flags[name] !== undefined);
   if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
+  if (method?.domain) {
+    tell(`Using generated data, ${KIND_NAMES[method.takes]}. Give --data PATH for your own.`);
+    return method.domain.example("demo", 0);
+  }
   tell("Using the built-in generated graph. Give --data PATH for your own.");
   return builtInDataset();
 }
@@ -38,12 +44,17 @@ export function optionsFor(defaults: Defaults, assignments: readonly string[] = 
 }
 
 /** Options are those of the method's form for `dataset`, or else of its first form. */
-export function settingsFor(method: Method, flags: MethodFlags, dataset?: Dataset): TrainSettings {
+export async function settingsFor(
+  method: Method,
+  flags: MethodFlags,
+  dataset?: LoadedData,
+): Promise<TrainSettings> {
   const defaults = settableOptions(dataset ? formFor(method, dataset) : method);
   const options = optionsFor(defaults, flags.set);
   if (flags.steps !== undefined) options.steps = flags.steps;
   const { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion } = flags;
   const corrupt = { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion };
   const { backend, seed, split, task, svm, debug } = flags;
-  return { options, backend, seed, split, task, svm, corrupt, debug };
+  const pretrained = flags.pretrained ? await loadPretrained(flags.pretrained) : undefined;
+  return { options, backend, seed, split, task, svm, corrupt, pretrained, debug };
 }

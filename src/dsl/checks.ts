@@ -60,23 +60,31 @@ export interface Bounds {
   readonly from?: number;
   readonly above?: number;
   readonly to?: number;
+  readonly below?: number;
   readonly whole?: boolean;
+}
+
+export function isWithin(value: number, { from, above, to, below, whole }: Bounds): boolean {
+  const isNumber = whole ? Number.isInteger(value) : Number.isFinite(value);
+  const isHighEnough = value >= (from ?? -Infinity) && value > (above ?? -Infinity);
+  return isNumber && isHighEnough && value <= (to ?? Infinity) && value < (below ?? Infinity);
+}
+
+export function boundsText({ from, above, to, below, whole }: Bounds): string {
+  const limits = Object.entries({ "at least": from, above, "at most": to, below })
+    .filter(([, limit]) => limit !== undefined)
+    .map((limit) => limit.join(" "));
+  return `${whole ? "a whole number" : "a number"}, ${limits.join(" and ")}`;
 }
 
 /** Refuses, by its name, a setting outside the bounds: `requireWithin("f", { rate }, { above: 0 })`. */
 export function requireWithin(
   operation: string,
   settings: Readonly<Record<string, number>>,
-  { from, above, to, whole }: Bounds,
+  bounds: Bounds,
 ): void {
   for (const [name, value] of Object.entries(settings)) {
-    const isNumber = whole ? Number.isInteger(value) : Number.isFinite(value);
-    const isHighEnough = value >= (from ?? -Infinity) && value > (above ?? -Infinity);
-    if (isNumber && isHighEnough && value <= (to ?? Infinity)) continue;
-    const limits = Object.entries({ "at least": from, above, "at most": to })
-      .filter(([, limit]) => limit !== undefined)
-      .map((limit) => limit.join(" "));
-    const wanted = `${whole ? "a whole number" : "a number"}, ${limits.join(" and ")}`;
-    fail(operation, `${name} must be ${wanted}, but is ${described(value)}`);
+    if (isWithin(value, bounds)) continue;
+    fail(operation, `${name} must be ${boundsText(bounds)}, but is ${described(value)}`);
   }
 }

@@ -1,17 +1,19 @@
 /** A whole method as a subject: it runs as in training, on the interpreter, for a step a phase. */
-import { type Dataset, KIND_NAMES } from "../data/dataset.js";
+import fc from "fast-check";
+import { type Dataset, describeData, KIND_NAMES, type LoadedData } from "../data/dataset.js";
 import { HostRandom } from "../data/host-random.js";
 import type { Session } from "../dsl/session.js";
 import { variablesOf } from "../dsl/tree.js";
 import { checkGraph, type GraphArrays } from "../graph/check-graph.js";
 import { range } from "../ir/axis.js";
 import { DivergenceError } from "../ir/errors.js";
-import { typeText } from "../ir/node.js";
+import { type Node, typeText } from "../ir/node.js";
 import type { TaskName } from "../train/context.js";
 import type { BuiltPhase, Instance } from "../train/instantiate.js";
 import { runPhases } from "../train/loop.js";
 import { formsOf, isBatched, type Method, settableOptions } from "../train/method.js";
 import { type OptionValue, resolveOptions } from "../train/options.js";
+import { isGraphTask } from "../train/tasks/task.js";
 import { prepare } from "../train/train.js";
 import { batches, graphs } from "./arbitraries/graphs.js";
 import { graphText, plainGraph } from "./arbitraries/plain-graph.js";
@@ -35,16 +37,19 @@ const WIDEST = 8;
 /** Every option named like a width is capped. The method's own `small` options come on top. */
 function smallOptions({ defaults, small }: Method): Options {
   const cap = (width: number): number => Math.min(width, WIDEST);
-  const widths = Object.entries(defaults).flatMap(([name, value]): [string, OptionValue][] => {
-    if (!/widths?$/i.test(name)) return [];
-    if (typeof value === "number") return [[name, cap(value)]];
-    return Array.isArray(value) ? [[name, value.map(cap)]] : [];
-  });
+  const widths = Object.entries(resolveOptions(defaults)).flatMap(
+    ([name, value]): [string, OptionValue][] => {
+      if (!/widths?$/i.test(name)) return [];
+      if (typeof value === "number") return [[name, cap(value)]];
+      return Array.isArray(value) ? [[name, value.map(cap)]] : [];
+    },
+  );
   return { ...Object.fromEntries(widths), ...(small as Options) };
 }
 
 /** Random labels. Nothing is scored, so the test part is only there to make the split valid. */
-function datasetOf(kind: Dataset["kind"], arrays: GraphArrays, seed: number): Dataset {
+function datasetOf({ takes }: Method, arrays: GraphArrays, seed: number): Dataset {
+  const kind = takes as Dataset["kind"];
   const { graphs: count, graphOfNode, ...edges } = checkGraph(arrays);
   const plain = { ...edges, weight: arrays.weight && edges.weight };
   const items = kind === "graphs" ? count : edges.features.rows;
@@ -104,28 +109,59 @@ async function probeTraining(session: Session, instance: Instance): Promise<Prob
   return probes;
 }
 
-async function trialOf(form: Method, arrays: GraphArrays, seed: number, source: MethodSource) {
-  const dataset = datasetOf(form.takes, arrays, seed);
+async function trialOf(form: Method, dataset: LoadedData, seed: number, source: MethodSource) {
   const settings = { ...source, seed, backend: "reference", evaluate: false } as const;
   const { task, instance, open } = prepare(form, dataset, settings);
   const { embedding, logits } = instance.model;
-  const results = new Map([["embedding", embedding.node]]);
+  const results = new Map<string, Node>();
+  if (embedding) results.set("embedding", embedding.node);
   if (logits) results.set("logits", logits.node);
   const session = await open();
   try {
     const objectives = await probeTraining(session, instance);
     const point = await snapshot(session, [...results.values()]);
-    const seen = plainGraph(task.context.data);
-    const graph = { tensors: task.graph, arrays: seen, isNeverBatched: !isBatched(form) };
+    const graph = isGraphTask(task)
+      ? {
+          tensors: task.graph,
+          arrays: plainGraph(task.context.data),
+          isNeverBatched: !isBatched(form),
+        }
+      : undefined;
     return { objectives, outputs: { results, variables: new Map(), point }, graph } satisfies Trial;
   } finally {
     await session.close();
   }
 }
 
+type BuildTrial = (data: LoadedData, seed: number) => Promise<Trial>;
+
+/** Graphs that shrink, or the seeds of a domain's own examples. */
+function inputsOf(
+  form: Method,
+  { features, graphs: given }: GraphSource,
+  trial: BuildTrial,
+): Subject {
+  const { domain } = form;
+  if (domain) {
+    const example = (seed: number): LoadedData => domain.example("check", seed);
+    return {
+      inputs: fc.noShrink(fc.nat()),
+      describe: (seed: number) => `example ${seed}: ${JSON.stringify(describeData(example(seed)))}`,
+      build: (own: number, seed) => trial(example(own), seed),
+    };
+  }
+  const standard =
+    form.takes === "graphs" ? batches({ features, maxNodes: 7 }) : graphs({ features });
+  return {
+    inputs: given ?? standard,
+    describe: (arrays: GraphArrays) => graphText(plainGraph(arrays)),
+    build: (arrays: GraphArrays, seed) => trial(datasetOf(form, arrays, seed), seed),
+  };
+}
+
 /** One subject for each form. An option or a task goes to the forms that have it. */
-export function methodSubjects(method: Method, source: MethodSource): Subject<GraphArrays>[] {
-  const { features, task } = source;
+export function methodSubjects(method: Method, source: MethodSource): Subject[] {
+  const { task } = source;
   const all = formsOf(method);
   const withTask = all.filter(({ tasks }) => task === undefined || tasks.includes(task));
   const has = (form: Method, name: string): boolean => Object.hasOwn(settableOptions(form), name);
@@ -135,14 +171,9 @@ export function methodSubjects(method: Method, source: MethodSource): Subject<Gr
     );
     const options = { ...smallOptions(form), ...Object.fromEntries(own) };
     resolveOptions(settableOptions(form), options);
-    const standard =
-      form.takes === "graphs" ? batches({ features, maxNodes: 7 }) : graphs({ features });
-    return {
-      form: all.length > 1 ? KIND_NAMES[form.takes] : undefined,
-      options,
-      inputs: source.graphs ?? standard,
-      describe: (arrays) => graphText(plainGraph(arrays)),
-      build: (arrays, seed) => trialOf(form, arrays, seed, { task, options }),
-    };
+    const inputs = inputsOf(form, source, (data, seed) =>
+      trialOf(form, data, seed, { task, options }),
+    );
+    return { form: all.length > 1 ? KIND_NAMES[form.takes] : undefined, options, ...inputs };
   });
 }

@@ -58,7 +58,7 @@ export const undecided = (reason: string): Verdict => ({ outcome: "undecided", r
 export const inapplicable = (reason: string): Verdict => ({ outcome: "inapplicable", reason });
 export const violated = (describe: () => string): Violation => ({ outcome: "violated", describe });
 
-export const NEEDS_GRAPH = inapplicable("the function takes no graph");
+export const NEEDS_GRAPH = inapplicable("it takes no graph");
 
 export interface PropertySettings {
   readonly order: number;

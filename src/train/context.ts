@@ -1,13 +1,25 @@
 /** What a method gets to see of the data, besides the graph's tensors. */
+import type { Pretrained } from "../data/load-pretrained.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
 import type { HeldOutPairs } from "../eval/edge-split.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { Axis } from "../ir/axis.js";
 
-export const taskNames = ["node", "link", "graph", "cluster"] as const;
+export const taskNames = [
+  "node",
+  "link",
+  "graph",
+  "cluster",
+  "image",
+  "generate",
+  "recommend",
+] as const;
 
-/** How a model is scored: classes of nodes, held-out edges, classes of graphs, or k-means. */
+/**
+ * How a model is scored: classes of nodes, held-out edges, classes of graphs, k-means, classes of
+ * images, the likeness of generated graphs, or the rank of each user's next item.
+ */
 export type TaskName = (typeof taskNames)[number];
 
 /** What has an embedding and a label. */
@@ -39,6 +51,8 @@ export interface Context<I extends Item = "node"> {
   readonly task: TaskName;
   /** Reading this throws unless the task is to classify and the data has labels. */
   readonly labels: Labels<I>;
+  /** The weights to start from, for a method with the trait `takesPretrained`. */
+  readonly pretrained?: Pretrained;
   /** In link prediction, the pairs to validate on. */
   readonly validationPairs?: HeldOutPairs;
   /** The number of batches in one pass over the training data. */

@@ -1,22 +1,17 @@
-/** Builds a method on a graph: its model, and each phase's step as expressions. */
+/** Builds a method for a task: its model, and each phase's step as expressions. */
 import { type Key, randomKey } from "../dsl/random.js";
 import type { Session } from "../dsl/session.js";
-import { Tensor } from "../dsl/tensor.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
 import { state } from "../dsl/variable.js";
-import type { Graph } from "../graph/graph.js";
 import { ArcgradError } from "../ir/errors.js";
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { leavesOf } from "../ir/traverse.js";
 import { minimize, type TrainingStep } from "../nn/minimize.js";
 import { adam } from "../nn/optimizers.js";
-import type { Context, Item } from "./context.js";
 import type { Stopping } from "./early-stopping.js";
-import { isBatched, type Method } from "./method.js";
-import type { Driver, Model, Phase } from "./model.js";
-import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
-import { wholeGraph } from "./tasks/batches.js";
+import { type AnyModel, type Driver, type Phase, phasesOf } from "./model.js";
+import type { Defaults, OptionsOf } from "./options.js";
 import type { Task } from "./tasks/task.js";
 
 /** A phase's driver, which also puts the batch of each step in place. */
@@ -30,11 +25,8 @@ export interface BuiltPhase extends TrainingStep, Pick<Phase, "readout"> {
   readonly driver?: (session: Session) => Promise<StepDriver>;
 }
 
-/** What the phases need of a task. */
-type Supply = Pick<Task, "loadStep" | "validator">;
-
 export interface Instance {
-  readonly model: Model<Item>;
+  readonly model: AnyModel;
   readonly options: OptionsOf<Defaults>;
   readonly phases: readonly BuiltPhase[];
   /** Every variable that training changes: the model's under their own paths, then the phases'. */
@@ -43,7 +35,7 @@ export interface Instance {
 
 const DEFAULT_RATE = 1e-3;
 
-function stepOf(phase: Phase, modules: Modules, key: Key): TrainingStep {
+function stepOf(phase: Phase<unknown>, modules: Modules, key: Key): TrainingStep {
   if ("step" in phase) return phase.step(key);
   if (typeof phase.loss !== "function") {
     throw new ArcgradError(
@@ -54,7 +46,12 @@ function stepOf(phase: Phase, modules: Modules, key: Key): TrainingStep {
   return minimize(modules, { loss: phase.loss(key), optimizer, parameters });
 }
 
-function buildPhase(phase: Phase, modules: Modules, key: Key, standardSteps: unknown): BuiltPhase {
+function buildPhase(
+  phase: Phase<unknown>,
+  modules: Modules,
+  key: Key,
+  standardSteps: unknown,
+): BuiltPhase {
   const steps = phase.steps ?? standardSteps;
   if (typeof steps !== "number" || !Number.isInteger(steps) || steps < 0) {
     throw new ArcgradError(`The number of steps must be a whole number, 0 or more, not ${steps}.`);
@@ -71,13 +68,17 @@ function buildPhase(phase: Phase, modules: Modules, key: Key, standardSteps: unk
   };
 }
 
-function stoppingOf({ stopping }: Phase, model: Model<Item>, supply: Supply): Stopping | undefined {
+function stoppingOf(
+  { stopping }: Phase<unknown>,
+  model: AnyModel,
+  task: Task,
+): Stopping | undefined {
   if (!stopping) return undefined;
   const { watch } = stopping;
   if (watch !== "validation") return { ...stopping, watch };
   const validators = new WeakMap<Session, () => Promise<number>>();
   const negated = async (session: Session): Promise<number> => {
-    const validate = validators.get(session) ?? supply.validator(session, model);
+    const validate = validators.get(session) ?? task.validator(session, model);
     validators.set(session, validate);
     return -(await validate());
   };
@@ -85,24 +86,18 @@ function stoppingOf({ stopping }: Phase, model: Model<Item>, supply: Supply): St
 }
 
 const driverOf =
-  (phase: Phase, model: Model<Item>, supply: Supply) =>
+  (phase: Phase<unknown>, model: AnyModel, task: Task) =>
   async (session: Session): Promise<StepDriver> => {
     const own = await phase.driver?.(session);
     return {
       async beforeStep(step) {
-        const batch = await supply.loadStep(session, model, step);
+        const batch = await task.loadStep(session, model, step);
         await own?.beforeStep?.(step, batch);
       },
       afterStep: own?.afterStep?.bind(own),
       afterPhase: own?.afterPhase?.bind(own),
     };
   };
-
-/** For a graph that the caller fills, outside any task. */
-const fixedSupply = ({ data }: Context<Item>): Supply => ({
-  loadStep: async () => wholeGraph(data).first,
-  validator: () => fail("stopping", 'watching "validation" needs a task; use train()'),
-});
 
 function requireListed(roots: readonly Node[], variables: Modules): void {
   const listed = new Set<Node>([...variablesOf(variables).values()].map(({ node }) => node));
@@ -116,35 +111,18 @@ function requireListed(roots: readonly Node[], variables: Modules): void {
   );
 }
 
-export function instantiate<D extends Defaults>(
-  method: Method<D>,
-  graph: Graph,
-  overrides: Partial<OptionsOf<D>> | undefined,
-  context: Context<Item>,
-  supply: Supply = fixedSupply(context),
-): Instance {
-  const options = resolveOptions(method.defaults, overrides);
-  const model = method.build(graph, options, context);
-  if (typeof model?.modules !== "object" || !(model.embedding instanceof Tensor)) {
-    throw new ArcgradError("A method must return { modules, loss, embedding }, the last a tensor.");
-  }
-  const item = isBatched(method) ? graph.graph : graph.node;
-  if (model.embedding.axes.length !== 2 || model.embedding.axes[0].name !== item.name) {
-    const advice = item === graph.graph ? "; see pool()" : "";
-    fail(
-      "method",
-      `the embedding needs a row for each ${item.name}, but is ${model.embedding}${advice}`,
-    );
-  }
-  const key = randomKey(context.seed);
-  const phases = ("phases" in model ? model.phases : [model]).map((phase, k) => ({
+export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: number): Instance {
+  const model = task.build(options);
+  const key = randomKey(seed);
+  const phases = phasesOf(model).map((phase, k) => ({
     ...buildPhase(phase, model.modules, key.fold(k), options.steps),
-    stopping: stoppingOf(phase, model, supply),
-    driver: phase.driver || isBatched(method) ? driverOf(phase, model, supply) : undefined,
+    stopping: stoppingOf(phase, model, task),
+    driver: phase.driver || task.isBatched ? driverOf(phase, model, task) : undefined,
   }));
   const variables = { ...model.modules, "#training": phases.map((phase) => phase.state) };
   const trained = phases.flatMap(({ loss, updates }) => [loss, ...updates.map(({ next }) => next)]);
-  const roots = [model.embedding, model.logits ?? [], trained].flat().map(({ node }) => node);
+  const outputs = [model.embedding ?? [], model.logits ?? []].flat();
+  const roots = [...outputs, ...trained].map(({ node }) => node);
   requireListed(roots, variables);
   return { model, options, phases, variables };
 }

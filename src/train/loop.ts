@@ -1,8 +1,8 @@
-import { setImmediate as yieldToEvents } from "node:timers/promises";
 import type { Session } from "../dsl/session.js";
 import { DivergenceError } from "../ir/errors.js";
 import { createStopper } from "./early-stopping.js";
 import type { Instance } from "./instantiate.js";
+import { yieldToEvents } from "./yield-to-events.js";
 
 export { DivergenceError };
 

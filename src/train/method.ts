@@ -1,10 +1,11 @@
 /** What a method is: options, the data that it takes, and a function from a graph to a model. */
-import { type Dataset, KIND_NAMES, type LoadedData } from "../data/dataset.js";
+import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
 import type { SvmKernel } from "../eval/svm.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { Graph } from "../graph/graph.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Context, Item, TaskName } from "./context.js";
+import type { Domain } from "./domain.js";
 import type { Model } from "./model.js";
 import type { Defaults, OptionsOf } from "./options.js";
 
@@ -12,6 +13,8 @@ import type { Defaults, OptionsOf } from "./options.js";
 export interface Traits<D extends Defaults = Defaults> {
   /** Options that suit graphs of a few nodes, for `arcgrad check`. It caps widths by itself. */
   readonly small?: Partial<OptionsOf<D>>;
+  /** Lets `--pretrained` reach it, as `context.pretrained`. */
+  readonly takesPretrained?: boolean;
 }
 
 /** How a method on a set of graphs is trained and scored. */
@@ -27,11 +30,13 @@ export interface GraphTraits<D extends Defaults = Defaults> extends Traits<D> {
 /** What `method`, `graphMethod` and `forms` make, and `train` takes. */
 export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   readonly defaults: D;
-  readonly takes: Dataset["kind"];
+  readonly takes: LoadedData["kind"];
   /** The first that suits the data is the default. */
   readonly tasks: readonly TaskName[];
   /** The form for another kind of data. */
   readonly otherwise?: Method;
+  /** Takes the place of `build` and of the tasks on graphs. */
+  readonly domain?: Domain;
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
@@ -46,12 +51,18 @@ export function method<D extends Defaults>(
   defaults: D,
   build: Build<{ steps: number } & D, "node">,
   traits: Traits<NoInfer<{ steps: number } & D>> & {
-    tasks?: readonly Exclude<TaskName, "graph">[];
+    tasks?: readonly ("node" | "link" | "cluster")[];
   } = {},
 ): Method<{ steps: number } & D> {
-  const { tasks = ["node", "link", "cluster"], small } = traits;
+  const { tasks = ["node", "link", "cluster"] } = traits;
   const all = { steps: 200, ...defaults };
-  return { defaults: all, takes: "graph", tasks, small, build: build as Build<typeof all, Item> };
+  return {
+    ...traits,
+    defaults: all,
+    takes: "graph",
+    tasks,
+    build: build as Build<typeof all, Item>,
+  };
 }
 
 type Batched<D> = { epochs: number; batchSize: number; steps: number } & D;
@@ -91,7 +102,12 @@ export const formsOf = (first: Method): Method[] =>
 export function formFor(method: Method, { kind, name }: Pick<LoadedData, "kind" | "name">): Method {
   const form = formsOf(method).find(({ takes }) => takes === kind);
   if (form) return form;
-  const examples = { graph: "Cora", graphs: "MUTAG" };
+  const examples = {
+    graph: "Cora",
+    graphs: "MUTAG",
+    images: "MNIST",
+    interactions: "Amazon Video Games",
+  };
   const needs = formsOf(method).map(
     ({ takes }) => `${KIND_NAMES[takes]}, such as ${examples[takes]}`,
   );

@@ -8,7 +8,7 @@ import type { Assignment } from "../dsl/variable.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { TrainingStep } from "../nn/minimize.js";
 import type { Optimizer } from "../nn/optimizers.js";
-import type { Batch, Item } from "./context.js";
+import type { Batch } from "./context.js";
 
 /** Ends a phase when a value has not fallen for a while, and goes back to the best weights. */
 export interface EarlyStopping {
@@ -21,25 +21,25 @@ export interface EarlyStopping {
 }
 
 /** Work on the host around the steps of a phase. Steps count from 0 within the phase. */
-export interface Driver {
+export interface Driver<B = Batch> {
   /** The graph's tensors already hold `batch`. */
-  beforeStep?(step: number, batch: Batch): Promise<void>;
+  beforeStep?(step: number, batch: B): Promise<void>;
   afterStep?(step: number, loss: number): Promise<void>;
   afterPhase?(): Promise<void>;
 }
 
-interface PhaseSettings {
+interface PhaseSettings<B> {
   /** Default: the option `steps`. */
   readonly steps?: number;
   readonly stopping?: EarlyStopping;
   /** Called once before the phase, so that it can compile programs of its own. */
-  readonly driver?: (session: Session) => Promise<Driver>;
+  readonly driver?: (session: Session) => Promise<Driver<B>>;
   /** Marks a classifier on a frozen encoder. The untrained baseline runs such phases too. */
   readonly readout?: boolean;
 }
 
 /** One compiled step, run many times. Each run gets a new key. */
-export type Phase = PhaseSettings &
+export type Phase<B = Batch> = PhaseSettings<B> &
   (
     | {
         readonly loss: (key: Key) => Scalar;
@@ -53,16 +53,16 @@ export type Phase = PhaseSettings &
   );
 
 /** Runs a model over all the data, for outputs that take programs of the model's own. */
-export interface Inference {
+export interface Inference<B = Batch> {
   readonly session: Session;
   /** The rows of a tensor for all nodes, or for all graphs, batch by batch. */
   collect(rows: Tensor): Promise<HostTensor>;
   /** Puts each batch in the graph's tensors, in the order of the data, and calls `visit`. */
-  eachBatch(visit: (batch: Batch) => Promise<void>): Promise<void>;
+  eachBatch(visit: (batch: B) => Promise<void>): Promise<void>;
 }
 
 /** A finished model beside the truth. Nothing computed from this can change the score. */
-export interface Outcome extends Inference {
+export interface Outcome<B = Batch> extends Inference<B> {
   readonly embedding: HostTensor;
   /** When classifying: each item's predicted and true class, and the items that were tested. */
   readonly classified?: { predictions: Int32Array; labels: Int32Array; test: Int32Array };
@@ -71,7 +71,7 @@ export interface Outcome extends Inference {
 /** Named numbers and curves. */
 export type Figures = Readonly<Record<string, number | readonly number[]>>;
 
-export interface ModelOutputs<I extends Item = "node"> {
+export interface ModelOutputs<I extends string = "node", B = Batch> {
   /** What is scored, unless one of the members below takes its place. */
   readonly embedding: Tensor<[I, string]>;
   /** A supervised method's predictions. */
@@ -79,16 +79,27 @@ export interface ModelOutputs<I extends Item = "node"> {
   /** Higher for a likelier edge. Default: the inner product of the embeddings. */
   scoreLinks?(source: Index<["pair"], "node">, target: Index<["pair"], "node">): Tensor<["pair"]>;
   /** A class, or a row of scores such as votes, for every item. Takes the place of `logits`. */
-  predict?(inference: Inference): Promise<Int32Array | HostTensor>;
+  predict?(inference: Inference<B>): Promise<Int32Array | HostTensor>;
   /** Figures of the model's own. It is called once, after training and scoring. */
-  report?(outcome: Outcome): Promise<Figures>;
+  report?(outcome: Outcome<B>): Promise<Figures>;
   /** Values of the model's own inputs for a batch, in training and in evaluation. */
-  feed?(batch: Batch): readonly Assignment[];
+  feed?(batch: B): readonly Assignment[];
 }
 
-/**
- * All layers and state, what to train, and what comes out. A model of one phase lists it inline,
- * and one with nothing to train has `phases: []`.
- */
-export type Model<I extends Item = "node"> = { readonly modules: Modules } & ModelOutputs<I> &
-  (Phase | { readonly phases: readonly Phase[] });
+/** A model of one phase lists it inline, and one with nothing to train has `phases: []`. */
+export type Trainable<B = Batch> = {
+  /** All layers and state. */
+  readonly modules: Modules;
+  /** Starting values in place of the random ones; see `pretrainedWeights`. */
+  readonly weights?: readonly Assignment[];
+} & (Phase<B> | { readonly phases: readonly Phase<B>[] });
+
+/** What to train, and what comes out. */
+export type Model<I extends string = "node", B = Batch> = Trainable<B> & ModelOutputs<I, B>;
+
+/** A model for any task. A generator has no embedding. */
+export type AnyModel = Trainable<unknown> & Partial<ModelOutputs<string, unknown>>;
+
+/** The phases of a model, whether it lists them or has one inline. */
+export const phasesOf = <B>(model: Trainable<B>): readonly Phase<B>[] =>
+  "phases" in model ? model.phases : [model];

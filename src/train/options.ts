@@ -1,4 +1,5 @@
 /** A method's options: their defaults, and checking what users set. */
+import { type Bounds, boundsText, isWithin } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 
 /** An option that is one of a few words. The first is the default. */
@@ -10,21 +11,59 @@ export const choice = <Word extends string>(...choices: [Word, ...Word[]]): Choi
   choices,
 });
 
+/** An option whose number, or each of whose numbers, has bounds. */
+export interface Bounded<Value extends number | readonly number[] = number | readonly number[]> {
+  readonly value: Value;
+  readonly bounds: Bounds;
+}
+
+/** A default with its bounds, as in `dropout: within(0.5, { from: 0, below: 1 })`. */
+export function within(value: number, bounds: Bounds): Bounded<number>;
+export function within(value: readonly number[], bounds: Bounds): Bounded<readonly number[]>;
+export function within(value: Bounded["value"], bounds: Bounds): Bounded {
+  return { value, bounds };
+}
+
+/** A default that is a share or a probability: from 0 to 1. */
+export const fraction = (value: number): Bounded<number> => within(value, { from: 0, to: 1 });
+
+/** A default above 0, such as a rate or a temperature. */
+export const positive = (value: number): Bounded<number> => within(value, { above: 0 });
+
+/** A default that counts something: a whole number, `from` or more. */
+export const whole = (value: number, from = 1): Bounded<number> =>
+  within(value, { from, whole: true });
+
 export type OptionValue = number | boolean | string | readonly number[];
-export type Defaults = Readonly<Record<string, OptionValue | Choice>>;
+type Standard = OptionValue | Choice | Bounded;
+export type Defaults = Readonly<Record<string, Standard>>;
 
 export type OptionsOf<D extends Defaults> = {
   readonly [Name in keyof D]: D[Name] extends Choice<infer Word>
     ? Word
-    : D[Name] extends boolean
-      ? boolean
-      : D[Name];
+    : D[Name] extends Bounded<infer Value>
+      ? Value
+      : D[Name] extends boolean
+        ? boolean
+        : D[Name];
 };
 
-export const isChoice = (value: OptionValue | Choice): value is Choice =>
+export const isChoice = (value: Standard): value is Choice =>
   typeof value === "object" && "choices" in value;
 
-function expectation(standard: OptionValue | Choice): string {
+const isBounded = (value: Standard): value is Bounded =>
+  typeof value === "object" && "bounds" in value;
+
+function valueOf(standard: Standard): OptionValue {
+  if (isChoice(standard)) return standard.choices[0];
+  return isBounded(standard) ? standard.value : standard;
+}
+
+function expectation(standard: Standard): string {
+  if (isBounded(standard)) {
+    const each = boundsText(standard.bounds);
+    return typeof standard.value === "number" ? each : `a list of which each is ${each}`;
+  }
   if (isChoice(standard)) return `one of ${standard.choices.join(", ")}`;
   if (typeof standard === "object")
     return `a list of numbers, such as ${standard.join(",") || "1,2"}`;
@@ -33,13 +72,17 @@ function expectation(standard: OptionValue | Choice): string {
   ];
 }
 
-function suits(standard: OptionValue | Choice, value: unknown): boolean {
+function suits(standard: Standard, value: unknown): boolean {
+  if (isBounded(standard)) {
+    const numbers = [value].flat() as number[];
+    return suits(standard.value, value) && numbers.every((each) => isWithin(each, standard.bounds));
+  }
   if (isChoice(standard)) return standard.choices.some((word) => word === value);
   if (typeof standard === "object") return Array.isArray(value) && value.every(Number.isFinite);
   return typeof standard === "number" ? Number.isFinite(value) : typeof value === typeof standard;
 }
 
-function standardOf(defaults: Defaults, name: string): OptionValue | Choice {
+function standardOf(defaults: Defaults, name: string): Standard {
   if (Object.hasOwn(defaults, name)) return defaults[name];
   const known = Object.keys(defaults).join(", ") || "none";
   throw new ArcgradError(`The method has no option "${name}". Its options are: ${known}.`);
@@ -57,7 +100,7 @@ export function resolveOptions<D extends Defaults>(
 ): OptionsOf<D> {
   const options: Record<string, OptionValue> = {};
   for (const [name, standard] of Object.entries(defaults)) {
-    options[name] = isChoice(standard) ? standard.choices[0] : standard;
+    options[name] = valueOf(standard);
   }
   for (const [name, value] of Object.entries(overrides)) {
     if (value !== undefined) options[name] = checked(defaults, name, value);
@@ -69,7 +112,7 @@ const parseNumber = (text: string): number => (text.trim() === "" ? NaN : Number
 
 /** Reads an option from text, as the type of its default asks. */
 export function parseOption(defaults: Defaults, name: string, text: string): OptionValue {
-  const standard = standardOf(defaults, name);
+  const standard = valueOf(standardOf(defaults, name));
   let value: unknown = text;
   if (typeof standard === "number") value = parseNumber(text);
   if (typeof standard === "boolean" && /^(true|false)$/i.test(text)) value = /true/i.test(text);

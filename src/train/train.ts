@@ -1,9 +1,9 @@
 import type { BackendName } from "../backends/engine.js";
 import type { EngineOptions } from "../backends/open.js";
-import type { Dataset } from "../data/dataset.js";
+import type { LoadedData } from "../data/dataset.js";
 import { openSession, type Session } from "../dsl/session.js";
 import { ArcgradError } from "../ir/errors.js";
-import type { HostTensor } from "../ir/host-tensor.js";
+import { HostTensor } from "../ir/host-tensor.js";
 import type { TaskName } from "./context.js";
 import { type Instance, instantiate } from "./instantiate.js";
 import { DIVERGENCE_ADVICE, DivergenceError, type Progress, runPhases } from "./loop.js";
@@ -20,7 +20,7 @@ export interface TrainSettings<D extends Defaults = Defaults> extends EngineOpti
   readonly onStep?: (progress: Progress) => void;
 }
 
-/** The score of a run, in percent. */
+/** The score of a run. Accuracy, AUC and NMI are in percent. */
 export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly name: string;
   readonly protocol: string;
@@ -34,8 +34,10 @@ export interface TrainResult {
   readonly backend: BackendName;
   readonly device: string;
   readonly task: TaskName;
-  /** One row for each node, or for each graph of a set. */
+  /** One row for each node, graph of a set, image or user. A generator has no rows. */
   readonly embedding: HostTensor;
+  /** What the task writes, such as generated graphs, by file name. */
+  readonly files: Readonly<Record<string, string>>;
   readonly losses: readonly number[];
   /** The median time of the steps after the first, and the first with its compilation. */
   readonly stepMs: number;
@@ -53,7 +55,7 @@ export interface Prepared {
 /** Everything up to the first compilation. */
 export function prepare<D extends Defaults>(
   method: Method<D>,
-  dataset: Dataset,
+  dataset: LoadedData,
   settings: TrainSettings<D>,
 ): Prepared {
   const form = formFor(method, dataset);
@@ -64,16 +66,19 @@ export function prepare<D extends Defaults>(
   if (!("steps" in form.defaults) && !(Number(epochs) >= 0)) {
     throw new ArcgradError(`The option epochs must be 0 or more, but is ${epochs}.`);
   }
-  const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.context.stepsPerEpoch));
-  const instance = instantiate({ ...form, defaults }, task.graph, overrides, task.context, task);
+  const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
+  const instance = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
   async function open(): Promise<Session> {
     const modules = instance.variables;
     const session = await openSession({ ...settings, modules, lengths: task.lengths });
-    await task.start(session, instance.model).catch(async (error: unknown) => {
+    try {
+      await session.set(instance.model.weights ?? []);
+      await task.start(session, instance.model);
+      return session;
+    } catch (error) {
       await session.close();
       throw error;
-    });
-    return session;
+    }
   }
   return { task, instance, open };
 }
@@ -90,7 +95,7 @@ async function inSession<T>({ open }: Prepared, use: (session: Session) => Promi
 const median = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 
-async function ownFigures({ model }: Instance, outcome: Outcome): Promise<Figures> {
+async function ownFigures({ model }: Instance, outcome: Outcome<unknown>): Promise<Figures> {
   const figures = (await model.report?.(outcome)) ?? {};
   for (const [name, value] of Object.entries(figures)) {
     if ([value].flat().every(Number.isFinite)) continue;
@@ -112,7 +117,7 @@ function untrainedScore(prepared: Prepared): Promise<Score> {
 /** Trains a method on a data set, and scores it beside its untrained self. */
 export async function train<D extends Defaults>(
   method: Method<D>,
-  dataset: Dataset,
+  dataset: LoadedData,
   settings: TrainSettings<D> = {},
 ): Promise<TrainResult> {
   const started = performance.now();
@@ -125,7 +130,10 @@ export async function train<D extends Defaults>(
     const startUpMs = performance.now() - started;
     const { losses, stepTimes } = await runPhases(session, instance, settings.onStep);
     const inference = task.inference(session, instance.model);
-    const embedding = await inference.collect(instance.model.embedding);
+    const rows = instance.model.embedding;
+    const embedding = rows
+      ? await inference.collect(rows)
+      : new HostTensor(new Float32Array(), [0, 0]);
     if (!embedding.data.every(Number.isFinite)) {
       throw new DivergenceError(
         `The embedding is not finite after step ${losses.length}. ${DIVERGENCE_ADVICE}`,
@@ -138,6 +146,7 @@ export async function train<D extends Defaults>(
       device: session.device,
       task: task.name,
       embedding,
+      files: (await task.files?.(session, instance.model)) ?? {},
       losses,
       stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
       firstStepMs: startUpMs + (stepTimes[0] ?? 0),

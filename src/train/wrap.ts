@@ -1,13 +1,10 @@
 /** Methods that are made from other methods. */
 import type { Graph } from "../graph/graph.js";
 import type { Context, Item } from "./context.js";
+import { refuseWrapping } from "./domain.js";
 import type { Method } from "./method.js";
-import type { Model, Phase } from "./model.js";
+import type { Model } from "./model.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
-
-/** The phases of a model, whether it lists them or has one inline. */
-export const phasesOf = (model: Model<Item>): readonly Phase[] =>
-  "phases" in model ? model.phases : [model];
 
 /** Builds a method with those of `options` that it has, and its defaults for the rest. */
 export function buildModel<I extends Item>(
@@ -37,6 +34,7 @@ export function wrapMethod<Base extends Defaults, D extends Defaults>(
   wrapper: Wrapper<D>,
   traits: Pick<Method, "supervised"> = {},
 ): Method<Base & D> {
+  if (base.domain) refuseWrapping();
   return {
     ...(base as Method as Method<Base & D>),
     ...traits,

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { Explanation, KernelReport, KernelTiming } from "../../backends/explanation.js";
 import { bytesText } from "../../backends/sized-plan.js";
 import type { CompiledProgram } from "../../dsl/session.js";
-import type { Tensor } from "../../dsl/tensor.js";
+import type { Tree } from "../../dsl/tree.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
@@ -21,7 +21,7 @@ const PROFILED_RUNS = 7;
 const LISTED_BUFFERS = 5;
 
 /** Each kernel's median over several runs, after one to warm up. */
-async function profile(program: CompiledProgram<Tensor>): Promise<KernelTiming[]> {
+async function profile(program: CompiledProgram): Promise<KernelTiming[]> {
   await program.run();
   const runs: KernelTiming[][] = [];
   while (runs.length < PROFILED_RUNS) runs.push(await program.profile());
@@ -84,8 +84,8 @@ function summaryTable(explanation: Explanation): string {
 
 export async function explainCommand(nameOrFile: string, flags: ExplainFlags): Promise<void> {
   const { name, method } = await loadMethod(nameOrFile);
-  const dataset = await datasetFor(flags);
-  const { instance, open } = prepare(method, dataset, settingsFor(method, flags, dataset));
+  const dataset = await datasetFor(flags, method);
+  const { instance, open } = prepare(method, dataset, await settingsFor(method, flags, dataset));
   const phase = instance.phases.at(flags.phase - 1);
   if (!phase && flags.phase > 1) {
     throw new ArcgradError(
@@ -96,8 +96,8 @@ export async function explainCommand(nameOrFile: string, flags: ExplainFlags): P
   try {
     await (await phase?.driver?.(session))?.beforeStep?.(0);
     // With nothing to train, the embedding is all that the method computes.
-    const outputs: Tensor = phase?.loss ?? instance.model.embedding;
-    const program = await session.compile({ outputs, updates: phase?.updates });
+    const outputs = phase?.loss ?? instance.model.embedding ?? [];
+    const program = await session.compile<Tree>({ outputs, updates: phase?.updates });
     const explanation = program.explain();
     const timings = flags.profile ? (await profile(program)).map(withRates) : undefined;
     const { backend, device } = session;

@@ -1,4 +1,4 @@
-import { describeDataset } from "../../data/dataset.js";
+import { describeData, describeDataset, type LoadedData } from "../../data/dataset.js";
 import { meanAndDeviation } from "../../eval/metrics.js";
 import { formFor } from "../../train/method.js";
 import type { Figures } from "../../train/model.js";
@@ -16,7 +16,7 @@ export interface TrainFlags extends MethodFlags {
   readonly eval: boolean;
 }
 
-type Run = Omit<TrainResult, "embedding">;
+type Run = Omit<TrainResult, "embedding" | "files">;
 
 const fourDigits = (value: number): number => Number(value.toPrecision(4));
 const meanOf = (values: readonly number[]): number => fourDigits(meanAndDeviation(values).mean);
@@ -79,9 +79,11 @@ function describe(summary: ReturnType<typeof summarize>): string {
   ];
   if (loss.length > 0) rows.push(["loss", loss.map((value) => value.toFixed(4)).join(" → ")]);
   if (metric) {
-    const spread = seeds > 1 ? ` ± ${metric.std.toFixed(1)} over ${seeds} seeds` : "";
-    const beside = `untrained ${metric.untrained.toFixed(1)}, protocol ${metric.protocol}`;
-    rows.push([metric.name, `${metric.mean.toFixed(1)}${spread} (${beside})`]);
+    // Percentages get one decimal, and figures such as MMD and HR@10 four.
+    const shown = (value: number): string => value.toFixed(metric.mean < 1 ? 4 : 1);
+    const spread = seeds > 1 ? ` ± ${shown(metric.std)} over ${seeds} seeds` : "";
+    const beside = `untrained ${shown(metric.untrained)}, protocol ${metric.protocol}`;
+    rows.push([metric.name, `${shown(metric.mean)}${spread} (${beside})`]);
     for (const [name, value] of Object.entries(metric.extra))
       rows.push([name, [value].flat().join(" ")]);
   }
@@ -93,16 +95,26 @@ const withoutLabels = (isScored: boolean): string =>
     ? "The data has no labels, so edges are held out to score on. --no-eval trains on all edges."
     : "The data has no labels, so the result is not scored.";
 
+function countsOf(data: LoadedData): string {
+  if (data.kind === "images") return `${data.count} images of ${data.height} × ${data.width}`;
+  if (data.kind === "interactions") {
+    const { users, items, interactions } = describeData(data);
+    return `${users} users, ${items} items, ${interactions} interactions`;
+  }
+  const { graphs, nodes, edges, features } = describeDataset(data);
+  return `${graphs > 1 ? `${graphs} graphs, ` : ""}${nodes} nodes, ${edges} edges, ${features} features`;
+}
+
 export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promise<void> {
   const { name, method } = await loadMethod(nameOrFile);
-  const dataset = await datasetFor(flags);
-  const settings = settingsFor(method, flags, dataset);
-  const { graphs, nodes, edges, features } = describeDataset(dataset);
-  const counts = `${graphs > 1 ? `${graphs} graphs, ` : ""}${nodes} nodes, ${edges} edges`;
-  tell(`${name} on ${dataset.name}: ${counts}, ${features} features`);
+  const dataset = await datasetFor(flags, method);
+  const settings = await settingsFor(method, flags, dataset);
+  tell(`${name} on ${dataset.name}: ${countsOf(dataset)}`);
   for (const note of dataset.notes) tell(`  ${note}`);
-  const evaluate = flags.eval && isScored(formFor(method, dataset), dataset, settings);
-  if (flags.eval && !dataset.labels && !flags.task) tell(withoutLabels(evaluate));
+  const form = formFor(method, dataset);
+  const evaluate = flags.eval && isScored(form, dataset, settings);
+  const lacksLabels = !form.domain && "graph" in dataset && !dataset.labels;
+  if (flags.eval && lacksLabels && !flags.task) tell(withoutLabels(evaluate));
 
   keepYoungHeapSmall();
   const runs: Run[] = [];

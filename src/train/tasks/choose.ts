@@ -1,6 +1,7 @@
 /** Which task a run has, and by which protocol it is scored. */
-import { type Dataset, KIND_NAMES } from "../../data/dataset.js";
+import { type Dataset, KIND_NAMES, type LoadedData } from "../../data/dataset.js";
 import { HostRandom } from "../../data/host-random.js";
+import type { Pretrained } from "../../data/load-pretrained.js";
 import { type Corruption, corruptLabels, corruptsLabels } from "../../eval/corruption.js";
 import { canSplitEdges, EDGE_PROTOCOL, type EdgeSplit, splitEdges } from "../../eval/edge-split.js";
 import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
@@ -24,6 +25,8 @@ export interface TaskSettings {
   /** The kernel for cross-validation. Default: the method's. */
   readonly svm?: SvmKernel;
   readonly corrupt?: Corruption;
+  /** From `loadPretrained`, for a method that starts from stored weights. */
+  readonly pretrained?: Pretrained;
   /** Whether to score the result. Default: true if the data allows it. */
   readonly evaluate?: boolean;
 }
@@ -37,9 +40,12 @@ export interface Protocol {
 
 const LABEL_STREAM = -(2 ** 32);
 
-export function chooseTask(form: Method, dataset: Dataset, wanted?: TaskName): TaskName {
+const hasLabels = (data: LoadedData): boolean => "labels" in data && data.labels !== undefined;
+
+export function chooseTask(form: Method, dataset: LoadedData, wanted?: TaskName): TaskName {
   const { tasks } = form;
-  if (wanted === undefined) return dataset.labels || !tasks.includes("link") ? tasks[0] : "link";
+  if (wanted === undefined)
+    return hasLabels(dataset) || !tasks.includes("link") ? tasks[0] : "link";
   if (tasks.includes(wanted)) return wanted;
   throw new ArcgradError(
     `On ${KIND_NAMES[form.takes]}, as ${dataset.name} is, this method has no task "${wanted}". ` +
@@ -48,10 +54,15 @@ export function chooseTask(form: Method, dataset: Dataset, wanted?: TaskName): T
 }
 
 /** Whether a run is scored when its settings do not say. */
-export function isScored(form: Method, dataset: Dataset, { task, split }: TaskSettings): boolean {
+export function isScored(
+  form: Method,
+  dataset: LoadedData,
+  { task, split }: TaskSettings,
+): boolean {
   if (task !== undefined || split !== undefined) return true;
-  const isLink = chooseTask(form, dataset) === "link";
-  return isLink ? canSplitEdges(dataset.graph) : dataset.labels !== undefined;
+  const name = chooseTask(form, dataset);
+  if (name === "link") return "graph" in dataset && canSplitEdges(dataset.graph);
+  return name === "generate" || name === "recommend" || hasLabels(dataset);
 }
 
 function refuse(setting: unknown, problem: string): void {

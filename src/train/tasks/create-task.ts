@@ -1,17 +1,21 @@
 import { pickGraphs } from "../../data/batching.js";
-import type { Dataset } from "../../data/dataset.js";
+import type { Dataset, LoadedData } from "../../data/dataset.js";
 import type { Session } from "../../dsl/session.js";
+import { Tensor } from "../../dsl/tensor.js";
 import { checkCorruption, describeCorruption } from "../../eval/corruption.js";
 import { createGraph } from "../../graph/create-graph.js";
+import type { Axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { fail } from "../../ir/origin.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
 import { isBatched, type Method } from "../method.js";
+import type { Model } from "../model.js";
 import type { Defaults, OptionsOf } from "../options.js";
 import { type Batches, counting } from "./batches.js";
 import { chooseProtocol, chooseTask, type TaskSettings } from "./choose.js";
 import { createInference } from "./inference.js";
 import { type LabelInputs, visibleLabels } from "./labels.js";
-import type { Outputs, Task } from "./task.js";
+import type { GraphTask, Outputs, Task } from "./task.js";
 import { createViews } from "./views.js";
 
 function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
@@ -20,14 +24,26 @@ function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
   return `so it needs the task ${dataset.level}, not ${task}`;
 }
 
-export function createTask(
+function checkedModel(model: Model<Item>, item: Axis): Model<Item> {
+  if (typeof model?.modules !== "object" || !(model.embedding instanceof Tensor)) {
+    throw new ArcgradError("A method must return { modules, loss, embedding }, the last a tensor.");
+  }
+  const { embedding } = model;
+  if (embedding.axes.length === 2 && embedding.axes[0].name === item.name) return model;
+  const advice = item.name === "graph" ? "; see pool()" : "";
+  return fail(
+    "method",
+    `the embedding needs a row for each ${item.name}, but is ${embedding}${advice}`,
+  );
+}
+
+function createGraphTask(
   form: Method,
   dataset: Dataset,
   options: OptionsOf<Defaults>,
   settings: TaskSettings,
-): Task {
-  const { seed = 0, corrupt = {} } = settings;
-  checkCorruption(corrupt);
+): GraphTask {
+  const { seed = 0, corrupt = {}, pretrained } = settings;
   const name = chooseTask(form, dataset, settings.task);
   const protocol = chooseProtocol(form, dataset, name, settings);
   const { scorer, supervision, edges } = protocol;
@@ -41,6 +57,7 @@ export function createTask(
     data: training.dataset.graph,
     seed,
     task: name,
+    pretrained,
     validationPairs: edges?.validation,
     stepsPerEpoch: training.batches.stepsPerEpoch,
     pick: (graphs) => pickGraphs(training.dataset, graphs),
@@ -76,6 +93,10 @@ export function createTask(
     graph,
     context,
     lengths: batched ? {} : { node: nodes },
+    stepsPerEpoch: context.stepsPerEpoch,
+    isBatched: batched,
+    build: (all) =>
+      checkedModel(form.build(graph, all, context), batched ? graph.graph : graph.node),
     metric: scorer.metric,
     protocol: [scorer.protocol, ...describeCorruption(corrupt)].join(", "),
     checkScorable: scorer.checkScorable,
@@ -92,4 +113,26 @@ export function createTask(
       return () => scorer.validate(run, model);
     },
   };
+}
+
+export function createTask(
+  form: Method,
+  data: LoadedData,
+  options: OptionsOf<Defaults>,
+  settings: TaskSettings,
+): Task {
+  const { corrupt = {}, pretrained, svm } = settings;
+  checkCorruption(corrupt);
+  if (pretrained && !form.takesPretrained) {
+    throw new ArcgradError(
+      `This method does not start from stored weights, so it would ignore ${pretrained.name}. ` +
+        "Leave them out, or give the method the trait takesPretrained.",
+    );
+  }
+  if (!form.domain) return createGraphTask(form, data as Dataset, options, settings);
+  const name = chooseTask(form, data, settings.task);
+  if (svm || describeCorruption(corrupt).length > 0) {
+    throw new ArcgradError(`The task ${name} takes neither noise nor an SVM. Leave them out.`);
+  }
+  return form.domain.createTask(data, options, settings);
 }

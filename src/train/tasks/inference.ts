@@ -2,9 +2,7 @@ import type { CompiledProgram, Session } from "../../dsl/session.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import type { Node } from "../../ir/node.js";
-import type { Batch } from "../context.js";
 import type { Inference } from "../model.js";
-import type { Batches } from "./batches.js";
 
 function joinRows(parts: readonly HostTensor[]): HostTensor {
   if (parts.length === 1) return parts[0];
@@ -15,13 +13,13 @@ function joinRows(parts: readonly HostTensor[]): HostTensor {
   return new HostTensor(values, parts[0].shape.with(0, rows));
 }
 
-export function createInference(
+export function createInference<B>(
   session: Session,
-  batches: Batches,
-  load: (batch: Batch) => Promise<void>,
-): Inference {
+  batches: { all(): Iterable<B> },
+  load: (batch: B) => Promise<void>,
+): Inference<B> {
   const programs = new Map<Node, CompiledProgram<Tensor>>();
-  async function eachBatch(visit: (batch: Batch) => Promise<void>): Promise<void> {
+  async function eachBatch(visit: (batch: B) => Promise<void>): Promise<void> {
     for (const batch of batches.all()) {
       await load(batch);
       await visit(batch);

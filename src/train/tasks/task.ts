@@ -5,9 +5,10 @@ import type { InputGraph } from "../../graph/create-graph.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import type { HostTensor } from "../../ir/host-tensor.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
-import type { Figures, Inference, ModelOutputs, Outcome } from "../model.js";
+import type { AnyModel, Figures, Inference, Model, ModelOutputs, Outcome } from "../model.js";
+import type { Defaults, OptionsOf } from "../options.js";
 
-/** In percent. `validation` is for choosing settings; it is absent if the split has no such part. */
+/** Accuracy, AUC and NMI are in percent. `validation` is for choosing settings, if the split has it. */
 export interface Score {
   readonly test: number;
   readonly validation?: number;
@@ -29,22 +30,41 @@ export interface Scorer {
   validate(inference: Inference, model: Outputs): Promise<number>;
 }
 
-export interface Task extends Omit<Scorer, "score" | "validate"> {
+/** Serves a model of the type M with batches of the type B. */
+export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
+  Scorer,
+  "score" | "validate"
+> {
   readonly name: TaskName;
-  readonly graph: InputGraph;
-  readonly context: Context<Item>;
   /** Lengths of the data axes that never change. */
   readonly lengths: Lengths;
-  /** Gives the model's own inputs their values for the data that the graph starts with. */
-  start(session: Session, model: Outputs): Promise<void>;
-  /** Puts the batch of a step in the graph's tensors. It depends on the seed and the step alone. */
-  loadStep(session: Session, model: Outputs, step: number): Promise<Batch>;
-  /** Runs the finished model, on the graph that it is tested on. */
-  inference(session: Session, model: Outputs): Inference;
-  score(session: Session, model: Outputs, inference?: Inference): Promise<Score>;
-  /** Makes a function that gives the current validation score. */
-  validator(session: Session, model: Outputs): () => Promise<number>;
+  readonly stepsPerEpoch: number;
+  /** Whether every step needs `loadStep`. A driver gets its batch either way. */
+  readonly isBatched: boolean;
+  /** Calls the method's function on the task's inputs. */
+  build(options: OptionsOf<Defaults>): M;
+  /** Gives the model's own inputs their values for the data that the task starts with. */
+  start(session: Session, model: M): Promise<void>;
+  /** Puts the batch of a step in the inputs. It depends on the seed and the step alone. */
+  loadStep(session: Session, model: M, step: number): Promise<B>;
+  /** Runs the finished model, on the data that it is tested on. */
+  inference(session: Session, model: M): Inference<B>;
+  score(session: Session, model: M, inference?: Inference<B>): Promise<Score>;
+  /** Makes a function that gives the current validation score, of which more is better. */
+  validator(session: Session, model: M): () => Promise<number>;
+  /** Names the rows of the embedding, where they are not the nodes or graphs of the data. */
+  readonly ids?: readonly string[];
+  /** Text that the finished model gives, by file name. It is called after `score`, if at all. */
+  files?(session: Session, model: M): Promise<Readonly<Record<string, string>>>;
 }
+
+/** The task of a `method` or a `graphMethod`. */
+export interface GraphTask extends Task<Model<Item>, Batch> {
+  readonly graph: InputGraph;
+  readonly context: Context<Item>;
+}
+
+export const isGraphTask = (task: Task): task is GraphTask => "graph" in task && "context" in task;
 
 /** A computed tensor of two axes, as the host functions take it. */
 export const asMatrix = ({ data, shape: [rows, columns] }: HostTensor): DenseMatrix => ({
