@@ -1,4 +1,5 @@
 /** Which adapter to use: hardware, else the system's software, else the SwiftShader from npm. */
+import { isSoftware, nameOf } from "../adapter-info.js";
 import { BackendError } from "../../../ir/errors.js";
 import { type Finding, findAdapter } from "./instance.js";
 import { finishesLongLoops } from "./loop-budget.js";
@@ -9,14 +10,6 @@ export interface Connection {
   readonly name: string;
   readonly isSoftware: boolean;
 }
-
-const nameOf = ({ info }: GPUAdapter): string =>
-  info.description.toLowerCase().includes(info.device.split("-")[0])
-    ? info.description
-    : `${info.device} (${info.description})`;
-
-const isSoftware = (adapter: GPUAdapter): boolean =>
-  adapter.info.isFallbackAdapter || /llvmpipe|swiftshader|basic.render/i.test(nameOf(adapter));
 
 /** Lavapipe reports the name of the rasteriser that it is built on. */
 const reportedName = (wanted?: string): string | undefined =>
