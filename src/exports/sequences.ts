@@ -1,3 +1,10 @@
 export { attention, type AttentionMasks, type AttentionOptions } from "../nn/attention.js";
 export { type SequenceLayer, transformerBlock, type TransformerOptions } from "../nn/attention.js";
 export { embeddingTable, type EmbeddingTable } from "../nn/embedding.js";
+export { dirichlet } from "../nn/dirichlet.js";
+export { adjacencyOf, type SimpleGraph } from "../data/simple-graphs.js";
+export type { Histories } from "../data/histories.js";
+export { itemGraph, type ItemWeights } from "../data/item-graph.js";
+export { type GraphMmd, graphMmd } from "../eval/graph-mmd.js";
+export { areIsomorphic } from "../eval/isomorphism.js";
+export { hitRate, ndcg } from "../eval/recommendation.js";
