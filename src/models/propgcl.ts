@@ -11,7 +11,7 @@ const defaults = {
   objective: choice("grace", "dgi", "ggd"),
   basis: choice("chebyshev", "bernstein", "monomial"),
   order: 10,
-  start: choice("lowPass", "ones"),
+  start: choice("lowPass", "ones", "twoHops"),
   batchNorm: false,
   randomWidth: 0,
   headWidth: 128,

@@ -23,8 +23,11 @@ export interface FilterOptions {
    * k-th Chebyshev node, from the lowest frequency up.
    */
   readonly basis?: "chebyshev" | "bernstein" | "monomial";
-  /** "lowPass", the default, starts as a smoothing filter; "ones" starts with every θ at 1. */
-  readonly start?: "lowPass" | "ones";
+  /**
+   * "lowPass", the default, starts as a smoothing filter, and "ones" with every θ at 1. "twoHops"
+   * starts as the square of the basis's operator, which needs an order of 2 or more.
+   */
+  readonly start?: "lowPass" | "ones" | "twoHops";
 }
 
 /** The restart probability of the PageRank weights that a low-pass monomial filter starts from. */
@@ -50,26 +53,40 @@ function bernsteinResponses(order: number): number[][] {
   );
 }
 
-const lowPass = {
-  chebyshev: (order: number) => chebyshevNodes(order).map((x) => ((1 - x) / 2) ** 2),
-  bernstein: (order: number) => range(order + 1).map((k) => (1 - k / Math.max(order, 1)) ** 2),
-  monomial: (order: number) =>
-    range(order + 1).map((k) => (k < order ? RESTART : 1) * (1 - RESTART) ** k),
+/** θₖ of each start in each basis. */
+const starts = {
+  chebyshev: (k: number, order: number) => {
+    const x = chebyshevNodes(order)[k];
+    return { ones: 1, lowPass: ((1 - x) / 2) ** 2, twoHops: x ** 2 };
+  },
+  bernstein: (k: number, order: number) => ({
+    ones: 1,
+    lowPass: (1 - k / Math.max(order, 1)) ** 2,
+    twoHops: 1 - (4 * k * (order - k)) / (order * (order - 1)),
+  }),
+  monomial: (k: number, order: number) => ({
+    ones: 1,
+    lowPass: (k < order ? RESTART : 1) * (1 - RESTART) ** k,
+    twoHops: Number(k === 2),
+  }),
 };
+
+function requireKey(what: string, name: string, table: object): void {
+  if (Object.hasOwn(table, name)) return;
+  fail("polynomialFilter", `the ${what} "${name}" is none of: ${Object.keys(table).join(", ")}`);
+}
 
 /** Every basis takes `order` propagations: a Bernstein filter is evaluated in the Chebyshev one. */
 export function polynomialFilter(
   order: number,
   { basis = "chebyshev", start = "lowPass" }: FilterOptions = {},
 ): PolynomialFilter {
-  requireWithin("polynomialFilter", { order }, { from: 0, whole: true });
-  if (!Object.hasOwn(lowPass, basis)) {
-    fail("polynomialFilter", `the basis "${basis}" is none of: ${Object.keys(lowPass).join(", ")}`);
-  }
+  requireWithin("polynomialFilter", { order }, { from: start === "twoHops" ? 2 : 0, whole: true });
+  requireKey("basis", basis, starts);
+  requireKey("start", start, starts[basis](0, order));
   const degree = axis("degree", order + 1);
-  const theta = parameter(
-    [degree],
-    start === "ones" ? 1 : () => Float64Array.from(lowPass[basis](order)),
+  const theta = parameter([degree], () =>
+    Float64Array.from(range(order + 1), (k) => starts[basis](k, order)[start]),
   );
   const square = (rows: number[][]) => tensor(rows, [degree, degree], { label: "basis" });
   const responses =
