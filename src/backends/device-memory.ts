@@ -1,6 +1,14 @@
 import { HostTensor } from "../ir/host-tensor.js";
-import type { Node } from "../ir/node.js";
+import type { TensorType } from "../ir/node.js";
 import type { Device } from "./device.js";
+import type { Stored } from "./runnable-plan.js";
+import type { RunLimits } from "./sized-plan.js";
+
+/** A device without its printer: all that a bundle carries. */
+export type Hardware<Buffer = unknown, Code = unknown> = Pick<
+  Device<Buffer, Code>,
+  "memoryBytes" | "allocate" | "free" | "write" | "record" | "read"
+> & { readonly target: RunLimits };
 
 /** Sizes that creep up, as those of batches do, should not reallocate at every step. */
 const GROWTH_HEADROOM = 1.25;
@@ -10,7 +18,7 @@ export class GrowingBuffer {
   handle: unknown;
   private capacity = -1;
 
-  constructor(private readonly device: Device) {}
+  constructor(private readonly device: Hardware) {}
 
   /** Returns whether the buffer was replaced. */
   reserve(bytes: number): boolean {
@@ -32,12 +40,12 @@ export class GrowingBuffer {
   }
 }
 
-const storageFor = ({ dtype }: Node) => (dtype === "f32" ? Float32Array : Int32Array);
+const storageFor = ({ dtype }: TensorType) => (dtype === "f32" ? Float32Array : Int32Array);
 
 export function upload(
-  device: Device,
+  device: Hardware,
   buffer: unknown,
-  node: Node,
+  node: TensorType,
   values: ArrayLike<number>,
 ): void {
   const storage = storageFor(node);
@@ -45,8 +53,8 @@ export function upload(
 }
 
 export async function download(
-  device: Device,
-  sources: readonly { node: Node; buffer: unknown; shape: readonly number[] }[],
+  device: Hardware,
+  sources: readonly { node: TensorType; buffer: unknown; shape: readonly number[] }[],
 ): Promise<HostTensor[]> {
   const downloads = sources.map(({ node, buffer, shape }) => {
     return { buffer, into: new (storageFor(node))(shape.reduce((a, b) => a * b, 1)) };
@@ -56,9 +64,40 @@ export async function download(
 }
 
 /** The buffer of a leaf, shared by all programs of a session. */
-export class LeafBuffer extends GrowingBuffer {
+class LeafBuffer extends GrowingBuffer {
   shape: readonly number[] = [];
   /** Counts changes of the contents, and replacements of the buffer. */
   writes = 0;
   moves = 0;
+}
+
+/** The values of a session's leaves on its device. */
+export class LeafBuffers {
+  private readonly buffers = new Map<Stored, LeafBuffer>();
+
+  constructor(private readonly device: Hardware) {}
+
+  of(leaf: Stored): LeafBuffer {
+    return this.buffers.get(leaf)!;
+  }
+
+  write(leaf: Stored, { data, shape }: HostTensor): void {
+    const buffer = this.buffers.get(leaf) ?? new LeafBuffer(this.device);
+    this.buffers.set(leaf, buffer);
+    if (buffer.reserve(4 * data.length)) buffer.moves++;
+    buffer.writes++;
+    buffer.shape = shape;
+    upload(this.device, buffer.handle, leaf, data);
+  }
+
+  async read(node: Stored): Promise<HostTensor> {
+    const { handle, shape } = this.of(node);
+    const [value] = await download(this.device, [{ node, buffer: handle, shape }]);
+    return value;
+  }
+
+  free(): void {
+    for (const buffer of this.buffers.values()) buffer.free();
+    this.buffers.clear();
+  }
 }

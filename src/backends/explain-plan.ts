@@ -1,4 +1,4 @@
-import { type LaunchStep, launchesOf, type Step } from "../compiler/plan.js";
+import { type LaunchStep, launchesOf, type Plan } from "../compiler/plan.js";
 import { typeText } from "../ir/node.js";
 import { libraryLine, userLine } from "../ir/origin.js";
 import { operationText, printProgram } from "../ir/print.js";
@@ -14,11 +14,12 @@ function titleOf({ computes: [main, ...others] }: LaunchStep): string {
 
 /** One report for each launch step, summed over the blocks that it runs for. */
 export function reportKernels(
-  sized: SizedPlan,
+  plan: Plan,
+  sized: SizedPlan<LaunchStep>,
   stage: KernelReport["stage"],
   device: Device,
 ): Map<LaunchStep, KernelReport> {
-  const steps: readonly Step[] = stage === "setup" ? sized.plan.setup : sized.plan.steps;
+  const steps = stage === "setup" ? plan.setup : plan.steps;
   const reports = new Map<LaunchStep, KernelReport>();
   for (const launch of sized.unroll(steps)) {
     if (launch.kind === "host") continue;
@@ -32,20 +33,19 @@ export function reportKernels(
       launches: 0,
       flops: 0,
       bytes: 0,
-      source: device.print(sized.plan.kernels[step.kernel]),
+      source: device.print(plan.kernels[step.kernel]),
     };
     reports.set(step, {
       ...soFar,
       launches: soFar.launches + 1,
-      flops: soFar.flops + launch.flops,
+      flops: soFar.flops + sized.valueOf(step.flops),
       bytes: launch.bytes.reduce((sum, bytes) => sum + bytes, soFar.bytes),
     });
   }
   return reports;
 }
 
-export function explainPlan(sized: SizedPlan, device: Device): Explanation {
-  const { plan } = sized;
+export function explainPlan(plan: Plan, sized: SizedPlan<LaunchStep>, device: Device): Explanation {
   const stored = sized.storedNodes();
   const buffers = stored.map((node) => ({ type: typeText(node), bytes: sized.bytesOf(node) }));
   const stages = ["setup", "step"] as const;
@@ -56,6 +56,6 @@ export function explainPlan(sized: SizedPlan, device: Device): Explanation {
     plannedBytes: sized.plannedBytes(),
     largestBufferBytes: buffers[0]?.bytes ?? 0,
     buffers,
-    schedule: stages.flatMap((stage) => [...reportKernels(sized, stage, device).values()]),
+    schedule: stages.flatMap((stage) => [...reportKernels(plan, sized, stage, device).values()]),
   };
 }

@@ -1,8 +1,9 @@
 import { copyOf, type HostTensor } from "../ir/host-tensor.js";
-import { type Node, typeText } from "../ir/node.js";
+import { typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
+import type { HostOutput } from "./runnable-plan.js";
 
-function checkOutput(node: Node<"host">, values: ArrayLike<number> | undefined, count: number) {
+function checkOutput(node: HostOutput, values: ArrayLike<number> | undefined, count: number) {
   const output = `output ${node.op.output} is declared as ${typeText(node)}`;
   if (values?.length !== count) {
     const problem = `${output}, ${count} values, but the function gave ${values?.length ?? "none"}`;
@@ -13,14 +14,14 @@ function checkOutput(node: Node<"host">, values: ArrayLike<number> | undefined, 
 
 /** Runs host functions for one run of a program: once for each call, however many outputs it has. */
 export function hostCaller(): (
-  node: Node<"host">,
+  node: HostOutput,
   inputs: readonly HostTensor[],
   shape: readonly number[],
 ) => ArrayLike<number> {
-  const calls: { node: Node<"host">; outputs: readonly ArrayLike<number>[] }[] = [];
+  const calls: { node: HostOutput; outputs: readonly ArrayLike<number>[] }[] = [];
   return (node, inputs, shape) => {
     const { fn, output } = node.op;
-    const sameCall = (other: Node<"host">): boolean =>
+    const sameCall = (other: HostOutput): boolean =>
       other.op.fn === fn && other.inputs.every((input, k) => input === node.inputs[k]);
     let call = calls.find((known) => sameCall(known.node));
     if (!call) {

@@ -4,7 +4,7 @@ import { ArcgradError } from "../ir/errors.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { Node } from "../ir/node.js";
 import type { Program } from "../ir/program.js";
-import { download, LeafBuffer, upload } from "./device-memory.js";
+import { LeafBuffers } from "./device-memory.js";
 import type { Device } from "./device.js";
 import type { BackendName, Engine, Executable } from "./engine.js";
 import { PlanExecutable } from "./plan-executable.js";
@@ -32,9 +32,9 @@ export class PlanEngine implements Engine {
   readonly backend: BackendName;
   readonly device: string;
   private readonly target: Target;
-  private readonly leaves = new Map<Node, LeafBuffer>();
+  private readonly leaves: LeafBuffers;
   /** Executables that hold working memory. */
-  private readonly active = new Set<Executable>();
+  private readonly active = new Set<Pick<Executable, "release">>();
 
   constructor(
     private readonly hardware: Device,
@@ -43,22 +43,16 @@ export class PlanEngine implements Engine {
     this.backend = hardware.backend;
     this.device = hardware.description;
     this.target = { ...hardware.target, ...limits };
+    this.leaves = new LeafBuffers(hardware);
     checkLimits(this.target, hardware);
   }
 
-  write(leaf: Node, { data, shape }: HostTensor): void {
-    const buffer = this.leaves.get(leaf) ?? new LeafBuffer(this.hardware);
-    this.leaves.set(leaf, buffer);
-    if (buffer.reserve(4 * data.length)) buffer.moves++;
-    buffer.writes++;
-    buffer.shape = shape;
-    upload(this.hardware, buffer.handle, leaf, data);
+  write(leaf: Node, value: HostTensor): void {
+    this.leaves.write(leaf, value);
   }
 
-  async read(node: Node): Promise<HostTensor> {
-    const { handle, shape } = this.leaves.get(node)!;
-    const [value] = await download(this.hardware, [{ node, buffer: handle, shape }]);
-    return value;
+  read(leaf: Node): Promise<HostTensor> {
+    return this.leaves.read(leaf);
   }
 
   async compile(program: Program): Promise<Executable> {
@@ -70,7 +64,6 @@ export class PlanEngine implements Engine {
 
   close(): void {
     for (const executable of this.active) executable.release();
-    for (const buffer of this.leaves.values()) buffer.free();
-    this.leaves.clear();
+    this.leaves.free();
   }
 }

@@ -1,25 +1,25 @@
 /** A plan at given sizes: how large each buffer is, and how its block loops unroll. */
-import { type BlockStep, buffersOf, type HostStep, type LaunchStep } from "../compiler/plan.js";
-import type { Plan, Step } from "../compiler/plan.js";
 import type { Target } from "../compiler/target.js";
 import { ArcgradError } from "../ir/errors.js";
-import { type Node, typeText } from "../ir/node.js";
-import type { BlockLoop } from "../ir/operations.js";
+import { typeText } from "../ir/node.js";
 import { userLine } from "../ir/origin.js";
 import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
+import type { RunnableBlocks, RunnableHostCall, RunnableLaunch } from "./runnable-plan.js";
+import { type RunnablePlan, type RunnableStep, type Stored, storedIn } from "./runnable-plan.js";
 
 const ELEMENT_BYTES = 4;
 /** Blocks are a multiple of this many rows where they can be, which suits every product tile. */
-const BLOCK_ALIGNMENT = 48;
+export const BLOCK_ALIGNMENT = 48;
 /** A triangle in n blocks covers (1 + 1/n) / 2 of its square. */
-const TRIANGLE_BLOCKS = 8;
+export const TRIANGLE_BLOCKS = 8;
 
-export interface SizedLaunch {
+export type RunLimits = Pick<Target, "maxBufferBytes" | "blockElements" | "minBlockRows">;
+
+export interface SizedLaunch<L = RunnableLaunch> {
   readonly kind: "launch";
-  readonly step: LaunchStep;
+  readonly step: L;
   readonly sizes: readonly number[];
   readonly bytes: readonly number[];
-  readonly flops: number;
 }
 
 export function bytesText(bytes: number): string {
@@ -28,14 +28,26 @@ export function bytesText(bytes: number): string {
   return `${(bytes / 1024 ** power).toFixed(1)} ${" KMGT"[power]}iB`;
 }
 
-export class SizedPlan {
+/** The values of a loop that grow with its block, and whether it walks over a triangle. */
+export function blockValues(step: RunnableBlocks): { growing: Stored[]; isTriangle: boolean } {
+  const { lengthVariable, startVariable } = step.loop;
+  const having = (test: (size: Size) => boolean): Stored[] =>
+    storedIn(step).filter(({ axes }) => axes.some(({ size }) => test(size)));
+  return {
+    // A value over a prefix alone does not grow with the block; one with a block axis does.
+    growing: having((size) => size.text === lengthVariable),
+    isTriangle: having((size) => sizeVariables(size).includes(startVariable)).length > 0,
+  };
+}
+
+export class SizedPlan<L extends RunnableLaunch = RunnableLaunch> {
   readonly slotBytes: readonly number[];
   private readonly sizes: Map<string, number>;
 
   constructor(
-    readonly plan: Plan,
+    readonly plan: RunnablePlan<L>,
     sizes: SizeBindings,
-    private readonly target: Target,
+    private readonly target: RunLimits,
   ) {
     this.sizes = new Map(sizes);
     for (const step of [...plan.setup, ...plan.steps]) {
@@ -48,43 +60,35 @@ export class SizedPlan {
 
   private readonly variableValue = (name: string): number => this.sizes.get(name)!;
 
-  private valueOf(size: Size): number {
+  valueOf(size: Size): number {
     return evaluateSize(size, this.variableValue);
   }
 
-  shapeOf({ axes }: Node): number[] {
+  shapeOf({ axes }: Stored): number[] {
     return axes.map((axis) => this.valueOf(axis.size));
   }
 
-  bytesOf({ axes }: Node): number {
+  bytesOf({ axes }: Stored): number {
     let bytes = ELEMENT_BYTES;
     for (const { size } of axes) bytes *= this.valueOf(size);
     return bytes;
   }
 
   /** Buffers are sized for a full block at the very end, whose prefix is the whole axis. */
-  private bindLargestBlock(loop: BlockLoop, rows: number): void {
+  private bindLargestBlock(loop: RunnableBlocks["loop"], rows: number): void {
     this.sizes.set(loop.lengthVariable, rows);
     this.sizes.set(loop.startVariable, Math.max(0, this.valueOf(loop.over.size) - rows));
   }
 
-  private blockRows(step: BlockStep): number {
-    const { over, lengthVariable, startVariable } = step.loop;
+  /** Native bundles repeat this choice in src/aot/c/plan.c. */
+  private blockRows(step: RunnableBlocks): number {
     const { blockElements, minBlockRows, maxBufferBytes } = this.target;
     this.bindLargestBlock(step.loop, 1);
-    const mentioning = (variable: string): Node[] =>
-      buffersOf(step).filter(({ axes }) =>
-        axes.some(({ size }) => sizeVariables(size).includes(variable)),
-      );
-    const prefixes = mentioning(startVariable);
-    // A value over a prefix alone does not grow with the block; one with a block axis does.
-    const blocks = mentioning(lengthVariable).filter(({ axes }) =>
-      axes.some(({ size }) => size.text === lengthVariable),
-    );
-    const rowBytes = Math.max(ELEMENT_BYTES, ...blocks.map((node) => this.bytesOf(node)));
-    const length = this.valueOf(over.size);
+    const { growing, isTriangle } = blockValues(step);
+    const rowBytes = Math.max(ELEMENT_BYTES, ...growing.map((node) => this.bytesOf(node)));
+    const length = this.valueOf(step.loop.over.size);
     const budget = (blockElements * ELEMENT_BYTES) / rowBytes;
-    const preferred = prefixes.length > 0 ? Math.min(budget, length / TRIANGLE_BLOCKS) : budget;
+    const preferred = isTriangle ? Math.min(budget, length / TRIANGLE_BLOCKS) : budget;
     const wanted = Math.max(minBlockRows, preferred);
     const most = Math.max(1, Math.floor(Math.min(wanted, maxBufferBytes / rowBytes)));
     if (length <= most) return length;
@@ -92,15 +96,15 @@ export class SizedPlan {
     return Math.min(most, Math.ceil(even / BLOCK_ALIGNMENT) * BLOCK_ALIGNMENT);
   }
 
-  private launch(step: LaunchStep): SizedLaunch {
+  private launch(step: L): SizedLaunch<L> {
     const sizes = step.sizes.map((size) => this.valueOf(size));
     const bytes = step.buffers.map((node) => this.bytesOf(node));
-    return { kind: "launch", step, sizes, bytes, flops: this.valueOf(step.flops) };
+    return { kind: "launch", step, sizes, bytes };
   }
 
-  private unrollBlocks({ loop, body }: BlockStep): SizedLaunch[] {
+  private unrollBlocks({ loop, body }: RunnableBlocks<L>): SizedLaunch<L>[] {
     const [length, rows] = [this.valueOf(loop.over.size), this.sizes.get(loop.lengthVariable)!];
-    const launches: SizedLaunch[] = [];
+    const launches: SizedLaunch<L>[] = [];
     for (let start = 0; start === 0 || start < length; start += Math.max(rows, 1)) {
       this.sizes.set(loop.startVariable, start);
       this.sizes.set(loop.lengthVariable, Math.min(rows, length - start));
@@ -110,15 +114,15 @@ export class SizedPlan {
     return launches;
   }
 
-  unroll(steps: readonly Step[]): (SizedLaunch | HostStep)[] {
-    return steps.flatMap<SizedLaunch | HostStep>((step) => {
+  unroll(steps: readonly RunnableStep<L>[]): (SizedLaunch<L> | RunnableHostCall)[] {
+    return steps.flatMap<SizedLaunch<L> | RunnableHostCall>((step) => {
       if (step.kind === "blocks") return this.unrollBlocks(step);
       return step.kind === "host" ? step : this.launch(step);
     });
   }
 
   /** Every node that has a buffer, largest first. */
-  storedNodes(): Node[] {
+  storedNodes(): Stored[] {
     const { leaves, slots } = this.plan;
     const sized = [...leaves, ...slots.flat()].map((node) => ({ node, bytes: this.bytesOf(node) }));
     return sized.sort((a, b) => b.bytes - a.bytes).map(({ node }) => node);
@@ -139,8 +143,8 @@ export class SizedPlan {
     const isTooLarge = this.bufferBytes().some((bytes) => bytes > maxBufferBytes);
     if (planned <= memoryBytes && !isTooLarge) return;
     const stored = this.storedNodes();
-    const describe = (node: Node): string => {
-      const line = userLine(node.origin);
+    const describe = (node: Stored): string => {
+      const line = node.origin && userLine(node.origin);
       return `${typeText(node)} (${bytesText(this.bytesOf(node))}${line ? `, from ${line}` : ""})`;
     };
     const advice = "Use smaller widths or less data at a time, or another back end.";

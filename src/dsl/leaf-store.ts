@@ -1,15 +1,22 @@
 /** What a session knows of its leaves: their shapes, and the sizes that these imply. */
-import type { Engine } from "../backends/engine.js";
-import { hash, unitInterval } from "../backends/reference/scalars.js";
 import { type Axis, axisText } from "../ir/axis.js";
 import { ArcgradError } from "../ir/errors.js";
-import { HostTensor } from "../ir/host-tensor.js";
-import { type Node, typeText } from "../ir/node.js";
-import { zeroInitializer } from "../ir/operations.js";
+import { copyOf, type HostTensor } from "../ir/host-tensor.js";
+import { type TensorType, typeText } from "../ir/node.js";
+import type { Leaf } from "../ir/operations.js";
 import { evaluateSize, type SizeBindings } from "../ir/size.js";
-import { toHostTensor } from "./host-data.js";
 
-type LeafNode = Node<"leaf">;
+/** Where leaves get their names, and their values until they are assigned. */
+export interface LeafSource<L> {
+  nameOf(leaf: L): string;
+  dataOf(leaf: L): Pick<Leaf, "value" | "sizes">;
+  initialValue(leaf: L, shape: readonly number[]): HostTensor | undefined;
+}
+
+interface Memory<L> {
+  write(leaf: L, value: HostTensor): void;
+  read(leaf: L): Promise<HostTensor>;
+}
 
 interface Contents {
   readonly shape: readonly number[];
@@ -32,47 +39,33 @@ function extremesOf({ data }: HostTensor): Contents["extremes"] {
 }
 
 /** The variable that is an axis's whole size, if there is one. */
-function soleVariable({ size: { terms } }: Axis): string | undefined {
+export function soleVariable({ size: { terms } }: Axis): string | undefined {
   const isSole = terms.length === 1 && terms[0].factor === 1 && terms[0].variables.length === 1;
   return isSole ? terms[0].variables[0] : undefined;
 }
 
-function uniformStream(seed: number, path: string, count: number): () => Float32Array {
-  const key = [...path].reduce((word, letter) => hash(letter.codePointAt(0)!, word, 0), 0);
-  const mixedSeed = hash(0, seed | 0, key);
-  let draws = 0;
-  return () => {
-    const [values, first] = [new Float32Array(count), count * draws++];
-    for (let at = 0; at < count; at++) values[at] = unitInterval(hash(first + at, mixedSeed, key));
-    return values;
-  };
-}
-
-export class LeafStore {
-  private readonly contents = new Map<Node, Contents>();
-  private zeros = new Float32Array();
-  private readonly unnamed = new Map<Node, string>();
+export class LeafStore<L extends TensorType> {
+  private readonly contents = new Map<L, Contents>();
 
   constructor(
-    private readonly engine: Engine,
-    private readonly seed: number,
-    private readonly paths: ReadonlyMap<Node, string>,
+    private readonly engine: Memory<L>,
+    private readonly source: LeafSource<L>,
   ) {}
 
-  private nameOf(leaf: LeafNode): string {
-    return `"${this.paths.get(leaf) ?? leaf.op.leaf.label}" ${typeText(leaf)}`;
+  private nameOf(leaf: L): string {
+    return `"${this.source.nameOf(leaf)}" ${typeText(leaf)}`;
   }
 
-  set(leaf: LeafNode, value: HostTensor, sizes: SizeBindings = new Map()): void {
+  set(leaf: L, value: HostTensor, sizes: SizeBindings = new Map()): void {
     const extremes = leaf.into ? extremesOf(value) : [];
     this.contents.set(leaf, { shape: value.shape, sizes, extremes, pending: value });
   }
 
   /** The lengths of the data axes, which all of `leaves` must agree on. */
-  sizesFor(leaves: readonly LeafNode[], given: SizeBindings): Map<string, number> {
+  sizesFor(leaves: readonly L[], given: SizeBindings): Map<string, number> {
     const sizes = new Map(given);
-    const witnesses = new Map<string, LeafNode>();
-    const bind = (name: string, length: number, leaf: LeafNode): void => {
+    const witnesses = new Map<string, L>();
+    const bind = (name: string, length: number, leaf: L): void => {
       const known = sizes.get(name);
       if (known === undefined) witnesses.set(name, leaf);
       if ((known ?? length) !== length) {
@@ -86,7 +79,7 @@ export class LeafStore {
       sizes.set(name, length);
     };
     for (const leaf of leaves) {
-      const { value, sizes: implied } = leaf.op.leaf;
+      const { value, sizes: implied } = this.source.dataOf(leaf);
       if (value && !this.contents.has(leaf)) this.set(leaf, value, implied);
       const contents = this.contents.get(leaf);
       if (!contents) continue;
@@ -100,7 +93,7 @@ export class LeafStore {
   }
 
   /** Checks each leaf against the sizes, gives new ones their starting values, and uploads. */
-  prepare(leaves: readonly LeafNode[], sizes: SizeBindings): void {
+  prepare(leaves: readonly L[], sizes: SizeBindings): void {
     const lengthOf = (axis: Axis): number => evaluateSize(axis.size, (name) => sizes.get(name)!);
     for (const leaf of leaves) {
       const shape = leaf.axes.map(lengthOf);
@@ -125,41 +118,18 @@ export class LeafStore {
     }
   }
 
-  has(leaf: LeafNode): boolean {
+  has(leaf: L): boolean {
     return this.contents.has(leaf);
   }
 
-  async read(leaf: LeafNode): Promise<HostTensor> {
+  async read(leaf: L): Promise<HostTensor> {
     const { pending } = this.contents.get(leaf)!;
-    return pending ? new HostTensor(pending.data.slice(), pending.shape) : this.engine.read(leaf);
+    return pending ? copyOf(pending) : this.engine.read(leaf);
   }
 
-  /** A variable outside the modules is known by the order of first use. */
-  private pathOf(leaf: Node): string {
-    const path = this.paths.get(leaf) ?? this.unnamed.get(leaf) ?? `#${this.unnamed.size}`;
-    if (!this.paths.has(leaf)) this.unnamed.set(leaf, path);
-    return path;
-  }
-
-  /** Most state starts at 0. Engines copy what they are given, so one array serves all of it. */
-  private zerosFor(count: number): Float32Array {
-    if (this.zeros.length < count) this.zeros = new Float32Array(count);
-    return this.zeros.subarray(0, count);
-  }
-
-  private initialValue(leaf: LeafNode, shape: readonly number[]): HostTensor {
-    const { initializer } = leaf.op.leaf;
-    if (!initializer) {
-      throw new ArcgradError(
-        `${this.nameOf(leaf)} has no value; pass its assign(data) to the run.`,
-      );
-    }
-    const path = this.pathOf(leaf.op.leaf.startsAs ?? leaf);
-    const count = shape.reduce((product, length) => product * length, 1);
-    const values =
-      initializer === zeroInitializer
-        ? this.zerosFor(count)
-        : initializer(count, uniformStream(this.seed, path, count));
-    return toHostTensor(path, new HostTensor(values, shape), leaf);
+  private initialValue(leaf: L, shape: readonly number[]): HostTensor {
+    const value = this.source.initialValue(leaf, shape);
+    if (value) return value;
+    throw new ArcgradError(`${this.nameOf(leaf)} has no value; pass its assign(data) to the run.`);
   }
 }

@@ -11,6 +11,7 @@ import { topologicalOrder } from "../ir/traverse.js";
 import { LeafStore } from "./leaf-store.js";
 import { checkSeed } from "./random.js";
 import { sizeChecker } from "./size-needs.js";
+import { StartingValues } from "./starting-values.js";
 import { flattenTree, type Modules, type Tree, type Values, variablesOf } from "./tree.js";
 import {
   type AnyVariable,
@@ -69,7 +70,9 @@ function updateMap(updates: readonly Update[]): Map<Node, Node> {
 export class Session {
   readonly backend: BackendName;
   readonly device: string;
-  private readonly store: LeafStore;
+  /** @internal The leaves that were ever assigned, which a bundle takes as inputs. */
+  readonly assigned = new WeakSet<Node>();
+  private readonly store: LeafStore<Node<"leaf">>;
   private readonly lengths: SizeBindings;
   private queue: Promise<unknown> = Promise.resolve();
   private closed = false;
@@ -80,7 +83,7 @@ export class Session {
     { seed = 0, modules = {}, lengths = {} }: SessionOptions,
   ) {
     const paths = [...variablesOf(modules)].map(([path, { node }]) => [node, path] as const);
-    this.store = new LeafStore(engine, seed, new Map(paths));
+    this.store = new LeafStore<Node<"leaf">>(engine, new StartingValues(seed, new Map(paths)));
     this.lengths = sizesOf(lengths);
     this.backend = engine.backend;
     this.device = engine.device;
@@ -100,6 +103,7 @@ export class Session {
     requirePairs("assignments", assignments, "x.assign(data), ...graph.assign(arrays)");
     for (const { variable, value, sizes } of assignments) {
       this.store.set(variable.node, value, sizes);
+      this.assigned.add(variable.node);
     }
   }
 

@@ -5,6 +5,7 @@ import { ReferenceEngine } from "../../src/backends/reference/engine.js";
 import { HostRandom } from "../../src/data/host-random.js";
 import { LeafStore } from "../../src/dsl/leaf-store.js";
 import { Session } from "../../src/dsl/session.js";
+import { StartingValues } from "../../src/dsl/starting-values.js";
 import { index, tensor } from "../../src/dsl/variable.js";
 import { lengthOf } from "../../src/ir/axis.js";
 import { HostTensor } from "../../src/ir/host-tensor.js";
@@ -67,7 +68,7 @@ export async function expectAgreement(device, outputs, limits) {
     return [await program.run(), program.explain()];
   });
   const roots = Object.values(outputs).map(({ node }) => node);
-  const sizes = new LeafStore(new ReferenceEngine(), 0, new Map()).sizesFor(
+  const sizes = new LeafStore(new ReferenceEngine(), new StartingValues(0, new Map())).sizesFor(
     leavesOf(roots),
     new Map(),
   );

@@ -1,21 +1,16 @@
 /** The back end on any GPUDevice, in Node or in a browser. */
 import type { Kernel } from "../../compiler/loop-ir.js";
 import type { Target } from "../../compiler/target.js";
-import type { Device, Download, Launch, Recording } from "../device.js";
-import { type Command, encodeCommands, paddedBytes, prepareCommands } from "./commands.js";
-import { defaultLimits, usage } from "./constants.js";
-import { Failures } from "./failures.js";
-import { type Pipeline, Pipelines } from "./pipelines.js";
-import { Staging } from "./staging.js";
+import type { Device } from "../device.js";
+import { defaultLimits } from "./constants.js";
+import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
+import type { Pipeline } from "./pipelines.js";
 import { printShader } from "./wgsl/print.js";
 import type { Schedule } from "./wgsl/shader.js";
 
-export interface DeviceSetting {
+export interface DeviceSetting extends HardwareSetting {
   readonly adapterName: string;
   readonly schedule: Schedule;
-  readonly memoryBytes: number;
-  /** Wraps each wait for the device, for a host that has a cheaper way to pass the time. */
-  readonly waitFor?: <T>(work: Promise<T>) => Promise<T>;
 }
 
 const limits = {
@@ -25,117 +20,27 @@ const limits = {
   blockParts: 4,
 };
 
-const targets: Record<Schedule, Target> = {
+export const webGpuTargets: Record<Schedule, Target> = {
   gpu: { ...limits, blockElements: 2 ** 23, minBlockRows: 256, foldParts: 256, productParts: 32 },
   cpu: { ...limits, blockElements: 2 ** 21, minBlockRows: 64, foldParts: 64, productParts: 16 },
 };
 
-export class WebGpuDevice implements Device<GPUBuffer, Pipeline> {
+export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBuffer, Pipeline> {
   readonly backend = "webgpu";
   readonly description: string;
-  readonly target: Target;
-  readonly memoryBytes: number;
-  private readonly failures: Failures;
-  private readonly pipelines: Pipelines;
-  private readonly staging: Staging;
-  /** Work that is held back, so that it shares one submission with the copy that reads it. */
-  private deferred: (readonly Command[])[] = [];
+  private readonly schedule: Schedule;
 
-  constructor(
-    readonly gpu: GPUDevice,
-    private readonly setting: DeviceSetting,
-  ) {
+  constructor(gpu: GPUDevice, setting: DeviceSetting) {
+    super(gpu, webGpuTargets[setting.schedule], setting);
     this.description = `${setting.adapterName}, ${setting.schedule} schedule`;
-    this.target = targets[setting.schedule];
-    this.memoryBytes = setting.memoryBytes;
-    this.failures = new Failures(gpu);
-    this.pipelines = new Pipelines(gpu);
-    this.staging = new Staging(gpu);
+    this.schedule = setting.schedule;
   }
 
   print(kernel: Kernel): string {
-    return printShader(kernel, this.setting.schedule).source;
+    return printShader(kernel, this.schedule).source;
   }
 
   build(kernels: readonly Kernel[]): Promise<Pipeline[]> {
-    const shaders = kernels.map((kernel) => printShader(kernel, this.setting.schedule));
-    const doing = "compiling a shader";
-    const built = this.failures.watch(doing, () => shaders.map((s) => this.pipelines.get(s)));
-    return this.finish(doing, Promise.all(built));
-  }
-
-  allocate(bytes: number): GPUBuffer {
-    const size = paddedBytes(bytes);
-    return this.failures.watch(`allocating ${size} bytes`, () =>
-      this.gpu.createBuffer({ size, usage: usage.storage | usage.copyFrom | usage.copyTo }),
-    );
-  }
-
-  free(buffer: GPUBuffer): void {
-    this.flush();
-    buffer.destroy();
-  }
-
-  write(buffer: GPUBuffer, data: Float32Array | Int32Array): void {
-    if (data.length === 0) return;
-    this.flush();
-    this.failures.watch("writing a buffer", () =>
-      this.gpu.queue.writeBuffer(buffer, 0, data.buffer, data.byteOffset, data.byteLength),
-    );
-  }
-
-  record(launches: readonly Launch<GPUBuffer, Pipeline>[]): Recording {
-    const { commands, uniforms } = this.failures.watch("binding buffers", () =>
-      prepareCommands(this.gpu, launches),
-    );
-    const all = commands.flat();
-    return {
-      submit: () => void this.deferred.push(all),
-      time: () => this.time(commands),
-      free: () => this.free(uniforms),
-    };
-  }
-
-  async read(downloads: readonly Download<GPUBuffer>[]): Promise<void> {
-    const doing = "reading results";
-    const readBack = this.failures.watch(doing, () => this.staging.prepare(downloads));
-    try {
-      this.submit(readBack.encode);
-      await this.finish(doing, this.failures.watch(doing, readBack.receive));
-    } finally {
-      readBack.release();
-    }
-  }
-
-  private async time(launches: readonly (readonly Command[])[]): Promise<number[]> {
-    await this.read([]);
-    const times: number[] = [];
-    for (const commands of launches) {
-      const start = performance.now();
-      this.deferred.push(commands);
-      await this.read([]);
-      times.push(performance.now() - start);
-    }
-    return times;
-  }
-
-  private flush(): void {
-    if (this.deferred.length > 0) this.submit();
-  }
-
-  private submit(encodeCopies?: (encoder: GPUCommandEncoder) => void): void {
-    const commands = this.deferred.flat();
-    this.deferred = [];
-    this.failures.watch("running kernels", () => {
-      const encoder = this.gpu.createCommandEncoder();
-      encodeCommands(encoder, commands);
-      encodeCopies?.(encoder);
-      this.gpu.queue.submit([encoder.finish()]);
-    });
-  }
-
-  private finish<T>(doing: string, work: Promise<T>): Promise<T> {
-    const checked = this.failures.check(doing, work);
-    return this.setting.waitFor?.(checked) ?? checked;
+    return this.load(kernels.map((kernel) => printShader(kernel, this.schedule)));
   }
 }
