@@ -1,6 +1,6 @@
 /** Message-passing layers. Each respects dropped edges, and gives finite values to lone nodes. */
 import { checkedAxes, described, requireLastAxis } from "../dsl/checks.js";
-import { zeros } from "../dsl/functions.js";
+import { where, zeros } from "../dsl/functions.js";
 import { nodeOf, Tensor } from "../dsl/tensor.js";
 import { parameter, type Variable } from "../dsl/variable.js";
 import { edgeSoftmax, type Graph, meanWeights, propagate } from "../graph/graph.js";
@@ -116,13 +116,15 @@ export interface GatOptions {
   readonly dropout?: number;
   /** ConstGAT: each neighbour gets the same weight, and there are no scores to learn. */
   readonly constant?: boolean;
+  /** Multiplies each edge's share by its weight before normalising, so weights get a gradient. */
+  readonly weighted?: boolean;
 }
 
 /** Veličković et al. (2018): Σ_j softmax_j(LeakyReLU(a · [W h_i, W h_j])) W h_j, with self-loops. */
 export function gatLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { heads = 1, combine = "concat", dropout: rate = 0, constant = false }: GatOptions = {},
+  { heads = 1, combine = "concat", dropout: rate = 0, constant = false, weighted }: GatOptions = {},
 ): GraphLayer<In, Out> {
   checkedAxes("gatLayer", [from, to]);
   if (!Number.isInteger(heads) || heads < 1)
@@ -147,7 +149,9 @@ export function gatLayer<In extends string, Out extends string>(
     const sent = sender && z.mul(sender).sum(channel).gather(graph.source);
     const received = receiver && z.mul(receiver).sum(channel).gather(graph.target);
     const scores = sent && received ? sent.add(received) : zeros([graph.edge, head]);
-    const attention = edgeSoftmax(graph, leakyRelu(scores, 0.2));
+    const logWeights = where(graph.weight.greater(0), graph.weight, 1).log();
+    const shaped = leakyRelu(scores, 0.2);
+    const attention = edgeSoftmax(graph, weighted ? shaped.add(logWeights) : shaped);
     const messages = z.gather(graph.source).mul(dropout(attention, rate, graph.mode));
     const sums = messages.sumBy(graph.target);
     return (combine === "concat" ? sums : sums.mean(head)).reshape([graph.node, to]).add(bias);

@@ -1,11 +1,13 @@
 import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
+import { mean as meanAlong } from "../dsl/compositions.js";
 import { tracker } from "../dsl/effects.js";
 import { count, ones, where } from "../dsl/functions.js";
-import { nodeOf, type Tensor } from "../dsl/tensor.js";
+import { nodeOf, Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { parameter, state, type Variable } from "../dsl/variable.js";
 import { type Mode, requireMode } from "../graph/mode.js";
-import type { Axis } from "../ir/axis.js";
+import { type Axis, range, sameAxes } from "../ir/axis.js";
+import { flatAxis } from "../ir/math.js";
 import { fail } from "../ir/origin.js";
 import { layer } from "./layer.js";
 import { perColumn, perRow } from "./rows.js";
@@ -16,7 +18,12 @@ interface Affine<F extends string> {
 }
 
 export interface BatchNorm<F extends string> extends Affine<F> {
-  <R extends string>(x: Tensor<[R, F]>, mode: Mode): Tensor<[R, F]>;
+  /** With `counted`, only the rows where it holds enter the statistics. */
+  <R extends Names>(
+    x: Tensor<[...R, F]>,
+    mode: Mode,
+    counted?: Tensor<NoInfer<R>, "bool">,
+  ): Tensor<[...R, F]>;
   /** Moving averages that start at 0. `weight` is that of the number 1, and so their divisor. */
   readonly running: { mean: Variable<[F]>; variance: Variable<[F]>; weight: Variable<[]> };
 }
@@ -25,9 +32,24 @@ export interface LayerNorm<F extends string> extends Affine<F> {
   <R extends Names>(x: Tensor<[...R, F]>): Tensor<[...R, F]>;
 }
 
+/** The mean and variance of each position along the last axis, and the rows that they are of. */
+function columnMoments<F extends string>(x: Tensor, counted?: Tensor<Names, "bool">) {
+  const leading = x.node.axes.slice(0, -1);
+  const all = count(flatAxis(leading));
+  const rows = counted?.toF32().sum() ?? all;
+  const overAll = (y: Tensor) => new Tensor<[F]>(meanAlong(y.node, range(leading.length)));
+  const average = (y: Tensor): Tensor<[F]> =>
+    counted
+      ? overAll(where(perRow(counted.toF32(), y).greater(0), y, 0)).mul(all.div(rows.maximum(1)))
+      : overAll(y);
+  const mean = average(x);
+  return { mean, variance: average(x.sub(perColumn(mean, x)).square()), rows };
+}
+
 /**
- * Standardises each column over the rows (Ioffe and Szegedy 2015). Evaluation uses moving averages
- * of the training statistics, corrected for their start, or mean 0 and variance 1 before any step.
+ * Standardises each column over all other axes (Ioffe and Szegedy 2015). Evaluation uses moving
+ * averages of the training statistics, corrected for their start, or mean 0 and variance 1 before
+ * any step.
  */
 export function batchNorm<F extends string>(
   feature: Axis<F>,
@@ -44,11 +66,14 @@ export function batchNorm<F extends string>(
   const [trackMean, trackVariance] = [follow(running.mean), follow(running.variance)];
   const trackWeight = follow(running.weight);
 
-  return layer({ scale, shift, running }, <R extends string>(x: Tensor<[R, F]>, mode: Mode) => {
+  function apply<R extends Names>(x: Tensor<[...R, F]>, mode: Mode, counted?: Tensor<R, "bool">) {
     requireLastAxis("batchNorm", nodeOf("batchNorm", x), feature);
-    if (x.node.axes.length !== 2) fail("batchNorm", `needs a matrix, but got ${x}; reshape() it`);
+    if (x.node.axes.length < 2) fail("batchNorm", `needs rows and columns, but got ${x}`);
+    if (counted && !sameAxes(nodeOf("batchNorm", counted).axes, x.node.axes.slice(0, -1))) {
+      fail("batchNorm", `needs a mask with one value for each row of ${x}, but got ${counted}`);
+    }
     requireMode("batchNorm", mode);
-    const standardize = (mean: Tensor<[F]>, variance: Tensor<[F]>): Tensor<[R, F]> => {
+    const standardize = (mean: Tensor<[F]>, variance: Tensor<[F]>): Tensor<[...R, F]> => {
       const gain = scale.mul(variance.add(epsilon).rsqrt());
       return x.sub(perColumn(mean, x)).mul(perColumn(gain, x)).add(perColumn(shift, x));
     };
@@ -57,15 +82,14 @@ export function batchNorm<F extends string>(
       const weight = where(hasSeen, running.weight, 1);
       return standardize(running.mean.div(weight), where(hasSeen, running.variance.div(weight), 1));
     }
-    const mean = x.mean(0);
-    const variance = x.sub(perColumn(mean, x)).square().mean(0);
-    const rows = count(x.axes[0]);
+    const { mean, variance, rows } = columnMoments<F>(x, counted);
     const unbiased = variance.mul(rows.div(rows.sub(1).maximum(1)));
     return trackWeight(
       trackVariance(trackMean(standardize(mean, variance), mean), unbiased),
       ones([]),
     );
-  });
+  }
+  return layer({ scale, shift, running }, apply);
 }
 
 /** Standardises each row over its last axis (Ba et al. 2016). */

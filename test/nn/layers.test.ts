@@ -1,6 +1,15 @@
-import { axis, createGraph, dropout, encoder, evaluation, gatLayer, gcnLayer } from "arcgrad";
+import {
+  axis,
+  batchNorm,
+  createGraph,
+  dropout,
+  encoder,
+  evaluation,
+  gatLayer,
+  gcnLayer,
+} from "arcgrad";
 import { ginLayer, inTraining, mlp, ones, parametersOf } from "arcgrad";
-import { randomKey, sageLayer, training } from "arcgrad";
+import { randomKey, sageLayer, tensor, training } from "arcgrad";
 import { describe, expect, test } from "vitest";
 import { expectClose, meanOf, valuesOf } from "../support/values.js";
 
@@ -100,3 +109,28 @@ test.for([
   [/^widths: .* one is 0/, () => encoder(gcnLayer, feature, [4, 0])],
   [/^dropout: .* but is 50/, () => dropout(graph.x, 50, evaluation)],
 ])("a layer is refused: %s", ([message, build]) => expect(build).toThrow(message));
+
+test("under weighted attention, an edge of weight 2 counts as two edges", async () => {
+  const apply = gatLayer(feature, out, { heads: 2, weighted: true });
+  const on = (arrays) =>
+    valuesOf(apply(graph, graph.x), { modules: apply, assignments: graph.assign(arrays) });
+  const heavy = await on({ features, source: [0, 2, 3], target: [1, 1, 1], weight: [2, 1, 0] });
+  expectClose(heavy, await on({ features, source: [0, 0, 2], target: [1, 1, 1] }));
+});
+
+describe("batch norm", () => {
+  const norm = batchNorm(feature);
+  const rowsOf = async (x, counted) =>
+    (await valuesOf(norm(x, training(key), counted), { modules: norm })).flat(2);
+
+  test("takes its statistics over all axes but the last", async () => {
+    const blocks = tensor(features.flat(), [axis("image", 2), axis("row", 2), feature]);
+    expectClose(await rowsOf(blocks), await rowsOf(graph.x));
+  });
+
+  test("leaves out the rows that are not counted", async () => {
+    const some = await rowsOf(graph.x, tensor([1, 1, 1, 0], [graph.node]).greater(0));
+    const three = tensor(features.slice(0, 3), [axis("row", 3), feature]);
+    expectClose(some.slice(0, 6), await rowsOf(three));
+  });
+});
