@@ -38,7 +38,7 @@ export function reportKernels(
     reports.set(step, {
       ...soFar,
       launches: soFar.launches + 1,
-      flops: soFar.flops + sized.valueOf(step.flops),
+      flops: soFar.flops + launch.flops,
       bytes: launch.bytes.reduce((sum, bytes) => sum + bytes, soFar.bytes),
     });
   }

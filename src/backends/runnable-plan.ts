@@ -19,6 +19,7 @@ export interface RunnableLaunch {
   readonly kernel: number;
   readonly buffers: readonly Stored[];
   readonly sizes: readonly Size[];
+  readonly flops?: Size;
 }
 
 export interface RunnableHostCall {

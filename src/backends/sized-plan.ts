@@ -20,6 +20,7 @@ export interface SizedLaunch<L = RunnableLaunch> {
   readonly step: L;
   readonly sizes: readonly number[];
   readonly bytes: readonly number[];
+  readonly flops: number;
 }
 
 export function bytesText(bytes: number): string {
@@ -60,7 +61,7 @@ export class SizedPlan<L extends RunnableLaunch = RunnableLaunch> {
 
   private readonly variableValue = (name: string): number => this.sizes.get(name)!;
 
-  valueOf(size: Size): number {
+  private valueOf(size: Size): number {
     return evaluateSize(size, this.variableValue);
   }
 
@@ -99,7 +100,7 @@ export class SizedPlan<L extends RunnableLaunch = RunnableLaunch> {
   private launch(step: L): SizedLaunch<L> {
     const sizes = step.sizes.map((size) => this.valueOf(size));
     const bytes = step.buffers.map((node) => this.bytesOf(node));
-    return { kind: "launch", step, sizes, bytes };
+    return { kind: "launch", step, sizes, bytes, flops: step.flops ? this.valueOf(step.flops) : 0 };
   }
 
   private unrollBlocks({ loop, body }: RunnableBlocks<L>): SizedLaunch<L>[] {
