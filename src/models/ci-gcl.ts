@@ -1,1 +1,145 @@
-export {};
+/** CI-GCL. Tan et al., "Community-Invariant Graph Contrastive Learning", 2024. */
+import { adam, arange, axis, choice, concat, crossEntropy, fraction, graphMethod } from "arcgrad";
+import { graphSvd, inTraining, joinAxes, joinEdges, laplacianEigen, layer, lengthOf } from "arcgrad";
+import { minimize, mlp, normalize, pool, pooledGin, positive, randomNonEdges, sub } from "arcgrad";
+import { ones, scalar, where, whole } from "arcgrad";
+import type { Axis, Graph, Index, Key, Modules, Names, OptionsOf, Scalar, Tensor } from "arcgrad";
+
+const defaults = {
+  epochs: 100,
+  batchSize: 256,
+  rate: 0.01,
+  widths: [256, 256],
+  maskWidth: whole(128),
+  modes: whole(4),
+  alpha: 0.8,
+  beta: 1,
+  temperature: positive(0.2),
+  maskTemperature: positive(1),
+  edgeDrop: fraction(0.2),
+  edgeAdd: fraction(0.2),
+  nodeDrop: fraction(0.1),
+  featureMask: fraction(0.1),
+  featureScaling: choice("columns", "bipartite"),
+  adversarial: false,
+};
+
+type Options = OptionsOf<typeof defaults>;
+type Features = Tensor<["node", "feature"]>;
+type Spectrum = Tensor<["graph", "mode"]>;
+
+const one = axis("logit", 1);
+const inverseRoot = <A extends Names>(x: Tensor<A>) => where(x.greater(0), x, 1).rsqrt();
+const change = (after: Spectrum, before: Spectrum) => after.sub(before).square().sum(1).mean();
+
+/** Equation 16: the factor that keeps each graph's masks within their budget. */
+function limit<I extends string>(
+  spent: Tensor<[I]>,
+  owner: Index<[I], "graph">,
+  budget: Tensor<["graph"]>,
+): Tensor<[I]> {
+  return budget.div(spent.sumBy(owner).maximum(budget).maximum(1e-6)).gather(owner);
+}
+
+/** Equations 3, 7 and 14. The difference of two Gumbel draws is the logit of one uniform draw. */
+function maskLayer(input: Axis<"input">, options: Options) {
+  const score = mlp([input, options.maskWidth, one]);
+  return layer({ score }, <A extends Names>(x: Tensor<[...A, "input"]>, u: Tensor<A>) => {
+    const logits = score<A>(x).sum<A, "f32">(-1);
+    return logits.add(u.log()).sub(u.neg().log1p()).div(options.maskTemperature).sigmoid();
+  });
+}
+
+/** Section 4.1: a view with other edges, and by how much they spare the communities. */
+export function topologyAugmenter(graph: Graph, options: Options) {
+  const { node, graphOfNode, x, weight } = graph;
+  const [mode, input] = [axis("mode", options.modes + 1), axis("input", options.modes)];
+  const clean = laplacianEigen(graph, mode, { remember: true });
+  const u = clean.vectors.slice(mode, input, 1); // The first vector only tells the degrees.
+  const pair = joinAxes("input", [input, graph.feature]);
+  const [drop, add, dropNode] = [pair, pair, input].map((from) => maskLayer(from, options));
+  const edges = pool(graph, weight.sumBy(graph.target));
+
+  function edgeMask(mask: typeof drop, pairs: Graph, share: number, key: Key) {
+    const { source: i, target: j } = pairs;
+    const parts = [u.gather(i).sub(u.gather(j)).square(), x.gather(i).add(x.gather(j))];
+    const noise = key.uniformFor(i.minimum(j), i.maximum(j));
+    const soft = mask(concat(parts, -1, pair), noise).mul(pairs.weight); // Equation 4
+    return soft.mul(limit(soft, graphOfNode.gather(j), edges.mul(share)));
+  }
+
+  return layer({ drop, add, dropNode }, (key: Key) => {
+    const [dropping, pairing, adding, leaving] = key.split(4);
+    const { edgeDrop, edgeAdd, nodeDrop } = options;
+    const dropped = { ...graph, weight: weight.sub(edgeMask(drop, graph, edgeDrop, dropping)) };
+    const candidates = randomNonEdges(graph, pairing);
+    const added = { ...candidates, weight: edgeMask(add, candidates, edgeAdd, adding) };
+    const soft = dropNode(u.square(), leaving.uniform([node])); // Equation 8
+    const gone = soft.mul(limit(soft, graphOfNode, pool(graph, ones([node])).mul(nodeDrop)));
+    const kept = sub(1, gone.gather(graph.source).add(gone.gather(graph.target)).div(2)); // Equation 6
+    const withoutNodes = (g: Graph): Graph => ({ ...g, weight: g.weight.mul(kept) });
+    const moved = (share: number, g: Graph) =>
+      share > 0 ? change(laplacianEigen(g, mode).values, clean.values) : scalar(0);
+    const removal = moved(edgeDrop, dropped).add(moved(nodeDrop, withoutNodes(graph)));
+    const reward = removal.sub(moved(edgeAdd, joinEdges(graph, added))); // Equations 9 and 10
+    return { view: joinEdges(withoutNodes(dropped), added), reward, dropped, added };
+  });
+}
+
+/** Section 4.2: a view with masked features, and by how much their spectrum moves. */
+export function featureAugmenter(graph: Graph, nodesInSet: number, options: Options) {
+  const { graphOfNode, x } = graph;
+  function scaled(h: Features): Features {
+    if (options.featureScaling === "columns")
+      return h.mul(inverseRoot(x.square().mean(0).mul(nodesInSet)));
+    const ofColumns = pool(graph, h.abs()).gather(graphOfNode); // Equation 12
+    return h.mul(inverseRoot(ofColumns)).mul(inverseRoot(h.abs().sum(1)));
+  }
+  const spectrum = (h: Features) => graphSvd({ ...graph, x: scaled(h) }, options.modes);
+  const { values, left, right } = spectrum(x);
+  const [mode, input] = [values.axes[1], axis("input", lengthOf(values.axes[1]))];
+  const gaps = right.gather(graphOfNode).sub(left).square().rename(mode, input);
+  const mask = maskLayer(input, options);
+  const present = x.notEqual(0).toF32();
+  const budget = pool(graph, present.sum(1)).mul(options.featureMask);
+
+  return layer({ mask }, (key: Key) => {
+    const soft = mask(gaps.transpose([...x.axes, input]), key.uniform(x.axes)).mul(present);
+    const masked = x.mul(sub(1, soft.mul(limit(soft.sum(1), graphOfNode, budget)))); // Equation 11
+    const reward = change(spectrum(masked).values, values);
+    return { view: { ...graph, x: masked }, reward }; // Equation 13
+  });
+}
+
+export const ciGcl = graphMethod(
+  defaults,
+  (graph, options, { data }) => {
+    const { rate, alpha, beta, temperature } = options;
+    const encode = pooledGin(graph.feature, options.widths);
+    const project = mlp([encode.out, lengthOf(encode.out), encode.out], { activation: "elu" });
+    const topology = topologyAugmenter(graph, options);
+    const features = featureAugmenter(graph, data.features.rows, options);
+    const modules = { encode, project, topology, features };
+
+    function step(key: Key) {
+      const [edges, entries, layers] = key.split(3);
+      const [first, second] = [topology(edges), features(entries)];
+      const [z1, z2] = [first, second].map(({ view }) =>
+        normalize(project(encode(inTraining(view, layers)))),
+      );
+      const logits = z2.matmul(z1.T).div(temperature);
+      const contrast = crossEntropy(logits, arange(graph.graph)).mean(); // Equation 15
+      const reward = first.reward.mul(alpha).add(second.reward.mul(beta)); // Appendix C
+      const lowering = (loss: Scalar, parameters: Modules) => ({
+        loss,
+        parameters,
+        optimizer: adam(rate),
+      });
+      if (!options.adversarial) return minimize(modules, lowering(contrast.sub(reward), modules));
+      const against = lowering(contrast.add(reward).neg(), { topology, features });
+      return minimize(modules, lowering(contrast, { encode, project }), against);
+    }
+    return { modules, step, embedding: encode(graph) };
+  },
+  { small: { widths: [4], maskWidth: 4, modes: 2 } },
+);

@@ -1,11 +1,8 @@
 /** Eigendecompositions inside a program. The host solves them; only the values have a derivative. */
 import { customGradient } from "../dsl/derivatives.js";
-import { hostCall } from "../dsl/effects.js";
-import { zeros } from "../dsl/functions.js";
 import { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
-import type { Graph } from "../graph/graph.js";
-import { type Axis, lengthOf, sizedAxis } from "../ir/axis.js";
+import { sizedAxis } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import type { HostFunction } from "../ir/operations.js";
 import { fail } from "../ir/origin.js";
@@ -62,46 +59,4 @@ export function eigen(matrix: Tensor, { descending = false } = {}): Record<strin
   return { values: eigenvalues(matrix), vectors: solve(matrix.stopGradient())[1] };
 }
 
-/** The places of `keys` that hold each key from 0 to `count - 1`. */
-function placesOf(keys: ArrayLike<number>, count: number): number[][] {
-  const places = Array.from({ length: count }, (): number[] => []);
-  for (let place = 0; place < keys.length; place++) places[keys[place]].push(place);
-  return places;
-}
-
-/**
- * For each graph of a batch, the lowest (or highest) eigenpairs of its symmetric matrix of edge
- * weights. A graph with fewer nodes than `mode` has entries is padded with zeros. The values have
- * a first derivative in the weights, as those of `eigen` do.
- */
-export function graphEigen<K extends string>(
-  graph: Graph,
-  mode: Axis<K>,
-  options: { descending?: boolean } = {},
-): { values: Tensor<["graph", K]>; vectors: Tensor<["node", K]> } {
-  const { source, target, weight, graphOfNode } = graph;
-  const wanted = lengthOf(mode);
-  const graphOfEdge = graphOfNode.gather(target);
-  const args = [source, target, weight.stopGradient(), graphOfNode, graphOfEdge];
-  const shown = [...args, zeros([graph.graph])];
-  const [vectors] = hostCall("graphEigen", shown, [[graph.node, mode]], (values) => {
-    const [from, to, weights, ofNode, ofEdge, graphs] = values.map(({ data }) => data);
-    const found = new Float64Array(ofNode.length * wanted);
-    const rank = new Int32Array(ofNode.length);
-    const edges = placesOf(ofEdge, graphs.length);
-    placesOf(ofNode, graphs.length).forEach((nodes, own) => {
-      const size = nodes.length;
-      nodes.forEach((node, position) => (rank[node] = position));
-      const block = new Float64Array(size * size);
-      for (const edge of edges[own])
-        block[rank[from[edge]] * size + rank[to[edge]]] += weights[edge];
-      const rows = hostEigen(block, options).vectors;
-      for (let k = 0; k < Math.min(wanted, size); k++) {
-        nodes.forEach((node, position) => (found[node * wanted + k] = rows[k * size + position]));
-      }
-    });
-    return [found];
-  }) as Tensor[] as Tensor<["node", K]>[];
-  const terms: Tensor<["edge", K]> = vectors.gather(source).mul(vectors.gather(target));
-  return { values: terms.mul(perRow(weight, terms)).sumBy(graphOfEdge), vectors };
-}
+export { graphEigen } from "./graph-eigen.js";

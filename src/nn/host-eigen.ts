@@ -1,5 +1,6 @@
 // Householder reduction, then implicit QR steps with Wilkinson's shift (Golub and Van Loan,
-// algorithms 8.3.1 to 8.3.3). Vectors are kept as rows, so every inner loop is contiguous.
+// algorithms 8.3.1 to 8.3.3). The transformations are recorded, and undone on the wanted vectors only.
+import { range } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 
 /** Eigenvalues, and a unit eigenvector for each: vector k is row k of `vectors`. */
@@ -14,30 +15,53 @@ interface Tridiagonal {
   readonly beside: Float64Array;
 }
 
+/** For each rotation in turn: the first of its two rows, its cosine and its sine. */
+type Rotations = number[];
+
 const MOST_STEPS_PER_VALUE = 60;
 
 /**
  * Decomposes the symmetric part of a square matrix, given row by row, in f64. The values ascend
- * unless `descending` is set. The largest entry of each vector is positive.
+ * unless `descending` is set. The largest entry of each vector is positive. With `modes` it gives
+ * at most that many pairs, the first in this order, in a fraction of the time.
  */
-export function hostEigen(matrix: ArrayLike<number>, { descending = false } = {}): HostSpectrum {
+export function hostEigen(
+  matrix: ArrayLike<number>,
+  { descending = false, modes = Infinity } = {},
+): HostSpectrum {
   const size = Math.sqrt(matrix.length);
   if (!Number.isInteger(size)) fail("eigen", `${matrix.length} values are not a square matrix`);
+  if (!(modes >= 0 && modes === Math.floor(modes))) {
+    fail("eigen", `modes must be a whole number, 0 or more, but is ${modes}`);
+  }
   const { entries, scale } = scaledSymmetricPart(matrix, size);
   const band = tridiagonalize(entries, size);
-  const basis = multiplyReflections(entries, size);
-  diagonalize(band, basis);
+  const rotations = diagonalize(band);
 
   const { diagonal } = band;
-  const order = [...diagonal.keys()].sort((a, b) => diagonal[a] - diagonal[b]);
-  if (descending) order.reverse();
-  const vectors = new Float64Array(size * size);
-  order.forEach((from, to) => {
-    const vector = basis.subarray(from * size, (from + 1) * size);
-    const sign = Math.sign(vector.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)));
-    for (let k = 0; k < size; k++) vectors[to * size + k] = sign * vector[k];
-  });
-  return { values: Float64Array.from(order, (k) => diagonal[k] * scale), vectors };
+  const order = range(size).sort((a, b) => diagonal[a] - diagonal[b]);
+  const wanted = (descending ? order.reverse() : order).slice(0, modes);
+  const columns = new Float64Array(size * wanted.length);
+  wanted.forEach((row, k) => (columns[row * wanted.length + k] = 1));
+  undoRotations(rotations, columns, wanted.length);
+  undoReflections(entries, columns, wanted.length);
+  return {
+    values: new Float64Array(wanted.map((k) => diagonal[k] * scale)),
+    vectors: signedRows(columns, wanted.length),
+  };
+}
+
+/** Turns each column into a row whose largest entry is positive. */
+function signedRows(columns: Float64Array, width: number): Float64Array {
+  const [rows, size] = [new Float64Array(columns.length), columns.length / width];
+  for (let k = 0; k < width; k++) {
+    let largest = 0;
+    for (let at = k; at < columns.length; at += width) {
+      if (Math.abs(columns[at]) > Math.abs(largest)) largest = columns[at];
+    }
+    for (let j = 0; j < size; j++) rows[k * size + j] = Math.sign(largest) * columns[j * width + k];
+  }
+  return rows;
 }
 
 /** Dividing by the largest entry keeps the squares from overflowing. */
@@ -101,22 +125,23 @@ function reflectBothSides(a: Float64Array, v: Float64Array, first: number, w: Fl
   }
 }
 
-/** Last reflection first, so that each touches only the trailing block. */
-function multiplyReflections(reflections: Float64Array, size: number): Float64Array {
-  const basis = new Float64Array(size * size);
-  for (let k = 0; k < size; k++) basis[k * size + k] = 1;
+function undoReflections(reflections: Float64Array, columns: Float64Array, width: number): void {
+  const [size, along] = [columns.length / width, new Float64Array(width)];
   for (let k = size - 2; k >= 0; k--) {
-    const v = reflections.subarray(k * size, (k + 1) * size);
-    for (let row = (k + 1) * size; row < basis.length; row += size) {
-      let along = 0;
-      for (let j = k + 1; j < size; j++) along += basis[row + j] * v[j];
-      for (let j = k + 1; j < size; j++) basis[row + j] -= along * v[j];
+    along.fill(0);
+    for (let j = k + 1; j < size; j++) {
+      const v = reflections[k * size + j];
+      for (let c = 0, at = j * width; c < width; c++) along[c] += v * columns[at + c];
+    }
+    for (let j = k + 1; j < size; j++) {
+      const v = reflections[k * size + j];
+      for (let c = 0, at = j * width; c < width; c++) columns[at + c] -= v * along[c];
     }
   }
-  return basis;
 }
 
-function diagonalize(band: Tridiagonal, basis: Float64Array): void {
+function diagonalize(band: Tridiagonal): Rotations {
+  const rotations: Rotations = [];
   const { diagonal, beside } = band;
   const norm = diagonal.reduce(
     (most, x, k) => Math.max(most, Math.abs(x) + Math.abs(beside[k])),
@@ -128,12 +153,13 @@ function diagonalize(band: Tridiagonal, basis: Float64Array): void {
       if (steps === MOST_STEPS_PER_VALUE) fail("eigen", "the QR iteration did not converge");
       let first = last - 1;
       while (first > 0 && isJoined(first - 1)) first--;
-      chaseBulge(band, basis, first, last);
+      chaseBulge(band, rotations, first, last);
     }
   }
+  return rotations;
 }
 
-function chaseBulge(band: Tridiagonal, basis: Float64Array, first: number, last: number): void {
+function chaseBulge(band: Tridiagonal, rotations: Rotations, first: number, last: number): void {
   const { diagonal: d, beside: e } = band;
   const gap = (d[last - 1] - d[last]) / 2;
   const root = (gap < 0 ? -1 : 1) * Math.sqrt(gap ** 2 + e[last - 1] ** 2);
@@ -152,15 +178,19 @@ function chaseBulge(band: Tridiagonal, basis: Float64Array, first: number, last:
       bulge = sin * e[k + 1];
       e[k + 1] *= cos;
     }
-    rotateRows(basis, k * d.length, d.length, cos, sin);
+    rotations.push(k, cos, sin);
   }
 }
 
-function rotateRows(basis: Float64Array, start: number, size: number, cos: number, sin: number) {
-  for (let at = start, end = start + size; at < end; at++) {
-    const upper = basis[at];
-    const lower = basis[at + size];
-    basis[at] = cos * upper + sin * lower;
-    basis[at + size] = cos * lower - sin * upper;
+function undoRotations(rotations: Rotations, columns: Float64Array, width: number): void {
+  for (let turn = rotations.length - 3; turn >= 0; turn -= 3) {
+    const cos = rotations[turn + 1];
+    const sin = rotations[turn + 2];
+    for (let at = (rotations[turn] | 0) * width, end = at + width; at < end; at++) {
+      const upper = columns[at];
+      const lower = columns[at + width];
+      columns[at] = cos * upper - sin * lower;
+      columns[at + width] = cos * lower + sin * upper;
+    }
   }
 }

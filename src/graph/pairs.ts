@@ -1,0 +1,43 @@
+/** Pairs of nodes within the graphs of a batch. */
+import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
+import type { Key } from "../dsl/random.js";
+import type { Tensor } from "../dsl/tensor.js";
+import type { Graph } from "./graph.js";
+import { pool } from "./pool.js";
+
+/**
+ * The same nodes with other edges: each node draws a partner in its own graph, and is joined to it
+ * both ways. A draw that repeats an edge, another draw or the node itself gets the weight 0.
+ */
+export function randomNonEdges(graph: Graph, key: Key): Graph {
+  const { node, source, target, graphOfNode } = graph;
+  const [nodes, order] = [arange(node), graphOfNode.argsort()];
+  const first = nodes.minBy(graphOfNode.gather(order)).gather(graphOfNode);
+  const size = pool(graph, ones([node])).toI32().gather(graphOfNode);
+  const offset = key.uniform([node]).mul(2 ** 23).toI32().remainder(size);
+  const partner = order.gather(first.add(offset).clampToIndex(node));
+
+  const hits = where(partner.gather(source).equal(target), graph.weight, 0).sumBy(source);
+  const isRepeat = partner.gather(partner).equal(nodes).and(partner.lessEqual(nodes));
+  const weight: Tensor<["node"]> = hits.greater(0).or(isRepeat).not().toF32().stopGradient();
+  const edge = joinAxes("edge", [node, node]);
+  return {
+    ...graph,
+    edge,
+    source: concat([nodes, partner], 0, edge),
+    target: concat([partner, nodes], 0, edge),
+    weight: concat([weight, weight], 0, edge),
+  };
+}
+
+/** The first graph, with the edges of the second as well. Both must have the same nodes. */
+export function joinEdges(a: Graph, b: Graph): Graph {
+  const edge = joinAxes("edge", [a.edge, b.edge]);
+  return {
+    ...a,
+    edge,
+    source: concat([a.source, b.source], 0, edge),
+    target: concat([a.target, b.target], 0, edge),
+    weight: concat([a.weight, b.weight], 0, edge),
+  };
+}
