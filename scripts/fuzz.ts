@@ -13,7 +13,7 @@ function wholeNumber(text: string): number {
 }
 
 const options = new Command("npm run fuzz --")
-  .addOption(new Option("--backend <name>").choices(["native", "webgpu"]).default("native"))
+  .addOption(new Option("--backend <name>").choices(["native", "wasm", "webgpu"]).default("native"))
   .option("--count <n>", "how many programs to check", wholeNumber, 1000)
   .option("--seed <n>", "the seed of the first; the others count up", wholeNumber, 0)
   .option("--shrunk <n>", "how many failures to shrink", wholeNumber, 3)

@@ -4,7 +4,7 @@ import type { Program } from "../ir/program.js";
 import type { SizeBindings } from "../ir/size.js";
 import type { Explanation, KernelTiming } from "./explanation.js";
 
-export const backendNames = ["webgpu", "native", "reference"] as const;
+export const backendNames = ["webgpu", "native", "wasm", "reference"] as const;
 export type BackendName = (typeof backendNames)[number];
 
 /** Holds the values of leaves and runs programs over them. Its callers have checked all shapes. */

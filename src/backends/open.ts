@@ -7,7 +7,7 @@ import { PlanEngine } from "./plan-engine.js";
 import { ReferenceEngine } from "./reference/engine.js";
 
 export interface EngineOptions {
-  /** "auto", the default, takes a hardware GPU if there is one and else "native". */
+  /** "auto", the default, takes a hardware GPU, else "native" if that can start, else "wasm". */
   readonly backend?: BackendName | "auto";
   /** Overrides of the limits that the scheduler plans for. */
   readonly limits?: Partial<Target>;
@@ -15,20 +15,21 @@ export interface EngineOptions {
   readonly debug?: boolean;
 }
 
-// Loaded on demand: each pulls in a native library.
+// Loaded on demand, since two of them pull in a native library.
 const webgpu = () => import("./webgpu/open.js");
-const native = () => import("./native/device.js");
+const openers = {
+  webgpu: async () => (await webgpu()).openWebGpuDevice(),
+  native: async () => (await import("./native/device.js")).openNativeDevice(),
+  wasm: async () => (await import("./wasm/device.js")).openWasmDevice(),
+};
 
-export async function openDevice(backend: "webgpu" | "native" | "auto"): Promise<Device> {
-  const useGpu =
-    backend === "auto" ? await (await webgpu()).hasHardwareGpu() : backend === "webgpu";
-  if (useGpu) return (await webgpu()).openWebGpuDevice();
-  try {
-    return await (await native()).openNativeDevice();
-  } catch (error) {
-    if (backend !== "auto" || !(error instanceof BackendError)) throw error;
-    throw new BackendError(`There is no hardware GPU, so Arcgrad needs the CPU. ${error.message}`);
-  }
+export async function openDevice(backend: keyof typeof openers | "auto"): Promise<Device> {
+  if (backend !== "auto") return openers[backend]();
+  if (await (await webgpu()).hasHardwareGpu()) return openers.webgpu();
+  return openers.native().catch((error: unknown) => {
+    if (error instanceof BackendError) return openers.wasm();
+    throw error;
+  });
 }
 
 export async function openEngine(options: EngineOptions): Promise<Engine> {

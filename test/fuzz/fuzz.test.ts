@@ -9,8 +9,7 @@ import { range } from "../../src/ir/axis.js";
 import { HostTensor } from "../../src/ir/host-tensor.js";
 import { rootsOf } from "../../src/ir/program.js";
 import { signatures } from "../../src/ir/scalar-functions.js";
-import { createNativeDevice } from "../../src/backends/native/device.js";
-import { variants } from "../backends/native/variants.js";
+import { variants } from "../backends/cpu/variants.js";
 import { Expectation } from "../support/rounding.js";
 import { describeCase, fuzz, MOST_DISCARDED } from "./campaign.js";
 import { generateCase, nodesOf } from "./generate.js";
@@ -82,8 +81,11 @@ async function expectClean(device, seed, count) {
 
 test("random programs agree with the reference on native", () => expectClean(native, 0, 40));
 
-test.each(variants.slice(1))("random programs agree with $title", async ({ environment }) =>
-  expectClean(await createNativeDevice({ ...process.env, ...environment }), 100, 8),
+test("random programs agree with the reference on wasm", async () =>
+  expectClean(await openDevice("wasm"), 300, 60));
+
+test.each(variants.slice(1, -1))("random programs agree with $title", async ({ open }) =>
+  expectClean(await open(), 100, 8),
 );
 
 test.each(["gpu", "cpu"])("random programs agree on WebGPU's %s schedule", async (schedule) =>

@@ -9,6 +9,11 @@ import { printResult, table } from "../output.js";
 type Finding =
   { works: true; backend: BackendName; device: string } | { works: false; problem: string };
 
+const remarks: Partial<Record<BackendName | "missing", string>> = {
+  wasm: "It needs nothing installed, but native is several times faster.",
+  missing: "Set up one of the above.",
+};
+
 /** Really compiles and runs a gradient. */
 async function examine(backend: BackendName | "auto"): Promise<Finding> {
   try {
@@ -33,6 +38,6 @@ export async function doctorCommand(flags: { json?: boolean }): Promise<void> {
   const rows = backends.map((each) =>
     each.works ? [each.name, "works", each.device] : [each.name, "missing", each.problem],
   );
-  rows.push(["auto", auto ?? "missing", auto ? "" : "Set up one of the above."]);
+  rows.push(["auto", auto ?? "missing", remarks[auto ?? "missing"] ?? ""]);
   printResult(flags.json, { node: process.version, auto, backends }, () => table(rows));
 }

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { axis, HostTensor, input } from "arcgrad";
-import { createNativeDevice } from "../../../src/backends/native/device.js";
+import { openDevice } from "../../../src/backends/open.js";
 import { expectAgreement, inSession, sampler } from "../../support/compare.js";
-import { variants } from "./variants.js";
+import { cpuBackends, variants } from "./variants.js";
 
 const [row, inner, column, batch] = ["row", "inner", "column", "batch"].map((name) => axis(name));
 
-/** Rows, depth and columns on both sides of each strip, band, panel and block of product.c. */
+/** Rows, depth and columns on both sides of each strip, band, panel and block of both back ends. */
 const shapes = [
   [1, 1, 1],
   [0, 5, 3],
@@ -19,6 +19,7 @@ const shapes = [
   [49, 65, 65],
   [97, 512, 270],
   [13, 513, 300],
+  [257, 257, 9],
   [3, 5, 1100],
   [5, 600, 1100],
   [200, 520, 530],
@@ -50,9 +51,7 @@ const cases = shapes.map(exactProduct).map(({ a, b, product }) => ({
   products: [product, transposed(product)],
 }));
 
-describe.each(variants)("products with $title", ({ environment }) => {
-  const open = () => createNativeDevice({ ...process.env, ...environment });
-
+describe.each(variants)("products with $title", ({ open }) => {
   test("every transposition is exact, across every block size", async () => {
     const layouts = [
       [row, inner],
@@ -88,12 +87,12 @@ describe.each(variants)("products with $title", ({ environment }) => {
   });
 });
 
-test("batched, thin, split and multi-axis products match the reference", async () => {
+test.each(cpuBackends)("batched, thin, split and multi-axis products on %s", async (backend) => {
   const { reals, index } = sampler({ row: 53, inner: 530, column: 19, batch: 3 });
   const [head, channel, width] = [axis("head", 3), axis("channel", 7), axis("width", 18)];
   const one = axis("one", 1);
   const x = reals(row, width);
-  await expectAgreement(await createNativeDevice(), {
+  await expectAgreement(await openDevice(backend), {
     batched: reals(batch, row, width).matmul(reals(batch, width, column)),
     batchInTheMiddle: reals(row, head, width).contract(reals(width, head, channel), [
       row,
@@ -108,6 +107,10 @@ test("batched, thin, split and multi-axis products match the reference", async (
     oneRow: reals(one, inner).matmul(reals(inner, column)),
     byVector: x.matmul(reals(width)),
     vectorBy: reals(row).matmul(x),
+    longRuns: reals(row, axis("tap", 9), axis("deep", 31)).contract(
+      reals(axis("tap", 9), axis("deep", 31), head, axis("broad", 90)),
+      [row, head, axis("broad", 90)],
+    ),
     inParts: reals(inner, width).T.matmul(reals(inner, channel)),
     batchedInParts: reals(inner, head, width).contract(reals(inner, head, channel), [
       head,

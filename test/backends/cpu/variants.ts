@@ -1,11 +1,12 @@
 import { spawnSync } from "node:child_process";
+import { createNativeDevice } from "../../../src/backends/native/device.js";
 import { findToolchain } from "../../../src/backends/native/toolchain.js";
+import { openWasmDevice } from "../../../src/backends/wasm/device.js";
 
 const { instructionSet, name } = await findToolchain();
 const hasClang = spawnSync("clang", ["--version"]).status === 0;
 
-/** The code paths that this machine can run, and the environment that selects each. */
-export const variants = [
+const nativeVariants = [
   { title: instructionSet, environment: {}, isPossible: true },
   {
     title: "AVX2",
@@ -19,3 +20,14 @@ export const variants = [
   },
   { title: "clang", environment: { CC: "clang" }, isPossible: hasClang && !name.includes("clang") },
 ].filter(({ isPossible }) => isPossible);
+
+/** The code paths that this machine's processor can run. The first is the usual native one. */
+export const variants = [
+  ...nativeVariants.map(({ title, environment }) => ({
+    title,
+    open: () => createNativeDevice({ ...process.env, ...environment }),
+  })),
+  { title: "WebAssembly", open: openWasmDevice },
+];
+
+export const cpuBackends = ["native", "wasm"];

@@ -1,13 +1,13 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { axis, evaluate, randomKey, tensor } from "arcgrad";
-import { createNativeDevice } from "../../../src/backends/native/device.js";
+import { openDevice } from "../../../src/backends/open.js";
 import { Tensor } from "../../../src/dsl/tensor.js";
 import { HostRandom } from "../../../src/data/host-random.js";
 import { range } from "../../../src/ir/axis.js";
 import * as ir from "../../../src/ir/build.js";
 import { signatures } from "../../../src/ir/scalar-functions.js";
 import { evaluateOn, inSession } from "../../support/compare.js";
-import { variants } from "./variants.js";
+import { cpuBackends, variants } from "./variants.js";
 
 const SMALLEST_NORMAL = 2 ** -126;
 const LARGEST = 3.4028234663852886e38;
@@ -105,10 +105,10 @@ function wrongElements({ fn, operands, result }, wanted, got) {
   });
 }
 
-describe.each(variants)("scalar functions with $title", ({ title, environment }) => {
+describe.each(variants)("scalar functions with $title", ({ title, open }) => {
   let device, actual;
   beforeAll(async () => {
-    device = await createNativeDevice({ ...process.env, ...environment });
+    device = await open();
     expect(device.description).toContain(title);
     actual = await evaluateOn(device, results);
   });
@@ -137,15 +137,21 @@ describe.each(variants)("scalar functions with $title", ({ title, environment })
   });
 });
 
-test("a subnormal argument counts as 0, and JavaScript keeps its own subnormals", async () => {
+test("on native a subnormal argument counts as 0, and JavaScript keeps its own subnormals", async () => {
   const tiny = Float32Array.of(1e-44, 1e-40);
-  const logs = await evaluateOn(await createNativeDevice(), tensor(tiny, ["x"]).log());
+  const logs = await evaluateOn(await openDevice("native"), tensor(tiny, ["x"]).log());
   expect(logs.toArray()).toEqual([-Infinity, -Infinity]);
   expect(Math.fround(tiny[1] / 2)).toBeGreaterThan(0);
 });
 
-test("a function gives the same bits for a scalar as in a vector", async () => {
-  const device = await createNativeDevice();
+test("on wasm, which cannot flush them, subnormal arguments keep their logarithms", async () => {
+  const tiny = Float32Array.of(1e-44, 1e-40);
+  const { data } = await evaluateOn(await openDevice("wasm"), tensor(tiny, ["x"]).log());
+  data.forEach((value, k) => expect(value).toBeCloseTo(Math.log(tiny[k]), 4));
+});
+
+test.each(cpuBackends)("%s gives the same bits for a scalar as in a vector", async (backend) => {
+  const device = await openDevice(backend);
   const samples = {
     f32: [0.7, -2.5, NaN, Infinity],
     i32: [-7, 3, 0, -(2 ** 31)],

@@ -1,0 +1,118 @@
+/** Runs modules of kernels: their memory, their launches and the threads that share them. */
+import { Heap, MachineError, type Memory, PAGE_BYTES } from "./heap.js";
+import { Pool } from "./pool.js";
+import { threadsToUse } from "./threads.js";
+
+const MOST_PAGES = 2 ** 16;
+const FEWEST_PAGES = 2 ** 12;
+
+declare const WebAssembly: {
+  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
+  compile(bytes: Uint8Array): Promise<object>;
+};
+
+export interface MachineLaunch {
+  readonly code: number;
+  readonly buffers: readonly number[];
+  readonly sizes: readonly number[];
+}
+
+export interface MachineRecording {
+  /** The launches have finished when this returns. */
+  submit(): void;
+  /** Runs the launches and gives the milliseconds that each took. */
+  time(): Promise<number[]>;
+  free(): void;
+}
+
+export class Machine {
+  constructor(
+    private readonly memory: Memory,
+    private readonly heap: Heap,
+    private readonly pool: Pool,
+    readonly memoryBytes: number,
+  ) {}
+
+  get threads(): number {
+    return this.pool.threads;
+  }
+
+  /** Gives the code of each kernel in the module. */
+  async load(bytes: Uint8Array): Promise<number[]> {
+    const module = await WebAssembly.compile(bytes).catch(({ message }: Error) => {
+      const needs =
+        "They need WebAssembly with SIMD: Node 20, Chrome 91, Firefox 89 or Safari 16.4";
+      throw new MachineError(`The kernels did not compile (${message}). ${needs}.`);
+    });
+    return this.pool.load(module);
+  }
+
+  /** The contents start undefined. */
+  allocate(bytes: number): number {
+    return this.heap.allocate(bytes);
+  }
+
+  free(address: number): void {
+    this.heap.free(address);
+  }
+
+  write(address: number, { buffer, byteOffset, byteLength }: Float32Array | Int32Array): void {
+    const words = new Int32Array(buffer, byteOffset, byteLength / 4);
+    new Int32Array(this.memory.buffer, address, words.length).set(words);
+  }
+
+  read(address: number, { buffer, byteOffset, length }: Float32Array | Int32Array): void {
+    new Int32Array(buffer, byteOffset, length).set(
+      new Int32Array(this.memory.buffer, address, length),
+    );
+  }
+
+  record(launches: readonly MachineLaunch[]): MachineRecording {
+    const words: number[] = [];
+    const calls = launches.map(({ code, buffers, sizes }) => {
+      const offset = 4 * words.length;
+      words.push(...buffers, ...sizes);
+      return { code, offset };
+    });
+    const address = this.allocate(4 * words.length);
+    this.write(address, new Int32Array(words));
+    const run = ({ code, offset }: (typeof calls)[number]) => this.pool.run(code, address + offset);
+    return {
+      submit: () => calls.forEach(run),
+      time: async () =>
+        calls.map((call) => {
+          const start = performance.now();
+          run(call);
+          return performance.now() - start;
+        }),
+      free: () => this.free(address),
+    };
+  }
+
+  /** Ends the workers, which otherwise sleep until the process or the page ends. */
+  close(): void {
+    this.pool.close();
+  }
+}
+
+/**
+ * The memory is of the shared kind even for one thread, so that one module serves everywhere. Its
+ * addresses are reserved at once, and a phone may not have all 4 GiB of them.
+ */
+function reserveMemory(pages: number): { memory: Memory; bytes: number } {
+  try {
+    const memory = new WebAssembly.Memory({ initial: 1, maximum: pages, shared: true });
+    return { memory, bytes: pages * PAGE_BYTES };
+  } catch (error) {
+    if (pages > FEWEST_PAGES) return reserveMemory(pages / 2);
+    const advice = "Allow WebAssembly, and lift any limit on virtual memory (ulimit -v)";
+    throw new MachineError(`WebAssembly cannot start: ${(error as Error).message}. ${advice}.`);
+  }
+}
+
+export async function openMachine({ threads }: { threads?: number } = {}): Promise<Machine> {
+  const count = threadsToUse(threads);
+  const { memory, bytes } = reserveMemory(MOST_PAGES);
+  const heap = new Heap(memory, bytes);
+  return new Machine(memory, heap, await Pool.start(memory, heap, count), bytes);
+}

@@ -1,0 +1,82 @@
+/** Threads in Node and in browsers. Node's modules are looked up at run time, out of bundlers' sight. */
+import { MachineError } from "./heap.js";
+
+export interface Thread {
+  postMessage(message: unknown): void;
+  terminate(): unknown;
+}
+
+interface WebWorker extends Thread {
+  onmessage: () => void;
+  onerror: () => void;
+}
+
+/** The globals of Node and of browsers, of which each has only its own. */
+const globals = globalThis as unknown as {
+  process?: Partial<NodeJS.Process>;
+  Worker?: new (url: string) => WebWorker;
+  crossOriginIsolated?: boolean;
+  navigator?: { hardwareConcurrency?: number };
+  document?: unknown;
+};
+const nodeThreads = globals.process?.getBuiltinModule?.("node:worker_threads");
+
+/** Each thread has a JavaScript heap of its own, so many cost more than they give. */
+const MOST_BY_DEFAULT = 16;
+const MOST_THREADS = 256;
+const START_TIMEOUT_MS = 5000;
+
+/** A page's main thread may not sleep. */
+export const mayBlock = globals.document === undefined;
+
+/** The threads to use: those asked for, or ARCGRAD_THREADS, or one for each processor. */
+export function threadsToUse(asked?: number): number {
+  const text = `${asked ?? globals.process?.env?.ARCGRAD_THREADS ?? ""}`;
+  if (text && !/^[1-9]\d{0,3}$/.test(text)) {
+    const name = asked === undefined ? "ARCGRAD_THREADS" : "The number of threads";
+    throw new MachineError(`${name} must be a whole number from 1 to 9999, not "${text}".`);
+  }
+  if (!nodeThreads && !(globals.crossOriginIsolated && globals.Worker)) return 1;
+  if (text) return Math.min(Number(text), MOST_THREADS);
+  const processors =
+    globals.process?.getBuiltinModule?.("node:os").availableParallelism() ??
+    globals.navigator?.hardwareConcurrency;
+  return Math.min(processors ?? 1, MOST_BY_DEFAULT);
+}
+
+function startInNode(handler: string): Thread {
+  const port = 'process.getBuiltinModule("node:worker_threads").parentPort';
+  const options = { eval: true, execArgv: [] };
+  const worker = new nodeThreads!.Worker(`${port}.on("message", ${handler})`, options);
+  worker.on("error", (error) =>
+    process.emitWarning(`A WebAssembly thread ended: ${error.message}`),
+  );
+  worker.unref();
+  return worker;
+}
+
+/** A page starts its workers only while it is idle, so it waits for them here. */
+async function startInBrowser(handler: string): Promise<Thread> {
+  const source = `const handle = ${handler}; onmessage = ({ data }) => handle(data); postMessage(0)`;
+  const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+  const worker = new globals.Worker!(url);
+  const hasStarted = await new Promise((resolve) => {
+    worker.onmessage = () => resolve(true);
+    worker.onerror = () => resolve(false);
+    setTimeout(resolve, START_TIMEOUT_MS, false);
+  });
+  URL.revokeObjectURL(url);
+  if (hasStarted) return worker;
+  worker.terminate();
+  throw new MachineError("The page may not start a worker.");
+}
+
+/**
+ * `handler` is JavaScript for the function that takes a thread's messages. Where a policy forbids
+ * threads there are fewer than `count`, and the results are the same.
+ */
+export async function startThreads(count: number, handler: string): Promise<Thread[]> {
+  const start = async () => (nodeThreads ? startInNode(handler) : startInBrowser(handler));
+  const outcomes = await Promise.allSettled(Array.from({ length: count }, start));
+  return outcomes.flatMap((outcome) => (outcome.status === "fulfilled" ? [outcome.value] : []));
+}
