@@ -10,7 +10,7 @@ import { type Address, loadFailure, loadRuntime, type Runtime } from "./runtime.
 import { findToolchain, type Toolchain } from "./toolchain.js";
 
 /** Nothing here depends on the number of threads, so neither do the results. */
-const target: Target = {
+export const nativeTarget: Target = {
   maxBindings: 24,
   // Offsets are 32-bit integers.
   maxBufferBytes: 4 * (2 ** 31 - 1024),
@@ -34,7 +34,7 @@ function threadCount(): number {
 
 class NativeDevice implements Device<Address, Address> {
   readonly backend = "native";
-  readonly target = target;
+  readonly target = nativeTarget;
   readonly memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   readonly description: string;
   private readonly cache: LibraryCache;

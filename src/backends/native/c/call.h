@@ -1,8 +1,5 @@
 /* What generated kernels and the runtime know of each other. */
 
-/* The rows of a product that are multiplied at a time. */
-#define STRIP_ROWS 6
-
 typedef struct Call Call;
 
 /* Does the units of work from `first` to below `end`. */

@@ -10,9 +10,16 @@
 #define PANEL_VECTORS 2 /* 12 sums in 16 registers */
 #endif
 #define PANEL (PANEL_VECTORS * LANES)
+/* The rows that are multiplied at a time. Half a panel leaves the registers for twice as many. */
+#define STRIP_ROWS 6
+#define TALL_STRIP_ROWS 12
 /* The left operand is evaluated this many rows at a time, a multiple of every vector length. */
 #define BAND_ROWS 48
-#define DEEPEST_BLOCK 512
+#define DEEPEST_BLOCK 640
+/* Of a sum that takes several passes. */
+#define PASS_DEPTH 256
+/* Between the rows of a strip. As a constant it takes no registers; see also `padded`. */
+#define LEFT_STRIDE (DEEPEST_BLOCK + LANES)
 /* The packed right operand and the tile of sums share the second-level cache. */
 #define RIGHT_FLOATS (8 * 1024 * LANES)
 #define SUM_FLOATS (96 * 1024)
@@ -27,45 +34,55 @@ _Static_assert(PACKED_FLOATS + SUM_FLOATS + BAND_FLOATS + STAGING_FLOATS + SLACK
 
 typedef struct {
   const float *left, *right;
-  long row_stride, depth_stride, depth;
+  long depth, panel;
   float *sums;
   long sum_stride;
-  int continues;
+  int continues, by_depth;
 } Strip;
 
-INLINE void multiply_strip(const Strip *strip, const int vectors) {
-  const float *left = strip->left;
-  const vf *right = (const vf *)strip->right;
-  const long row_stride = strip->row_stride, depth_stride = strip->depth_stride;
-  vf sums[STRIP_ROWS][PANEL_VECTORS];
-#define EACH_SUM _Pragma("GCC unroll 6") for (int i = 0; i < STRIP_ROWS; i++) \
+INLINE void multiply_strip(const Strip *strip, const int rows, const int vectors, const int by_depth) {
+  const float *left = strip->left, *right = strip->right;
+  const long row_stride = by_depth ? LEFT_STRIDE : 1, depth_stride = by_depth ? 1 : BAND_ROWS;
+  const long panel = strip->panel, sum_stride = strip->sum_stride;
+  float *stored = strip->sums;
+  vf sums[TALL_STRIP_ROWS][PANEL_VECTORS];
+#define EACH_SUM _Pragma("GCC unroll 12") for (int i = 0; i < rows; i++) \
                  _Pragma("GCC unroll 4") for (int j = 0; j < vectors; j++)
-#define STORED_SUM ((vf *)(strip->sums + i * strip->sum_stride))[j]
+#define STORED_SUM ((vf *)(stored + i * sum_stride))[j]
   if (strip->continues) {
     EACH_SUM sums[i][j] = STORED_SUM;
   } else {
     EACH_SUM sums[i][j] = splat_f32(0);
   }
-  for (long k = strip->depth; k > 0; k--, left += depth_stride, right += PANEL_VECTORS) {
-    EACH_SUM sums[i][j] = multiply_add(splat_f32(left[i * row_stride]), right[j], sums[i][j]);
+  for (long k = strip->depth; k > 0; k--, left += depth_stride, right += panel) {
+    EACH_SUM sums[i][j] = multiply_add(splat_f32(left[i * row_stride]), ((vf *)right)[j], sums[i][j]);
   }
   EACH_SUM STORED_SUM = sums[i][j];
 }
 
+INLINE void multiply_shape(const Strip *strip, const int rows, const int vectors) {
+  if (strip->by_depth) multiply_strip(strip, rows, vectors, 1);
+  else multiply_strip(strip, rows, vectors, 0);
+}
+
+static int is_narrow(long columns) { return columns <= PANEL / 2; }
+
 ROUTINE void multiply_panel(const Strip *strip, long columns) {
-  if (columns > PANEL - LANES) multiply_strip(strip, PANEL_VECTORS);
+  if (columns > PANEL - LANES) multiply_shape(strip, STRIP_ROWS, PANEL_VECTORS);
 #if PANEL_VECTORS == 4
-  else if (columns > 2 * LANES) multiply_strip(strip, 3);
-  else if (columns > LANES) multiply_strip(strip, 2);
+  else if (columns > 2 * LANES) multiply_shape(strip, STRIP_ROWS, 3);
+  else if (columns > LANES && is_narrow(strip->panel)) multiply_shape(strip, TALL_STRIP_ROWS, 2);
+  else if (columns > LANES) multiply_shape(strip, STRIP_ROWS, 2);
 #endif
-  else multiply_strip(strip, 1);
+  else if (is_narrow(strip->panel)) multiply_shape(strip, TALL_STRIP_ROWS, 1);
+  else multiply_shape(strip, STRIP_ROWS, 1);
 }
 
 #define ZIP_LOW(lane) (lane) / 2 + (lane) % 2 * LANES
 #define ZIP_HIGH(lane) LANES / 2 + ZIP_LOW(lane)
 
 /* log2(LANES) rounds of interleaving the two halves transpose a square of vectors. */
-ROUTINE void transpose_square(const float *from, long from_stride, float *to) {
+ROUTINE void transpose_square(const float *from, long from_stride, float *to, long to_stride) {
   vi rows[LANES], zipped[LANES];
 #define EACH_ROW(count) _Pragma("GCC unroll 16") for (int i = 0; i < count; i++)
   EACH_ROW(LANES) rows[i] = load(from + i * from_stride);
@@ -76,7 +93,7 @@ ROUTINE void transpose_square(const float *from, long from_stride, float *to) {
     }
     EACH_ROW(LANES) rows[i] = zipped[i];
   }
-  EACH_ROW(LANES) store(to + i * PANEL, rows[i]);
+  EACH_ROW(LANES) store(to + i * to_stride, rows[i]);
 }
 
 typedef struct {
@@ -95,21 +112,24 @@ static long round_up(long length, long unit) { return ceil_div(length, unit) * u
 /* Rows of a stride that is no power of two fall into different cache sets. */
 static long padded(long length) { return round_up(length, LANES) + LANES; }
 
-/* Packs the right operand as panels of PANEL columns, each contiguous along the depth. */
+/* The columns of a packed panel. A narrow product leaves no gaps, which would waste cache sets. */
+static long panel_of(const Product *product) { return smaller(round_up(product->columns, LANES), PANEL); }
+
+/* Packs the right operand as panels, each contiguous along the depth. */
 static void pack_right(const Call *call, const Product *product, Block b, float *to, float *staging) {
-  long depth = b.end_k - b.k;
+  long depth = b.end_k - b.k, width = panel_of(product);
   for (int column = b.column; column < b.end_column; column += PANEL) {
     int end = smaller(column + PANEL, b.end_column);
     float *panel = to + (column - b.column) * round_up(depth, LANES);
     if (!product->right_by_depth) {
-      product->fill_right(call, &(Tile){b.batch, b.k, b.end_k, column, end, panel, PANEL});
+      product->fill_right(call, &(Tile){b.batch, b.k, b.end_k, column, end, panel, width});
       continue;
     }
     long stride = padded(depth);
     product->fill_right(call, &(Tile){b.batch, column, end, b.k, b.end_k, staging, stride});
     for (long j = 0; j < end - column; j += LANES) {
       for (long k = 0; k < depth; k += LANES) {
-        transpose_square(staging + j * stride + k, stride, panel + k * PANEL + j);
+        transpose_square(staging + j * stride + k, stride, panel + k * width + j, width);
       }
     }
   }
@@ -123,16 +143,17 @@ static void multiply_band(const Call *call, const Product *product, Block b, flo
   long depth = b.end_k - b.k, columns = b.end_column - b.column;
   Strip strip = all;
   strip.depth = depth;
-  strip.row_stride = product->left_by_depth ? padded(depth) : 1;
-  strip.depth_stride = product->left_by_depth ? 1 : BAND_ROWS;
+  strip.panel = panel_of(product);
+  strip.by_depth = product->left_by_depth;
+  int rows = is_narrow(strip.panel) ? TALL_STRIP_ROWS : STRIP_ROWS;
   if (!product->left_by_depth) {
     product->fill_left(call, &(Tile){b.batch, b.k, b.end_k, b.row, b.end_row, left, BAND_ROWS});
   }
-  for (int row = b.row; row < b.end_row; row += STRIP_ROWS) {
-    int end = smaller(row + STRIP_ROWS, b.end_row);
+  for (int row = b.row; row < b.end_row; row += rows) {
+    int end = smaller(row + rows, b.end_row);
     strip.left = product->left_by_depth ? left : left + (row - b.row);
     if (product->left_by_depth) {
-      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, strip.row_stride});
+      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, LEFT_STRIDE});
     }
     float *sums = all.sums + (b.is_first && b.is_last ? 0 : (row - b.row) * all.sum_stride);
     for (long j = 0; j < columns; j += PANEL) {
@@ -203,7 +224,7 @@ static void multiply(const Call *call, const Product *product) {
   Blocking plan = {.product = product, .id = ++jobs};
   plan.part_depth = ceil_div(product->depth, product->parts);
   int is_one_pass = plan.part_depth <= DEEPEST_BLOCK;
-  long deepest = is_one_pass ? DEEPEST_BLOCK : DEEPEST_BLOCK / 2;
+  long deepest = is_one_pass ? DEEPEST_BLOCK : PASS_DEPTH;
   plan.block_depth = even_block(larger(plan.part_depth, 1), deepest, LANES);
   long widest = RIGHT_FLOATS / (is_one_pass ? 1 : 2) / plan.block_depth;
   /* A wide product is shared out by columns, so that each part of the right is packed only once. */
