@@ -3,6 +3,7 @@ import { adam, axis, createGraph, crossEntropy, encoder, gatLayer, generateDatas
 import { ginLayer, indexInput, inTraining, lengthOf, linear, loadDataset } from "arcgrad";
 import { maskedMean, method, minimize, normalizeFeatures, openSession } from "arcgrad";
 import { dropout, elu, forPart, parameter, randomKey, state, uniformInit } from "arcgrad";
+import { HostRandom, input, resNet } from "arcgrad";
 import { bgrl, dgi, gcn, grace } from "arcgrad/models";
 import { pickGraphs } from "../../dist/data/batching.js";
 import { toDense } from "../../dist/graph/matrix.js";
@@ -77,6 +78,35 @@ async function matmul(backend) {
   return async () => void (await program.run());
 }
 
+/**
+ * Tunes a prompt and a head on a frozen ResNet-20. As in the peers, every step runs the whole network
+ * on the same random images: the layers before the prompt are not cached.
+ */
+const promptAt = (site) => async (backend) => {
+  const [image, channel, classes] = [axis("image"), axis("channel", 3), axis("class", 10)];
+  const images = input("images", [image, axis("row", 32), axis("column", 32), channel]);
+  const labels = indexInput("labels", [image], classes);
+  const backbone = resNet(channel);
+  const learned = { head: linear(backbone.out, classes) };
+  const at = (name, z) =>
+    name === site ? z.add((learned.delta = parameter(z.axes.slice(1), 0))) : z;
+  const logits = learned.head(backbone(images, { at }));
+  const modules = { backbone, learned };
+  const { loss, updates } = minimize(modules, {
+    loss: crossEntropy(logits, labels).mean(),
+    optimizer: adam(1e-3),
+    parameters: learned,
+  });
+  const session = await openSession({ backend, modules });
+  const random = new HostRandom(0);
+  await session.set([
+    images.assign(Float32Array.from({ length: BATCH_SIZE * 32 * 32 * 3 }, () => random.normal())),
+    labels.assign(Array.from({ length: BATCH_SIZE }, (_, k) => k % 10)),
+  ]);
+  const program = await session.compile({ outputs: loss, updates });
+  return async () => (await program.run()).item();
+};
+
 /** BGRL at width 64 on a generated graph, given as "NODES,DEGREES". */
 function generated(backend, description) {
   const [nodes, degrees] = description.split(",");
@@ -94,4 +124,11 @@ const methods = Object.entries({ bgrl, dgi, gat, gcn, grace }).map(([name, m]) =
   onFile(m),
 ]);
 
-export const workloads = { ...Object.fromEntries(methods), gin, matmul, generated };
+export const workloads = {
+  ...Object.fromEntries(methods),
+  gin,
+  matmul,
+  generated,
+  "activation-prompt": promptAt("block7"),
+  "input-prompt": promptAt("input"),
+};

@@ -1,4 +1,4 @@
-"""worker.py WORKLOAD pyg|pyg-tuned|jax [DATA]: for each line "N" of input, times N steps."""
+"""worker.py WORKLOAD PEER [DATA]: for each line "N" of input, times N steps."""
 
 import ctypes
 import json
@@ -11,6 +11,7 @@ from pathlib import Path
 import torch
 from torch_geometric.io import read_planetoid_data
 
+import prompts
 import self_supervised
 import supervised
 
@@ -48,6 +49,8 @@ def torch_step(workload, tuned, folder):
 
 
 def make_step(workload, peer, folder=None):
+    if workload in prompts.SITES:
+        return prompts.prompt_step(workload, peer)
     if peer != "jax":
         return torch_step(workload, peer == "pyg-tuned", Path(folder))
     import jax_steps
