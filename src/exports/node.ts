@@ -1,1 +1,1 @@
-export {};
+export { linearReadout, type Readout, type ReadoutOptions } from "../train/readout.js";

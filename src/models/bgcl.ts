@@ -1,33 +1,33 @@
 /** BGCL. Hasanzadeh et al., "Bayesian Graph Contrastive Learning", 2021. */
-import { adam, alternate, axis, choice, entropy, glorotInit, symmetricInfoNce } from "arcgrad";
-import { input, kumaraswamy, layer, lengthOf, linear, logSoftmax, maskedMean } from "arcgrad";
-import { method, minimize, mlp, monteCarlo, normalizeFeatures, oneHot, parameter } from "arcgrad";
-import { pavpu, prelu, propagate, randomKey, relu, rowsOf, scalar, softmax } from "arcgrad";
-import { requireWithin, symmetricWeights, withSelfLoops } from "arcgrad";
-import type { Axis, Figures, Graph, Inference, Judged, Key, Labels, Model } from "arcgrad";
-import type { Context, OptionsOf, Outcome, Phase, Scalar, Tensor } from "arcgrad";
+import { adam, alternate, axis, choice, entropy, glorotInit, kumaraswamy, layer } from "arcgrad";
+import { lengthOf, linearReadout, method, minimize, mlp, monteCarlo } from "arcgrad";
+import { normalizeFeatures, parameter, pavpu, positive, prelu, propagate } from "arcgrad";
+import { randomKey, relu, rowsOf, scalar, softmax, symmetricInfoNce } from "arcgrad";
+import { symmetricWeights, whole, within, withSelfLoops } from "arcgrad";
+import type { Axis, Context, Figures, Graph, Inference, Judged, Key, Labels, Model } from "arcgrad";
+import type { OptionsOf, Outcome, Scalar, Tensor } from "arcgrad";
 
 const defaults = {
   steps: 250,
   rate: 5e-4,
   weightDecay: 1e-8,
-  widths: [256, 128],
+  widths: within([256, 128], { from: 1, whole: true }),
   activation: choice("relu", "prelu"),
-  temperature: 0.4,
-  blocks: 8,
-  maskTemperature: 0.3,
+  temperature: positive(0.4),
+  blocks: whole(8),
+  maskTemperature: within(0.3, { above: 0, to: 1 }),
   renormalize: false,
   learnRates: true,
   posteriorStart: [1.5, 1],
   posteriorRate: 1e-3,
   klWeight: 1,
-  keepFirst: 0.8,
-  keepSecond: 0.6,
+  keepFirst: within(0.8, { above: 0, to: 1 }),
+  keepSecond: within(0.6, { above: 0, to: 1 }),
   classifier: choice("monteCarlo", "probe"),
   classifierSteps: 150,
   classifierRate: 0.1,
-  samples: 10,
-  groups: 5,
+  samples: whole(10),
+  groups: whole(5),
   perNode: false,
 };
 
@@ -52,20 +52,7 @@ export function blockLayer(from: Axis, to: Axis, blocks: number) {
 /** Equations 19 and 20: a linear classifier whose probabilities are averaged over embeddings. */
 function mixtureClassifier(draw: (key: Key) => Rows, labels: Labels, options: Options, key: Key) {
   const { samples, groups } = options;
-  const [node, width] = draw(key).axes;
-  const classify = linear(width, labels.classes, { bias: false, init: "glorot" });
-  const drawn = input("samples", [axis("sample", samples), node, width]);
-  const logLikelihoods = logSoftmax(classify(drawn)).mul(oneHot(labels.of)).sum(-1);
-  const phase: Phase = {
-    readout: true,
-    steps: options.classifierSteps,
-    async driver(session) {
-      await session.set([drawn.assign(await monteCarlo(key, draw).stack(session, samples))]);
-      return {};
-    },
-    loss: () => maskedMean(logLikelihoods.logSumExp(0), labels.train).neg().add(Math.log(samples)),
-    optimizer: adam(options.classifierRate),
-  };
+  const classify = linearReadout(draw, labels, { ...options, stored: { samples, key } });
   const probabilities = monteCarlo(key, (own) => softmax(classify(draw(own))));
   // The classifier was fitted to group 0.
   const predict = async (run: Inference, group = 1) =>
@@ -83,7 +70,7 @@ function mixtureClassifier(draw: (key: Key) => Rows, labels: Labels, options: Op
     }
     return { pavpu: pavpu(judged), ...figures };
   }
-  return { classify, phase, predict, uncertainty };
+  return { classify, predict, uncertainty };
 }
 
 const logit = <A extends string[]>(p: Tensor<A>): Tensor<A> => p.log().sub(p.neg().log1p());
@@ -99,12 +86,6 @@ const average = (row: Iterable<number>) => [...row].reduce((a, b) => a + b) / [.
 function build(given: Graph, options: Options, context: Context): Model {
   const { widths, blocks, learnRates, temperature, maskTemperature, samples, groups } = options;
   const { keepFirst, keepSecond, rate, weightDecay } = options;
-  requireWithin(
-    "bgcl",
-    { blocks, samples, groups, layers: widths.length },
-    { from: 1, whole: true },
-  );
-  requireWithin("bgcl", { maskTemperature, keepFirst, keepSecond }, { above: 0, to: 1 });
   const graph = withSelfLoops(normalizeFeatures(given));
   const axes: Axis[] = [graph.feature, ...widths.map((width) => axis("hidden", width))];
   const layers = widths.map((_, l) => blockLayer(axes[l], axes[l + 1], blocks));
@@ -151,7 +132,7 @@ function build(given: Graph, options: Options, context: Context): Model {
   const medians = [0, 1].map((view) => keepRate(view, scalar(0.5)));
   return {
     modules,
-    phases: mixture ? [{ step }, mixture.phase] : [{ step }],
+    phases: mixture ? [{ step }, mixture.classify.phase()] : [{ step }],
     embedding: encode(() => masked(medians[0])),
     predict: mixture?.predict,
     async report(outcome) {

@@ -1,8 +1,8 @@
 /** Graffe. "Graph Representation Learning Enabled via Diffusion Probabilistic Models". */
 import { adam, adamW, adjacencyCrossEntropy, axis, choice, cosineRamp, degree } from "arcgrad";
-import { encoder, forms, graphMethod, inTraining, layer, layerNamed, layerNorm } from "arcgrad";
-import { lengthOf, linear, method, minimize, mlp, noiseSchedule, oneHot, pool } from "arcgrad";
-import { requireWithin, silu, sub, timeCode, where } from "arcgrad";
+import { encoder, forms, fraction, graphMethod, inTraining, layer, layerNamed } from "arcgrad";
+import { layerNorm, lengthOf, linear, method, minimize, mlp, noiseSchedule, oneHot } from "arcgrad";
+import { pool, silu, sub, timeCode, where, whole } from "arcgrad";
 import type { Axis, Graph, Index, Key, Modules, OptionsOf, Tensor } from "arcgrad";
 
 const onNodes = {
@@ -13,9 +13,9 @@ const onNodes = {
   norm: choice("none", "batch", "layer"),
   dropout: 0.3,
   attentionDropout: 0.1,
-  maskRate: 0.7,
+  maskRate: fraction(0.7),
   schedule: choice("sigmoid", "linear", "quad"),
-  timeWidth: 64,
+  timeWidth: whole(64),
   decoder: choice("dense", "gat", "gin"),
   unet: true,
   conditioning: choice("sum", "adaptive"),
@@ -29,11 +29,11 @@ const onGraphs = {
   encoder: choice("gin", "gcn", "gat"),
   norm: choice("batch", "layer", "none"),
   dropout: 0.2,
-  maskRate: 0,
+  maskRate: fraction(0),
   decoder: choice("gin", "gat", "dense"),
   conditioning: choice("adaptive", "sum"),
   pooling: choice("sum", "mean", "max"),
-  degreeColumns: 0,
+  degreeColumns: whole(0, 0),
 };
 
 type Options = OptionsOf<typeof onNodes> & { steps: number };
@@ -82,8 +82,7 @@ function unet(feature: Axis<"feature">, z: Axis<"embedding">, options: Options) 
 
 function denoising(graph: Graph, options: Options, level: "node" | "graph") {
   const { node, feature, x } = graph;
-  const { steps, rate, widths, heads, norm, dropout, attentionDropout, timeWidth } = options;
-  requireWithin("graffe", { timeWidth }, { from: 1, whole: true });
+  const { steps, rate, widths, heads, norm, dropout, attentionDropout } = options;
   const style = { norm, dropout, layer: { heads, dropout: attentionDropout } };
   const encode = encoder(options.encoder, feature, widths, { ...style, activation: "prelu" });
   const denoise = unet(feature, encode.out, options);
@@ -113,7 +112,6 @@ function denoising(graph: Graph, options: Options, level: "node" | "graph") {
 
 function pooled(input: Graph, options: Options & OptionsOf<typeof onGraphs>) {
   const { degreeColumns, pooling } = options;
-  requireWithin("graffe", { degreeColumns }, { from: 0, whole: true });
   const feature = axis("feature", Math.max(1, degreeColumns));
   const x = oneHot(degree(input).toI32().clampToIndex(feature));
   const graph = degreeColumns > 0 ? { ...input, feature, x } : input;

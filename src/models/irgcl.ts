@@ -1,26 +1,26 @@
 /** IRGCL, information-refinement graph contrastive learning. Anonymous submission, section 3. */
-import { adam, axis, choice, conjugateGradient, count, degree, denseLayer, dot } from "arcgrad";
-import { edgeSoftmax, encoder, eye, gcnLayer, type Graph, inTraining, kMeans } from "arcgrad";
-import { lengthOf, method, mlp, type Neighbours, neighbourSets, normalize } from "arcgrad";
-import { normalizeFeatures, type OptionsOf, propagate, randomKey, repeat } from "arcgrad";
-import { requireWithin, type Session, silhouette, state, sub, type Tensor } from "arcgrad";
-import { cosine, topProjector, type Values, where, withEdges, withSelfLoops } from "arcgrad";
+import { adam, axis, choice, conjugateGradient, cosine, count, degree, denseLayer } from "arcgrad";
+import { dot, edgeSoftmax, encoder, eye, gcnLayer, inTraining, kMeans, lengthOf } from "arcgrad";
+import { method, mlp, neighbourSets, normalize, normalizeFeatures, propagate } from "arcgrad";
+import { randomKey, repeat, silhouette, state, sub, topProjector, where, whole } from "arcgrad";
+import { withEdges, within, withSelfLoops } from "arcgrad";
+import type { Graph, Neighbours, OptionsOf, Session, Tensor, Values } from "arcgrad";
 
 const defaults = {
   steps: 150,
   rate: 5e-4,
   widths: [512, 256],
-  headWidth: 256,
+  headWidth: whole(256),
   blocks: choice("gcn", "linear"),
   dropout: 0.4,
-  keep: 0.5,
-  alpha: 0.01,
-  beta: 1,
-  gamma: 10,
-  rounds: 5,
+  keep: within(0.5, { above: 0, to: 1 }),
+  alpha: within(0.01, { from: 0 }),
+  beta: within(1, { from: 0 }),
+  gamma: within(10, { from: 0 }),
+  rounds: whole(5),
   edits: choice("rebase", "carry", "none"),
-  editEvery: 50,
-  clusters: 20,
+  editEvery: whole(50),
+  clusters: whole(20),
   trustAll: false,
   tau: 0.9,
   focal: true,
@@ -109,11 +109,7 @@ export function focalLoss(z: Rows, links: Graph, { focal, selfPositive }: Option
 }
 
 export const irgcl = method(defaults, (input, options, { data, seed }) => {
-  const { keep, alpha, beta, gamma, rounds, clusters, editEvery, edits, tau } = options;
-  const { widths, headWidth, dropout } = options;
-  requireWithin("irgcl", { keep }, { above: 0, to: 1 });
-  requireWithin("irgcl", { alpha, beta, gamma }, { from: 0 });
-  requireWithin("irgcl", { rounds, clusters, editEvery, headWidth }, { from: 1, whole: true });
+  const { keep, editEvery, edits, tau, widths, headWidth, dropout } = options;
   const original = neighbourSets(data);
   const [links, selected] = [withEdges(input, original), state([input.feature], 1)];
   const graph = normalizeFeatures({ ...input, x: input.x.mul(selected) });

@@ -1,10 +1,10 @@
 /** LR-GCL and LRA-LR-GCL. "Low-Rank Graph Contrastive Learning" (anonymous submission). */
-import { adam, axis, choice, concentration, crossEntropy, dot } from "arcgrad";
-import { dropNodes, encoder, gcnLayer, input, kernelComplexity, kernelSpectrum } from "arcgrad";
-import { kMeans, lengthOf, lowRankAttention, maskedMean, method, normalInit } from "arcgrad";
-import { normalize, normalizeFeatures, parameter, state, tensor, tracker } from "arcgrad";
-import { requireWithin, truncatedNuclearNorm, views } from "arcgrad";
-import type { Axis, Context, Graph, Key, Model, OptionsOf, Outcome, Phase, Scalar } from "arcgrad";
+import { adam, axis, choice, concentration, crossEntropy, dot, dropNodes, encoder } from "arcgrad";
+import { fraction, gcnLayer, kernelComplexity, kernelSpectrum, kMeans, lengthOf } from "arcgrad";
+import { linearReadout, lowRankAttention, method, normalInit, normalize } from "arcgrad";
+import { normalizeFeatures, positive, state, tensor, tracker, truncatedNuclearNorm } from "arcgrad";
+import { views, whole, within } from "arcgrad";
+import type { Axis, Context, Graph, Key, Model, OptionsOf, Outcome, Scalar } from "arcgrad";
 
 const defaults = {
   steps: 50,
@@ -14,11 +14,11 @@ const defaults = {
   activateLast: false,
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
-  nodeDrop: 0.1,
-  temperature: 1,
-  prototypes: 50,
+  nodeDrop: fraction(0.1),
+  temperature: positive(1),
+  prototypes: whole(50),
   prototypeWeight: 0.1,
-  rankShare: 0.2,
+  rankShare: within(0.2, { above: 0, to: 1 }),
   rankWeight: 0.1,
   attention: false,
   classifier: choice("descent", "probe"),
@@ -30,8 +30,6 @@ const defaults = {
 
 function build(given: Graph, options: OptionsOf<typeof defaults>, context: Context): Model {
   const { temperature, rankShare, prototypes, widths, activateLast } = options;
-  requireWithin("lr-gcl", { temperature, prototypes }, { above: 0 });
-  requireWithin("lr-gcl", { rankShare }, { above: 0, to: 1 });
   const graph = normalizeFeatures(given);
   const convolution = (from: Axis, to: Axis) => gcnLayer(from, to, { bias: false });
   const encode = encoder(convolution, graph.feature, widths, { activateLast });
@@ -76,23 +74,9 @@ function build(given: Graph, options: OptionsOf<typeof defaults>, context: Conte
   if (options.classifier === "probe") return { ...model, report };
 
   // Equations 3 and 6. Stopping early is what keeps the label noise out.
-  const weight = parameter([encode.out, labels.classes], 0);
-  const frozen = input("embedding", [graph.node, encode.out]);
-  const errors = crossEntropy(frozen.matmul(weight), labels.of);
-  const stopping = { patience: options.patience, watch: maskedMean(errors, labels.validation) };
-  const classifying: Phase = {
-    readout: true,
-    steps: options.classifierSteps,
-    async driver(session) {
-      await session.set([frozen.assign(await session.evaluate(embedding))]);
-      return {};
-    },
-    loss: () => maskedMean(errors, labels.train),
-    optimizer: adam(options.classifierRate, { weightDecay: options.classifierDecay }),
-    stopping: labels.host.validation.length > 0 ? stopping : undefined,
-  };
-  const [modules, logits] = [{ ...model.modules, weight }, embedding.matmul(weight)];
-  return { modules, phases: [training, classifying], embedding, logits, report };
+  const classify = linearReadout(() => embedding, labels, { ...options, stored: { samples: 1 } });
+  const [modules, phases] = [{ ...model.modules, classify }, [training, classify.phase()]];
+  return { modules, phases, embedding, logits: classify(embedding), report };
 }
 
 export const lrGcl = method(defaults, build, { small: { prototypes: 3 } });

@@ -1,6 +1,7 @@
 /** PROP. "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { forms, type Graph, graphMethod, method, normalizeFeatures, pool } from "arcgrad";
-import { propagate, repeat, symmetricWeights, withSelfLoops } from "arcgrad";
+import { forms, graphMethod, method, normalizeFeatures, pool, propagate, repeat } from "arcgrad";
+import { symmetricWeights, whole, withSelfLoops } from "arcgrad";
+import type { Graph } from "arcgrad";
 
 /** Equation 3: Âᴷ X. There is nothing to train. */
 function smooth(graph: Graph, hops: number) {
@@ -8,7 +9,7 @@ function smooth(graph: Graph, hops: number) {
   return repeat(hops, graph.x, (h) => propagate(operator, h));
 }
 
-const onNodes = method({ steps: 0, hops: 2 }, (graph, { hops }) => ({
+const onNodes = method({ steps: 0, hops: whole(2, 0) }, (graph, { hops }) => ({
   modules: {},
   phases: [],
   embedding: smooth(normalizeFeatures(graph), hops),
@@ -16,7 +17,7 @@ const onNodes = method({ steps: 0, hops: 2 }, (graph, { hops }) => ({
 
 /** Equation 6. */
 const onGraphs = graphMethod(
-  { epochs: 0, hops: 2 },
+  { epochs: 0, hops: whole(2, 0) },
   (graph, { hops }) => ({
     modules: {},
     phases: [],

@@ -1,7 +1,8 @@
 /** "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad } from "arcgrad";
-import { inTraining, linear, method, normalInit, normalizeFeatures, parameter } from "arcgrad";
-import { polynomialFilter, shuffleFeatures, state, symmetricInfoNce, views, zeros } from "arcgrad";
+import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad, inTraining } from "arcgrad";
+import { linear, method, normalInit, normalizeFeatures, parameter } from "arcgrad";
+import { polynomialFilter, positive, shuffleFeatures, state, symmetricInfoNce } from "arcgrad";
+import { views, whole, zeros } from "arcgrad";
 import type { Graph, Key, Names, Tensor } from "arcgrad";
 
 const defaults = {
@@ -10,12 +11,12 @@ const defaults = {
   patience: 50,
   objective: choice("grace", "dgi", "ggd"),
   basis: choice("chebyshev", "bernstein", "monomial"),
-  order: 10,
+  order: whole(10, 0),
   start: choice("lowPass", "ones", "twoHops"),
   batchNorm: false,
-  randomWidth: 0,
-  headWidth: 128,
-  temperature: 0.5,
+  randomWidth: whole(0, 0),
+  headWidth: whole(128),
+  temperature: positive(0.5),
   edgeDrop: [0.2, 0.2],
   featureDrop: [0.2, 0.2],
 };

@@ -1,18 +1,19 @@
 /** RES. Lin et al., "Certifiably Robust Graph Contrastive Learning", 2023. */
-import { adam, ArcgradError, asMatrix, buildModel, certifiedAccuracy, choice } from "arcgrad";
-import { certifiedEdits, clopperPearson, crossEntropy, degree, dropUndirectedEdges } from "arcgrad";
-import { fitProbe, lengthOf, linear, maskedMean, method, monteCarlo, normalize } from "arcgrad";
-import { phasesOf, randomKey, replacing, requireWithin, rowsOf, wrapMethod } from "arcgrad";
-import type { Context, Graph, Inference, Item, Key, Method, Model } from "arcgrad";
-import type { OptionsOf, Outcome, Phase } from "arcgrad";
-import { bgrl, dgi, grace } from "arcgrad/models";
+import { ArcgradError, asMatrix, buildModel, certifiedAccuracy, certifiedEdits } from "arcgrad";
+import { choice, clopperPearson, degree, dropUndirectedEdges, fitProbe, forms } from "arcgrad";
+import { fraction, graphMethod, lengthOf, linearReadout, method, monteCarlo } from "arcgrad";
+import { normalize, phasesOf, positive, randomKey, replacing, rowsOf, whole } from "arcgrad";
+import { within, wrapMethod } from "arcgrad";
+import type { Context, Graph, Inference, Item, Key, Method, Model, OptionsOf } from "arcgrad";
+import type { Outcome } from "arcgrad";
+import { bgrl, dgi, grace, graphcl } from "arcgrad/models";
 
 const smoothing = {
-  dropProb: 0.9,
+  dropProb: fraction(0.9),
   noisyTraining: true,
-  votes: 50,
-  certificateVotes: 200,
-  alpha: 0.01,
+  votes: whole(50),
+  certificateVotes: whole(200),
+  alpha: within(0.01, { above: 0, to: 0.5 }),
   bound: choice("sound", "paper"),
   refit: false,
   classifierSteps: 200,
@@ -40,9 +41,6 @@ function withNoisyView(build: Build, graph: Graph, dropProb: number): Model<Item
 
 function smooth(build: Build, graph: Graph, options: Options, context: Context<Item>): Model<Item> {
   const { dropProb, votes, certificateVotes, alpha } = options;
-  requireWithin("res", { dropProb }, { from: 0, to: 1 });
-  requireWithin("res", { alpha }, { above: 0, to: 0.5 });
-  requireWithin("res", { votes, certificateVotes }, { from: 1, whole: true });
   const model = options.noisyTraining ? withNoisyView(build, graph, dropProb) : build(graph);
   if (context.task !== "node" && context.task !== "graph") return model;
 
@@ -51,15 +49,8 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
   /** Equation C.10: the embedding of the whole graph, thinned. */
   const embed = (key: Key) =>
     replacing(graph.weight, dropUndirectedEdges(graph, dropProb, key).weight, model.embedding);
-  const voter = linear(model.embedding.axes[1], labels.classes, { init: "glorot" });
+  const voter = linearReadout((key) => normalize(embed(key)), labels, { ...options, bias: true });
   const logits = (key: Key) => voter(normalize(embed(key)));
-  const fitting: Phase = {
-    readout: true,
-    steps: options.refit ? 0 : options.classifierSteps,
-    loss: (key) => maskedMean(crossEntropy(logits(key), labels.of), labels.train),
-    optimizer: adam(options.classifierRate, { weightDecay: options.classifierDecay }),
-    parameters: voter,
-  };
 
   const key = randomKey(context.seed).fold(-1);
   const choices = monteCarlo(key, (own) => logits(own).argmax(-1).toF32());
@@ -98,8 +89,8 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
     const perItem = options.perItem && { prediction: [...predictions], certifiedEdits: edits };
     return { certifiedAccuracy: certifiedAccuracy(earned), ...perItem };
   }
-  const [modules, phases] = [{ ...model.modules, voter }, [...phasesOf(model), fitting]];
-  return { ...model, modules, phases, predict, report };
+  const phases = [...phasesOf(model), ...(options.refit ? [] : [voter.phase()])];
+  return { ...model, modules: { ...model.modules, voter }, phases, predict, report };
 }
 
 /** RES around any contrastive method, on nodes or on graphs. It keeps that method's options. */
@@ -114,11 +105,25 @@ const contrastive = {
   widths: [128, 128],
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
-  temperature: 0.7,
+  temperature: positive(0.7),
 };
 
-export const res = withRes(
-  method(contrastive, (graph, options, context) =>
-    buildModel({ grace, bgrl, dgi }[options.base], graph, options, context),
-  ),
+const onNodes = method(contrastive, (graph, options, context) =>
+  buildModel({ grace, bgrl, dgi }[options.base], graph, options, context),
 );
+
+/** Settings for GraphCL. The rate, the width and the temperature are the authors' on MUTAG. */
+const ofGraphs = {
+  epochs: 100,
+  rate: 5e-4,
+  widths: [128, 128],
+  temperature: positive(0.4),
+  nodeDrop: fraction(0.1),
+  subgraph: fraction(0),
+  edgeDrop: fraction(0.1),
+  featureMask: fraction(0.1),
+};
+
+const onGraphs = graphMethod(ofGraphs, (...given) => buildModel(graphcl, ...given));
+
+export const res = withRes(forms(onNodes, onGraphs));

@@ -1,6 +1,7 @@
 import { asMatrix, axis, concentration, evaluate, generateDataset, gradients } from "arcgrad";
 import { hostEigen, HostRandom, kernelComplexity, kernelSpectrum, lowRankAttention } from "arcgrad";
 import { createGraph, dropNodes, randomKey, tensor, train, truncatedNuclearNorm } from "arcgrad";
+import { minimize, openSession, parameter, repeat, sgd } from "arcgrad";
 import { lrGcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 
@@ -68,6 +69,21 @@ test("a dropped node loses its features and its edges, and no other does", async
   const stays = (e) => Number(x.data[data.source[e]] !== 0 && x.data[data.target[e]] !== 0);
   expect([...weight.data]).toEqual(Array.from(data.source, (_, e) => stays(e)));
   expect(new Set(weight.data)).toEqual(new Set([0, 1]));
+});
+
+test("descent on the squared error leaves the residual -(I - ηK)ᵗ Y, equation 9", async () => {
+  const [classes, eta, steps] = [axis("class", 2), 0.3, 6];
+  const y = tensor([1, 0, 0, 1, 1, 0, 1, 0, 0, 1, 0, 1, 1, 0], [row, classes]);
+  const weight = parameter([column, classes], 0);
+  const residual = h.matmul(weight).sub(y);
+  const loss = residual.square().sum(1).mean().div(2);
+  const { updates, state } = minimize({ weight }, { loss, optimizer: sgd(eta) });
+  const session = await openSession({ backend, modules: { weight, state } });
+  const descend = await session.compile({ outputs: [], updates });
+  for (let step = 0; step < steps; step++) await descend.run();
+  const predicted = repeat(steps, y.neg(), (r) => r.sub(kernel.matmul(r).mul(eta)));
+  const [found, expected] = await session.evaluate([residual, predicted]);
+  expect([...found.data]).toEqual(near(expected.data));
 });
 
 describe("training", () => {

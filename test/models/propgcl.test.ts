@@ -54,6 +54,14 @@ describe("the filter", () => {
     },
   );
 
+  test.each(Object.keys(responses))("in the %s basis can start at two hops", async (basis) => {
+    const filter = polynomialFilter(ORDER, { basis, start: "twoHops" });
+    const operator = symmetricWeights(basis === "monomial" ? withSelfLoops(graph) : graph);
+    const twice = propagate(operator, propagate(operator, graph.x));
+    const found = await valuesOf(filter(graph, graph.x), { modules: filter });
+    expectClose(found, await valuesOf(twice), 1e-6);
+  });
+
   test("with one monomial is PROP", async () => {
     const operator = symmetricWeights(withSelfLoops(graph));
     const twice = propagate(operator, propagate(operator, graph.x));

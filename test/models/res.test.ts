@@ -106,6 +106,15 @@ describe("the certificate", () => {
 });
 
 describe("the wrapper", () => {
+  // Ten graphs of two joined nodes, whose features give away the class.
+  const nodes = Int32Array.from({ length: 20 }, (_, v) => v);
+  const labels = Int32Array.from({ length: 10 }, (_, g) => g % 2);
+  const values = Float32Array.from({ length: 40 }, (_, at) => Number(labels[at >> 2] === at % 2));
+  const edges = { source: nodes, target: nodes.map((v) => v ^ 1) };
+  const features = { rows: 20, columns: 2, values };
+  const graph = { features, ...edges, graphs: 10, graphOfNode: nodes.map((v) => v >> 1) };
+  const set = { ...data, kind: "graphs", level: "graph", graph, labels };
+
   const few = { steps: 2, votes: 5, certificateVotes: 40, classifierSteps: 20, perItem: true };
   const settings = (options) => ({
     backend,
@@ -148,6 +157,17 @@ describe("the wrapper", () => {
     expect(await lossOf({})).not.toBe(plain);
   });
 
+  test("on a set of graphs, the noise reaches the loss of GraphCL", async () => {
+    async function lossOf(changes) {
+      const options = { widths: [4], steps: 1, classifierSteps: 0, ...changes };
+      const all = { backend, options, split: "50/0/50", evaluate: false };
+      return (await train(res, set, all)).losses[0];
+    }
+    const plain = await lossOf({ noisyTraining: false });
+    expect(await lossOf({ dropProb: 0 })).toBe(plain);
+    expect(await lossOf({})).not.toBe(plain);
+  });
+
   test("a method without views is refused", () =>
     expect(() => prepare(withRes(gcn), data, {})).toThrow(/no first view/));
 
@@ -158,14 +178,6 @@ describe("the wrapper", () => {
       const loss = (key) => infoNce(...views(graph, options, key).map(embed), 0.5).mean();
       return { modules: { encode }, loss, embedding: embed(graph) };
     });
-    // Ten graphs of two joined nodes, whose features give away the class.
-    const nodes = Int32Array.from({ length: 20 }, (_, v) => v);
-    const labels = Int32Array.from({ length: 10 }, (_, g) => g % 2);
-    const values = Float32Array.from({ length: 40 }, (_, at) => Number(labels[at >> 2] === at % 2));
-    const edges = { source: nodes, target: nodes.map((v) => v ^ 1) };
-    const features = { rows: 20, columns: 2, values };
-    const graph = { features, ...edges, graphs: 10, graphOfNode: nodes.map((v) => v >> 1) };
-    const set = { ...data, kind: "graphs", level: "graph", graph, labels };
     const options = { ...few, batchSize: 4, bound: "paper" };
     const { metric } = await train(withRes(base), set, { backend, split: "60/0/40", options });
     expect(metric.test).toBe(100);
