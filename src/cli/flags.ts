@@ -20,6 +20,8 @@ export interface MethodFlags extends DataFlags, Corruption {
   readonly pretrained?: string;
   readonly task?: TaskName;
   readonly svm?: SvmKernel;
+  readonly batchSize?: number;
+  readonly fanout?: readonly number[];
   readonly debug?: boolean;
 }
 
@@ -33,8 +35,8 @@ export const wholeNumber =
 export const withJsonFlag = (command: Command): Command =>
   command.option("--json", "print one JSON value on standard output");
 
-export function withDataFlags(command: Command): Command {
-  withJsonFlag(command).option("--data <path>", "a file or folder (default: a generated graph)");
+export function withDataFlags(command: Command, standard = "a generated graph"): Command {
+  withJsonFlag(command).option("--data <path>", `a file or folder (default: ${standard})`);
   for (const { flag, value, help, parse } of LOAD_FLAGS) {
     const option = new Option(
       value ? `${flag} <${value.toLowerCase().replace(",...", "")}>` : flag,
@@ -45,18 +47,27 @@ export function withDataFlags(command: Command): Command {
   return command;
 }
 
+const withBackendFlag = (command: Command): Command =>
+  command.addOption(
+    new Option("--backend <name>", "where to run")
+      .choices(["auto", ...backendNames])
+      .default("auto"),
+  );
+
+function wholeNumbers(text: string): number[] {
+  if (/^\s*[1-9]\d*(\s*,\s*[1-9]\d*)*\s*$/.test(text)) return text.split(",").map(Number);
+  throw new InvalidArgumentError("It must be a whole number from 1 for each hop, as in 10,5.");
+}
+
 export const withMethodFlags = (command: Command): Command =>
-  withDataFlags(command)
+  withBackendFlag(withDataFlags(command))
     .argument("<method>", "a name from `arcgrad methods`, or your own FILE.ts")
-    .addOption(
-      new Option("--backend <name>", "where to run")
-        .choices(["auto", ...backendNames])
-        .default("auto"),
-    )
     .option("--seed <n>", "the seed", wholeNumber(0), 0)
     .option("--steps <n>", "training steps (default: the method's)", wholeNumber(0))
     .option("--set <name=value>", "an option of the method; may be repeated", append)
     .option("--pretrained <path>", "a safetensors file or a saved run, for a prompt method")
+    .option("--batch-size <n>", "the seed nodes, graphs or images of a step", wholeNumber(1))
+    .option("--fanout <a,b>", "neighbours to sample at each hop (default: 10,10)", wholeNumbers)
     .option("--split <protocol>", "public, 10/10/80, balanced:60/20/20, 5-shot, 10-fold, ...")
     .addOption(
       new Option("--task <name>", "how to score (default: by the data)").choices(taskNames),
@@ -75,6 +86,30 @@ export const withEvaluationFlags = (command: Command): Command =>
     .option("--feature-noise <rate>", "shuffle this share of each node's features", rate)
     .option("--extra-edges <rate>", "add this share of random edges", rate)
     .option("--evasion", "corrupt features and edges after training, not before");
+
+export const withRunFlags = (command: Command): Command =>
+  command
+    .option("--out <folder>", "keep the checkpoint, the embeddings and a report there")
+    .option(
+      "--checkpoint-every <steps>",
+      "how often to save (default: every minute)",
+      wholeNumber(1),
+    )
+    .option("--resume", "go on with the run in --out")
+    .option("--overwrite", "replace the run in --out");
+
+export const withEmbedFlags = (command: Command): Command =>
+  withBackendFlag(withDataFlags(command, "the run's own"))
+    .argument("<run>", "the folder that `train --out` wrote")
+    .requiredOption("--out <file>", "a .npy, .csv or .safetensors file")
+    .option("--overwrite", "replace that file")
+    .option(
+      "--batch-size <n>",
+      "compute layer by layer, on this many nodes at once",
+      wholeNumber(1),
+    )
+    .option("--method <file>", "the run's method, if it is your own and has moved or changed")
+    .option("--pretrained <path>", "the weights that the run started from, if they have moved");
 
 export const withCheckFlags = (command: Command): Command =>
   withJsonFlag(command)

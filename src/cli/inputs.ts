@@ -52,9 +52,13 @@ export async function settingsFor(
   const defaults = settableOptions(dataset ? formFor(method, dataset) : method);
   const options = optionsFor(defaults, flags.set);
   if (flags.steps !== undefined) options.steps = flags.steps;
+  const { batchSize, fanout } = flags;
+  const isOption = batchSize !== undefined && "batchSize" in defaults;
+  if (isOption) options.batchSize = batchSize;
+  const sampling = fanout || (batchSize && !isOption) ? { batchSize, fanout } : undefined;
   const { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion } = flags;
   const corrupt = { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion };
   const { backend, seed, split, task, svm, debug } = flags;
   const pretrained = flags.pretrained ? await loadPretrained(flags.pretrained) : undefined;
-  return { options, backend, seed, split, task, svm, corrupt, pretrained, debug };
+  return { options, backend, seed, split, task, svm, corrupt, pretrained, sampling, debug };
 }

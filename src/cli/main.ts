@@ -4,11 +4,13 @@ import { ArcgradError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
 import { addCompileCommand } from "./compile-flags.js";
 import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
-import { withCheckFlags, withEvaluationFlags } from "./flags.js";
+import { withCheckFlags, withEmbedFlags, withEvaluationFlags, withRunFlags } from "./flags.js";
 import { tell } from "./output.js";
 
 const FAILED = 1;
 const BAD_INPUT = 2;
+/** As a shell reports Ctrl-C. */
+const INTERRUPTED = 130;
 
 const { version } = JSON.parse(
   readFileSync(new URL("../../package.json", import.meta.url), "utf8"),
@@ -20,12 +22,16 @@ const program = new Command("arcgrad")
   .exitOverride();
 
 // Each command is imported when it runs, so that --help loads none of the compiler.
-withEvaluationFlags(withMethodFlags(program.command("train")))
+withRunFlags(withEvaluationFlags(withMethodFlags(program.command("train"))))
   .description("train a method and score it beside its untrained model")
   .option("--seeds <count>", "train this many times, from --seed up", wholeNumber(1), 1)
   .option("--no-eval", "do not score the result")
   .option("--debug", "stop at the first NaN or infinity, and name the line that made it")
   .action(async (name, flags) => (await import("./commands/train.js")).trainCommand(name, flags));
+
+withEmbedFlags(program.command("embed"))
+  .description("write the embeddings that a saved run gives to some data")
+  .action(async (run, flags) => (await import("./commands/embed.js")).embedCommand(run, flags));
 
 withMethodFlags(program.command("explain"))
   .description("show the kernels and the memory of a training step")
@@ -70,9 +76,13 @@ withJsonFlag(program.command("doctor"))
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
   if (process.env.ARCGRAD_TRACE && error instanceof Error) tell(String(error.stack));
+  if (error instanceof ArcgradError && error.name === "InterruptedError") {
+    tell(error.message);
+    return INTERRUPTED;
+  }
   if (error instanceof ArcgradError) {
     tell(`error: ${error.message}`);
-    return error.name === "DivergenceError" ? FAILED : BAD_INPUT;
+    return ["DivergenceError", "WriteError"].includes(error.name) ? FAILED : BAD_INPUT;
   }
   const line = error instanceof Error ? userLine(error) : undefined;
   tell(`error: ${error}${line ? ` (at ${line})` : ""}. Set ARCGRAD_TRACE=1 to see the stack.`);

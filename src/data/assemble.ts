@@ -2,7 +2,7 @@ import { chooseColumns } from "./attributes/choose-columns.js";
 import { labelsFromColumn, type Supervision } from "./attributes/column-labels.js";
 import { buildFeatures } from "./attributes/node-features.js";
 import { type Dataset, UNLABELLED } from "./dataset.js";
-import { type EdgeList, undirectedEdges } from "./edges.js";
+import { directedEdges, type EdgeList, undirectedEdges } from "./edges.js";
 import { fileError, invalid } from "./files/file-error.js";
 import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
 import type { StoredData } from "./stored-data.js";
@@ -63,7 +63,7 @@ export function assembleDataset(
 
 function cleanEdges(
   place: string,
-  { nodes, edges }: StoredData,
+  { nodes, edges, isUndirected, batch }: StoredData,
   options: ColumnOptions,
   notes: string[],
 ): EdgeList {
@@ -75,15 +75,30 @@ function cleanEdges(
     throw fileError(place, `an edge has the negative weight ${negative}`, wayOut);
   }
 
-  const { selfLoops, ...cleaned } = undirectedEdges(nodes, { ...edges, weight });
+  const { directed } = options;
+  if (directed && (isUndirected || batch)) {
+    const cause = batch
+      ? "a set of graphs is read as undirected"
+      : "it says that its edges have no direction";
+    throw fileError(place, cause, "Leave out --directed");
+  }
+
+  const { selfLoops, ...cleaned } = (directed ? directedEdges : undirectedEdges)(nodes, {
+    ...edges,
+    weight,
+  });
   if (selfLoops > 0) notes.push(`Self-loop entries dropped: ${selfLoops}.`);
   const [listed, kept] = [edges.source.length - selfLoops, cleaned.source.length];
-  if (listed !== kept) {
+  if (directed) {
+    notes.push(`The ${listed} stored edges became ${kept}: each once, in its own direction.`);
+  } else if (listed !== kept) {
     notes.push(`The ${listed} stored edges became ${kept}: each pair once in each direction.`);
   }
   if (weight) {
-    const merged = 2 * listed > kept ? " Repeats add up, and the heavier direction counts." : "";
-    notes.push(`The edge weights were kept.${merged}`);
+    const merging = directed
+      ? " Repeats add up."
+      : " Repeats add up, and the heavier direction counts.";
+    notes.push(`The edge weights were kept.${(directed ? 1 : 2) * listed > kept ? merging : ""}`);
   }
   if (kept === 0) notes.push("The graph has no edges.");
   return cleaned;

@@ -101,7 +101,7 @@ function offsetsOf({ start }: Grouping, chosen: ArrayLike<number>): Int32Array {
   return offsets;
 }
 
-function select(grouping: Grouping, chosen: ArrayLike<number>): Selection {
+export function select(grouping: Grouping, chosen: ArrayLike<number>): Selection {
   const { start, members } = grouping;
   const offsets = offsetsOf(grouping, chosen);
   const positions = new Int32Array(offsets[chosen.length]);
@@ -124,7 +124,7 @@ function renumbering({ nodes, rankOfNode }: Contents, chosen: ArrayLike<number>)
   };
 }
 
-function pickValues(values: Float32Array, positions: Int32Array): Float32Array {
+export function pickValues(values: Float32Array, positions: Int32Array): Float32Array {
   const picked = new Float32Array(positions.length);
   for (let item = 0; item < positions.length; item++) picked[item] = values[positions[item]];
   return picked;
@@ -145,7 +145,7 @@ function pickEntries(
   };
 }
 
-function pickRows({ columns, values }: DenseMatrix, rows: Int32Array): DenseMatrix {
+export function pickRows({ columns, values }: DenseMatrix, rows: Int32Array): DenseMatrix {
   const picked = new Float32Array(rows.length * columns);
   for (let row = 0, place = 0; row < rows.length; row++) {
     const first = rows[row] * columns;

@@ -1,3 +1,5 @@
+import { groupBy } from "./grouping.js";
+
 export interface EdgeList {
   readonly source: Int32Array;
   readonly target: Int32Array;
@@ -5,7 +7,7 @@ export interface EdgeList {
   readonly weight?: Float32Array;
 }
 
-export interface UndirectedEdges extends EdgeList {
+export interface CleanEdges extends EdgeList {
   /** How many entries of the input joined a node to itself. */
   readonly selfLoops: number;
 }
@@ -24,7 +26,7 @@ const LARGEST_FLOAT32 = 3.4028234663852886e38;
  * The weights of repeats add up within a direction, and the heavier direction counts, so that a
  * file may list each edge one way or both. Every index must be below `nodes`.
  */
-export function undirectedEdges(nodes: number, edges: EdgeList): UndirectedEdges {
+export function undirectedEdges(nodes: number, edges: EdgeList): CleanEdges {
   const lists = neighbourLists(nodes, edges);
   const { start, neighbours, weights } = lists;
   const selfLoops = edges.source.length - neighbours.length / 2;
@@ -44,6 +46,31 @@ export function undirectedEdges(nodes: number, edges: EdgeList): UndirectedEdges
   const target = new Int32Array(count);
   for (let node = 0; node < nodes; node++) target.fill(node, start[node], start[node + 1]);
   return { source, target, selfLoops, ...(weight && { weight }) };
+}
+
+/** Lists every edge once, without self-loops, sorted by (target, source). Repeats add their weights. */
+export function directedEdges(nodes: number, { source, target, weight }: EdgeList): CleanEdges {
+  const bySource = groupBy(source, nodes).members;
+  const byTarget = groupBy(
+    bySource.map((edge) => target[edge]),
+    nodes,
+  ).members;
+  const [from, to] = [new Int32Array(source.length), new Int32Array(source.length)];
+  const sums = weight && new Float32Array(source.length);
+  let [count, selfLoops] = [0, 0];
+  for (const position of byTarget) {
+    const edge = bySource[position];
+    if (source[edge] === target[edge]) {
+      selfLoops++;
+      continue;
+    }
+    if (count === 0 || from[count - 1] !== source[edge] || to[count - 1] !== target[edge]) count++;
+    from[count - 1] = source[edge];
+    to[count - 1] = target[edge];
+    if (sums) sums[count - 1] = Math.min(sums[count - 1] + weight[edge], LARGEST_FLOAT32);
+  }
+  const ends = { source: from.slice(0, count), target: to.slice(0, count) };
+  return { ...ends, selfLoops, ...(sums && { weight: sums.slice(0, count) }) };
 }
 
 function neighbourLists(nodes: number, { source, target, weight }: EdgeList): NeighbourLists {

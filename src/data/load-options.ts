@@ -30,6 +30,7 @@ export interface ColumnOptions {
   readonly weightColumn?: string;
   readonly scaling?: "auto" | "standard" | "none";
   readonly addStructural?: boolean;
+  readonly directed?: boolean;
   /** From an earlier Dataset, to build the same columns. It overrides the other feature options. */
   readonly featureSchema?: FeatureSchema;
 }
@@ -65,6 +66,9 @@ export interface LoadFlag {
   parse(text: string): LoadOptions[FlagName];
 }
 
+/** The options that name files. */
+export const NODE_FILES = ["nodes", "features", "labels"] as const;
+
 /** As the label or weight column, this asks for none. */
 export const NO_COLUMN = "none";
 
@@ -97,6 +101,10 @@ export const LOAD_FLAGS: readonly LoadFlag[] = [
   flag("sourceColumn", "COLUMN", "the column where an edge starts, or the user in a log"),
   flag("targetColumn", "COLUMN", "the column where an edge ends, or the item in a log"),
   flag("weightColumn", "COLUMN", `the column of edge weights, or "${NO_COLUMN}"`),
+  {
+    ...flag("directed", undefined, "pass messages only from the source of an edge to its target"),
+    parse: () => true,
+  },
   flag("smilesColumn", "COLUMN", "the column of molecules"),
   flag("timeColumn", "COLUMN", "the column that orders an interaction log"),
   choiceFlag("scaling", ["auto", "standard", "none"], "how to rescale columns of numbers"),

@@ -11,9 +11,8 @@ import {
   type FormatName,
   type LoadOptions,
   NO_COLUMN,
+  NODE_FILES,
 } from "./load-options.js";
-
-const NODE_FILES = ["nodes", "features", "labels"] as const;
 
 /** Options that mean something to a few formats only. */
 const NARROW_OPTIONS: [FlagName, FormatName[]][] = [

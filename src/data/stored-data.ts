@@ -13,6 +13,8 @@ export interface StoredData extends Supervision {
   /** The nodes are known only as ends of edges, so a table may add to them and set their order. */
   readonly nodesFromEdges?: boolean;
   readonly edges: EdgeList;
+  /** The file says that the order of an edge's ends means nothing. */
+  readonly isUndirected?: boolean;
   /** Ready-made features, which are used as they are. */
   readonly features?: Matrix;
   /** Attributes of the nodes, not yet sorted into labels and features. */

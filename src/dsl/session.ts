@@ -29,6 +29,8 @@ export interface SessionOptions extends EngineOptions {
   readonly modules?: Modules;
   /** Lengths of data axes that no data shows. */
   readonly lengths?: Lengths;
+  /** @internal Hears of every assignment, so that a checkpoint can repeat it. */
+  readonly onAssign?: (assignment: Assignment) => void;
 }
 
 /** Tensors to compute, and variables to update in the same run. */
@@ -74,17 +76,19 @@ export class Session {
   readonly assigned = new WeakSet<Node>();
   private readonly store: LeafStore<Node<"leaf">>;
   private readonly lengths: SizeBindings;
+  private readonly onAssign: SessionOptions["onAssign"];
   private queue: Promise<unknown> = Promise.resolve();
   private closed = false;
 
   /** @internal */
   constructor(
     private readonly engine: Engine,
-    { seed = 0, modules = {}, lengths = {} }: SessionOptions,
+    { seed = 0, modules = {}, lengths = {}, onAssign }: SessionOptions,
   ) {
     const paths = [...variablesOf(modules)].map(([path, { node }]) => [node, path] as const);
     this.store = new LeafStore<Node<"leaf">>(engine, new StartingValues(seed, new Map(paths)));
     this.lengths = sizesOf(lengths);
+    this.onAssign = onAssign;
     this.backend = engine.backend;
     this.device = engine.device;
   }
@@ -101,9 +105,10 @@ export class Session {
 
   private assign(assignments: readonly Assignment[]): void {
     requirePairs("assignments", assignments, "x.assign(data), ...graph.assign(arrays)");
-    for (const { variable, value, sizes } of assignments) {
-      this.store.set(variable.node, value, sizes);
-      this.assigned.add(variable.node);
+    for (const assignment of assignments) {
+      this.store.set(assignment.variable.node, assignment.value, assignment.sizes);
+      this.onAssign?.(assignment);
+      this.assigned.add(assignment.variable.node);
     }
   }
 

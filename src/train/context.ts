@@ -41,11 +41,16 @@ export interface Batch {
   readonly data: BatchData;
   /** The number, in the whole set, of each graph. */
   readonly graphs: Int32Array;
+  /** In a sampled batch, the number of each node in the whole graph. */
+  readonly nodes?: Int32Array;
 }
 
 /** The third argument of a method. */
 export interface Context<I extends Item = "node"> {
-  /** The graph in arrays, or all graphs of a set, for work on the host. No held-out edge is here. */
+  /**
+   * The graph in arrays, or all graphs of a set, for work on the host. No held-out edge is here.
+   * Reading this throws when training on sampled batches, whose nodes have other numbers.
+   */
   readonly data: I extends "graph" ? BatchData : GraphData;
   readonly seed: number;
   readonly task: TaskName;

@@ -10,6 +10,7 @@ import { leavesOf } from "../ir/traverse.js";
 import { minimize, type TrainingStep } from "../nn/minimize.js";
 import { adam } from "../nn/optimizers.js";
 import type { Stopping } from "./early-stopping.js";
+import { journalOf } from "./journal.js";
 import { type AnyModel, type Driver, type Phase, phasesOf } from "./model.js";
 import type { Defaults, OptionsOf } from "./options.js";
 import type { Task } from "./tasks/task.js";
@@ -31,6 +32,8 @@ export interface Instance {
   readonly phases: readonly BuiltPhase[];
   /** Every variable that training changes: the model's under their own paths, then the phases'. */
   readonly variables: Modules;
+  /** What the steps and the outputs compute. */
+  readonly roots: readonly Node[];
 }
 
 const DEFAULT_RATE = 1e-3;
@@ -88,14 +91,20 @@ function stoppingOf(
 const driverOf =
   (phase: Phase<unknown>, model: AnyModel, task: Task) =>
   async (session: Session): Promise<StepDriver> => {
-    const own = await phase.driver?.(session);
+    const journal = journalOf(session);
+    const own = await journal.record(() => phase.driver?.(session));
+    if (!own?.save !== !own?.restore) {
+      throw new ArcgradError("A driver needs both save() and restore(saved), or neither.");
+    }
     return {
       async beforeStep(step) {
         const batch = await task.loadStep(session, model, step);
-        await own?.beforeStep?.(step, batch);
+        await journal.record(() => own?.beforeStep?.(step, batch));
       },
-      afterStep: own?.afterStep?.bind(own),
-      afterPhase: own?.afterPhase?.bind(own),
+      afterStep: (step, loss) => journal.record(() => own?.afterStep?.(step, loss)),
+      afterPhase: () => journal.record(() => own?.afterPhase?.()),
+      save: () => own?.save?.(),
+      restore: (saved) => own?.restore?.(saved),
     };
   };
 
@@ -124,5 +133,6 @@ export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: numb
   const outputs = [model.embedding ?? [], model.logits ?? []].flat();
   const roots = [...outputs, ...trained].map(({ node }) => node);
   requireListed(roots, variables);
-  return { model, options, phases, variables };
+  task.checkModel?.(model, roots);
+  return { model, options, phases, variables, roots };
 }

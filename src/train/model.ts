@@ -26,6 +26,13 @@ export interface Driver<B = Batch> {
   beforeStep?(step: number, batch: B): Promise<void>;
   afterStep?(step: number, loss: number): Promise<void>;
   afterPhase?(): Promise<void>;
+  /**
+   * JavaScript values that the driver carries from step to step, for a checkpoint: numbers, text,
+   * typed arrays and host tensors, in arrays, sets, maps and plain objects. Tensors are kept anyway.
+   */
+  save?(): unknown;
+  /** Takes back what `save` gave, when a run is resumed. */
+  restore?(saved: unknown): void | Promise<void>;
 }
 
 interface PhaseSettings<B> {

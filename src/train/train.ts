@@ -6,18 +6,22 @@ import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import type { TaskName } from "./context.js";
 import { type Instance, instantiate } from "./instantiate.js";
-import { DIVERGENCE_ADVICE, DivergenceError, type Progress, runPhases } from "./loop.js";
+import { Journal, journals } from "./journal.js";
+import { DIVERGENCE_ADVICE, DivergenceError, type LoopSettings, runPhases } from "./loop.js";
 import { formFor, type Method, settableOptions } from "./method.js";
-import type { Figures, Outcome } from "./model.js";
+import type { Figures, Inference, Outcome } from "./model.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+import type { Checkpoints } from "./snapshot.js";
 import { isScored, type TaskSettings } from "./tasks/choose.js";
 import { createTask } from "./tasks/create-task.js";
 import type { Score, Task } from "./tasks/task.js";
 
 /** Everything about a run but the method and the data. */
-export interface TrainSettings<D extends Defaults = Defaults> extends EngineOptions, TaskSettings {
+export interface TrainSettings<D extends Defaults = Defaults>
+  extends EngineOptions, TaskSettings, LoopSettings {
   readonly options?: Partial<OptionsOf<D>>;
-  readonly onStep?: (progress: Progress) => void;
+  /** Whether to score the features themselves too, as `metric.rawFeatures`. */
+  readonly scoreRawFeatures?: boolean;
 }
 
 /** The score of a run. Accuracy, AUC and NMI are in percent. */
@@ -26,6 +30,8 @@ export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly protocol: string;
   /** The test score of the same model before training. */
   readonly untrained: number;
+  /** The test score with the features in place of the embeddings, if it was asked for. */
+  readonly rawFeatures?: number;
   /** The task's further measures, and the figures that the model reports. */
   readonly extra: Figures;
 }
@@ -48,6 +54,7 @@ export interface TrainResult {
 export interface Prepared {
   readonly task: Task;
   readonly instance: Instance;
+  readonly startedAt: number;
   /** Opens a session in which the model has its starting weights. */
   open(): Promise<Session>;
 }
@@ -58,6 +65,7 @@ export function prepare<D extends Defaults>(
   dataset: LoadedData,
   settings: TrainSettings<D>,
 ): Prepared {
+  const startedAt = performance.now();
   const form = formFor(method, dataset);
   const overrides: TrainSettings["options"] = settings.options;
   const options = resolveOptions(settableOptions(form), overrides);
@@ -69,8 +77,10 @@ export function prepare<D extends Defaults>(
   const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
   const instance = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
   async function open(): Promise<Session> {
-    const modules = instance.variables;
-    const session = await openSession({ ...settings, modules, lengths: task.lengths });
+    const journal = new Journal();
+    const own = { modules: instance.variables, lengths: task.lengths, onAssign: journal.note };
+    const session = await openSession({ ...settings, ...own });
+    journals.set(session, journal);
     try {
       await session.set(instance.model.weights ?? []);
       await task.start(session, instance.model);
@@ -80,10 +90,13 @@ export function prepare<D extends Defaults>(
       throw error;
     }
   }
-  return { task, instance, open };
+  return { task, instance, startedAt, open };
 }
 
-async function inSession<T>({ open }: Prepared, use: (session: Session) => Promise<T>): Promise<T> {
+export async function inSession<T>(
+  { open }: Prepared,
+  use: (session: Session) => Promise<T>,
+): Promise<T> {
   const session = await open();
   try {
     return await use(session);
@@ -114,31 +127,43 @@ function untrainedScore(prepared: Prepared): Promise<Score> {
   });
 }
 
-/** Trains a method on a data set, and scores it beside its untrained self. */
-export async function train<D extends Defaults>(
-  method: Method<D>,
+/** The model's embedding for all the data. `when` ends the message about one that is not finite. */
+export async function collectEmbedding(
+  inference: Inference<unknown>,
+  { model }: Instance,
+  when: string,
+) {
+  if (!model.embedding) return new HostTensor(new Float32Array(), [0, 0]);
+  const embedding = await inference.collect(model.embedding);
+  if (embedding.data.every(Number.isFinite)) return embedding;
+  throw new DivergenceError(`The embedding is not finite ${when}. ${DIVERGENCE_ADVICE}`);
+}
+
+/** The settings with `evaluate` decided. */
+export function withEvaluation<Settings extends TaskSettings>(
+  method: Method,
   dataset: LoadedData,
-  settings: TrainSettings<D> = {},
-): Promise<TrainResult> {
-  const started = performance.now();
+  settings: Settings,
+): Settings & { readonly evaluate: boolean } {
   const { evaluate = isScored(formFor(method, dataset), dataset, settings) } = settings;
-  const prepared = prepare(method, dataset, { ...settings, evaluate });
+  return { ...settings, evaluate };
+}
+
+export async function trainPrepared(
+  prepared: Prepared,
+  settings: Omit<TrainSettings, "options">,
+  checkpoints?: Checkpoints,
+): Promise<TrainResult> {
   const { task, instance } = prepared;
+  const { evaluate, scoreRawFeatures } = settings;
   if (evaluate) task.checkScorable();
 
-  const { score, figures, ...result } = await inSession(prepared, async (session) => {
-    const startUpMs = performance.now() - started;
-    const { losses, stepTimes } = await runPhases(session, instance, settings.onStep);
+  const { score, figures, raw, ...result } = await inSession(prepared, async (session) => {
+    const startUpMs = performance.now() - prepared.startedAt;
+    const history = await runPhases(session, instance, settings, checkpoints);
+    const [losses, { stepTimes }] = [history.losses.flat(), history];
     const inference = task.inference(session, instance.model);
-    const rows = instance.model.embedding;
-    const embedding = rows
-      ? await inference.collect(rows)
-      : new HostTensor(new Float32Array(), [0, 0]);
-    if (!embedding.data.every(Number.isFinite)) {
-      throw new DivergenceError(
-        `The embedding is not finite after step ${losses.length}. ${DIVERGENCE_ADVICE}`,
-      );
-    }
+    const embedding = await collectEmbedding(inference, instance, `after step ${losses.length}`);
     const score = evaluate ? await task.score(session, instance.model, inference) : undefined;
     const outcome = { ...inference, embedding, classified: score?.classified };
     return {
@@ -152,13 +177,25 @@ export async function train<D extends Defaults>(
       firstStepMs: startUpMs + (stepTimes[0] ?? 0),
       score,
       figures: score && (await ownFigures(instance, outcome)),
+      raw: score && scoreRawFeatures ? await task.scoreRawFeatures?.(session) : undefined,
     };
   });
   if (!score) return result;
   const hasLearned = instance.phases.some(({ steps, readout }) => steps > 0 && !readout);
   const untrained = (hasLearned ? await untrainedScore(prepared) : score).test;
+  const baselines = { untrained, ...(raw && { rawFeatures: raw.test }) };
   const { test, validation } = score;
   const extra = { ...figures, ...score.extra };
   const { metric: name, protocol } = task;
-  return { ...result, metric: { name, protocol, test, validation, untrained, extra } };
+  return { ...result, metric: { name, protocol, test, validation, ...baselines, extra } };
+}
+
+/** Trains a method on a data set, and scores it beside its untrained self. */
+export async function train<D extends Defaults>(
+  method: Method<D>,
+  dataset: LoadedData,
+  settings: TrainSettings<D> = {},
+): Promise<TrainResult> {
+  const decided = withEvaluation(method, dataset, settings);
+  return trainPrepared(prepare(method, dataset, decided), decided);
 }

@@ -28,6 +28,7 @@ export interface RecordGraph {
   readonly place: string;
   readonly nodes: readonly NodeRecord[];
   readonly edges: readonly EdgeRecord[];
+  readonly isUndirected?: boolean;
   /** Attribute names in the order that the file declares them, which the columns then follow. */
   readonly declared?: readonly string[];
 }
@@ -37,7 +38,7 @@ export function storedFromRecords(
   options: LoadOptions,
   notes: string[],
 ): StoredData {
-  const { name, format, place } = graph;
+  const { name, format, place, isUndirected } = graph;
   const numbers = new NumberReader(options.decimal);
   const index = new NodeIndex(place);
   graph.nodes.forEach((node, position) => {
@@ -59,7 +60,15 @@ export function storedFromRecords(
     numbers,
     placeOf: (row: number) => graph.nodes[row]?.place ?? place,
   }));
-  const stored = { name, format, nodes: index.size, nodeIds: index.ids, edges, columns };
+  const stored = {
+    name,
+    format,
+    nodes: index.size,
+    nodeIds: index.ids,
+    edges,
+    isUndirected,
+    columns,
+  };
   const { idColumn } = options;
   const keepsIds = idColumn === undefined || (idColumn === "id" && !names.includes("id"));
   if (keepsIds) return { ...stored, splits: [], notes };

@@ -45,7 +45,10 @@ function readGml(folder: Folder, file: string): StoredData {
   const edges = recordsOf("edge", ["source", "target"]).map(
     ({ ids: [source, target], ...rest }) => ({ source, target, ...rest }),
   );
-  const records = { name: stemOf(file), format: "gml", place: path, nodes, edges };
+  const isUndirected = !graphs[0].entries.some(
+    ({ key, value }) => /^directed$/i.test(key) && value === "1",
+  );
+  const records = { name: stemOf(file), format: "gml", place: path, nodes, edges, isUndirected };
   return withLabelsAsIds(
     withValueAsClass(storedFromRecords(records, options, notes), options),
     options,

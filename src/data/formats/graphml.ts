@@ -47,11 +47,11 @@ async function readGraphml(folder: Folder, file: string): Promise<StoredData> {
   for (const piece of TextSource.open(path, folder.options, notes).pieces()) parser.write(piece);
   parser.close();
 
-  const { nodes, edges, hyperedges } = document;
+  const { nodes, edges, hyperedges, isUndirected } = document;
   if (hyperedges > 0) notes.push(`Hyperedges dropped: ${hyperedges}.`);
   const declared = [...document.keys.values()].map((key) => key.name);
   const records = { name: stemOf(file), format: "graphml", place: path, nodes, edges, declared };
-  return storedFromRecords(records, folder.options, notes);
+  return storedFromRecords({ ...records, isUndirected }, folder.options, notes);
 }
 
 /** The nodes of nested graphs join those of the outer one. */
@@ -60,6 +60,7 @@ class GraphmlDocument {
   readonly edges: EdgeRecord[] = [];
   readonly keys = new Map<string, Key>();
   hyperedges = 0;
+  isUndirected = true;
   private graphs = 0;
   private readonly stack: Element[] = [];
 
@@ -73,6 +74,8 @@ class GraphmlDocument {
     const element = { name, tag, place, attributes, text: "", hasChildren: false };
     this.stack.push(element);
 
+    const { edgedefault, directed } = tag.attributes;
+    if (edgedefault === "directed" || directed === "true") this.isUndirected = false;
     if (name === "hyperedge") this.hyperedges++;
     if (name === "key") {
       const id = required(element, "id");

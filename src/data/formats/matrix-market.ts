@@ -31,12 +31,14 @@ function readMatrixMarket(folder: Folder, file: string): StoredData {
   let width: number | undefined;
   let sizes: { nodes: number; entries: number } | undefined;
   let entries = 0;
+  let isUndirected: boolean | undefined;
 
   TextSource.open(path, options, notes).forEachLine((raw, line) => {
     const text = raw.trim();
     currentLine = line;
     if (text === "") return;
     width ??= fieldsPerEntry(place(), text);
+    isUndirected ??= /symmetric|hermitian/i.test(text);
     if (text[0] === "%") return;
     const fields = text.split(/\s+/);
     if (!sizes) {
@@ -59,7 +61,7 @@ function readMatrixMarket(folder: Folder, file: string): StoredData {
   }
   const { nodes } = sizes;
   const graph = { nodes, nodeIds: countingIds(nodes, 1), edges: collector.build(notes) };
-  return { name: stemOf(file), format: "matrix-market", ...graph, splits: [], notes };
+  return { name: stemOf(file), format: "matrix-market", ...graph, isUndirected, splits: [], notes };
 }
 
 function fieldsPerEntry(place: string, banner: string): number {

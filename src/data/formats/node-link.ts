@@ -62,7 +62,16 @@ function readNodeLink(folder: Folder, file: string): StoredData {
     });
     return { source, target, attributes: attributesOf(fields, ["source", "target", "key"]), place };
   });
-  const records = { name: stemOf(file), format: "node-link", place: path, nodes, edges };
+  const isUndirected =
+    top.directed === false || (isRecord(top.options) && top.options.type === "undirected");
+  const records = {
+    name: stemOf(file),
+    format: "node-link",
+    place: path,
+    nodes,
+    edges,
+    isUndirected,
+  };
   return storedFromRecords(records, folder.options, notes);
 }
 

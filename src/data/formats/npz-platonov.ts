@@ -23,6 +23,7 @@ export function readPlatonovLayout(archive: ArrayArchive, name: string): StoredD
     format: "npz-platonov",
     nodes,
     edges: readPairs(archive, nodes),
+    isUndirected: true,
     features: sparseIfMostlyZero({ rows: nodes, columns, values: features.floats() }),
     labelling,
     splits: readSplits(archive, nodes),

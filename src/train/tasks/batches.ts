@@ -23,13 +23,29 @@ export function wholeGraph(graph: GraphData): Batches {
   return { stepsPerEpoch: 1, first, forStep: () => first, all: () => [first] };
 }
 
-/** A lone last graph joins the batch before it: it would have no negatives and no variance. */
-function cut(graphs: Int32Array, size: number): Int32Array[] {
-  const isLone = size > 1 && graphs.length > size && graphs.length % size === 1;
-  const count = Math.ceil(graphs.length / size) - Number(isLone);
+/** A lone last item joins the batch before it: it would have no negatives and no variance. */
+function cut(items: Int32Array, size: number): Int32Array[] {
+  const isLone = size > 1 && items.length > size && items.length % size === 1;
+  const count = Math.ceil(items.length / size) - Number(isLone);
   return Array.from({ length: count }, (_, k) =>
-    graphs.subarray(k * size, k + 1 < count ? (k + 1) * size : undefined),
+    items.subarray(k * size, k + 1 < count ? (k + 1) * size : undefined),
   );
+}
+
+/** The items of each step. Each epoch goes through all of them, in an order of its own. */
+export function shuffledParts(items: Int32Array, size: number, seed: number) {
+  const orderOf = (epoch: number) => {
+    const random = new HostRandom(seed + (epoch + 1) * 2 ** 32);
+    return { epoch, parts: cut(random.shuffle(items.slice()), size) };
+  };
+  let order = orderOf(0);
+  const stepsPerEpoch = order.parts.length;
+  function forStep(step: number): Int32Array {
+    const epoch = Math.floor(step / stepsPerEpoch);
+    if (order.epoch !== epoch) order = orderOf(epoch);
+    return order.parts[step % stepsPerEpoch];
+  }
+  return { stepsPerEpoch, forStep };
 }
 
 /** Each epoch goes through `trained`, or all graphs, in an order of its own. */
@@ -44,20 +60,11 @@ export function miniBatches(
   }
   const everyGraph = counting("graphs" in set.graph ? set.graph.graphs : 0);
   const batchOf = (graphs: Int32Array): Batch => ({ data: pickGraphs(set, graphs), graphs });
-  const orderOf = (epoch: number) => {
-    const random = new HostRandom(seed + (epoch + 1) * 2 ** 32);
-    return { epoch, parts: cut(random.shuffle((trained ?? everyGraph).slice()), size) };
-  };
-  let order = orderOf(0);
-  const stepsPerEpoch = order.parts.length;
+  const { stepsPerEpoch, forStep } = shuffledParts(trained ?? everyGraph, size, seed);
   return {
     stepsPerEpoch,
-    first: batchOf(order.parts[0]),
-    forStep(step) {
-      const epoch = Math.floor(step / stepsPerEpoch);
-      if (order.epoch !== epoch) order = orderOf(epoch);
-      return batchOf(order.parts[step % stepsPerEpoch]);
-    },
+    first: batchOf(forStep(0)),
+    forStep: (step) => batchOf(forStep(step)),
     *all() {
       for (const graphs of cut(everyGraph, size)) yield batchOf(graphs);
     },

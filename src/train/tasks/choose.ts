@@ -9,6 +9,7 @@ import type { SvmKernel } from "../../eval/svm.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { TaskName } from "../context.js";
 import type { Method } from "../method.js";
+import type { Sampling } from "../sampling/sampling.js";
 import { foldScorer, splitScorer, type Supervision } from "./classification.js";
 import { clusterScorer } from "./clustering.js";
 import { linkScorer } from "./links.js";
@@ -27,6 +28,10 @@ export interface TaskSettings {
   readonly corrupt?: Corruption;
   /** From `loadPretrained`, for a method that starts from stored weights. */
   readonly pretrained?: Pretrained;
+  /** Trains a method for one graph on sampled neighbourhoods. */
+  readonly sampling?: Sampling;
+  /** Computes its outputs layer by layer, on this many nodes at once. Default: as in a sampled batch. */
+  readonly partSize?: number;
   /** Whether to score the result. Default: true if the data allows it. */
   readonly evaluate?: boolean;
 }
@@ -37,6 +42,9 @@ export interface Protocol {
   readonly supervision?: () => Supervision;
   readonly edges?: EdgeSplit;
 }
+
+/** The protocol of a run on links that holds none out. */
+export const ALL_EDGES = "all edges";
 
 const LABEL_STREAM = -(2 ** 32);
 
@@ -116,5 +124,5 @@ function linkProtocol({ graph }: Dataset, { seed = 0, task, split, evaluate }: T
     throw new ArcgradError("No edges were held out to score on. Ask for the task link.");
   };
   const scoring = { checkScorable: unscored, score: unscored, validate: unscored };
-  return { scorer: { metric: "AUC", protocol: "all edges", ...scoring } };
+  return { scorer: { metric: "AUC", protocol: ALL_EDGES, ...scoring } };
 }

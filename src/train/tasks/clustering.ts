@@ -1,21 +1,11 @@
 import type { Dataset } from "../../data/dataset.js";
 import { clusterScores } from "../../eval/cluster-metrics.js";
 import { hostKMeans } from "../../eval/host-k-means.js";
-import type { DenseMatrix } from "../../graph/graph-data.js";
+import { unitRows } from "../../eval/unit-rows.js";
 import { noValidation, requireLabels } from "./classification.js";
 import { asMatrix, type Scorer } from "./task.js";
 
 const RESTARTS = 10;
-
-function unitRows({ rows, columns, values }: DenseMatrix): DenseMatrix {
-  const scaled = values.slice();
-  for (let start = 0; start < scaled.length; start += columns) {
-    const row = scaled.subarray(start, start + columns);
-    const length = Math.sqrt(row.reduce((sum, value) => sum + value * value, 0)) || 1;
-    row.forEach((value, k) => (row[k] = value / length));
-  }
-  return { rows, columns, values: scaled };
-}
 
 /** k-means on the unit rows, with a cluster for each class. Labels only score the result. */
 export const clusterScorer = (dataset: Dataset, seed: number): Scorer => ({

@@ -1,20 +1,21 @@
 import { pickGraphs } from "../../data/batching.js";
 import type { Dataset, LoadedData } from "../../data/dataset.js";
+import { requireWithin } from "../../dsl/checks.js";
 import type { Session } from "../../dsl/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { checkCorruption, describeCorruption } from "../../eval/corruption.js";
-import { createGraph } from "../../graph/create-graph.js";
 import type { Axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { fail } from "../../ir/origin.js";
-import type { Batch, Context, Item, TaskName } from "../context.js";
+import type { Context, Item, TaskName } from "../context.js";
 import { isBatched, type Method } from "../method.js";
 import type { Model } from "../model.js";
 import type { Defaults, OptionsOf } from "../options.js";
-import { type Batches, counting } from "./batches.js";
+import { checkSampledModel, refuseSampling } from "../sampling/check-model.js";
+import { largestBatch, sampledBatches } from "../sampling/sampling.js";
 import { chooseProtocol, chooseTask, type TaskSettings } from "./choose.js";
-import { createInference } from "./inference.js";
-import { type LabelInputs, visibleLabels } from "./labels.js";
+import { GraphInputs } from "./graph-inputs.js";
+import { scoreRawFeatures } from "./raw-features.js";
 import type { GraphTask, Outputs, Task } from "./task.js";
 import { createViews } from "./views.js";
 
@@ -43,76 +44,81 @@ function createGraphTask(
   options: OptionsOf<Defaults>,
   settings: TaskSettings,
 ): GraphTask {
-  const { seed = 0, corrupt = {}, pretrained } = settings;
+  const { seed = 0, corrupt = {}, pretrained, sampling } = settings;
+  const { partSize = sampling && largestBatch(sampling) } = settings;
   const name = chooseTask(form, dataset, settings.task);
   const protocol = chooseProtocol(form, dataset, name, settings);
   const { scorer, supervision, edges } = protocol;
   const { training, testing } = createViews(form, dataset, protocol, options, settings);
   const [{ first }, batched] = [training.batches, isBatched(form)];
-  const graph = createGraph(first.data);
-  const nodes = first.data.features.rows;
+  const inputs = new GraphInputs(first, batched ? "graph" : "node");
+  const { graph } = inputs;
+  const steps = sampling
+    ? sampledBatches(first.data, sampling, seed, () => inputs.shown?.labels.host.train)
+    : training.batches;
 
-  let shown: LabelInputs | undefined;
   const context: Context<Item> = {
-    data: training.dataset.graph,
     seed,
     task: name,
     pretrained,
     validationPairs: edges?.validation,
-    stepsPerEpoch: training.batches.stepsPerEpoch,
+    stepsPerEpoch: steps.stepsPerEpoch,
     pick: (graphs) => pickGraphs(training.dataset, graphs),
+    get data() {
+      return sampling
+        ? refuseSampling("it works on the whole graph's arrays")
+        : training.dataset.graph;
+    },
     get labels() {
-      if (!supervision || !dataset.labels || (batched && !form.supervised)) {
-        throw new ArcgradError(
-          `This method learns from labels, ${whyNoLabels(form, dataset, name)}.`,
-        );
+      if (supervision && dataset.labels && (!batched || form.supervised)) {
+        return inputs.showLabels(supervision()).labels;
       }
-      shown ??= batched
-        ? visibleLabels(graph.graph, supervision(), first.graphs)
-        : visibleLabels(graph.node, supervision(), counting(nodes));
-      return shown.labels;
+      throw new ArcgradError(
+        `This method learns from labels, ${whyNoLabels(form, dataset, name)}.`,
+      );
     },
   };
-
-  // A batch that is already in place is not assigned again, which would undo a driver's edits.
-  const loaded = new WeakMap<Session, Batch>();
-  async function load(session: Session, model: Outputs, batch: Batch): Promise<void> {
-    const previous = loaded.get(session);
-    if (previous === batch) return;
-    loaded.set(session, batch);
-    const tensors = batch === (previous ?? first) ? [] : graph.assign(batch.data);
-    const labels = (batched && shown?.assign(batch.graphs)) || [];
-    await session.set([...tensors, ...labels, ...(model.feed?.(batch) ?? [])]);
-  }
-  const over = (batches: Batches) => (session: Session, model: Outputs) =>
-    createInference(session, batches, (batch) => load(session, model, batch));
-  const inference = over(testing.batches);
+  const inference = (session: Session, model: Outputs) =>
+    inputs.inference(session, model, testing.batches, partSize);
 
   return {
     name,
     graph,
     context,
-    lengths: batched ? {} : { node: nodes },
+    lengths: batched || partSize ? {} : { node: first.data.features.rows },
     stepsPerEpoch: context.stepsPerEpoch,
-    isBatched: batched,
+    isBatched: batched || sampling !== undefined,
     build: (all) =>
       checkedModel(form.build(graph, all, context), batched ? graph.graph : graph.node),
+    checkModel(model, roots) {
+      if (sampling) checkSampledModel(roots, inputs.assignments(model, steps.forStep(0)));
+    },
     metric: scorer.metric,
     protocol: [scorer.protocol, ...describeCorruption(corrupt)].join(", "),
     checkScorable: scorer.checkScorable,
-    start: (session, model) => load(session, model, first),
+    start: (session, model) => inputs.load(session, model, first),
     async loadStep(session, model, step) {
-      const batch = training.batches.forStep(step);
-      await load(session, model, batch);
+      const batch = steps.forStep(step);
+      await inputs.load(session, model, batch);
       return batch;
     },
     inference,
     score: (session, model, run = inference(session, model)) => scorer.score(run, model),
+    scoreRawFeatures: (session) => scoreRawFeatures(session, scorer, testing.dataset.graph),
     validator(session, model) {
-      const run = over(training.batches)(session, model);
+      const run = inputs.inference(session, model, training.batches, partSize);
       return () => scorer.validate(run, model);
     },
   };
+}
+
+function checkBatching(form: Method, { sampling, partSize }: TaskSettings): void {
+  if (partSize !== undefined) requireWithin("inference", { partSize }, { from: 1, whole: true });
+  if ((!sampling && !partSize) || (!form.domain && !isBatched(form))) return;
+  const instead = "batchSize" in form.defaults ? " Its option batchSize sets its batches." : "";
+  throw new ArcgradError(
+    `Only a method on the nodes of one graph samples neighbours, and this is none.${instead}`,
+  );
 }
 
 export function createTask(
@@ -123,6 +129,7 @@ export function createTask(
 ): Task {
   const { corrupt = {}, pretrained, svm } = settings;
   checkCorruption(corrupt);
+  checkBatching(form, settings);
   if (pretrained && !form.takesPretrained) {
     throw new ArcgradError(
       `This method does not start from stored weights, so it would ignore ${pretrained.name}. ` +

@@ -1,6 +1,7 @@
 import type { Split } from "../../data/dataset.js";
 import { type Assignment, index, tensor } from "../../dsl/variable.js";
 import { type Axis, axis } from "../../ir/axis.js";
+import type { Node } from "../../ir/node.js";
 import type { Item, Labels } from "../context.js";
 
 export interface LabelInputs {
@@ -8,6 +9,10 @@ export interface LabelInputs {
   /** Puts the labels of other items in the tensors. */
   assign(items: Int32Array): Assignment[];
 }
+
+const labelInputs = new WeakSet<Node>();
+
+export const isLabelInput = (leaf: Node): boolean => labelInputs.has(leaf);
 
 /** The training and validation labels as tensors. Test labels are left out, so none can leak. */
 export function visibleLabels(
@@ -30,6 +35,7 @@ export function visibleLabels(
   const [train, validation] = firstMasks.map((mask) =>
     tensor(mask, [item], { dtype: "bool", label: "split" }),
   );
+  for (const { node } of [of, train, validation]) labelInputs.add(node);
   const host = { of: visible, train: split.train.slice(), validation: split.validation.slice() };
   return {
     labels: { classes, of, train, validation, host },

@@ -4,18 +4,19 @@ import { index } from "../../dsl/variable.js";
 import { EDGE_PROTOCOL, type EdgeSplit, type HeldOutPairs } from "../../eval/edge-split.js";
 import { averagePrecision, hitsAt, rocAuc } from "../../eval/ranking.js";
 import { axis } from "../../ir/axis.js";
-import { dot } from "../../nn/rows.js";
+import type { HostTensor } from "../../ir/host-tensor.js";
 import type { Inference } from "../model.js";
 import { noValidation } from "./classification.js";
 import type { Outputs, Scorer } from "./task.js";
 
 const HITS = [20, 50, 100];
 
-function scoresOf(model: Outputs, pairs: EdgeList): Tensor<["pair"]> {
-  const [pair, node] = [axis("pair"), axis("node")];
-  const [source, target] = [pairs.source, pairs.target].map((ends) => index(ends, [pair], node));
-  const rows = model.embedding as Tensor<["node", string]>;
-  return model.scoreLinks?.(source, target) ?? dot(rows.gather(source), rows.gather(target));
+function innerProducts({ data, shape: [, width] }: HostTensor, { source, target }: EdgeList) {
+  return Float64Array.from(source, (from, pair) => {
+    let sum = 0;
+    for (let k = 0; k < width; k++) sum += data[from * width + k] * data[target[pair] * width + k];
+    return sum;
+  });
 }
 
 /** Scores the positive and the negative pairs of one part. A model's expression is built once. */
@@ -23,12 +24,19 @@ function ranker({ positive, negative }: HeldOutPairs) {
   const source = Int32Array.from([...positive.source, ...negative.source]);
   const target = Int32Array.from([...positive.target, ...negative.target]);
   const built = new WeakMap<Outputs, Tensor<["pair"]>>();
-  return async (run: Inference, model: Outputs) => {
-    const scores = built.get(model) ?? scoresOf(model, { source, target });
+  async function scoresOf(run: Inference, model: Outputs) {
+    // On the host, the embeddings of a graph that is too large for the device can be ranked too.
+    if (!model.scoreLinks)
+      return innerProducts(await run.collect(model.embedding), { source, target });
+    const ends = (nodes: Int32Array) => index(nodes, [axis("pair")], axis("node"));
+    const scores = built.get(model) ?? model.scoreLinks(ends(source), ends(target));
     built.set(model, scores);
-    const { data } = await run.collect(scores);
+    return (await run.collect(scores)).data;
+  }
+  return async (run: Inference, model: Outputs) => {
+    const scores = await scoresOf(run, model);
     const count = positive.source.length;
-    return [data.subarray(0, count), data.subarray(count)] as const;
+    return [scores.subarray(0, count), scores.subarray(count)] as const;
   };
 }
 

@@ -4,6 +4,7 @@ import type { Lengths } from "../../dsl/variable.js";
 import type { InputGraph } from "../../graph/create-graph.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import type { HostTensor } from "../../ir/host-tensor.js";
+import type { Node } from "../../ir/node.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
 import type { AnyModel, Figures, Inference, Model, ModelOutputs, Outcome } from "../model.js";
 import type { Defaults, OptionsOf } from "../options.js";
@@ -43,6 +44,8 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   readonly isBatched: boolean;
   /** Calls the method's function on the task's inputs. */
   build(options: OptionsOf<Defaults>): M;
+  /** Throws if the task cannot serve a model that computes `roots`. */
+  checkModel?(model: M, roots: readonly Node[]): void;
   /** Gives the model's own inputs their values for the data that the task starts with. */
   start(session: Session, model: M): Promise<void>;
   /** Puts the batch of a step in the inputs. It depends on the seed and the step alone. */
@@ -50,6 +53,8 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   /** Runs the finished model, on the data that it is tested on. */
   inference(session: Session, model: M): Inference<B>;
   score(session: Session, model: M, inference?: Inference<B>): Promise<Score>;
+  /** The score with the data's own features in place of the embeddings, where that can be had. */
+  scoreRawFeatures?(session: Session): Promise<Score | undefined>;
   /** Makes a function that gives the current validation score, of which more is better. */
   validator(session: Session, model: M): () => Promise<number>;
   /** Names the rows of the embedding, where they are not the nodes or graphs of the data. */

@@ -1,0 +1,45 @@
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileError } from "../../data/files/file-error.js";
+import { loadPretrained } from "../../data/load-pretrained.js";
+import { embedRun } from "../../runs/embed.js";
+import { encoderFor, saveEmbeddings } from "../../runs/embedding-files.js";
+import { openRun } from "../../runs/open-run.js";
+import type { DataFlags, MethodFlags } from "../flags.js";
+import { printResult, tell } from "../output.js";
+import { dataForRun, methodOfRun } from "../saved-run.js";
+
+export interface EmbedFlags
+  extends DataFlags, Pick<MethodFlags, "backend" | "batchSize" | "pretrained"> {
+  readonly out: string;
+  readonly method?: string;
+  readonly overwrite?: boolean;
+}
+
+function checkTarget({ out, overwrite }: EmbedFlags): void {
+  encoderFor(out);
+  if (!existsSync(dirname(out)))
+    throw fileError(out, "its folder does not exist", "Check the path");
+  if (existsSync(out) && !overwrite) {
+    throw fileError(out, "it exists", "Choose another --out, or add --overwrite to replace it");
+  }
+}
+
+export async function embedCommand(folder: string, flags: EmbedFlags): Promise<void> {
+  const { out, backend, batchSize: partSize } = flags;
+  const run = await openRun(folder);
+  checkTarget(flags);
+  const method = await methodOfRun(run, flags.method);
+  const data = await dataForRun(run, method, flags);
+  tell(`${run.record.method} from ${folder}, on ${data.name}`);
+  for (const note of data.notes) tell(`  ${note}`);
+  if (!run.snapshot.isComplete) {
+    tell(`warning: the run is unfinished, so these are the weights of step ${run.losses.length}.`);
+  }
+  const pretrained = flags.pretrained ? await loadPretrained(flags.pretrained) : undefined;
+  const embeddings = await embedRun(run, method, data, { backend, partSize, pretrained });
+  await saveEmbeddings(out, embeddings);
+  const [rows, width] = embeddings.embedding.shape;
+  const summary = { method: run.record.method, out, rows, width };
+  printResult(flags.json, summary, () => `Wrote ${rows} embeddings of width ${width} to ${out}.`);
+}

@@ -1,0 +1,86 @@
+/** What `train` prints about its runs. */
+import { meanAndDeviation } from "../eval/metrics.js";
+import type { Figures } from "../train/model.js";
+import type { Metric, TrainResult } from "../train/train.js";
+import { rounded, table } from "./output.js";
+import { cpuSeconds, peakMegabytes } from "./usage.js";
+
+export type Run = Omit<TrainResult, "embedding" | "files">;
+
+const fourDigits = (value: number): number => Number(value.toPrecision(4));
+const meanOf = (values: readonly number[]): number => fourDigits(meanAndDeviation(values).mean);
+
+/** Means over the seeds. A curve is averaged point by point, over the seeds that reach the point. */
+function meanFigures(runs: readonly Figures[]): Figures {
+  const entries = Object.entries(runs[0]).map(([name, first]) => {
+    const curves = runs.map((figures) => [figures[name] ?? []].flat());
+    const length = Math.max(...curves.map((curve) => curve.length));
+    const means = Array.from({ length }, (_, k) =>
+      meanOf(curves.flatMap((curve) => curve[k] ?? [])),
+    );
+    return [name, typeof first === "number" ? means[0] : means];
+  });
+  return Object.fromEntries(entries);
+}
+
+function summarizeMetrics(metrics: readonly Metric[]) {
+  const [{ name, protocol }] = metrics;
+  const scores = metrics.map(({ test }) => test);
+  const validations = metrics.flatMap(({ validation }) => validation ?? []);
+  const raw = metrics.flatMap(({ rawFeatures }) => rawFeatures ?? []);
+  return {
+    name,
+    protocol,
+    mean: meanOf(scores),
+    std: fourDigits(meanAndDeviation(scores).deviation),
+    untrained: meanOf(metrics.map(({ untrained }) => untrained)),
+    rawFeatures: raw.length > 0 ? meanOf(raw) : undefined,
+    validation: validations.length > 0 ? meanOf(validations) : null,
+    scores: scores.map(fourDigits),
+    extra: meanFigures(metrics.map(({ extra }) => extra)),
+  };
+}
+
+/** Times and losses are those of the first seed. */
+export function summarize(method: string, runs: readonly Run[], out?: string) {
+  const [{ backend, device, task, losses, stepMs, firstStepMs }] = runs;
+  const metrics = runs.flatMap(({ metric }) => metric ?? []);
+  return {
+    method,
+    backend,
+    device,
+    task,
+    seeds: runs.length,
+    steps: losses.length,
+    stepMs: rounded(stepMs, 2),
+    firstStepMs: Math.round(firstStepMs),
+    peakMb: peakMegabytes(),
+    cpuSeconds: cpuSeconds(),
+    loss: losses.length > 0 ? [losses[0], losses[losses.length - 1]] : [],
+    metric: metrics.length > 0 ? summarizeMetrics(metrics) : null,
+    out,
+  };
+}
+
+export function describe(summary: ReturnType<typeof summarize>): string {
+  const { metric, loss, seeds } = summary;
+  const rows = [
+    ["back end", `${summary.backend} (${summary.device})`],
+    ["steps", `${summary.steps}, ${summary.stepMs} ms each (first ${summary.firstStepMs} ms)`],
+    ["peak memory", `${summary.peakMb} MB`],
+  ];
+  if (loss.length > 0) rows.push(["loss", loss.map((value) => value.toFixed(4)).join(" → ")]);
+  if (metric) {
+    // Percentages get one decimal, and figures such as MMD and HR@10 four.
+    const shown = (value: number): string => value.toFixed(metric.mean < 1 ? 4 : 1);
+    const spread = seeds > 1 ? ` ± ${shown(metric.std)} over ${seeds} seeds` : "";
+    const raw =
+      metric.rawFeatures === undefined ? "" : `, raw features ${shown(metric.rawFeatures)}`;
+    const beside = `untrained ${shown(metric.untrained)}${raw}, protocol ${metric.protocol}`;
+    rows.push([metric.name, `${shown(metric.mean)}${spread} (${beside})`]);
+    for (const [name, value] of Object.entries(metric.extra))
+      rows.push([name, [value].flat().join(" ")]);
+  }
+  if (summary.out) rows.push(["saved in", summary.out]);
+  return table(rows);
+}

@@ -1,0 +1,76 @@
+import { HostRandom } from "../data/host-random.js";
+import { multiplyByTransposed, transpose } from "../eval/host-product.js";
+import type { DenseMatrix } from "../graph/graph-data.js";
+import { hostEigen } from "../nn/host-eigen.js";
+
+export interface PrincipalComponents {
+  /** Each row's coordinates, along the directions of most variance first. */
+  readonly projected: DenseMatrix;
+  /** The variance along each of these directions. */
+  readonly variances: Float64Array;
+  /** The variance along all directions together. */
+  readonly totalVariance: number;
+}
+
+const SPARE_DIRECTIONS = 8;
+const ROUNDS = 8;
+
+/**
+ * Projects rows onto at most `count` principal components, by subspace iteration (Halko, Martinsson
+ * and Tropp 2011). The cost is linear in the rows and in the columns.
+ */
+export function principalComponents(matrix: DenseMatrix, count = 2): PrincipalComponents {
+  const { rows, columns } = matrix;
+  const centred = centre(matrix);
+  const byColumn = transpose(centred, columns, new Float64Array(centred.length));
+  const size = Math.min(count + SPARE_DIRECTIONS, columns);
+  const random = new HostRandom(0);
+  const basis = new Float64Array(size * columns).map(() => random.normal());
+  const scores = new Float64Array(size * rows);
+  for (let round = 0; round < ROUNDS; round++) {
+    if (round > 0) multiplyByTransposed(scores, byColumn, rows, basis);
+    orthonormalize(basis, columns);
+    multiplyByTransposed(basis, centred, columns, scores);
+  }
+
+  const gram = new Float64Array(size * size);
+  multiplyByTransposed(scores, scores, rows, gram);
+  const { values, vectors } = hostEigen(gram, { descending: true });
+  const kept = Math.min(count, size);
+  const projected = new Float64Array(rows * kept);
+  const scoresByRow = transpose(scores, rows, new Float64Array(scores.length));
+  multiplyByTransposed(scoresByRow, vectors.subarray(0, kept * size), size, projected);
+  return {
+    projected: { rows, columns: kept, values: Float32Array.from(projected) },
+    variances: values.slice(0, kept).map((value) => Math.max(value, 0) / rows),
+    totalVariance: dot(centred, centred) / rows,
+  };
+}
+
+function centre({ rows, columns, values }: DenseMatrix): Float64Array {
+  const means = new Float64Array(columns);
+  values.forEach((value, at) => (means[at % columns] += value / rows));
+  return new Float64Array(values).map((value, at) => value - means[at % columns]);
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
+  return sum;
+}
+
+/** Gram-Schmidt in place. A row that the earlier ones span becomes 0. */
+function orthonormalize(rows: Float64Array, width: number): void {
+  for (let start = 0; start < rows.length; start += width) {
+    const row = rows.subarray(start, start + width);
+    const before = Math.sqrt(dot(row, row));
+    for (let earlier = 0; earlier < start; earlier += width) {
+      const other = rows.subarray(earlier, earlier + width);
+      const overlap = dot(row, other);
+      for (let at = 0; at < width; at++) row[at] -= overlap * other[at];
+    }
+    const length = Math.sqrt(dot(row, row));
+    const scale = length > 1e-10 * before ? 1 / length : 0;
+    for (let at = 0; at < width; at++) row[at] *= scale;
+  }
+}

@@ -1,0 +1,55 @@
+import { extname } from "node:path";
+import { countingIds, idsOf, type LoadedData } from "../data/dataset.js";
+import { fileError } from "../data/files/file-error.js";
+import { embeddingsCsvPieces } from "../data/results/embeddings-csv.js";
+import { encodeNpy } from "../data/results/npy.js";
+import { encodeSafetensors } from "../data/results/safetensors.js";
+import type { HostTensor } from "../ir/host-tensor.js";
+import { asMatrix, type Task } from "../train/tasks/task.js";
+import { type Content, writeAtomically } from "./write-file.js";
+
+/** A row for each id. */
+export interface Embeddings {
+  readonly ids: readonly string[];
+  readonly embedding: HostTensor;
+}
+
+export function withIds(embedding: HostTensor, task: Task, data: LoadedData): Embeddings {
+  const own = task.ids ?? ("graph" in data ? idsOf(data) : undefined);
+  return { ids: own ?? countingIds(embedding.shape[0]), embedding };
+}
+
+const stored = (embedding: HostTensor) => ({
+  shape: embedding.shape,
+  values: asMatrix(embedding).values,
+});
+
+const ENCODERS = new Map<string, (embeddings: Embeddings) => Content>([
+  [".npy", ({ embedding }) => encodeNpy(stored(embedding))],
+  [".csv", ({ ids, embedding }) => embeddingsCsvPieces(ids, asMatrix(embedding))],
+  [
+    ".safetensors",
+    ({ ids, embedding }) => {
+      // The format limits its metadata to 100 MB, which the ids of a large graph would pass.
+      const json = new TextEncoder().encode(JSON.stringify(ids));
+      const tensors = {
+        embeddings: stored(embedding),
+        ids: { shape: [json.length], values: json },
+      };
+      return encodeSafetensors(tensors, { version: "1", ids: "a JSON list in UTF-8" });
+    },
+  ],
+]);
+
+/** Chooses the format by the end of a file's name. */
+export function encoderFor(path: string): (embeddings: Embeddings) => Content {
+  const encoder = ENCODERS.get(extname(path).toLowerCase());
+  if (encoder) return encoder;
+  const endings = [...ENCODERS.keys()].join(", ");
+  throw fileError(path, "its name shows no format for embeddings", `End it in one of ${endings}`);
+}
+
+/** Writes a .npy, .csv or .safetensors file, in place of any that is there. */
+export async function saveEmbeddings(path: string, embeddings: Embeddings): Promise<void> {
+  writeAtomically(path, encoderFor(path)(embeddings));
+}

@@ -1,0 +1,63 @@
+/** The settings of a run, and what run.json says of them. */
+import { resolve } from "node:path";
+import { describeData, type LoadedData } from "../data/dataset.js";
+import { type LoadOptions, NODE_FILES } from "../data/load-options.js";
+import { ArcgradError } from "../ir/errors.js";
+import type { Defaults } from "../train/options.js";
+import { resolveSampling } from "../train/sampling/sampling.js";
+import type { Prepared, TrainSettings } from "../train/train.js";
+import { fingerprintOf, hashOf, hashOfFile } from "./fingerprint.js";
+import type { RunPlan } from "./record.js";
+import type { StoreSettings } from "./run-store.js";
+
+export interface RunSettings<D extends Defaults = Defaults>
+  extends TrainSettings<D>, StoreSettings {
+  /** What the folder calls the method. `arcgrad embed` finds a shipped one by it, as in "bgrl". */
+  readonly name: string;
+  /** The file that exports the method, by which `arcgrad embed` finds one of your own. */
+  readonly methodFile?: string;
+  /** Where the data came from, and how it was read. */
+  readonly source?: { readonly path: string; readonly options?: LoadOptions };
+  /** Is told, as a sentence, what was resumed or is worth knowing. */
+  readonly onNote?: (note: string) => void;
+}
+
+function withFullPaths(options: LoadOptions): LoadOptions {
+  const files = NODE_FILES.map((role) => [role, options[role] && resolve(options[role])]);
+  return { ...options, ...Object.fromEntries(files) };
+}
+
+export function planOf(
+  { task, instance }: Prepared,
+  data: LoadedData,
+  settings: Omit<RunSettings, "options">,
+): RunPlan {
+  const { name, methodFile, seed = 0, split, svm, corrupt, pretrained, source } = settings;
+  if (!name) throw new ArcgradError('The run needs the name of its method, as in name: "bgrl".');
+  return {
+    method: name,
+    methodFile: methodFile
+      ? { path: resolve(methodFile), sha256: hashOfFile(methodFile) }
+      : undefined,
+    options: instance.options as RunPlan["options"],
+    seed,
+    task: task.name,
+    protocol: task.protocol,
+    evaluate: Boolean(settings.evaluate),
+    split,
+    svm,
+    corrupt,
+    sampling: settings.sampling && resolveSampling(settings.sampling),
+    pretrained: pretrained && { path: pretrained.path, sha256: hashOf(pretrained.tensors) },
+    data: {
+      name: data.name,
+      kind: data.kind,
+      counts: describeData(data),
+      ...fingerprintOf(data),
+      path: source && resolve(source.path),
+      loadOptions: source?.options && withFullPaths(source.options),
+      notes: data.notes,
+      featureSchema: "graph" in data ? data.featureSchema : undefined,
+    },
+  };
+}

@@ -1,0 +1,93 @@
+/** The files of a finished run. */
+import { basename } from "node:path";
+import type { LoadedData } from "../data/dataset.js";
+import { CHECKPOINT_FILE, RECORD_FILE } from "../data/results/run-folder.js";
+import { ArcgradError } from "../ir/errors.js";
+import { withCommas } from "../report/html.js";
+import { renderReport } from "../report/report.js";
+import { type Spread, type Survey, surveyEmbeddings } from "../report/survey.js";
+import type { Snapshot } from "../train/snapshot.js";
+import { asMatrix } from "../train/tasks/task.js";
+import type { TrainResult } from "../train/train.js";
+import { groupsOf } from "./colouring.js";
+import { type Embeddings, encoderFor } from "./embedding-files.js";
+import type { RunPlan } from "./record.js";
+import type { Content } from "./write-file.js";
+
+export const RESULT_FILES = {
+  npy: "embeddings.npy",
+  csv: "embeddings.csv",
+  losses: "losses.csv",
+  report: "report.html",
+} as const;
+
+export interface Finished {
+  readonly plan: RunPlan;
+  readonly data: LoadedData;
+  readonly result: TrainResult;
+  readonly losses: Snapshot["losses"];
+  /** A generator has none. */
+  readonly embeddings?: Embeddings;
+  readonly notes: readonly string[];
+}
+
+function lossesCsv(phases: Snapshot["losses"]): string {
+  let step = 0;
+  const rows = phases.flatMap((losses, k) => losses.map((loss) => `${++step},${k + 1},${loss}\n`));
+  return `step,phase,loss\n${rows.join("")}`;
+}
+
+function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, survey?: Survey) {
+  const counts = Object.entries(plan.data.counts).flatMap(([name, count]) => {
+    if (typeof count !== "number" || count <= (name === "graphs" ? 1 : 0)) return [];
+    return /s$/.test(name) ? `${withCommas(count)} ${name}` : `${name} ${count}`;
+  });
+  const { sampling } = plan;
+  const groups = groupsOf(data);
+  const isForRows = groups?.of.length === embeddings?.ids.length;
+  return renderReport({
+    title: `${plan.method} on ${plan.data.name}`,
+    summary: counts.join(" · "),
+    losses,
+    metric: result.metric,
+    embeddings: survey &&
+      embeddings && { survey, ids: embeddings.ids, groups: isForRows ? groups : undefined },
+    run: {
+      task: plan.task,
+      seed: plan.seed,
+      ...(sampling && { "batch size": sampling.batchSize, fanout: sampling.fanout ?? [] }),
+      ...(embeddings && { embeddings: embeddings.embedding.shape.map(withCommas).join(" × ") }),
+      ...(survey && { "their variance at length 1": survey.spread.variance }),
+      "back end": `${result.backend} (${result.device})`,
+      ...(result.stepMs > 0 && { "a step": `${result.stepMs.toFixed(1)} ms` }),
+      "data hash": plan.data.hash.slice(0, 16),
+    },
+    options: plan.options,
+    notes: [...data.notes, ...notes],
+  });
+}
+
+function taskFiles(files: TrainResult["files"]): [string, string][] {
+  const reserved: string[] = [RECORD_FILE, CHECKPOINT_FILE, ...Object.values(RESULT_FILES)];
+  const wrong = Object.keys(files).find(
+    (name) => name !== basename(name) || /^(\.|$)/.test(name) || reserved.includes(name),
+  );
+  if (wrong === undefined) return Object.entries(files);
+  throw new ArcgradError(
+    `The task cannot write "${wrong}". Give a plain file name other than ${reserved.join(", ")}.`,
+  );
+}
+
+export async function resultFiles(
+  run: Finished,
+): Promise<{ files: Map<string, Content>; spread?: Spread }> {
+  const { embeddings } = run;
+  const files = new Map<string, Content>(taskFiles(run.result.files));
+  const survey = embeddings && (await surveyEmbeddings(asMatrix(embeddings.embedding)));
+  for (const name of [RESULT_FILES.npy, RESULT_FILES.csv]) {
+    if (embeddings) files.set(name, encoderFor(name)(embeddings));
+  }
+  files.set(RESULT_FILES.losses, lossesCsv(run.losses));
+  files.set(RESULT_FILES.report, reportOf(run, survey));
+  return { files, spread: survey?.spread };
+}

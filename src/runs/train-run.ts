@@ -1,0 +1,105 @@
+/** Training that leaves a folder behind, and can go on from it. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { LoadedData } from "../data/dataset.js";
+import { listFiles, readBytes } from "../data/files/disk.js";
+import { parseNpy } from "../data/files/npy-file.js";
+import { HostTensor } from "../ir/host-tensor.js";
+import { InterruptedError } from "../train/loop.js";
+import type { Method } from "../train/method.js";
+import type { Defaults } from "../train/options.js";
+import { ALL_EDGES } from "../train/tasks/choose.js";
+import { prepare, type Prepared, trainPrepared, type TrainResult } from "../train/train.js";
+import { withEvaluation } from "../train/train.js";
+import { embedRun, tieOf } from "./embed.js";
+import { withIds } from "./embedding-files.js";
+import { planOf, type RunSettings } from "./plan.js";
+import type { RunPlan, RunRecord } from "./record.js";
+import { RESULT_FILES, resultFiles } from "./result-files.js";
+import { RunStore } from "./run-store.js";
+import { WriteError } from "./write-file.js";
+
+export interface RunOutcome extends TrainResult {
+  readonly record: RunRecord;
+}
+
+function readEmbedding(path: string): HostTensor {
+  const array = parseNpy(path, readBytes(path));
+  return new HostTensor(array.floats(), array.shape);
+}
+
+/** Gives what a finished run gave, from its files. */
+function storedOutcome(out: string, record: RunRecord, losses: readonly number[]): RunOutcome {
+  const { backend, device, task, result } = record;
+  const { stepMs, firstStepMs, metric, files: names } = result!;
+  const own: readonly string[] = Object.values(RESULT_FILES);
+  const texts = listFiles(out).filter((name) => names.includes(name) && !own.includes(name));
+  const files = Object.fromEntries(
+    texts.map((name) => [name, readFileSync(join(out, name), "utf8")]),
+  );
+  const embedding = names.includes(RESULT_FILES.npy)
+    ? readEmbedding(join(out, RESULT_FILES.npy))
+    : new HostTensor(new Float32Array(), [0, 0]);
+  return { backend, device, task, embedding, files, losses, stepMs, firstStepMs, metric, record };
+}
+
+async function trainAndFinish(
+  method: Method,
+  data: LoadedData,
+  { prepared, plan, store }: { prepared: Prepared; plan: RunPlan; store: RunStore },
+  settings: Omit<RunSettings, "options">,
+): Promise<RunOutcome> {
+  const result = await trainPrepared(prepared, { scoreRawFeatures: true, ...settings }, store);
+  const [{ task, instance }, snapshot] = [prepared, store.snapshot!];
+  let embeddings = instance.model.embedding && withIds(result.embedding, task, data);
+  const notes: string[] = [];
+  if (task.name === "link" && task.protocol !== ALL_EDGES) {
+    const isTied = tieOf(instance, snapshot) !== undefined;
+    const { backend, limits, pretrained, partSize } = settings;
+    const run = { record: plan, snapshot };
+    if (!isTied)
+      embeddings = await embedRun(run, method, data, { backend, limits, pretrained, partSize });
+    const edges = isTied ? "without them too" : "with all edges";
+    notes.push(`Edges were held out of training to score on. The embeddings were made ${edges}.`);
+  }
+  const { losses } = snapshot;
+  const { files, spread } = await resultFiles({ plan, data, result, losses, embeddings, notes });
+  const { stepMs, firstStepMs, metric } = result;
+  const steps = result.losses.length;
+  const record = store.finish(files, { steps, stepMs, firstStepMs, metric, spread });
+  return { ...result, embedding: embeddings?.embedding ?? result.embedding, record };
+}
+
+function resumptionNotes({ earlier, savedSteps }: RunStore, plan: RunPlan, out: string): string[] {
+  if (!earlier) return [`${out} holds no run yet, so this one starts from the beginning.`];
+  if (earlier.status === "finished") return [`The run in ${out} is finished, and stays as it is.`];
+  const isEdited = earlier.methodFile?.sha256 !== plan.methodFile?.sha256;
+  const edited = `The file of ${plan.method} has changed since the run began, so the result may too.`;
+  return [`Resuming ${out} after step ${savedSteps}.`, ...(isEdited ? [edited] : [])];
+}
+
+/** As `train`, with checkpoints, embeddings and a report in the folder `out`. Needs Node. */
+export async function trainRun<D extends Defaults>(
+  method: Method<D>,
+  data: LoadedData,
+  given: RunSettings<D>,
+): Promise<RunOutcome> {
+  const settings = withEvaluation(method, data, given);
+  const { out, resume, onNote } = settings;
+  const prepared = prepare(method, data, settings);
+  const plan = planOf(prepared, data, settings);
+  const store = new RunStore(plan, settings);
+  if (resume) for (const note of resumptionNotes(store, plan, out)) onNote?.(note);
+  if (store.earlier?.status === "finished") {
+    return storedOutcome(out, store.earlier, store.snapshot!.losses.flat());
+  }
+  try {
+    return await trainAndFinish(method, data, { prepared, plan, store }, settings);
+  } catch (error) {
+    store.abandonIfEmpty();
+    if (store.snapshot && (error instanceof InterruptedError || error instanceof WriteError)) {
+      error.message += ` ${out} holds the checkpoint of step ${store.savedSteps}: add --resume to go on.`;
+    }
+    throw error;
+  }
+}

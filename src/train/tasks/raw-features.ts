@@ -1,0 +1,35 @@
+/** The baseline that needs no model: the features themselves, scored as embeddings are. */
+import type { Session } from "../../dsl/session.js";
+import { input } from "../../dsl/variable.js";
+import type { BatchData, GraphData } from "../../graph/graph-data.js";
+import { toDense } from "../../graph/matrix.js";
+import { axis } from "../../ir/axis.js";
+import { HostTensor } from "../../ir/host-tensor.js";
+import type { Score, Scorer } from "./task.js";
+
+/** Scoring needs full rows. Beyond this many numbers, sparse features would not fit as such. */
+const MOST_CELLS = 1e8;
+
+/** A row for each node, or for each graph of a set the sum over its nodes. */
+function rawRows(graph: GraphData | BatchData): HostTensor {
+  const { rows, columns, values } = toDense(graph.features);
+  if (!("graphs" in graph)) return new HostTensor(values, [rows, columns]);
+  const sums = new Float32Array(graph.graphs * columns);
+  graph.graphOfNode.forEach((owner, node) => {
+    for (let k = 0; k < columns; k++) sums[owner * columns + k] += values[node * columns + k];
+  });
+  return new HostTensor(sums, [graph.graphs, columns]);
+}
+
+export async function scoreRawFeatures(
+  session: Session,
+  scorer: Scorer,
+  graph: GraphData | BatchData,
+): Promise<Score | undefined> {
+  const { rows, columns, values } = graph.features;
+  if (rows * columns > Math.max(MOST_CELLS, values.length)) return undefined;
+  const raw = rawRows(graph);
+  const inference = { session, collect: async () => raw, eachBatch: async () => {} };
+  const embedding = input("features", [axis("node"), axis("feature", columns)]);
+  return scorer.score(inference, { embedding });
+}
