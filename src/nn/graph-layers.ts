@@ -3,7 +3,7 @@ import { checkedAxes, described, requireLastAxis } from "../dsl/checks.js";
 import { where, zeros } from "../dsl/functions.js";
 import { nodeOf, Tensor } from "../dsl/tensor.js";
 import { parameter, type Variable } from "../dsl/variable.js";
-import { edgeSoftmax, type Graph, meanWeights, propagate } from "../graph/graph.js";
+import { edgeSoftmax, type Graph, meanWeights } from "../graph/graph.js";
 import { symmetricWeights, withSelfLoops } from "../graph/graph.js";
 import { axis, type Axis, lengthOf } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
@@ -12,6 +12,7 @@ import { dropout } from "./dropout.js";
 import { glorotInit } from "./initializers.js";
 import { layer } from "./layer.js";
 import { type Linear, linear } from "./linear.js";
+import { hasMessageHook, hookedMessages } from "./messages.js";
 import { mlp } from "./mlp.js";
 import type { StackOptions } from "./stack.js";
 
@@ -39,6 +40,16 @@ const graphLayer = <Parts extends object, In extends string, Out extends string>
     return apply(graph, h);
   });
 
+/** `propagate(graph, sent)`, open to a hook on the messages. `h` is the layer's input. */
+function aggregate<M extends string>(
+  graph: Graph,
+  h: Tensor<["node", string]>,
+  sent: Tensor<["node", M]>,
+): Tensor<["node", M]> {
+  const messages = hookedMessages(graph, h, sent.gather(graph.source));
+  return messages.mul(graph.weight).sumBy(graph.target);
+}
+
 export interface GcnLayer<In extends string, Out extends string> extends GraphLayer<In, Out> {
   readonly project: Linear<In, Out>;
   readonly bias?: Variable<[Out]>;
@@ -60,7 +71,7 @@ export function gcnLayer<In extends string, Out extends string>(
   const project = linear(from, to, { bias: false, init: "glorot" });
   const bias = hasBias ? parameter([to], 0) : undefined;
   return graphLayer("gcnLayer", from, { project, bias }, (graph, h) =>
-    propagate(symmetricWeights(withSelfLoops(graph), { outDegree }), project(h)).add(bias ?? 0),
+    aggregate(symmetricWeights(withSelfLoops(graph), { outDegree }), h, project(h)).add(bias ?? 0),
   );
 }
 
@@ -72,7 +83,7 @@ export function sageLayer<In extends string, Out extends string>(
   checkedAxes("sageLayer", [from, to]);
   const [own, neighbours] = [linear(from, to), linear(from, to, { bias: false })];
   return graphLayer("sageLayer", from, { own, neighbours }, (graph, h) =>
-    own(h).add(propagate(meanWeights(graph), neighbours(h))),
+    own(h).add(aggregate(meanWeights(graph), h, neighbours(h))),
   );
 }
 
@@ -84,7 +95,7 @@ export function meanLayer<In extends string, Out extends string>(
   checkedAxes("meanLayer", [from, to]);
   const [project, bias] = [linear(from, to, { bias: false, init: "glorot" }), parameter([to], 0)];
   return graphLayer("meanLayer", from, { project, bias }, (graph, h) =>
-    propagate(meanWeights(withSelfLoops(graph)), project(h)).add(bias),
+    aggregate(meanWeights(withSelfLoops(graph)), h, project(h)).add(bias),
   );
 }
 
@@ -104,7 +115,7 @@ export function ginLayer<In extends string, Out extends string>(
   const update = mlp([from, hidden ?? lengthOf(to), to], { norm, activation });
   const epsilon = learnEpsilon ? parameter([], 0) : undefined;
   return graphLayer("ginLayer", from, { update, epsilon }, (graph, h) =>
-    update(h.mul(epsilon?.add(1) ?? 1).add(propagate(graph, h)), graph.mode),
+    update(h.mul(epsilon?.add(1) ?? 1).add(aggregate(graph, h, h)), graph.mode),
   );
 }
 
@@ -118,6 +129,18 @@ export interface GatOptions {
   readonly constant?: boolean;
   /** Multiplies each edge's share by its weight before normalising, so weights get a gradient. */
   readonly weighted?: boolean;
+}
+
+/** A hook sees the heads of a message side by side. */
+function messagesOf(
+  graph: Graph,
+  h: Tensor<["node", string]>,
+  z: Tensor<["node", "head", "channel"]>,
+) {
+  if (!hasMessageHook(graph)) return z.gather(graph.source);
+  const [node, head, channel] = z.axes;
+  const joined = z.reshape([node, axis("message", lengthOf(head) * lengthOf(channel))]);
+  return hookedMessages(graph, h, joined.gather(graph.source)).reshape([graph.edge, head, channel]);
 }
 
 /** Veličković et al. (2018): Σ_j softmax_j(LeakyReLU(a · [W h_i, W h_j])) W h_j, with self-loops. */
@@ -152,7 +175,7 @@ export function gatLayer<In extends string, Out extends string>(
     const logWeights = where(graph.weight.greater(0), graph.weight, 1).log();
     const shaped = leakyRelu(scores, 0.2);
     const attention = edgeSoftmax(graph, weighted ? shaped.add(logWeights) : shaped);
-    const messages = z.gather(graph.source).mul(dropout(attention, rate, graph.mode));
+    const messages = messagesOf(graph, h, z).mul(dropout(attention, rate, graph.mode));
     const sums = messages.sumBy(graph.target);
     return (combine === "concat" ? sums : sums.mean(head)).reshape([graph.node, to]).add(bias);
   });
