@@ -46,7 +46,7 @@ function formOfRun(from: Pretrained, name: string, { task }: Context<"graph">, m
   if (form) return form;
   throw new ArcgradError(
     `${from.name} is a run of "${name}", which is not a known method that trains a graph encoder. ` +
-      `Give a run of one such as grace or graphcl, or list your own among the methods as ${key}.`,
+      `Give a run of one such as grace or graphcl, or for your own method train magpromptFor({ ${key} }).`,
   );
 }
 
