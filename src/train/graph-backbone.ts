@@ -1,23 +1,23 @@
 /** A frozen graph network whose messages a prompt can change. */
-import type { Pretrained } from "../data/load-pretrained.js";
-import { after } from "../dsl/effects.js";
-import type { Tensor } from "../dsl/tensor.js";
-import { type Modules, variablesOf } from "../dsl/tree.js";
-import { type Assignment, scalar } from "../dsl/variable.js";
+import { Tensor } from "../dsl/tensor.js";
+import type { Modules } from "../dsl/tree.js";
+import type { Names } from "../dsl/types.js";
+import type { Assignment } from "../dsl/variable.js";
 import type { Graph } from "../graph/graph.js";
 import { pool } from "../graph/pool.js";
 import { type Axis, axis, lengthOf } from "../ir/axis.js";
+import { alias } from "../ir/build.js";
 import { ArcgradError } from "../ir/errors.js";
-import { typeText } from "../ir/node.js";
-import { fixedValue } from "../ir/size.js";
-import { topologicalOrder } from "../ir/traverse.js";
-import { type MessageHook, withMessageHook } from "../nn/messages.js";
+import { substitute, topologicalOrder } from "../ir/traverse.js";
+import {
+  hookedMessages,
+  type MessageHook,
+  type Messages,
+  withMessageHook,
+} from "../nn/messages.js";
 import type { Context } from "./context.js";
-import { formsOf, isMethod, type Method } from "./method.js";
-import type { Defaults, OptionsOf } from "./options.js";
-import { pretrainedWeights } from "./pretrained.js";
 import { type Network, pygNetwork, type PygShape, storedPygNetwork } from "./pyg-networks.js";
-import { buildModel } from "./wrap.js";
+import { runNetwork } from "./run-network.js";
 
 export interface GraphBackbone {
   /** Its variables and their stored values, for the model's `modules` and `weights`. */
@@ -26,7 +26,7 @@ export interface GraphBackbone {
   /** The axes of each layer's input and of its messages. */
   readonly sites: readonly { readonly input: Axis; readonly message: Axis }[];
   readonly out: Axis<"embedding">;
-  /** A row for each graph, with one hook for each site. Rows of nodes are averaged. */
+  /** A row for each graph, with a hook for each site. Rows of nodes are averaged. */
   embed(graph: Graph, hooks?: readonly MessageHook[]): Tensor<["graph", "embedding"]>;
 }
 
@@ -37,77 +37,38 @@ export interface GraphBackboneOptions {
   readonly otherwise: PygShape;
 }
 
-function formOfRun(from: Pretrained, name: string, { task }: Context<"graph">, methods: object) {
-  const key = name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  const found: unknown = Object.entries(methods).find(([each]) => each === key)?.[1];
-  const forms = isMethod(found) ? formsOf(found).filter(({ domain }) => !domain) : [];
-  const usable = forms.filter(({ takesPretrained }) => !takesPretrained);
-  const form = usable.find(({ takes }) => (takes === "graphs") === (task === "graph")) ?? usable[0];
-  if (form) return form;
-  throw new ArcgradError(
-    `${from.name} is a run of "${name}", which is not a known method that trains a graph encoder. ` +
-      `Give a run of one such as grace or graphcl, or for your own method train magpromptFor({ ${key} }).`,
-  );
-}
-
-/** The embedding of a saved run, with the variables that it reads. */
-function runNetwork(
-  graph: Graph,
-  from: Pretrained,
-  form: Method,
-  context: Context<"graph">,
-): Network {
-  const options = from.run?.options as OptionsOf<Defaults>;
-  const build = (view: Graph) => buildModel(form, view, options, context);
-  const first = build(graph);
-  const read = new Set(topologicalOrder([first.embedding.node]));
-  const used = [...variablesOf(first.modules)].filter(([, { node }]) => read.has(node));
-  const bound = used.find(([, { axes }]) =>
-    axes.some(({ size }) => fixedValue(size) === undefined),
-  );
-  if (bound) {
-    throw new ArcgradError(
-      `${bound[0]} of ${from.name} is ${typeText(bound[1].node)}, so it fits one graph only. ` +
-        "Give a run whose encoder takes any graph.",
-    );
-  }
-  function encode(view: Graph): Tensor<[string, string]> {
-    // Each build makes variables of its own, which are put back to those of the first.
-    const again = build(view);
-    const own = variablesOf(again.modules);
-    const shared = used.map(([path, next]) => ({ variable: own.get(path)!, next }));
-    return after(shared, again.embedding);
-  }
-  const modules = Object.fromEntries(used);
-  return {
-    modules,
-    weights: pretrainedWeights(from, modules),
-    encode,
+/** The network's output, and the messages that reach it, each marked so that it can be replaced. */
+function trace(network: Network, graph: Graph) {
+  const seen: (Messages & { marked: Messages["values"] })[] = [];
+  const mark: MessageHook = (messages) => {
+    const marked: Messages["values"] = new Tensor(alias(messages.values.node));
+    seen.push({ ...messages, marked });
+    return marked;
   };
+  const { rows, standIns } = network.encode(withMessageHook(graph, mark));
+  const read = new Set(topologicalOrder([rows.node]));
+  return { rows, standIns, sites: seen.filter(({ marked }) => read.has(marked.node)) };
 }
 
-/** The layers whose messages reach the output, each with its place in the order of use. */
-function sitesOf(graph: Graph, encode: Network["encode"]) {
-  const seen: { input: Axis; message: Axis; place: number; marker: Tensor<[]> }[] = [];
-  const mark: MessageHook = ({ input, values }) => {
-    const marker = scalar(1);
-    seen.push({ input: input.axes[1], message: values.axes[1], place: seen.length, marker });
-    return values.mul(marker);
-  };
-  const read = new Set(topologicalOrder([encode(withMessageHook(graph, mark)).node]));
-  return seen.filter(({ marker }) => read.has(marker.node));
+/** Each hook sees its layer's input as the hooks before it have changed it. */
+function hookedRows(network: Network, view: Graph, hooks: readonly MessageHook[]) {
+  const { rows, standIns, sites } = trace(network, view);
+  const replacements = new Map(standIns);
+  const now = <A extends Names>({ node }: Tensor<A>): Tensor<A> =>
+    new Tensor(substitute([node], replacements)[0]);
+  for (const [k, { graph, input, values, marked }] of sites.entries()) {
+    const hook = hooks.at(k) ?? ((messages) => messages.values);
+    const hooked = withMessageHook({ ...graph, weight: now(graph.weight) }, hook);
+    replacements.set(marked.node, hookedMessages(hooked, now(input), now(values)).node);
+  }
+  return now(rows);
 }
 
-function networkFor(
-  graph: Graph,
-  context: Context<"graph">,
-  options: GraphBackboneOptions,
-): Network {
+function networkFor(graph: Graph, context: Context<"graph">, options: GraphBackboneOptions) {
   const { pretrained } = context;
   if (!pretrained) return pygNetwork(graph.feature, options.otherwise);
   if (!pretrained.run) return storedPygNetwork(graph.feature, pretrained);
-  const form = formOfRun(pretrained, pretrained.run.method, context, options.methods);
-  return runNetwork(graph, pretrained, form, context);
+  return runNetwork(graph, pretrained, options.methods, context);
 }
 
 /** The network of `context.pretrained`: a saved run, or a GCN or GIN from PyTorch Geometric. */
@@ -116,29 +77,24 @@ export function graphBackbone(
   context: Context<"graph">,
   options: GraphBackboneOptions,
 ): GraphBackbone {
-  const { modules, weights, encode } = networkFor(graph, context, options);
-  const sites = sitesOf(graph, encode);
+  const network = networkFor(graph, context, options);
+  const { rows, sites } = trace(network, graph);
   if (sites.length === 0) {
     throw new ArcgradError(
       `The network of ${context.pretrained?.name} has no layer whose messages can be changed. ` +
         "Give one that is made of GCN, SAGE, mean, GIN or GAT layers.",
     );
   }
-  const out = axis("embedding", lengthOf(encode(graph).axes[1]));
-  function embed(view: Graph, hooks: readonly MessageHook[] = []) {
-    const hookAt = new Map(sites.map(({ place }, k) => [place, hooks.at(k)]));
-    let place = 0;
-    const rows = encode(withMessageHook(view, (own) => hookAt.get(place++)?.(own) ?? own.values));
-    const isPooled = rows.axes[0].name === "graph";
-    return (
-      isPooled ? rows.rename(0, view.graph) : pool(view, rows.rename(0, view.node), "mean")
-    ).rename(-1, out);
-  }
+  const out = axis("embedding", lengthOf(rows.axes[1]));
   return {
-    modules,
-    weights,
-    sites,
+    modules: network.modules,
+    weights: network.weights,
+    sites: sites.map(({ input, values }) => ({ input: input.axes[1], message: values.axes[1] })),
     out,
-    embed,
+    embed(view, hooks = []) {
+      const h = hookedRows(network, view, hooks).rename(-1, out);
+      if (h.axes[0].name === "graph") return h.rename(0, view.graph);
+      return pool(view, h.rename(0, view.node), "mean");
+    },
   };
 }

@@ -8,6 +8,7 @@ import type { Graph } from "../graph/graph.js";
 import { forPart } from "../graph/mode.js";
 import type { Axis } from "../ir/axis.js";
 import { ArcgradError } from "../ir/errors.js";
+import type { Node } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { relu } from "../nn/activations.js";
 import { dropout } from "../nn/dropout.js";
@@ -19,8 +20,8 @@ import { pretrainedWeights, type WeightSource } from "./pretrained.js";
 export interface Network {
   readonly modules: Modules;
   readonly weights: readonly Assignment[];
-  /** A row for each node, or for each graph. */
-  encode(graph: Graph): Tensor<[string, string]>;
+  /** A row for each node or graph. It may read stand-ins, each paired with a variable of `modules`. */
+  encode(graph: Graph): { rows: Tensor<[string, string]>; standIns?: [Node, Node][] };
 }
 
 export interface PygShape {
@@ -41,12 +42,12 @@ export function pygNetwork(feature: Axis, { kind, widths, hidden }: PygShape): N
     const options = { learnEpsilon: true, norm: "batch", hidden: hidden?.[k] } as const;
     return { conv: ginLayer(axes[k], to, options), norm: batchNorm(to) };
   });
-  const encode = (graph: Graph) =>
+  const rowsOf = (graph: Graph) =>
     layers.reduce((h: Tensor<["node", string]>, { conv, norm }, k) => {
       const output = conv(graph, k === 0 ? h : dropout(relu(h), DROPOUT, forPart(graph.mode, k)));
       return norm?.<["node"]>(output, graph.mode) ?? output;
     }, graph.x);
-  return { modules: layers, weights: [], encode };
+  return { modules: layers, weights: [], encode: (graph) => ({ rows: rowsOf(graph) }) };
 }
 
 const NORM_PARTS = {

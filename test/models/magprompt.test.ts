@@ -1,13 +1,14 @@
-import { createGraph, encoder, loadDataset, loadPretrained, method, pool, train } from "arcgrad";
+import { createGraph, encoder, loadDataset, loadPretrained, method, pool } from "arcgrad";
 import { variablesOf, withSelfLoops } from "arcgrad";
 import { bgrl, dgi, gcn, grace, graphcl, magprompt, magpromptFor, prop } from "arcgrad/models";
 import { expect, test, vi } from "vitest";
+import { runPhases } from "../../src/train/loop.js";
 import { prepare } from "../../src/train/train.js";
 import { hasSwiftShader } from "../backends/webgpu/support.js";
 import { started, testGradient, tinyDataset } from "../support/method-checks.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 import { smallSet } from "../support/small-set.js";
-import { expectClose, flat } from "../support/values.js";
+import { expectClose, flat, sessionFor } from "../support/values.js";
 
 const small = { heads: 2, bases: 3, randomWidths: [4, 3] };
 const onSet = (options, settings, tuner = magprompt) =>
@@ -42,10 +43,10 @@ test("the plus variant with one basis is the plain one", async () => {
 
 test("training moves the prompts and the head, and no bit of the backbone", async () => {
   const { compileStep, read } = await onSet({ randomLayer: "gin" });
-  const [backbone, tuned] = [await read(/^backbone/), await read(/^(layers|head)/)];
+  const [backbone, tuned] = [await read(/^backbone/), await read(/^head|prompts|^layers.*project/)];
   await (await compileStep()).run();
   expect(await read(/^backbone/)).toEqual(backbone);
-  for (const [name, now] of Object.entries(await read(/^(layers|head)/))) {
+  for (const [name, now] of Object.entries(await read(/^head|prompts|^layers.*project/))) {
     expect(now, name).not.toEqual(tuned[name]);
   }
 });
@@ -121,12 +122,14 @@ async function savedRun(name, base, options, dataset) {
   const { instance, task, open } = prepare(base, dataset, settings);
   const [{ model, phases }, session, tensors] = [instance, await open(), new Map()];
   for (const { updates } of phases) await (await session.compile({ outputs: [], updates })).run();
+  const weights = task.graph.assign(smallSet.graph);
   for (const [path, variable] of variablesOf(model.modules)) {
     const { shape, data } = await session.read(variable);
     tensors.set(path, { shape, values: data });
+    weights.push(variable.assign(data));
   }
   const rows = dataset === smallSet ? model.embedding : pool(task.graph, model.embedding, "mean");
-  const embedding = await session.evaluate(rows, task.graph.assign(smallSet.graph));
+  const embedding = await (await sessionFor()).evaluate(rows, weights);
   await session.close();
   return { pretrained: { name: "run", tensors, run: { method: name, options } }, embedding };
 }
@@ -141,7 +144,7 @@ test.each([
 ])("it wraps a saved run of %s", async (name, base, options, dataset, layers) => {
   const { pretrained, embedding } = await savedRun(name, base, options, dataset);
   expectClose(await embeddingOf({ variant: "probe" }, { pretrained }), embedding);
-  const { modules, compileStep, read } = await onSet({}, { pretrained });
+  const { modules, compileStep, read } = await onSet({ backboneMode: "training" }, { pretrained });
   expect(modules.layers).toHaveLength(layers);
   const before = await read(/^layers.*prompts$/);
   await (await compileStep()).run();
@@ -243,7 +246,12 @@ dataTest("on Cora's link-prediction backbone it beats the probe by 15 points", a
     split: "5-shot/20",
     pretrained: await loadPretrained(file),
   };
-  const score = async (variant) =>
-    (await train(magprompt, dataset, { ...settings, options: { variant } })).metric.test;
+  async function score(variant) {
+    const options = { variant, epochs: 60, batchSize: 35, rate: 0.005 };
+    const { instance, task, open } = prepare(magprompt, dataset, { ...settings, options });
+    const session = await open();
+    await runPhases(session, instance);
+    return (await task.score(session, instance.model).finally(() => session.close())).test;
+  }
   expect((await score("plus")) - (await score("probe"))).toBeGreaterThan(15);
 });

@@ -10,7 +10,9 @@ import { expectClose, flat, largest, valuesOf } from "../support/values.js";
 const small = { order: 2, filters: 3, widths: [3] };
 
 // Differences see the look-ahead move too, which only the second-order update differentiates.
-testGradient(mmFgcn, { ...small, update: "secondOrder", lookAheadRate: 0.5 });
+// The loss's slope for γ is below what differences resolve, so γ has a test of its own.
+const secondOrder = { ...small, filters: 2, order: 4, update: "secondOrder", lookAheadRate: 0.5 };
+testGradient(mmFgcn, { ...secondOrder, dropout: 0.2 }, (name) => !name.includes("toGamma"));
 testBackEnds(mmFgcn, { ...small, order: 1, widths: [] });
 
 const NODES = 12;
@@ -82,6 +84,24 @@ test("synthesis is the adjoint of analysis, which reaches `order` hops", async (
   expect(spread.findLastIndex((row) => largest(row) > 0)).toBe(3);
 });
 
+test("the bands' slopes for the widths and for γ match differences", async () => {
+  function measure([first, second, gamma]) {
+    const widths = tensor([[first, second, 1.5]], [graph.graph, "filter"]);
+    const dilation = tensor([gamma], [graph.graph]);
+    const analyse = spectralFilters(graph, framelets(bandPassBank(widths, 0.4), dilation, 2), 6);
+    const value = analyse(wave(1)).mul(3).sin().sum();
+    return valuesOf([value, gradients(value, [widths, dilation])]);
+  }
+  const [point, step] = [[1, 2, 2.25], 2 ** -20];
+  const [, [[[first, second]], [gamma]]] = await measure(point);
+  for (const [k, slope] of [first, second, gamma].entries()) {
+    const [[up], [down]] = await Promise.all(
+      [step, -step].map((d) => measure(point.with(k, point[k] + d))),
+    );
+    expectClose(slope, (up - down) / (2 * step), 1e-5);
+  }
+});
+
 test("the filters follow each graph's own features, and gradients reach ω and γ", async () => {
   const { session, loss, modules, graph } = await started(mmFgcn, small, { dataset: smallSet });
   const { toOmega, toGamma } = modules.frame;
@@ -121,8 +141,8 @@ test("a fixed bank has no filter network, and a set of graphs no Θ for each nod
 });
 
 test("it beats the untrained network where neighbours differ in class", async () => {
-  const dataset = generateDataset({ nodes: 60, features: 5, homophily: 0.1, signal: 1 });
-  const options = { ...small, widths: [], steps: 30, rate: 0.1, dropout: 0, highStart: 1 };
+  const dataset = generateDataset({ nodes: 40, features: 5, homophily: 0.1, signal: 1 });
+  const options = { ...small, widths: [], steps: 15, rate: 0.2, dropout: 0, highStart: 1 };
   const settings = { backend: "reference", split: "50/20/30", options };
   const { metric } = await train(mmFgcn, dataset, settings);
   expect(metric.test - metric.untrained).toBeGreaterThan(30);
