@@ -16,6 +16,7 @@ const defaults = {
   temperature: positive(0.4),
   blocks: whole(8),
   maskTemperature: within(0.3, { above: 0, to: 1 }),
+  scaleFeatures: true,
   renormalize: false,
   learnRates: true,
   posteriorStart: [1.5, 1],
@@ -86,7 +87,7 @@ const average = (row: Iterable<number>) => [...row].reduce((a, b) => a + b) / [.
 function build(given: Graph, options: Options, context: Context): Model {
   const { widths, blocks, learnRates, temperature, maskTemperature, samples, groups } = options;
   const { keepFirst, keepSecond, rate, weightDecay } = options;
-  const graph = withSelfLoops(normalizeFeatures(given));
+  const graph = withSelfLoops(options.scaleFeatures ? normalizeFeatures(given) : given);
   const axes: Axis[] = [graph.feature, ...widths.map((width) => axis("hidden", width))];
   const layers = widths.map((_, l) => blockLayer(axes[l], axes[l + 1], blocks));
   const activate = options.activation === "prelu" ? prelu() : relu;

@@ -1,8 +1,8 @@
 /** Graffe. "Graph Representation Learning Enabled via Diffusion Probabilistic Models". */
 import { adam, adamW, adjacencyCrossEntropy, axis, choice, cosineRamp, degree } from "arcgrad";
-import { encoder, forms, fraction, graphMethod, inTraining, layer, layerNamed } from "arcgrad";
-import { layerNorm, lengthOf, linear, method, minimize, mlp, noiseSchedule, oneHot } from "arcgrad";
-import { pool, silu, sub, timeCode, where, whole } from "arcgrad";
+import { diffuse, encoder, forms, fraction, graphMethod, inTraining, layer } from "arcgrad";
+import { layerNamed, layerNorm, lengthOf, linear, method, minimize, mlp } from "arcgrad";
+import { noiseSchedule, oneHot, pool, silu, timeCode, where, whole } from "arcgrad";
 import type { Axis, Graph, Index, Key, Modules, OptionsOf, Tensor } from "arcgrad";
 
 const onNodes = {
@@ -96,8 +96,7 @@ function denoising(graph: Graph, options: Options, level: "node" | "graph") {
     const z = encode(inTraining(graph, encoding), masked);
     const ofGraph = times.choice([graph.graph], time).gather(graph.graphOfNode);
     const t = level === "node" ? times.choice([node], time) : ofGraph;
-    const alphaBar = noiseSchedule(time, options.schedule).gather(t);
-    const noisy = x.mul(alphaBar.sqrt()).add(noise.normal(x.axes).mul(sub(1, alphaBar).sqrt()));
+    const noisy = diffuse(x, noiseSchedule(time, options.schedule).gather(t), noise);
     const h = denoise({ ...graph, x: noisy }, t, z);
     const features = output(h).sub(x).square().sum(1).mean(); // Equation 6
     const edges = adjacencyCrossEntropy(graph, h);

@@ -137,7 +137,8 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
       current = edit(edits === "carry" ? current : original, await look.run(), tau);
       await session.set(links.rewire(current));
     }
-    return { beforeStep };
+    const restore = (saved: Set<number>[]) => void (current = saved);
+    return { beforeStep, save: () => current, restore };
   }
   return {
     modules: { selected, encode, project },

@@ -8,6 +8,7 @@ import { type Graph, propagate, symmetricWeights, withSelfLoops } from "../graph
 import { axis, range } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 import { relu } from "./activations.js";
+import { chebyshevTerms } from "./chebyshev.js";
 import { layer } from "./layer.js";
 
 export interface PolynomialFilter {
@@ -76,6 +77,13 @@ function requireKey(what: string, name: string, table: object): void {
   fail("polynomialFilter", `the ${what} "${name}" is none of: ${Object.keys(table).join(", ")}`);
 }
 
+/** Âᵏ h, for k from 0 to `order`. */
+function powerTerms<R extends Names>(graph: Graph, h: Tensor<["node", ...R]>, order: number) {
+  const [operator, terms] = [symmetricWeights(withSelfLoops(graph)), [h]];
+  for (let k = 0; k < order; k++) terms.push(propagate<R>(operator, terms[k]));
+  return terms;
+}
+
 /** Every basis takes `order` propagations: a Bernstein filter is evaluated in the Chebyshev one. */
 export function polynomialFilter(
   order: number,
@@ -96,14 +104,7 @@ export function polynomialFilter(
   const coefficient = (k: number) => where(arange(degree).equal(k), coefficients, 0).sum();
 
   return layer({ theta }, <R extends Names>(graph: Graph, h: Tensor<["node", ...R]>) => {
-    const operator = symmetricWeights(basis === "monomial" ? withSelfLoops(graph) : graph);
-    const terms = [h];
-    for (let k = 1; k <= order; k++) {
-      const spread = propagate<R>(operator, terms[k - 1]);
-      // Tₖ = 2 M Tₖ₋₁ - Tₖ₋₂, where M = L - I is minus the operator.
-      const chebyshev = k === 1 ? spread.neg() : spread.mul(-2).sub(terms[k - 2]);
-      terms.push(basis === "monomial" ? spread : chebyshev);
-    }
+    const terms = (basis === "monomial" ? powerTerms : chebyshevTerms)<R>(graph, h, order);
     return terms.map((term, k) => term.mul(coefficient(k))).reduce((sum, term) => sum.add(term));
   });
 }

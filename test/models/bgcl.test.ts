@@ -6,6 +6,7 @@ import { bgcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { blockLayer, softMask } from "../../src/models/bgcl.js";
 import { prepare } from "../../src/train/train.js";
+import { testGradient } from "../support/method-checks.js";
 
 const backend = "reference";
 const near = (values, digits = 5) => [...values].map((value) => expect.closeTo(value, digits));
@@ -123,6 +124,8 @@ describe("the two optimisers", () => {
   });
 });
 
+testGradient(bgcl, small, (path) => path.startsWith("posteriors"));
+
 describe("sampling", () => {
   const figuresOf = async (options, seed = 0, dataset = data) => {
     const all = { ...small, steps: 0, perNode: true, ...options };
@@ -141,6 +144,33 @@ describe("sampling", () => {
     expect(first.extra.astd).toBeGreaterThan(1e-3);
     const unmasked = await figuresOf({ learnRates: false, keepFirst: 1 });
     expect(unmasked.extra.astd).toBeLessThan(1e-9);
+  });
+
+  test("noise for features raises a node's ASTD most, and less with each hop (appendix A)", async () => {
+    const [nodes, columns, period, random] = [32, 4, 8, new HostRandom(0)];
+    const ring = Int32Array.from({ length: nodes }, (_, v) => v);
+    const next = ring.map((v) => (v + 1) % nodes);
+    const ends = {
+      source: Int32Array.of(...ring, ...next),
+      target: Int32Array.of(...next, ...ring),
+    };
+    const hopsOf = (v) => Math.min(v % period, period - (v % period));
+    const clean = Float32Array.from({ length: nodes * columns }, () => random.uniform() / 2);
+    const noisy = clean.map((x, at) =>
+      hopsOf(Math.floor(at / columns)) ? x : 3 * random.normal(),
+    );
+    async function astdOf(values) {
+      const graph = { features: { rows: nodes, columns, values }, ...ends };
+      const set = { ...data, graph, labels: ring.map((v) => v % 2), splits: [] };
+      const options = { steps: 5, widths: [8, 8], scaleFeatures: false, samples: 10, groups: 3 };
+      return (await figuresOf(options, 0, set)).extra.nodeAstd;
+    }
+    const [before, after] = [await astdOf(clean), await astdOf(noisy)];
+    const rise = (hops) =>
+      mean(after.map((a, v) => a - before[v]).filter((_, v) => hopsOf(v) === hops));
+    const rises = [0, 1, 2, 3].map(rise);
+    expect(rises).toEqual(rises.toSorted((a, b) => b - a));
+    expect(Math.abs(rises[3])).toBeLessThan(rises[0] / 10);
   });
 
   test("moments are those of the stacked draws", async () => {

@@ -1,5 +1,5 @@
 import { adam, axis, gradients, index, minimize, noiseSchedule, parametersOf } from "arcgrad";
-import { randomKey, sub, tensor, timeCode, train } from "arcgrad";
+import { diffuse, full, randomKey, sub, tensor, timeCode, train } from "arcgrad";
 import { graffe } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { linesOfCode, started, tinyDataset } from "../support/method-checks.js";
@@ -22,6 +22,40 @@ test("the schedules leave the known share of the data after 500 steps", async ()
   expect(() => noiseSchedule(time, "inverted")).toThrow(/"inverted" is none of/);
   const code = await valuesOf(timeCode(time, axis("code", 4)));
   expectClose(code[7], [Math.sin(7), Math.cos(7), Math.sin(0.07), Math.cos(0.07)], 1e-7);
+});
+
+test("noised data has the mean √ᾱ x and the variance 1 - ᾱ", async () => {
+  const [row, column] = [axis("row", 200), axis("column", 100)];
+  const noisy = diffuse(full([row, column], 3), full([row], 0.36), randomKey(0));
+  const [mean, variance] = await valuesOf([noisy.mean(), noisy.sub(1.8).square().mean()]);
+  // Four standard errors of 20,000 draws.
+  expect(Math.abs(mean - 1.8)).toBeLessThan(0.023);
+  expect(Math.abs(variance - 0.64)).toBeLessThan(0.026);
+});
+
+test("after training the decoder needs each node's own z, which no noise reaches", async () => {
+  const options = { ...tiny, widths: [8], maskRate: 0.2, rate: 0.02, steps: 60 };
+  const { session, graph, modules, compileStep } = await started(graffe, options);
+  const step = await compileStep();
+  for (let k = 0; k < options.steps; k++) await step.run();
+  const [z, t] = [modules.encode(graph), index(Array(20).fill(900), [graph.node], time)];
+  const x = diffuse(graph.x, noiseSchedule(time, "sigmoid").gather(t), randomKey(1));
+  const error = (given) =>
+    modules
+      .output(modules.denoise({ ...graph, x }, t, given))
+      .sub(graph.x)
+      .square()
+      .mean();
+  const shuffled = z.gather(randomKey(2).permutation(graph.node));
+  const [own, other] = await session.evaluate([error(z), error(shuffled)]);
+  expect(other.item()).toBeGreaterThan(1.1 * own.item());
+
+  const reseeded = await started(graffe, options, { seed: 1 });
+  const weights = await session.evaluate(parametersOf(modules.encode));
+  const copies = Object.entries(parametersOf(reseeded.modules.encode));
+  await reseeded.session.set(copies.map(([path, copy]) => copy.assign(weights[path])));
+  const again = await reseeded.session.evaluate(reseeded.modules.encode(reseeded.graph));
+  expectClose(flat(again), flat(await session.evaluate(z)), 1e-6);
 });
 
 test("the mask hides features from the encoder, but not from the decoder or the loss", async () => {
@@ -153,5 +187,5 @@ test("degree features replace those of a set of graphs", async () => {
   expect(await embed(blank)).toEqual(await embed(twoPaths.graph));
 });
 
-test("it takes at most 150 lines with its 24 of tables", () =>
-  expect(linesOfCode("graffe")).toBeLessThanOrEqual(126));
+test("it takes at most 150 lines with its 30 of tables and noise", () =>
+  expect(linesOfCode("graffe")).toBeLessThanOrEqual(120));
