@@ -1,7 +1,9 @@
 import type { Kernel } from "../../compiler/loop-ir.js";
 import { BackendError } from "../../ir/errors.js";
 import type { Device, Download, Launch, Recording } from "../device.js";
+import type { Features } from "./assembler/instructions.js";
 import { encodeKernels, printKernel } from "./module.js";
+import { canFuse } from "./runtime/fused.js";
 import { MachineError } from "./runtime/heap.js";
 import { type Machine, openMachine } from "./runtime/machine.js";
 import { wasmTarget } from "./target.js";
@@ -27,18 +29,21 @@ export class WasmDevice implements Device<number, number> {
   /** By their bytes. A program that is compiled again keeps what the engine has optimised. */
   private readonly modules = new Map<string, Promise<number[]>>();
 
-  constructor(private readonly machine: Machine) {
+  constructor(
+    private readonly machine: Machine,
+    private readonly features: Features,
+  ) {
     const { threads, memoryBytes } = machine;
-    this.description = `WebAssembly SIMD, ${threads} thread${threads > 1 ? "s" : ""}`;
+    this.description = `WebAssembly ${features.fused ? "relaxed SIMD" : "SIMD"}, ${threads} thread${threads > 1 ? "s" : ""}`;
     this.memoryBytes = memoryBytes;
   }
 
   print(kernel: Kernel): string {
-    return printKernel(kernel);
+    return printKernel(kernel, "kernel", this.features);
   }
 
   async build(kernels: readonly Kernel[]): Promise<number[]> {
-    const bytes = encodeKernels(kernels);
+    const bytes = encodeKernels(kernels, this.features);
     const key = new TextDecoder("latin1").decode(bytes);
     if (!this.modules.has(key)) this.modules.set(key, this.machine.load(bytes).catch(rethrow));
     return this.modules.get(key)!;
@@ -72,8 +77,10 @@ export class WasmDevice implements Device<number, number> {
 }
 
 /** A device with memory and threads of its own. */
-export const createWasmDevice = async (threads?: number): Promise<WasmDevice> =>
-  new WasmDevice(await openMachine({ threads }).catch(rethrow));
+export async function createWasmDevice({ fused }: Features = {}): Promise<WasmDevice> {
+  const machine = await openMachine().catch(rethrow);
+  return new WasmDevice(machine, { fused: fused ?? canFuse() });
+}
 
 let opened: Promise<WasmDevice> | undefined;
 

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { createNativeDevice } from "../../../src/backends/native/device.js";
 import { findToolchain } from "../../../src/backends/native/toolchain.js";
-import { openWasmDevice } from "../../../src/backends/wasm/device.js";
+import { createWasmDevice, openWasmDevice } from "../../../src/backends/wasm/device.js";
 
 const { instructionSet, name } = await findToolchain();
 const hasClang = spawnSync("clang", ["--version"]).status === 0;
@@ -27,7 +27,8 @@ export const variants = [
     title,
     open: () => createNativeDevice({ ...process.env, ...environment }),
   })),
-  { title: "WebAssembly", open: openWasmDevice },
+  { title: "WebAssembly SIMD", open: () => createWasmDevice({ fused: false }) },
+  { title: "WebAssembly relaxed SIMD", open: openWasmDevice },
 ];
 
 export const cpuBackends = ["native", "wasm"];

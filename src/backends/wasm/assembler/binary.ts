@@ -1,13 +1,15 @@
 /** The binary format: chapter 5 of the WebAssembly specification. */
+import { type Features, within } from "./instructions.js";
 import { plainCodes, typeCodes, VECTOR_PREFIX, vectorCodes } from "./opcodes.js";
 import type { Func, Instruction, Local } from "./value.js";
 
 type Bytes = number[];
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const sections = { type: 1, import: 2, function: 3, export: 7, code: 10 };
+const sections = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 };
 const kinds = { function: 0, memory: 2 };
 const [FUNCTION_TYPE, NO_RESULT, SHARED_WITH_MAXIMUM, WORD_ALIGNED] = [0x60, 0x40, 0x03, 2];
+const FUNCTION_NAMES = 1;
 const MOST_PAGES = 65536;
 
 /** LEB128: seven bits to a byte, the lowest first. */
@@ -37,10 +39,11 @@ function numbersOf(op: string, numbers: readonly number[]): readonly number[] {
   return op === "v128.const" ? numbers.flatMap(word) : numbers;
 }
 
-function codeOf(func: Func, functions: ReadonlyMap<Func, number>): Bytes {
+function codeOf(func: Func, functions: ReadonlyMap<Func, number>, features: Features): Bytes {
   const locals = new Map([...func.parameters, ...func.locals].map((local, k) => [local, k]));
   const bytes = list(func.locals.map(({ type }) => [1, typeCodes[type]]));
-  const encode = ({ op, args, immediates = {}, body, otherwise }: Instruction): void => {
+  const encode = (instruction: Instruction): void => {
+    const { op, args, immediates = {}, body, otherwise } = within(features, instruction);
     args.forEach(encode);
     if (op === "as") return;
     const { local, callee, offset, numbers } = immediates;
@@ -64,6 +67,12 @@ function signatureOf({ parameters, result }: Func): Bytes {
   return [FUNCTION_TYPE, ...types(parameters), ...types(result ? [{ type: result }] : [])];
 }
 
+/** Profilers and stack traces show these. */
+function namesOf(numbers: ReadonlyMap<Func, number>): Bytes {
+  const names = [...numbers].map(([{ name }, k]) => unsigned(k).concat(text(name)));
+  return [sections.custom].concat(sized(text("name").concat(section(FUNCTION_NAMES, names))));
+}
+
 /** The functions, and all that they call. */
 export function reachableFrom(roots: Iterable<Func>): Func[] {
   const found = new Set(roots);
@@ -76,7 +85,10 @@ export function reachableFrom(roots: Iterable<Func>): Func[] {
 }
 
 /** A module that imports its shared memory, and its functions without a body, from "host". */
-export function encodeModule(exported: ReadonlyMap<string, Func>): Uint8Array<ArrayBuffer> {
+export function encodeModule(
+  exported: ReadonlyMap<string, Func>,
+  features: Features,
+): Uint8Array<ArrayBuffer> {
   const all = reachableFrom(exported.values());
   const [imported, defined] = [all.filter(({ body }) => !body), all.filter(({ body }) => body)];
   const numbers = new Map([...imported, ...defined].map((func, k) => [func, k]));
@@ -90,7 +102,7 @@ export function encodeModule(exported: ReadonlyMap<string, Func>): Uint8Array<Ar
   const exports = [...exported].map(([name, func]) =>
     text(name).concat(kinds.function, unsigned(numbers.get(func)!)),
   );
-  const codes = defined.map((func) => codeOf(func, numbers));
+  const codes = defined.map((func) => codeOf(func, numbers, features));
   return new Uint8Array(
     HEADER.concat(
       section(sections.type, [...signatures.values()]),
@@ -98,6 +110,7 @@ export function encodeModule(exported: ReadonlyMap<string, Func>): Uint8Array<Ar
       section(sections.function, defined.map(typeOf)),
       section(sections.export, exports),
       section(sections.code, codes),
+      namesOf(numbers),
     ),
   );
 }

@@ -26,6 +26,24 @@ export function smaller(a: Value, b: Operand): Value {
   return select(a.gt(b), a.like(b), a);
 }
 
+/** a · b + c, rounded once or twice as the module's `Features` say. */
+export function multiplyAdd(a: Value, b: Operand, c: Operand): Value {
+  if (a.isVector) return a.apply("relaxed_madd", b, c);
+  return multiplyAdd(a.splat(), a.like(b).splat(), a.like(c).splat()).lane(0);
+}
+
+export interface Features {
+  /** Uses the multiply-add of relaxed SIMD, which is faster, but which not every engine has. */
+  readonly fused?: boolean;
+}
+
+/** The instruction, or what stands for it without an optional feature. */
+export function within({ fused }: Features, instruction: Instruction): Instruction {
+  if (fused || instruction.op !== "f32x4.relaxed_madd") return instruction;
+  const [a, b, c] = instruction.args;
+  return a.mul(b).add(c);
+}
+
 export const ceilDiv = (a: Value, b: Operand): Value => a.add(b).sub(1).div(b);
 
 /** The address of a 4-byte element. */

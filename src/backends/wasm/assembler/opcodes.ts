@@ -1,4 +1,4 @@
-/** The instructions that kernels use, with their codes from the WebAssembly 2.0 specification. */
+/** The instructions that kernels use, with their codes from the WebAssembly specification. */
 
 /** Names with consecutive codes. */
 const from = (first: number, prefix: string, names: string): [string, number][] =>
@@ -41,6 +41,7 @@ export const vectorCodes = new Map([
   ...from(0xe0, "f32x4.", "abs neg"),
   ...from(0xe3, "f32x4.", "sqrt add sub mul div min max pmin pmax"),
   ...from(0xf8, "", "i32x4.trunc_sat_f32x4_s i32x4.trunc_sat_f32x4_u f32x4.convert_i32x4_s"),
+  ...from(0x105, "f32x4.", "relaxed_madd"),
 ]);
 
 export const typeCodes = { i32: 0x7f, f32: 0x7d, i32x4: 0x7b, f32x4: 0x7b };

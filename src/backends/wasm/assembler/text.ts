@@ -1,4 +1,5 @@
 /** The text format, with folded instructions and named locals. */
+import { type Features, within } from "./instructions.js";
 import type { Func, Instruction, Local } from "./value.js";
 
 const WIDTH = 100;
@@ -32,11 +33,12 @@ function headOf({ op, immediates = {} }: Instruction): string {
   ].join(" ");
 }
 
-function linesOf(instruction: Instruction, width: number): string[] {
+function linesOf(written: Instruction, width: number, features: Features): string[] {
+  const instruction = within(features, written);
   const { op, args, body, otherwise } = instruction;
-  if (op === "as") return linesOf(args[0], width);
+  if (op === "as") return linesOf(args[0], width, features);
   const inner = (parts: readonly Instruction[], levels = 1): string[] =>
-    parts.flatMap((part) => linesOf(part, width - 2 * levels));
+    parts.flatMap((part) => linesOf(part, width - 2 * levels, features));
   if (!body) return form(headOf(instruction), inner(args), width);
   if (op === "loop") return form(op, inner(body));
   const branches = [form("then", inner(body, 2)), otherwise && form("else", inner(otherwise, 2))];
@@ -53,11 +55,12 @@ function declarations(keyword: string, locals: readonly Local[]): string[] {
   return lines;
 }
 
-export function printFunction({ name, parameters, result, locals, body = [] }: Func): string {
+export function printFunction(func: Func, features: Features): string {
+  const { name, parameters, result, locals, body = [] } = func;
   return form(`func $${name}`, [
     ...declarations("param", parameters),
     ...(result ? [`(result ${result})`] : []),
     ...declarations("local", locals),
-    ...body.flatMap((statement) => linesOf(statement, WIDTH - 2)),
+    ...body.flatMap((statement) => linesOf(statement, WIDTH - 2, features)),
   ]).join("\n");
 }

@@ -3,13 +3,22 @@ import { subexpressions } from "../../../compiler/access.js";
 import type { Fold, Loop, Store } from "../../../compiler/loop-ir.js";
 import { range as upTo } from "../../../ir/axis.js";
 import { combinerOf, identityOf, isMultipleOf, type Reduction } from "../../vector-schedule.js";
-import { select, shuffle } from "../assembler/instructions.js";
+import { multiplyAdd, select, shuffle } from "../assembler/instructions.js";
 import { constant, LANES, type Value } from "../assembler/value.js";
 import { formulas } from "./functions.js";
 import { type KernelWriter, scalarType, vectorType } from "./kernel-writer.js";
 
 const combine = (fold: Fold, a: Value, b: Value): Value =>
   formulas[combinerOf(fold)]([a, b], fold.value.dtype);
+
+/** A sum after it has taken in one vector of the fold's values. */
+function accumulated(out: KernelWriter, fold: Fold, sum: Value, copy = 0): Value {
+  const { reducer, value } = fold;
+  const isProduct = value.kind === "call" && value.fn === "mul" && value.dtype === "f32";
+  if (reducer !== "sum" || !isProduct) return combine(fold, sum, out.vector(value, copy));
+  const [a, b] = value.args.map((arg) => out.vector(arg, copy));
+  return multiplyAdd(a, b, sum);
+}
 
 const startSum = (out: KernelWriter, fold: Fold, typeOf = vectorType): Value =>
   out.let(fold.reducer, constant(typeOf(fold.value.dtype), identityOf(fold)));
@@ -62,8 +71,8 @@ export function foldVectors(out: KernelWriter, reduction: Reduction): Value[] {
   const sums = folds.map((fold) => startSum(out, fold));
   const spans = spansOf(out, reduction);
   const accumulate = (fold: Fold, k: number): void => {
-    const [value, mask] = [out.vector(fold.value), out.activeLanes()];
-    out.set(sums[k], combine(fold, sums[k], mask ? select(mask, value, identityOf(fold)) : value));
+    const [next, mask] = [accumulated(out, fold, sums[k]), out.activeLanes()];
+    out.set(sums[k], mask ? select(mask, next, sums[k]) : next);
   };
   stepThrough(out, spans.slice(0, -1), () =>
     stepByVectors(out, spans.at(-1)!, () => folds.forEach(accumulate)),
@@ -81,7 +90,7 @@ export function foldRun(out: KernelWriter, reduction: Reduction, copies: number)
   stepThrough(out, spansOf(out, reduction), () => {
     for (const copy of upTo(copies)) {
       for (const [k, fold] of folds.entries()) {
-        out.set(sums[k][copy], combine(fold, sums[k][copy], out.vector(fold.value, copy)));
+        out.set(sums[k][copy], accumulated(out, fold, sums[k][copy], copy));
       }
     }
   });

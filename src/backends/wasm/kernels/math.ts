@@ -1,6 +1,6 @@
 /** The transcendental functions, each within a few units in the last place. */
 import { routine } from "../assembler/function-writer.js";
-import { byLane, call, larger, select, smaller } from "../assembler/instructions.js";
+import { byLane, call, larger, multiplyAdd, select, smaller } from "../assembler/instructions.js";
 import { type Func, Value } from "../assembler/value.js";
 
 const SIGN_BIT = -(2 ** 31);
@@ -14,14 +14,14 @@ const withSignOf = (magnitude: Value, x: Value): Value =>
 
 /** The coefficients start with the constant term. */
 const polynomial = (x: Value, [first, ...higher]: readonly number[]): Value =>
-  higher.length === 0 ? x.like(first) : polynomial(x, higher).mul(x).add(first);
+  higher.length === 0 ? x.like(first) : multiplyAdd(polynomial(x, higher), x, first);
 
 /** e^r - 1 for |r| ≤ ln(2) / 2, by its Taylor series. Pairs of terms shorten the chain of steps. */
 function smallExpm1(r: Value): Value {
   const square = r.mul(r);
   const pair = (low: number, high: number): Value => polynomial(r, [1 / low, 1 / high]);
-  const tail = pair(720, 5040).mul(square).add(pair(24, 120)).mul(square).add(pair(2, 6));
-  return tail.mul(square).add(r);
+  const tail = multiplyAdd(pair(720, 5040), square, pair(24, 120));
+  return multiplyAdd(multiplyAdd(tail, square, pair(2, 6)), square, r);
 }
 
 /**
@@ -30,11 +30,10 @@ function smallExpm1(r: Value): Value {
  */
 export function exp(x: Value): Value {
   const bounded = smaller(larger(x, -87.5), 89);
-  const rounded = bounded.mul(Math.LOG2E).add(ROUNDER);
+  const rounded = multiplyAdd(bounded, Math.LOG2E, ROUNDER);
   const n = rounded.sub(ROUNDER);
-  const r = bounded.sub(n.mul(0.693359375)).add(n.mul(0.693359375 - Math.LN2));
-  const mantissa = smallExpm1(r).add(1);
-  return mantissa.add(mantissa).mul(rounded.as("i").add(126).shift("shl", 23).as("f"));
+  const r = multiplyAdd(n, 0.693359375 - Math.LN2, multiplyAdd(n, -0.693359375, bounded));
+  return multiplyAdd(smallExpm1(r), 2, 2).mul(rounded.as("i").add(126).shift("shl", 23).as("f"));
 }
 
 export const expm1 = (x: Value): Value => select(abs(x).lt(0.34), smallExpm1(x), exp(x).sub(1));

@@ -5,7 +5,14 @@
  */
 import { range } from "../../../ir/axis.js";
 import { type FunctionWriter, routine } from "../assembler/function-writer.js";
-import { element, load, loadSplat, shuffle, store } from "../assembler/instructions.js";
+import {
+  element,
+  load,
+  loadSplat,
+  multiplyAdd,
+  shuffle,
+  store,
+} from "../assembler/instructions.js";
 import { type Func, LANES, type Value, VECTOR_BYTES } from "../assembler/value.js";
 
 /** The most rows, columns and depth of a block. */
@@ -72,7 +79,7 @@ function multiplyTile(out: FunctionWriter, sums: Value[][], panels: Value[], dep
     const factors = sums[0].map((_, j) => out.let("b", load("f32x4", right, j * VECTOR_BYTES)));
     for (const [i, row] of sums.entries()) {
       const a = out.let("a", loadSplat("f32x4", left, 4 * i));
-      row.forEach((sum, j) => out.set(sum, sum.add(a.mul(factors[j]))));
+      row.forEach((sum, j) => out.set(sum, multiplyAdd(a, factors[j], sum)));
     }
     out.set(left, left.add(4 * panelWidths.left));
     out.set(right, right.add(4 * panelWidths.right));
