@@ -9,7 +9,7 @@ import { median, race } from "./race.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const command = new Command("npm run bench --")
-  .argument("[tables...]", "native, webgpu, startup, pubmed or scale (default: all)")
+  .argument("[tables...]", "native, webgpu, wasm, startup, pubmed or scale (default: all)")
   .option("--data <folder>", "holds cora, NCI1 and pubmed", here("../../shared/data"))
   .option("--python <path>", "a Python with bench/peers/python/requirements.txt", "python3")
   .option("--only <workloads>", "a list such as grace,dgi", (text) => text.split(","))
@@ -90,6 +90,7 @@ function native() {
     );
   }
   const pyg = ["pyg", "pyg-tuned"];
+  const torch = ["torch", "torch-tuned", "torch-compiled"];
   const workloads = {
     grace: ["cora", ...pyg, "jax"],
     bgrl: ["cora", ...pyg],
@@ -97,6 +98,8 @@ function native() {
     gat: ["cora", ...pyg],
     gin: ["NCI1", ...pyg],
     matmul: [undefined, "jax"],
+    "activation-prompt": [undefined, ...torch],
+    "input-prompt": [undefined, ...torch],
   };
   const worker = here("peers/python/worker.py");
   return compare("native", workloads, (workload, peer, data) => [
@@ -108,18 +111,26 @@ function native() {
   ]);
 }
 
+const jaxJs = (device) => (workload, _, data) => [
+  process.execPath,
+  here("peers/jax-js.js"),
+  workload,
+  ...["--device", device],
+  ...data.flatMap((path) => ["--data", path]),
+];
+
 function webgpu() {
   const workloads = {
     matmul: [undefined, "jax-js"],
     dgi: ["cora", "jax-js"],
     gcn: ["cora", "jax-js"],
   };
-  const worker = [process.execPath, here("peers/jax-js.js")];
-  return compare("webgpu", workloads, (workload, _, data) => [
-    ...worker,
-    workload,
-    ...data.flatMap((path) => ["--data", path]),
-  ]);
+  return compare("webgpu", workloads, jaxJs("webgpu"));
+}
+
+function wasm() {
+  const onCora = ["cora", "jax-js"];
+  return compare("wasm", { grace: onCora, bgrl: onCora, dgi: onCora }, jaxJs("wasm"));
 }
 
 function startup() {
@@ -176,7 +187,7 @@ async function scale() {
   }
 }
 
-const tables = { native, webgpu, startup, pubmed, scale };
+const tables = { native, webgpu, wasm, startup, pubmed, scale };
 const unknown = command.args.find((name) => !Object.hasOwn(tables, name));
 if (unknown)
   command.error(`There is no table "${unknown}". Choose from: ${Object.keys(tables).join(", ")}.`);

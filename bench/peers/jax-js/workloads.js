@@ -2,65 +2,9 @@
  * Each workload gives a function that starts one step and returns its loss. A step is one jit. The
  * sparse products are differentiated by hand, since jax-js would scatter with atomics.
  */
-import { jit, nn, numpy as np, random, tree, valueAndGrad, vjp } from "@jax-js/jax";
+import { jit, nn, numpy as np, random, valueAndGrad, vjp } from "@jax-js/jax";
+import { adamSteps, glorot, normalisedAdjacency, normalisedFeatures, prelu } from "./parts.js";
 import { transposed } from "./sparse.js";
-
-function sumsBy(index, length, valueOf) {
-  const sums = new Float64Array(length);
-  index.forEach((at, entry) => (sums[at] += valueOf(entry)));
-  return sums;
-}
-
-function normalisedFeatures({ features }) {
-  if (!features.row) throw new Error("This peer needs a data set with sparse features.");
-  const { rows, row, values } = features;
-  const sums = sumsBy(row, rows, (entry) => Math.abs(values[entry]));
-  return { ...features, values: values.map((value, entry) => value / sums[row[entry]]) };
-}
-
-/** D^-1/2 (A + I) D^-1/2, which is its own transpose for an undirected graph. */
-function normalisedAdjacency({ features: { rows }, source, target }) {
-  const loops = Array(rows).keys();
-  const column = [...source, ...loops];
-  const row = [...target, ...column.slice(source.length)];
-  const degrees = sumsBy(row, rows, () => 1);
-  const values = row.map((at, entry) => (degrees[at] * degrees[column[entry]]) ** -0.5);
-  return { rows, columns: rows, row, column, values };
-}
-
-function glorot(seed, shape) {
-  const bound = Math.sqrt(6 / (shape[0] + shape[1]));
-  return random.uniform(random.key(seed), shape, { minval: -bound, maxval: bound });
-}
-
-/** `differentiate(parameters, key)` gives the loss and the gradients. */
-function adamSteps(parameters, rate, differentiate) {
-  const update = jit(({ weights, first, second, count, key }) => {
-    const keys = random.split(key);
-    const [loss, gradients] = differentiate(tree.ref(weights), keys.ref.slice(0));
-    const average = (decay, old, next) => old.mul(decay).add(next.mul(1 - decay));
-    first = tree.map((m, g) => average(0.9, m, g.ref), first, gradients);
-    second = tree.map((v, g) => average(0.999, v, np.square(g)), second, gradients);
-    const unbiased = (x, decay) =>
-      x.ref.div(np.subtract(1, np.exp(count.ref.mul(Math.log(decay)))));
-    const move = (w, m, v) =>
-      w.sub(
-        unbiased(m, 0.9)
-          .mul(rate)
-          .div(np.sqrt(unbiased(v, 0.999)).add(1e-8)),
-      );
-    weights = tree.map(move, weights, first, second);
-    return [loss, { weights, first, second, count: count.add(1), key: keys.slice(1) }];
-  });
-  const zeros = () => tree.map((w) => np.zeros(w.shape), parameters);
-  const count = np.array(1, { dtype: np.float32 });
-  let state = { weights: parameters, first: zeros(), second: zeros(), count, key: random.key(0) };
-  return () => {
-    const [loss, next] = update(state);
-    state = next;
-    return loss;
-  };
-}
 
 /** 1024 × 512 times 512 × 1024. The whole result is stored, and one element is read. */
 export function matmul() {
@@ -76,10 +20,7 @@ export function dgi({ graph }, layout) {
   const [project, projectBack, propagate] = matrices.map(layout);
 
   const head = valueAndGrad(({ real, fake, bias, slope, critic }) => {
-    const activate = (sums) => {
-      const x = sums.add(bias.ref);
-      return np.where(x.ref.greater(0), x.ref, x.mul(slope.ref));
-    };
+    const activate = (sums) => prelu(sums.add(bias.ref), slope.ref);
     const [positive, negative] = [activate(real), activate(fake)];
     const summary = np.matmul(critic, nn.sigmoid(positive.ref.mean(0)));
     const realLoss = nn.softplus(np.matmul(positive, summary.ref).neg()).mean();
