@@ -13,8 +13,14 @@ export function randomNonEdges(graph: Graph, key: Key): Graph {
   const { node, source, target, graphOfNode } = graph;
   const [nodes, order] = [arange(node), graphOfNode.argsort()];
   const first = nodes.minBy(graphOfNode.gather(order)).gather(graphOfNode);
-  const size = pool(graph, ones([node])).toI32().gather(graphOfNode);
-  const offset = key.uniform([node]).mul(2 ** 23).toI32().remainder(size);
+  const size = pool(graph, ones([node]))
+    .toI32()
+    .gather(graphOfNode);
+  const offset = key
+    .uniform([node])
+    .mul(2 ** 23)
+    .toI32()
+    .remainder(size);
   const partner = order.gather(first.add(offset).clampToIndex(node));
 
   const hits = where(partner.gather(source).equal(target), graph.weight, 0).sumBy(source);

@@ -1,14 +1,14 @@
 /** CI-GCL. Tan et al., "Community-Invariant Graph Contrastive Learning", 2024. */
-import { adam, arange, axis, choice, concat, crossEntropy, fraction, graphMethod } from "arcgrad";
-import { graphSvd, inTraining, joinAxes, joinEdges, laplacianEigen, layer, lengthOf } from "arcgrad";
-import { minimize, mlp, normalize, pool, pooledGin, positive, randomNonEdges, sub } from "arcgrad";
-import { ones, scalar, where, whole } from "arcgrad";
-import type { Axis, Graph, Index, Key, Modules, Names, OptionsOf, Scalar, Tensor } from "arcgrad";
+import { adam, axis, choice, concat, contrastLoss, dot, fraction, graphMethod } from "arcgrad";
+import { graphSvd, inTraining, joinAxes, joinEdges, laplacianEigen, layer } from "arcgrad";
+import { lengthOf, minimize, mlp, normalize, ones, pool, pooledGin, positive } from "arcgrad";
+import { randomNonEdges, scalar, sub, where, whole } from "arcgrad";
+import type { Axis, Context, Graph, Index, Key, Model, Names, OptionsOf, Tensor } from "arcgrad";
 
 const defaults = {
   epochs: 100,
   batchSize: 256,
-  rate: 0.01,
+  rate: positive(1e-3),
   widths: [256, 256],
   maskWidth: whole(128),
   modes: whole(4),
@@ -50,7 +50,7 @@ function maskLayer(input: Axis<"input">, options: Options) {
   });
 }
 
-/** Section 4.1: a view with other edges, and by how much they spare the communities. */
+/** Section 4.1: a view with other edges, and a reward for sparing the communities. */
 export function topologyAugmenter(graph: Graph, options: Options) {
   const { node, graphOfNode, x, weight } = graph;
   const [mode, input] = [axis("mode", options.modes + 1), axis("input", options.modes)];
@@ -76,8 +76,8 @@ export function topologyAugmenter(graph: Graph, options: Options) {
     const added = { ...candidates, weight: edgeMask(add, candidates, edgeAdd, adding) };
     const soft = dropNode(u.square(), leaving.uniform([node])); // Equation 8
     const gone = soft.mul(limit(soft, graphOfNode, pool(graph, ones([node])).mul(nodeDrop)));
-    const kept = sub(1, gone.gather(graph.source).add(gone.gather(graph.target)).div(2)); // Equation 6
-    const withoutNodes = (g: Graph): Graph => ({ ...g, weight: g.weight.mul(kept) });
+    const lost = gone.gather(graph.source).add(gone.gather(graph.target)).div(2); // Equation 6
+    const withoutNodes = (g: Graph): Graph => ({ ...g, weight: g.weight.mul(sub(1, lost)) });
     const moved = (share: number, g: Graph) =>
       share > 0 ? change(laplacianEigen(g, mode).values, clean.values) : scalar(0);
     const removal = moved(edgeDrop, dropped).add(moved(nodeDrop, withoutNodes(graph)));
@@ -90,8 +90,8 @@ export function topologyAugmenter(graph: Graph, options: Options) {
 export function featureAugmenter(graph: Graph, nodesInSet: number, options: Options) {
   const { graphOfNode, x } = graph;
   function scaled(h: Features): Features {
-    if (options.featureScaling === "columns")
-      return h.mul(inverseRoot(x.square().mean(0).mul(nodesInSet)));
+    const squaredNorms = x.square().mean(0).mul(nodesInSet); // The batch stands for the set.
+    if (options.featureScaling === "columns") return h.mul(inverseRoot(squaredNorms));
     const ofColumns = pool(graph, h.abs()).gather(graphOfNode); // Equation 12
     return h.mul(inverseRoot(ofColumns)).mul(inverseRoot(h.abs().sum(1)));
   }
@@ -106,40 +106,34 @@ export function featureAugmenter(graph: Graph, nodesInSet: number, options: Opti
   return layer({ mask }, (key: Key) => {
     const soft = mask(gaps.transpose([...x.axes, input]), key.uniform(x.axes)).mul(present);
     const masked = x.mul(sub(1, soft.mul(limit(soft.sum(1), graphOfNode, budget)))); // Equation 11
-    const reward = change(spectrum(masked).values, values);
-    return { view: { ...graph, x: masked }, reward }; // Equation 13
+    const reward = change(spectrum(masked).values, values); // Equation 13
+    return { view: { ...graph, x: masked }, reward };
   });
 }
 
-export const ciGcl = graphMethod(
-  defaults,
-  (graph, options, { data }) => {
-    const { rate, alpha, beta, temperature } = options;
-    const encode = pooledGin(graph.feature, options.widths);
-    const project = mlp([encode.out, lengthOf(encode.out), encode.out], { activation: "elu" });
-    const topology = topologyAugmenter(graph, options);
-    const features = featureAugmenter(graph, data.features.rows, options);
-    const modules = { encode, project, topology, features };
+function build(graph: Graph, options: Options, { data }: Context<"graph">): Model<"graph"> {
+  const { rate, alpha, beta, temperature } = options;
+  const encode = pooledGin(graph.feature, options.widths);
+  const project = mlp([encode.out, lengthOf(encode.out), encode.out], { activation: "elu" });
+  const topology = topologyAugmenter(graph, options);
+  const features = featureAugmenter(graph, data.features.rows, options);
+  const [modules, optimizer] = [{ encode, project, topology, features }, adam(rate)];
+  const embed = (view: Graph, key: Key) => normalize(project(encode(inTraining(view, key))));
 
-    function step(key: Key) {
-      const [edges, entries, layers] = key.split(3);
-      const [first, second] = [topology(edges), features(entries)];
-      const [z1, z2] = [first, second].map(({ view }) =>
-        normalize(project(encode(inTraining(view, layers)))),
-      );
-      const logits = z2.matmul(z1.T).div(temperature);
-      const contrast = crossEntropy(logits, arange(graph.graph)).mean(); // Equation 15
-      const reward = first.reward.mul(alpha).add(second.reward.mul(beta)); // Appendix C
-      const lowering = (loss: Scalar, parameters: Modules) => ({
-        loss,
-        parameters,
-        optimizer: adam(rate),
-      });
-      if (!options.adversarial) return minimize(modules, lowering(contrast.sub(reward), modules));
-      const against = lowering(contrast.add(reward).neg(), { topology, features });
-      return minimize(modules, lowering(contrast, { encode, project }), against);
-    }
-    return { modules, step, embedding: encode(graph) };
-  },
-  { small: { widths: [4], maskWidth: 4, modes: 2 } },
-);
+  function step(key: Key) {
+    const [edges, entries, layers] = key.split(3);
+    const [first, second] = [topology(edges), features(entries)];
+    const [u, v] = [embed(second.view, layers).div(temperature), embed(first.view, layers)];
+    const contrast = contrastLoss("nce", dot(u, v), u.matmul(v.T)); // Equation 15
+    const reward = first.reward.mul(alpha).add(second.reward.mul(beta)); // Appendix C
+    if (!options.adversarial) return minimize(modules, { loss: contrast.sub(reward), optimizer });
+    return minimize(
+      modules,
+      { loss: contrast, optimizer, parameters: { encode, project } },
+      { loss: contrast.add(reward).neg(), optimizer, parameters: { topology, features } },
+    );
+  }
+  return { modules, step, embedding: encode(graph) };
+}
+
+export const ciGcl = graphMethod(defaults, build, { small: { widths: [4], modes: 2 } });

@@ -1,23 +1,23 @@
 /** GraphCL. You et al., "Graph Contrastive Learning with Augmentations", 2020. */
-import { adam, axis, count, dot, dropUndirectedEdges, eye, firstView, graphMethod } from "arcgrad";
-import { growSubgraph, inTraining, lengthOf, mlp, normalize, ones, pooledGin } from "arcgrad";
-import { requireWithin, where } from "arcgrad";
-import type { Graph, Key, OptionsOf, Tensor } from "arcgrad";
+import { adam, axis, contrastLoss, dot, dropUndirectedEdges, firstView, fraction } from "arcgrad";
+import { graphMethod, growSubgraph, inTraining, lengthOf, mlp, normalize, ones } from "arcgrad";
+import { pooledGin, positive, where } from "arcgrad";
+import type { Graph, Key, OptionsOf } from "arcgrad";
 
 const defaults = {
-  rate: 0.01,
+  rate: positive(0.01),
   widths: [32, 32, 32],
-  temperature: 0.2,
-  nodeDrop: 0.1,
-  subgraph: 0.2,
-  edgeDrop: 0,
-  featureMask: 0,
+  temperature: positive(0.2),
+  nodeDrop: fraction(0.1),
+  subgraph: fraction(0.2),
+  edgeDrop: fraction(0),
+  featureMask: fraction(0),
 };
 
 const augmentations = ["nodeDrop", "subgraph", "edgeDrop", "featureMask"] as const;
 
-/** Table 1. Each graph gets one of the augmentations whose option is above 0. */
-function augment(graph: Graph, options: OptionsOf<typeof defaults>, key: Key) {
+/** Each graph gets one of the augmentations whose option is above 0. */
+export function augment(graph: Graph, options: OptionsOf<typeof defaults>, key: Key) {
   const [pick, nodes, growth, edges, rows, noise] = key.split(6);
   const used = augmentations.filter((name) => options[name] > 0);
   const picked = pick.choice([graph.graph], axis("augmentation", Math.max(1, used.length)));
@@ -39,17 +39,7 @@ function augment(graph: Graph, options: OptionsOf<typeof defaults>, key: Key) {
   return { view: { ...graph, x, weight }, kept: removed.not() };
 }
 
-/** Equation 3, whose denominator leaves out the positive pair. */
-function ntXent<F extends string>(a: Tensor<["graph", F]>, b: Tensor<["graph", F]>, tau: number) {
-  const [u, v, graphs] = [normalize(a).div(tau), normalize(b), a.axes[0]];
-  const negatives = where(eye(graphs), -1e30, u.matmul(v.T)).logSumExp(1);
-  return where(count(graphs).greater(1), negatives, 0).sub(dot(u, v)).mean();
-}
-
 export const graphcl = graphMethod(defaults, (graph, options) => {
-  const { temperature, nodeDrop, subgraph, edgeDrop, featureMask } = options;
-  requireWithin("graphcl", { temperature }, { above: 0 });
-  requireWithin("graphcl", { nodeDrop, subgraph, edgeDrop, featureMask }, { from: 0, to: 1 });
   const encode = pooledGin(graph.feature, options.widths);
   const project = mlp([encode.out, lengthOf(encode.out), encode.out]);
   return {
@@ -59,7 +49,9 @@ export const graphcl = graphMethod(defaults, (graph, options) => {
       const { view, kept } = augment(graph, options, augmenting);
       const plain = encode(inTraining(firstView(graph, noise), layers));
       const augmented = encode(inTraining(view, layers), kept);
-      return ntXent(project(plain), project(augmented), temperature);
+      const u = normalize(project(plain)).div(options.temperature);
+      const v = normalize(project(augmented));
+      return contrastLoss("ntXent", dot(u, v), u.matmul(v.T));
     },
     optimizer: adam(options.rate),
     embedding: encode(graph),

@@ -37,7 +37,9 @@ function vectorsOf<K extends string>(graph: Graph, mode: Axis<K>, solve: Solver)
       const [row, column] = [from, to].map((ends) => edges.map((edge) => rank[ends[edge]]));
       const value = new Float64Array(edges).map((edge) => weights[edge]);
       const rows = solve({ size, row, column, value });
-      rows.forEach((entry, at) => (found[nodes[at % size] * modes + Math.floor(at / size)] = entry));
+      rows.forEach(
+        (entry, at) => (found[nodes[at % size] * modes + Math.floor(at / size)] = entry),
+      );
     }
     return [found];
   });
@@ -94,7 +96,9 @@ export function laplacianEigen<K extends string>(
 ): GraphSpectrum<K> {
   const solve: Solver = (matrix) => leadingVectors(normalized(matrix), lengthOf(mode));
   const vectors = vectorsOf(graph, mode, remember ? remembering(solve) : solve);
-  const values = pool(graph, vectors.square()).sub(quadraticForms(symmetricWeights(graph), vectors));
+  const values = pool(graph, vectors.square()).sub(
+    quadraticForms(symmetricWeights(graph), vectors),
+  );
   return { values, vectors };
 }
 

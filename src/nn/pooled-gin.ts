@@ -33,7 +33,7 @@ export function pooledGin(feature: Axis<"feature">, widths: readonly number[]): 
       kept ? where(kept, h, 0) : h;
     const states: Tensor<["node", string]>[] = [onlyKept(graph.x)];
     for (const [k, { gin, norm }] of layers.entries()) {
-      states.push(onlyKept(norm(relu(gin(graph, states[k])), graph.mode)));
+      states.push(onlyKept(norm(relu(gin(graph, states[k])), graph.mode, kept)));
     }
     const sums = states.slice(1).map((h) => pool(graph, h));
     return concat(sums, -1, out);

@@ -1,0 +1,87 @@
+/** A batch of graphs laid out for work on all pairs of nodes, such as matching two graphs. */
+import { groupBy } from "../data/grouping.js";
+import type { SubgraphSampler } from "../data/subgraph-sampler.js";
+import { arange, full, ones } from "../dsl/functions.js";
+import type { Tensor } from "../dsl/tensor.js";
+import type { Index } from "../dsl/types.js";
+import { type Assignment, indexInput, input } from "../dsl/variable.js";
+import { axis, elementCount, lengthOf, sizedAxis } from "../ir/axis.js";
+import { HostTensor } from "../ir/host-tensor.js";
+import type { BatchData } from "./graph-data.js";
+import type { Graph } from "./graph.js";
+
+export interface PaddedBatch {
+  readonly graph: Graph;
+  /** The same nodes, with an edge of weight 1 for each ordered pair within a graph, loops too. */
+  readonly complete: Graph;
+  /** The nodes of each graph, padded to the largest. */
+  readonly members: Index<["graph", "slot"], "node">;
+  /** 1 / n for each of a graph's n nodes, and 0 for padding. */
+  readonly mass: Tensor<["graph", "slot"]>;
+}
+
+function layOut({ graphOfNode, graphs }: BatchData) {
+  const { start, members } = groupBy(graphOfNode, graphs);
+  const lists = Array.from({ length: graphs }, (_, k) => members.subarray(start[k], start[k + 1]));
+  const slots = lists.reduce((most, own) => Math.max(most, own.length), 0);
+  const [padded, mass] = [new Int32Array(graphs * slots), new Float32Array(graphs * slots)];
+  const [source, target]: number[][] = [[], []];
+  lists.forEach((own, k) => {
+    padded.set(own, k * slots);
+    mass.fill(1 / own.length, k * slots, k * slots + own.length);
+    for (const to of own) {
+      source.push(...own);
+      target.push(...own.map(() => to));
+    }
+  });
+  const shape = [graphs, slots];
+  return {
+    source,
+    target,
+    padded: new HostTensor(padded, shape),
+    mass: new HostTensor(mass, shape),
+  };
+}
+
+/** For the mini-batches of a `graphMethod`. Return `feed` as a member of the model. */
+export function paddedBatch(
+  graph: Graph,
+): PaddedBatch & { feed(batch: { readonly data: BatchData }): Assignment[] } {
+  // Layers know the axis as "edge", but its length is bound apart from that of the graph's edges.
+  const [edge, slot] = [sizedAxis("edge", axis("pairInGraph").size), axis("slot")];
+  const [source, target] = ["from", "to"].map((end) => indexInput(end, [edge], graph.node));
+  const members = indexInput("members", [graph.graph, slot], graph.node);
+  const mass = input("mass", [graph.graph, slot]);
+  function feed({ data }: { readonly data: BatchData }): Assignment[] {
+    const [next, lengths] = [layOut(data), { node: data.features.rows }];
+    return [
+      source.assign(new Int32Array(next.source), lengths),
+      target.assign(new Int32Array(next.target), lengths),
+      members.assign(next.padded, lengths),
+      mass.assign(next.mass),
+    ];
+  }
+  const complete = { ...graph, edge, source, target, weight: ones([edge]) };
+  return { graph, complete, members, mass, feed };
+}
+
+/** A sampler's subgraphs of one graph as a batch, in which each has its own copy of a node. */
+export function sampledBatch(whole: Graph, sampler: SubgraphSampler): PaddedBatch {
+  const [subgraph, member] = sampler.members.axes;
+  const [graph, slot] = [sizedAxis("graph", subgraph.size), sizedAxis("slot", member.size)];
+  const node = sizedAxis("node", elementCount([graph, slot]));
+  const edge = sizedAxis("edge", elementCount([graph, slot, slot]));
+  const members: PaddedBatch["members"] = arange(node).reshape([graph, slot]);
+  const [target, source] = [1, 2].map((at) =>
+    members.broadcast([graph, slot, slot], [0, at]).reshape([edge]),
+  );
+  const graphOfNode = arange(graph).broadcast([graph, slot]).reshape([node]);
+  const x = whole.x.gather(sampler.members.reshape([node]));
+  const shared = { ...whole, node, edge, graph, x, source, target, graphOfNode };
+  return {
+    graph: { ...shared, weight: sampler.adjacency.reshape([edge]) },
+    complete: { ...shared, weight: ones([edge]) },
+    members,
+    mass: full([graph, slot], 1 / lengthOf(slot)),
+  };
+}
