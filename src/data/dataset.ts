@@ -1,6 +1,6 @@
 import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { FeatureSchema } from "./attributes/feature-schema.js";
-import { undirectedEdges } from "./edges.js";
+import { countPairs } from "./edges.js";
 
 /** Indices of nodes, or of graphs when the labels belong to graphs. The parts do not overlap. */
 export interface Split {
@@ -87,12 +87,11 @@ export const UNLABELLED = -1;
 
 export function describeDataset({ format, graph, classes }: Dataset): DatasetDescription {
   const nodes = graph.features.rows;
-  const { source, target } = graph;
   return {
     format,
     graphs: "graphs" in graph ? graph.graphs : 1,
     nodes,
-    edges: undirectedEdges(nodes, { source, target }).source.length / 2,
+    edges: countPairs(nodes, graph),
     features: graph.features.columns,
     classes,
   };

@@ -1,5 +1,3 @@
-import { groupBy } from "./grouping.js";
-
 export interface EdgeList {
   readonly source: Int32Array;
   readonly target: Int32Array;
@@ -12,14 +10,17 @@ export interface CleanEdges extends EdgeList {
   readonly selfLoops: number;
 }
 
-interface NeighbourLists {
+/** Edges in buckets of neighbouring targets. A weight is negated where the edge was mirrored. */
+interface Buckets extends EdgeList {
   readonly start: Int32Array;
-  readonly neighbours: Int32Array;
-  /** Negated where the edge was listed from the neighbour to the node. */
-  readonly weights?: Float32Array;
 }
 
 const LARGEST_FLOAT32 = 3.4028234663852886e38;
+/** Sorting by this many bits at a time writes to few enough places to stay in the cache. */
+const DIGIT_BITS = 10;
+const DIGITS = 1 << DIGIT_BITS;
+
+const undirectedLists = new WeakMap<Int32Array, Int32Array>();
 
 /**
  * Lists every pair once in each direction, without self-loops, sorted by (target, source).
@@ -27,103 +28,100 @@ const LARGEST_FLOAT32 = 3.4028234663852886e38;
  * file may list each edge one way or both. Every index must be below `nodes`.
  */
 export function undirectedEdges(nodes: number, edges: EdgeList): CleanEdges {
-  const lists = neighbourLists(nodes, edges);
-  const { start, neighbours, weights } = lists;
-  const selfLoops = edges.source.length - neighbours.length / 2;
-  const count = mergeRepeats(lists);
-
-  // The lists are symmetric, so transposing them changes nothing but their order, which it sorts.
-  const source = new Int32Array(count);
-  const weight = weights && new Float32Array(count);
-  const next = start.slice();
-  for (let node = 0; node < nodes; node++) {
-    for (let entry = start[node]; entry < start[node + 1]; entry++) {
-      const place = next[neighbours[entry]]++;
-      source[place] = node;
-      if (weight) weight[place] = weights[entry];
-    }
-  }
-  const target = new Int32Array(count);
-  for (let node = 0; node < nodes; node++) target.fill(node, start[node], start[node + 1]);
-  return { source, target, selfLoops, ...(weight && { weight }) };
+  const cleaned = cleanEdges(nodes, edges, true);
+  undirectedLists.set(cleaned.source, cleaned.target);
+  return cleaned;
 }
 
-/** Lists every edge once, without self-loops, sorted by (target, source). Repeats add their weights. */
-export function directedEdges(nodes: number, { source, target, weight }: EdgeList): CleanEdges {
-  const bySource = groupBy(source, nodes).members;
-  const byTarget = groupBy(
-    bySource.map((edge) => target[edge]),
-    nodes,
-  ).members;
-  const [from, to] = [new Int32Array(source.length), new Int32Array(source.length)];
-  const sums = weight && new Float32Array(source.length);
-  let [count, selfLoops] = [0, 0];
-  for (const position of byTarget) {
-    const edge = bySource[position];
-    if (source[edge] === target[edge]) {
-      selfLoops++;
-      continue;
-    }
-    if (count === 0 || from[count - 1] !== source[edge] || to[count - 1] !== target[edge]) count++;
-    from[count - 1] = source[edge];
-    to[count - 1] = target[edge];
-    if (sums) sums[count - 1] = Math.min(sums[count - 1] + weight[edge], LARGEST_FLOAT32);
-  }
-  const ends = { source: from.slice(0, count), target: to.slice(0, count) };
-  return { ...ends, selfLoops, ...(sums && { weight: sums.slice(0, count) }) };
+/** As `undirectedEdges`, but each edge keeps its direction. */
+export const directedEdges = (nodes: number, edges: EdgeList): CleanEdges =>
+  cleanEdges(nodes, edges, false);
+
+/** The number of distinct undirected pairs, without self-loops. */
+export function countPairs(nodes: number, { source, target }: EdgeList): number {
+  const isClean = undirectedLists.get(source) === target;
+  return (isClean ? source : undirectedEdges(nodes, { source, target }).source).length / 2;
 }
 
-function neighbourLists(nodes: number, { source, target, weight }: EdgeList): NeighbourLists {
-  const start = new Int32Array(nodes + 1);
-  for (let edge = 0; edge < source.length; edge++) {
-    if (source[edge] === target[edge]) continue;
-    start[source[edge] + 1]++;
-    start[target[edge] + 1]++;
+function cleanEdges(nodes: number, edges: EdgeList, isMirrored: boolean): CleanEdges {
+  const buckets = intoBuckets(nodes, edges, isMirrored);
+  const { start, source, target, weight } = buckets;
+  let count = 0;
+  for (let bucket = 0; bucket + 1 < start.length; bucket++) {
+    count = mergeInto(buckets, count, sortedBucket(buckets, bucket, nodes));
   }
-  for (let node = 0; node < nodes; node++) start[node + 1] += start[node];
-
-  const neighbours = new Int32Array(start[nodes]);
-  const weights = weight && new Float32Array(start[nodes]);
-  const next = start.slice();
-  for (let edge = 0; edge < source.length; edge++) {
-    if (source[edge] === target[edge]) continue;
-    const forward = next[source[edge]]++;
-    const backward = next[target[edge]]++;
-    neighbours[forward] = target[edge];
-    neighbours[backward] = source[edge];
-    if (!weights) continue;
-    weights[forward] = weight[edge];
-    weights[backward] = -weight[edge];
-  }
-  return { start, neighbours, weights };
+  // Copying a few repeats away would double the memory of a large graph for a moment.
+  const cut = count > 0.9 * source.length ? "subarray" : "slice";
+  return {
+    source: source[cut](0, count),
+    target: target[cut](0, count),
+    ...(weight && { weight: weight[cut](0, count) }),
+    selfLoops: edges.source.length - source.length / (isMirrored ? 2 : 1),
+  };
 }
 
-/** Compacts the lists in place, and returns the number of entries that remain. */
-function mergeRepeats({ start, neighbours, weights }: NeighbourLists): number {
-  const nodes = start.length - 1;
-  const latestEntry = new Int32Array(nodes).fill(-1);
-  const longest = start.reduce((most, end, at) => Math.max(most, end - (start[at - 1] ?? 0)), 0);
-  const [outgoing, incoming] = [0, 1].map(() => new Float64Array(weights ? longest : 0));
-  let kept = 0;
-  for (let node = 0; node < nodes; node++) {
-    const first = start[node];
-    start[node] = kept;
-    for (let entry = first; entry < start[node + 1]; entry++) {
-      const neighbour = neighbours[entry];
-      if (latestEntry[neighbour] < start[node]) {
-        latestEntry[neighbour] = kept;
-        neighbours[kept++] = neighbour;
-      }
-      if (!weights) continue;
-      const sums = weights[entry] > 0 ? outgoing : incoming;
-      sums[latestEntry[neighbour] - start[node]] += Math.abs(weights[entry]);
-    }
-    for (let slot = 0; weights && slot < kept - start[node]; slot++) {
-      const heavier = Math.max(outgoing[slot], incoming[slot]);
-      weights[start[node] + slot] = Math.min(heavier, LARGEST_FLOAT32);
-      outgoing[slot] = incoming[slot] = 0;
-    }
+function intoBuckets(nodes: number, edges: EdgeList, isMirrored: boolean): Buckets {
+  const { source: from, target: to, weight: given } = edges;
+  const start = new Int32Array((nodes >> DIGIT_BITS) + 2);
+  for (let edge = 0; edge < from.length; edge++) {
+    if (from[edge] === to[edge]) continue;
+    start[(to[edge] >> DIGIT_BITS) + 1]++;
+    if (isMirrored) start[(from[edge] >> DIGIT_BITS) + 1]++;
   }
-  start[nodes] = kept;
-  return kept;
+  for (let bucket = 1; bucket < start.length; bucket++) start[bucket] += start[bucket - 1];
+
+  const [next, count] = [start.slice(), start[start.length - 1]];
+  const [source, target] = [new Int32Array(count), new Int32Array(count)];
+  const weight = given && new Float32Array(count);
+  const put = (a: number, b: number, value: number): void => {
+    const place = next[b >> DIGIT_BITS]++;
+    source[place] = a;
+    target[place] = b;
+    if (weight) weight[place] = value;
+  };
+  for (let edge = 0; edge < from.length; edge++) {
+    if (from[edge] === to[edge]) continue;
+    put(from[edge], to[edge], given ? given[edge] : 0);
+    if (isMirrored) put(to[edge], from[edge], given ? -given[edge] : 0);
+  }
+  return { start, source, target, weight };
+}
+
+/** A copy of a bucket, and its order by (target, source), from a stable radix sort. */
+function sortedBucket({ start, source, target, weight }: Buckets, bucket: number, nodes: number) {
+  const range = [start[bucket], start[bucket + 1]];
+  const own = { source: source.slice(...range), target: target.slice(...range) };
+  let order: Int32Array = new Int32Array(own.source.length);
+  for (let k = 0; k < order.length; k++) order[k] = k;
+  for (let shift = 0; 2 ** shift < nodes; shift += DIGIT_BITS)
+    order = byDigit(order, own.source, shift);
+  return { ...own, weight: weight?.slice(...range), order: byDigit(order, own.target, 0) };
+}
+
+function byDigit(order: Int32Array, keys: Int32Array, shift: number): Int32Array {
+  const next = new Int32Array(DIGITS + 1);
+  for (let k = 0; k < keys.length; k++) next[((keys[k] >> shift) & (DIGITS - 1)) + 1]++;
+  for (let digit = 0; digit < DIGITS; digit++) next[digit + 1] += next[digit];
+  const sorted = new Int32Array(order.length);
+  for (let k = 0; k < order.length; k++)
+    sorted[next[(keys[order[k]] >> shift) & (DIGITS - 1)]++] = order[k];
+  return sorted;
+}
+
+/** Writes each edge of a bucket once, after the `count` that are done, and gives the new count. */
+function mergeInto(all: EdgeList, count: number, bucket: EdgeList & { order: Int32Array }): number {
+  const { source, target, weight, order } = bucket;
+  for (let k = 0; k < order.length; count++) {
+    const from = (all.source[count] = source[order[k]]);
+    const to = (all.target[count] = target[order[k]]);
+    let listed = 0;
+    let mirrored = 0;
+    for (; k < order.length && source[order[k]] === from && target[order[k]] === to; k++) {
+      const value = weight ? weight[order[k]] : 0;
+      if (value > 0) listed += value;
+      else mirrored -= value;
+    }
+    if (all.weight) all.weight[count] = Math.min(Math.max(listed, mirrored), LARGEST_FLOAT32);
+  }
+  return count;
 }

@@ -35,14 +35,14 @@ export class GraphParts {
     for (const seed of seeds) this.reach(seed, reached);
     let expanded = 0;
     for (const count of fanout) {
-      for (const node of reached.toArray().subarray(expanded)) {
+      for (const node of reached.view().subarray(expanded)) {
         const edges = membersOf(this.incoming, node);
         for (const k of draw(edges.length, count, random))
           this.reach(this.graph.source[edges[k]], reached);
         expanded++;
       }
     }
-    const nodes = reached.toArray().sort();
+    const nodes = reached.view().sort();
     nodes.forEach((node, at) => (this.position[node] = at));
     const { positions } = select(this.incoming, nodes);
     return this.finish(
@@ -73,10 +73,10 @@ export class GraphParts {
         }
       }
       const isOwn = (node: number) => node >= first && node < end;
-      const nodes = touched.toArray().sort((a, b) => +isOwn(b) - +isOwn(a) || a - b);
+      const nodes = touched.view().sort((a, b) => +isOwn(b) - +isOwn(a) || a - b);
       nodes.forEach((node, at) => (this.position[node] = at));
-      for (const edge of leaving.toArray()) if (!isOwn(target[edge])) entering.push(edge);
-      yield { ...this.finish(nodes, entering.toArray()), owned: end - first };
+      for (const edge of leaving.view()) if (!isOwn(target[edge])) entering.push(edge);
+      yield { ...this.finish(nodes, entering.view()), owned: end - first };
     }
   }
 

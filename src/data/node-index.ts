@@ -1,6 +1,6 @@
 import { fileError } from "./files/file-error.js";
 import { MOST_NODES } from "./limits.js";
-import { TextNumbers } from "./text-numbers.js";
+import { hashOf, TextNumbers } from "./text-numbers.js";
 
 /** Ids of up to this many digits are looked up in an array, with no hashing. */
 const SMALL_NUMBER_DIGITS = 7;
@@ -46,6 +46,21 @@ export class NodeIndex {
     if (number < 0) this.byText.set(copy, node);
     else this.setByNumber(number, node);
     return node;
+  }
+
+  /** As `add` for each in turn, but faster among millions. */
+  addAll(ids: readonly string[]): Int32Array {
+    const nodes = new Int32Array(ids.length);
+    const isText = smallNumber(ids[0] ?? "") < 0;
+    if (isText) {
+      for (let k = 0; k < ids.length; k++) nodes[k] = hashOf(ids[k]);
+      this.byText.fetch(nodes);
+    }
+    for (let k = 0; k < ids.length; k++) {
+      const known = isText ? this.byText.get(ids[k], nodes[k]) : -1;
+      nodes[k] = known >= 0 ? known : this.add(ids[k]);
+    }
+    return nodes;
   }
 
   private setByNumber(number: number, node: number): void {

@@ -16,6 +16,11 @@ export class NumberList<Values extends Uint8Array | Int32Array | Float32Array | 
     this.values[this.length++] = value;
   }
 
+  /** The values so far, without a copy. */
+  view(): Values {
+    return this.values.subarray(0, this.length) as Values;
+  }
+
   toArray(): Values {
     return this.values.slice(0, this.length) as Values;
   }

@@ -3,6 +3,8 @@ import { hashText, scramble } from "./hashing.js";
 /** A record is the number, the length of the text, and then two of its code units to a word. */
 const RECORD_HEAD = 2;
 
+export const hashOf = (text: string): number => scramble(hashText(text));
+
 const wordsFor = (text: string) => (text.length + 1) >> 1;
 
 function wordOf(text: string, word: number): number {
@@ -20,11 +22,31 @@ export class TextNumbers {
   private records = new Int32Array(256);
   private recordsEnd = 1;
   private size = 0;
+  /** Keeps the compiler from dropping the reads of `fetch`. */
+  lastRead = 0;
+
+  /**
+   * Brings the slots and the records of some hashes into the cache. In loops this short the
+   * processor waits for many of them at once, where look-ups would wait for each in turn.
+   */
+  fetch(hashes: Int32Array): void {
+    const { slots, records } = this;
+    const mask = slots.length - 2;
+    const starts = new Int32Array(hashes.length);
+    let read = 0;
+    for (let k = 0; k < hashes.length; k++) read ^= slots[hashes[k] & mask];
+    for (let k = 0; k < hashes.length; k++) {
+      let slot = hashes[k] & mask;
+      while (slots[slot] !== hashes[k] && slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      starts[k] = slots[slot + 1];
+    }
+    for (let k = 0; k < hashes.length; k++) read ^= records[starts[k]];
+    this.lastRead = read;
+  }
 
   /** -1 if the text is absent. */
-  get(text: string): number {
+  get(text: string, hash = hashOf(text)): number {
     const { slots } = this;
-    const hash = scramble(hashText(text));
     const mask = slots.length - 2;
     for (let slot = hash & mask; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
       const start = slots[slot + 1];
@@ -36,7 +58,7 @@ export class TextNumbers {
   /** The text must be new. */
   set(text: string, number: number): void {
     if (4 * ++this.size > this.slots.length) this.doubleSlots();
-    this.occupy(scramble(hashText(text)), this.appendRecord(text, number));
+    this.occupy(hashOf(text), this.appendRecord(text, number));
   }
 
   private holds(start: number, text: string): boolean {

@@ -1,6 +1,8 @@
 /** Edges held out for link prediction, and pairs that are not edges. */
-import type { EdgeList } from "../data/edges.js";
+import { pickValues } from "../data/batching.js";
+import { countPairs, type EdgeList, undirectedEdges } from "../data/edges.js";
 import { HostRandom } from "../data/host-random.js";
+import { NumberList } from "../data/number-list.js";
 import type { GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { parsePercentages } from "./splits.js";
@@ -29,29 +31,50 @@ const pairsOf = (keys: readonly number[], nodes: number): EdgeList => ({
 });
 
 /** One number for each undirected pair. Sorted, so that the order of the edges does not matter. */
-function pairKeys({ features: { rows }, source, target }: GraphData): Set<number> {
-  const keys = Float64Array.from(source, (from, edge) => keyOf(from, target[edge], rows));
-  return new Set(keys.filter((_, edge) => source[edge] !== target[edge]).sort());
+function pairKeys({ features: { rows }, source, target }: GraphData): Float64Array {
+  const both = undirectedEdges(rows, { source, target });
+  const keys = new Float64Array(both.source.length / 2);
+  for (let edge = 0, k = 0; edge < both.source.length; edge++) {
+    if (both.target[edge] < both.source[edge])
+      keys[k++] = keyOf(both.source[edge], both.target[edge], rows);
+  }
+  return keys;
+}
+
+function holds(sorted: Float64Array, key: number): boolean {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < key) low = middle + 1;
+    else high = middle;
+  }
+  return sorted[low] === key;
 }
 
 const freePairs = (nodes: number, edges: number): number => (nodes * (nodes - 1)) / 2 - edges;
 
 /** Distinct pairs of different nodes that no edge joins in either direction. */
 export function sampleNonEdges(graph: GraphData, count: number, random: HostRandom): EdgeList {
-  const [nodes, taken] = [graph.features.rows, pairKeys(graph)];
-  const free = freePairs(nodes, taken.size);
+  return drawNonEdges(pairKeys(graph), graph.features.rows, count, random);
+}
+
+function drawNonEdges(
+  taken: Float64Array,
+  nodes: number,
+  count: number,
+  random: HostRandom,
+): EdgeList {
+  const free = freePairs(nodes, taken.length);
   if (count > free) {
     throw new ArcgradError(`The graph has ${free} unjoined pairs, so ${count} cannot be drawn.`);
   }
-  const drawn: number[] = [];
-  while (drawn.length < count) {
+  const drawn = new Set<number>();
+  while (drawn.size < count) {
     const [a, b] = [random.below(nodes), random.below(nodes)];
     const key = keyOf(a, b, nodes);
-    if (a === b || taken.has(key)) continue;
-    taken.add(key);
-    drawn.push(key);
+    if (a !== b && !holds(taken, key)) drawn.add(key);
   }
-  return pairsOf(drawn, nodes);
+  return pairsOf([...drawn], nodes);
 }
 
 function heldOutCounts(edges: number, nodes: number, protocol: string) {
@@ -64,12 +87,12 @@ function heldOutCounts(edges: number, nodes: number, protocol: string) {
 
 /** Whether the graph has enough edges, and enough pairs without one, for this split. */
 export const canSplitEdges = (graph: GraphData, protocol = EDGE_PROTOCOL): boolean =>
-  heldOutCounts(pairKeys(graph).size, graph.features.rows, protocol).fits;
+  heldOutCounts(countPairs(graph.features.rows, graph), graph.features.rows, protocol).fits;
 
 /** Splits the undirected pairs at random by percentages, such as "85/5/10". Self-loops stay. */
 export function splitEdges(graph: GraphData, protocol: string, seed: number): EdgeSplit {
   const { features, source, target, weight } = graph;
-  const [nodes, keys] = [features.rows, [...pairKeys(graph)]];
+  const [nodes, keys] = [features.rows, pairKeys(graph)];
   const { validation, test, fits } = heldOutCounts(keys.length, nodes, protocol);
   if (!fits) {
     throw new ArcgradError(
@@ -82,16 +105,23 @@ export function splitEdges(graph: GraphData, protocol: string, seed: number): Ed
     random.permutation(keys.length).slice(0, test + validation),
     (k) => keys[k],
   );
-  const unjoined = sampleNonEdges(graph, held.length, random);
+  const unjoined = drawNonEdges(keys, nodes, held.length, random);
   const part = (from: number, to: number): HeldOutPairs => ({
     positive: pairsOf(held.slice(from, to), nodes),
     negative: { source: unjoined.source.slice(from, to), target: unjoined.target.slice(from, to) },
   });
   const hidden = new Set(held);
-  const stays = (_: number, edge: number) => !hidden.has(keyOf(source[edge], target[edge], nodes));
-  const kept = { source: source.filter(stays), target: target.filter(stays) };
+  const staying = new NumberList(Int32Array);
+  source.forEach(
+    (from, edge) => hidden.has(keyOf(from, target[edge], nodes)) || staying.push(edge),
+  );
+  const edges = staying.view();
+  const kept = {
+    source: edges.map((edge) => source[edge]),
+    target: edges.map((edge) => target[edge]),
+  };
   return {
-    train: { features, ...kept, ...(weight && { weight: weight.filter(stays) }) },
+    train: { features, ...kept, ...(weight && { weight: pickValues(weight, edges) }) },
     test: part(0, test),
     validation: part(test, held.length),
   };

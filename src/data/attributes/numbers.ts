@@ -15,7 +15,25 @@ const GROUPED = {
 };
 const GROUP_MARKS = { point: /[,\s'’]/g, comma: /[.\s'’]/g };
 
-export const isMissing = (cell: string): boolean => cell.length < 5 && MISSING.test(cell);
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39;
+
+/** Digits with at most one point, or else NaN. Up to 15 of them, one division rounds as Number does. */
+function parseShort(cell: string): number {
+  if (cell.length === 0 || cell.length > 15) return NaN;
+  let [digits, divisor] = [0, 0];
+  for (let at = 0; at < cell.length; at++) {
+    const code = cell.charCodeAt(at);
+    if (isDigit(code)) {
+      digits = 10 * digits + (code - 0x30);
+      divisor *= 10;
+    } else if (code === 0x2e && divisor === 0 && at > 0) divisor = 1;
+    else return NaN;
+  }
+  return digits / (divisor || 1);
+}
+
+export const isMissing = (cell: string): boolean =>
+  cell === "" || (cell.length < 5 && !isDigit(cell.charCodeAt(0)) && MISSING.test(cell));
 
 export const isSpreadsheetError = (cell: string): boolean => SPREADSHEET_ERROR.test(cell);
 
@@ -50,22 +68,31 @@ export class NumberReader {
 
   /** NaN if the cell is no number. `place` is called only for a message. */
   parse(cell: string, place: () => string): number {
-    const couldBeGrouped = cell[cell.length - 4] === ".";
-    if (this.asked !== "comma" && !couldBeGrouped && PLAIN.test(cell)) return Number(cell);
+    const couldBeGrouped = cell.length > 3 && cell[cell.length - 4] === ".";
+    const mark = this.asked ?? (couldBeGrouped ? this.markOfGroups() : "point");
+    const plain = mark === "point" ? parseShort(cell) || parsePlain(cell) : NaN;
+    if (!Number.isNaN(plain)) return plain;
     if (this.asked) return parseWith(this.asked, cell);
 
     const [point, comma] = [parseWith("point", cell), parseWith("comma", cell)];
     if (Number.isNaN(point)) return comma;
     if (Number.isNaN(comma) || point === comma) return point;
-    this.evident ??= this.markInSample();
-    if (this.evident !== "unknown") return this.evident === "point" ? point : comma;
-    // Semicolons separate cells in just those countries that write a decimal comma.
-    if (this.delimiter !== ";" && cell.includes(".")) return point;
+    const settled = cell.includes(".")
+      ? this.markOfGroups()
+      : (this.evident ??= this.markInSample());
+    if (settled !== "unknown") return settled === "point" ? point : comma;
     throw fileError(
       place(),
       `${quote(cell)} could mean ${point} or ${comma}`,
       "Name the decimal mark with --decimal point or --decimal comma",
     );
+  }
+
+  /** The mark by which 1.234 is read, if anything settles it. */
+  private markOfGroups(): Mark | "unknown" {
+    this.evident ??= this.markInSample();
+    // Semicolons separate cells in just those countries that write a decimal comma.
+    return this.evident === "unknown" && this.delimiter !== ";" ? "point" : this.evident;
   }
 
   private markInSample(): Mark | "unknown" {

@@ -16,6 +16,7 @@ import { joinNodeFile } from "./node-files.js";
 const EDGE_FILE = /edge|links/i;
 const NODE_FILE = /node|vertices|vertex/i;
 const ATTRIBUTE_FILE = /feat|label|attr/i;
+const IDS_AT_ONCE = 512;
 const WEIGHT_IN_DICT = /['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]+)/;
 
 /** A table whose header or file name says that it lists edges. */
@@ -83,20 +84,27 @@ export function readEdgeList(path: string, name: string, options: LoadOptions): 
   const index = new NodeIndex(path);
   let currentLine = 0;
   const place = () => atLine(path, currentLine);
-  const nodeOf = (id: string) => {
+  const checked = (id: string) => {
     if (id === "") throw invalid(place(), "one end of the edge is missing");
     if (id[0] === "#" && isSpreadsheetError(id)) {
       throw invalid(place(), `${quote(id)} is a spreadsheet's error, not a node id`);
     }
-    return index.add(id);
+    return id;
   };
 
   const collector = new EdgeCollector(table.numbers, place);
+  let waiting: string[] = [];
+  const numberEnds = () => {
+    const ends = index.addAll(waiting);
+    for (let k = 0; k < ends.length; k += 2) collector.addEnds(ends[k], ends[k + 1]);
+    waiting = [];
+  };
   table.forEachRow((cells, line) => {
     currentLine = line;
-    const weightText = weight < 0 ? "" : weightIn(cells[weight]);
-    collector.add(nodeOf(cells[source]), nodeOf(cells[target]), weightText);
+    if (waiting.push(checked(cells[source]), checked(cells[target])) === IDS_AT_ONCE) numberEnds();
+    collector.addWeight(weight < 0 ? "" : weightIn(cells[weight]));
   });
+  numberEnds();
   const edges = collector.build(notes);
   if (!table.hasHeader && options.header === undefined) checkFirstRow(table, edges);
   const nodeIds = sortIfNumbered(index.ids, [edges.source, edges.target]);

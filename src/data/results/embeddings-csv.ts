@@ -4,6 +4,7 @@ import { joinBytes } from "./stored-tensor.js";
 
 /** Nine significant digits tell any two float32 values apart. */
 const FLOAT32_DIGITS = 9;
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 const PIECE_CHARACTERS = 1 << 16;
 const STARTS_A_FORMULA = /^(?:\s*[=+\-@]|[\t\r])/;
 const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
@@ -44,4 +45,9 @@ export function textCell(text: string): string {
   return `"${guard}${text.replaceAll('"', '""')}"`;
 }
 
-const numberCell = (value: number) => String(Number(value.toPrecision(FLOAT32_DIGITS)));
+/** Rounds by arithmetic where a power of ten is exact, which is several times as fast as by text. */
+function numberCell(value: number): string {
+  const scale = POWERS_OF_TEN[FLOAT32_DIGITS - 1 - Math.floor(Math.log10(Math.abs(value)))];
+  if (scale) return String(Math.round(value * scale) / scale);
+  return String(Number(value.toPrecision(FLOAT32_DIGITS)));
+}
