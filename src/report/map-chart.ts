@@ -82,7 +82,7 @@ export function mapChart(survey: Survey, ids: readonly string[], groups?: Groups
   });
   const keys = legend.map(
     ({ group, name, colour, count }) => markup`<button data-group="${group}" aria-pressed="false">
-      <i style="background:${colour}"></i><span>${name}</span><small>${withCommas(count)}</small>
+      <i style="background:${colour}"></i><span>${name}</span><small>(${withCommas(count)})</small>
       </button>`,
   );
   return markup`<div class="plot"><svg id="map" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img"

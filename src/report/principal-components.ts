@@ -13,7 +13,7 @@ export interface PrincipalComponents {
 }
 
 const SPARE_DIRECTIONS = 8;
-const ROUNDS = 8;
+const ROUNDS = 4;
 
 /**
  * Projects rows onto at most `count` principal components, by subspace iteration (Halko, Martinsson

@@ -99,7 +99,8 @@ class Loop implements History {
       const stops = await stopper?.shouldStop(step + 1, loss, isLast);
       losses.push(loss);
       this.stepTimes.push(performance.now() - started);
-      settings.onStep?.({ step: ++this.step, steps: this.steps, loss });
+      this.step++;
+      settings.onStep?.({ step: this.step, steps: this.steps, loss });
       // A snapshot is always followed by a step, which loads its own batch, or by nothing.
       if (stops || isLast) break;
       // Native steps resolve without touching the event loop, which timers and signals need.
@@ -133,7 +134,7 @@ class Loop implements History {
   private async save(isComplete: boolean, stopper?: Stopper): Promise<void> {
     if (!this.checkpoints) return;
     const values = await readValues(this.session, this.instance, stopper?.kept());
-    const { losses, driverStates: drivers } = this;
+    const [losses, drivers] = [this.losses.map((own) => [...own]), this.driverStates];
     this.checkpoints.save({ ...values, losses, isComplete, best: stopper?.best(), drivers });
   }
 }

@@ -1,7 +1,8 @@
 /** Inference on a graph whose activations do not fit the device: a layer and a part at a time. */
 import { GraphParts, type Part } from "../../data/graph-parts.js";
 import type { CompiledProgram, Session } from "../../dsl/session.js";
-import { Tensor } from "../../dsl/tensor.js";
+import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
+import type { Scalar } from "../../dsl/types.js";
 import { type AnyVariable, type Assignment, Variable } from "../../dsl/variable.js";
 import { createGraph, type InputGraph } from "../../graph/create-graph.js";
 import type { GraphData } from "../../graph/graph-data.js";
@@ -14,7 +15,7 @@ import { formOf } from "./locality.js";
 import { type Pass, planPasses } from "./passes.js";
 
 interface CompiledPass extends Pass {
-  readonly program: CompiledProgram<Tensor>;
+  readonly program: CompiledProgram<readonly [AnyTensor, Scalar]>;
   readonly reads: ReadonlySet<Node>;
 }
 
@@ -70,17 +71,20 @@ export class Layerwise {
   }
 
   private async compile(root: Node): Promise<CompiledPass[]> {
-    const compiled = planPasses(root, this.graph, this.part).map(async (pass) => ({
-      ...pass,
-      program: await this.session.compile({ outputs: new Tensor(pass.output) }),
-      reads: new Set<Node>(leavesOf([pass.output])),
-    }));
+    const compiled = planPasses(root, this.graph, this.part).map(async (pass) => {
+      // A pass that only counts nodes or edges reads nothing else that shows their numbers.
+      const witness = (pass.over === "whole" ? this.graph : this.part).weight.sum();
+      const program = await this.session.compile({ outputs: [new Tensor(pass.output), witness] });
+      return { ...pass, program, reads: new Set<Node>(leavesOf([pass.output])) };
+    });
     return Promise.all(compiled);
   }
 
   private async run({ over, program, reads }: CompiledPass, results: Results): Promise<HostTensor> {
     const inputs = [...results].filter(([{ node }]) => reads.has(node));
-    if (over === "whole") return program.run(inputs.map(([input, value]) => input.assign(value)));
+    if (over === "whole") {
+      return (await program.run(inputs.map(([input, value]) => input.assign(value))))[0];
+    }
     let all: HostTensor | undefined;
     let done = 0;
     for (const part of over === "nodes"
@@ -89,7 +93,7 @@ export class Layerwise {
       const earlier = inputs.map(([input, value]) =>
         input.assign(formOf(input.node) === "fixed" ? value : rowsOf(value, part.nodes)),
       );
-      const rows = await program.run([...this.assignments(part, reads), ...earlier]);
+      const [rows] = await program.run([...this.assignments(part, reads), ...earlier]);
       all ??= withRows(rows, this.data.features.rows);
       all.data.set(rows.data.subarray(0, part.owned * widthOf(rows)), done * widthOf(rows));
       done += part.owned;
