@@ -2,18 +2,9 @@
  * MAGPrompt and MAGPrompt+, from "Message-Adaptive Graph Prompt Tuning": a frozen network is adapted
  * by scaling each message and adding a prompt to it.
  */
-import { adam, axis, choice, crossEntropy, edgeSoftmax, forms, fraction } from "arcgrad";
+import { adam, axis, choice, crossEntropy, edgeSoftmax, forms, fraction, positive } from "arcgrad";
 import { graphBackbone, glorotInit, graphMethod, inTraining, leakyRelu, lengthOf } from "arcgrad";
-import {
-  linear,
-  neighbourhoods,
-  parameter,
-  positive,
-  softmax,
-  where,
-  whole,
-  within,
-} from "arcgrad";
+import { linear, neighbourhoods, parameter, softmax, where, whole, within } from "arcgrad";
 import type { GraphBackbone, GraphBackboneOptions, Context, Graph, Key, Messages } from "arcgrad";
 import type { OptionsOf, Scalar, Tensor } from "arcgrad";
 import * as shipped from "arcgrad/models";
@@ -57,11 +48,9 @@ function prompt({ input, message }: GraphBackbone["sites"][number], options: Opt
     // Equations 6 to 9.
     const b = project(h);
     const [from, to] = [b.gather(graph.source), b.gather(graph.target)];
-    const shares = edgeSoftmax(graph, leakyRelu(from.mul(sender).add(to.mul(receiver)), SLOPE));
-    const gate = shares
-      .mean(head)
-      .mul(1 - beta)
-      .add(beta);
+    const scores = leakyRelu(from.mul(sender).add(to.mul(receiver)), SLOPE);
+    const attention = edgeSoftmax(graph, scores).mean(head);
+    const gate = attention.mul(1 - beta).add(beta);
     // Equations 13 to 16, or 10 with a single prompt.
     const mixture = mix && softmax(leakyRelu(mix(from.add(to)), SLOPE));
     const added = prompts && (mixture?.matmul(prompts) ?? prompts.sum(basis));
@@ -93,10 +82,8 @@ function tuning(methods: GraphBackboneOptions["methods"]) {
       const view = options.backboneMode === "training" ? inTraining(graph, key) : graph;
       const { embedding, penalties } = encode(view);
       const error = crossEntropy(head(embedding), context.labels.of).mean();
-      return penalties.reduce(
-        (sum, each) => sum.add(each.mul(options.lambda / layers.length)),
-        error,
-      );
+      const weight = options.lambda / layers.length;
+      return penalties.reduce((sum, penalty) => sum.add(penalty.mul(weight)), error);
     }
 
     const { embedding } = encode(graph);

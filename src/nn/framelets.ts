@@ -1,4 +1,5 @@
 /** Filters that make a tight frame. Equations are those of Luo's thesis, chapter 4. */
+import { requireWithin } from "../dsl/checks.js";
 import { arange, concat, stack, sub } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { axis, lengthOf, range } from "../ir/axis.js";
@@ -11,23 +12,15 @@ export type FilterBank = (x: Tensor<["graph", "point"]>) => Tensor<["graph", "po
 export function bandPassBank(widths: Tensor<["graph", "filter"]>, alpha: number): FilterBank {
   const [graph, filter] = widths.axes;
   const [cut, shares] = [axis("cut", lengthOf(filter) - 1), widths.div(widths.sum(filter))];
-  const cuts = shares.matmul(
-    arange(filter).broadcast([filter, cut]).lessEqual(arange(cut)).toF32(),
-  );
-  const epsilon = shares
-    .slice(-1, cut)
-    .minimum(shares.slice(-1, cut, 1))
-    .mul(alpha);
+  const isBelow = arange(filter).broadcast([filter, cut]).lessEqual(arange(cut));
+  const cuts = shares.matmul(isBelow.toF32());
+  const epsilon = shares.slice(-1, cut, 1).minimum(shares.slice(-1, cut)).mul(alpha);
   return (x) => {
-    const offset = x.broadcast([graph, x.axes[1], cut]).sub(cuts).div(epsilon);
-    const phase = offset
-      .clamp(-1, 1)
-      .add(1)
-      .mul(Math.PI / 4);
-    const rising = sub(Math.PI / 2, phase)
-      .pad(-1, filter, 1)
-      .cos();
-    return phase.pad(-1, filter).cos().mul(rising);
+    const offset = x.broadcast([graph, x.axes[1], cut]).sub(cuts).div(epsilon).clamp(-1, 1);
+    const phase = offset.add(1).mul(Math.PI / 4);
+    // A filter falls at its own cut and rises at the one below. The padding gives cos 0 = 1.
+    const [falling, rising] = [phase.pad(-1, filter), sub(Math.PI / 2, phase).pad(-1, filter, 1)];
+    return falling.cos().mul(rising.cos());
   };
 }
 
@@ -36,12 +29,8 @@ export function splineBank(degree: number): FilterBank {
   const binomial = (k: number): number => (k === 0 ? 1 : (binomial(k - 1) * (degree - k + 1)) / k);
   return (x) => {
     const [angle, filter] = [x.mul(Math.PI / 2), axis("filter", degree + 1)];
-    const powers = range(degree + 1).map((k) =>
-      angle
-        .cos()
-        .pow(degree - k)
-        .mul(angle.sin().pow(k)),
-    );
+    const [cos, sin] = [angle.cos(), angle.sin()];
+    const powers = range(degree + 1).map((k) => cos.pow(degree - k).mul(sin.pow(k)));
     const filters = powers.map((power, k) => power.mul(Math.sqrt(binomial(k))));
     return stack(filters, filter).transpose([...x.axes, filter]);
   };
@@ -56,6 +45,7 @@ export function framelets(
   dilation: Tensor<["graph"]>,
   levels: number,
 ): Responses {
+  requireWithin("framelets", { levels }, { from: 1, whole: true });
   return (eigenvalues) => {
     const lambda = eigenvalues.broadcast([dilation.axes[0], eigenvalues.axes[0]]);
     const from = (power: number): Tensor<["graph", "point", string]> => {

@@ -1,12 +1,13 @@
 /** The encoder of a saved run, rebuilt from its method and options. */
 import type { Pretrained } from "../data/load-pretrained.js";
 import { variablesOf } from "../dsl/tree.js";
+import { indexInput, input } from "../dsl/variable.js";
 import type { Graph } from "../graph/graph.js";
 import { ArcgradError } from "../ir/errors.js";
 import { fixedValue } from "../ir/size.js";
 import { topologicalOrder } from "../ir/traverse.js";
-import type { Context } from "./context.js";
-import { formsOf, isMethod, type Method } from "./method.js";
+import type { Context, Item } from "./context.js";
+import { formsOf, isBatched, isMethod, type Method } from "./method.js";
 import type { Defaults, OptionsOf } from "./options.js";
 import { pretrainedWeights } from "./pretrained.js";
 import type { Network } from "./pyg-networks.js";
@@ -26,6 +27,14 @@ function formOf({ name, run }: Pretrained, methods: object, { task }: Context<"g
   );
 }
 
+/** A form for one graph expects labels of nodes. They are never filled: no embedding reads them. */
+function contextFor(form: Method, { node }: Graph, context: Context<"graph">): Context<Item> {
+  if (isBatched(form)) return context;
+  const { classes, host } = context.labels;
+  const [of, mask] = [indexInput("labels", [node], classes), input("split", [node], "bool")];
+  return { ...context, task: "node", labels: { classes, host, of, train: mask, validation: mask } };
+}
+
 /** Only the variables that the run's embedding reads are kept. */
 export function runNetwork(
   graph: Graph,
@@ -34,7 +43,8 @@ export function runNetwork(
   context: Context<"graph">,
 ): Network {
   const [form, options] = [formOf(from, methods, context), from.run?.options];
-  const build = (view: Graph) => buildModel(form, view, options as OptionsOf<Defaults>, context);
+  const seen = contextFor(form, graph, context);
+  const build = (view: Graph) => buildModel(form, view, options as OptionsOf<Defaults>, seen);
   const first = build(graph);
   const read = new Set(topologicalOrder([first.embedding.node]));
   const used = [...variablesOf(first.modules)].filter(([, { node }]) => read.has(node));

@@ -1,6 +1,7 @@
 import { createGraph, encoder, loadDataset, loadPretrained, method, pool } from "arcgrad";
 import { variablesOf, withSelfLoops } from "arcgrad";
 import { bgrl, dgi, gcn, grace, graphcl, magprompt, magpromptFor, prop } from "arcgrad/models";
+import { lrGcl } from "arcgrad/models";
 import { expect, test, vi } from "vitest";
 import { runPhases } from "../../src/train/loop.js";
 import { prepare } from "../../src/train/train.js";
@@ -121,7 +122,10 @@ async function savedRun(name, base, options, dataset) {
   const settings = { backend: "reference", split: "30/30/40", seed: 5, options };
   const { instance, task, open } = prepare(base, dataset, settings);
   const [{ model, phases }, session, tensors] = [instance, await open(), new Map()];
-  for (const { updates } of phases) await (await session.compile({ outputs: [], updates })).run();
+  await runPhases(session, {
+    ...instance,
+    phases: phases.map((phase) => ({ ...phase, steps: 1 })),
+  });
   const weights = task.graph.assign(smallSet.graph);
   for (const [path, variable] of variablesOf(model.modules)) {
     const { shape, data } = await session.read(variable);
@@ -140,6 +144,7 @@ test.each([
   ["grace", grace, { widths: [4, 3] }, tinyDataset, 2],
   ["dgi", dgi, { widths: [4] }, tinyDataset, 1],
   ["gcn", gcn, { width: 4 }, tinyDataset, 1],
+  ["lr-gcl", lrGcl, { widths: [4, 3] }, tinyDataset, 2],
   ["graphcl", graphcl, { widths: [3, 3, 3] }, smallSet, 3],
 ])("it wraps a saved run of %s", async (name, base, options, dataset, layers) => {
   const { pretrained, embedding } = await savedRun(name, base, options, dataset);
