@@ -63,16 +63,27 @@ function notes({ method, options = {}, show = [], note }, { extra }) {
   return [command && `\`${command}\``, ...figures, note].filter(Boolean).join("; ");
 }
 
+/** The mark "baseline: NAME" asks for the score that the task gives its simple baseline of that name. */
+function scoreCells({ mark = "" }, metric, seeds) {
+  const baseline = /^baseline: (.+)/.exec(mark)?.[1];
+  const mean = baseline ? metric.extra[`${baseline} ${metric.name}`] : metric.mean;
+  if (mean === undefined) throw new Error(`The run reports no ${metric.name} for ${baseline}.`);
+  const figure = (value) => figureText({ ...metric, mean }, value);
+  if (baseline) return [figure(mean), ""];
+  return [
+    seeds > 1 ? `${figure(mean)} ± ${figure(metric.std)}` : figure(mean),
+    figure(metric.untrained),
+  ];
+}
+
 export function formatRow(name, number, row, { metric, seeds, steps, seconds }) {
-  const figure = (value) => figureText(metric, value);
   return line([
     `\`${name}\` ${number}`,
     basename(row.data),
     metric.protocol,
     seeds,
     metric.name,
-    seeds > 1 ? `${figure(metric.mean)} ± ${figure(metric.std)}` : figure(metric.mean),
-    figure(metric.untrained),
+    ...scoreCells(row, metric, seeds),
     row.paper ?? "",
     verdict(row, metric, steps > 0),
     duration(seconds),

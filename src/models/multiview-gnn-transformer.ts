@@ -1,8 +1,8 @@
 /** The multi-view GNN-Transformer for sequential recommendation: chapter 6 of Luo's thesis. */
 import { adam, axis, choice, dirichlet, dot, dropout } from "arcgrad";
-import { embeddingTable, evaluation, eye, forPart, index, itemGraph, layer } from "arcgrad";
+import { embeddingTable, evaluation, eye, forPart, itemGraph, layer } from "arcgrad";
 import { layerNorm, lengthOf, maskedMean, normalInit, oneHot, parameter, positive } from "arcgrad";
-import { recommender, softmax, softplus, stack, tensor, training, transformerBlock } from "arcgrad";
+import { recommender, softmax, softplus, stack, state, training, transformerBlock } from "arcgrad";
 import { where, whole, within } from "arcgrad";
 import type { Axis, Histories, ItemWeights, Key, Mode, OptionsOf } from "arcgrad";
 import type { Names, Sequences, Tensor } from "arcgrad";
@@ -54,8 +54,9 @@ function hopTables(item: Axis<"item">, histories: Histories, { hops, neighbours,
       const listed = row.size > 0 ? [...row] : [[own, 1]];
       return Array.from({ length: neighbours }, (_, k) => listed[k] ?? [own, 0]);
     });
-    const [ids, weights] = [0, 1].map((column) => entries.map((entry) => entry[column]));
-    return { ids: index(ids, [item, near], item), weights: tensor(weights, [item, near]) };
+    // State, so that a saved run keeps the graph that it was trained with.
+    const column = (k: number) => () => Float64Array.from(entries, (entry) => entry[k]);
+    return { ids: state([item, near], column(0), "i32"), weights: state([item, near], column(1)) };
   });
 }
 
@@ -100,7 +101,7 @@ export const multiviewGnnTransformer = recommender(
         const [means, alpha] = [weights.gather(items), options.concentration];
         const drawn =
           mode.training && alpha > 0 && dirichlet(means.mul(alpha), mode.key.fold(~hop));
-        const neighbours = embed(ids.gather(items));
+        const neighbours = embed(ids.gather(items).clampToIndex(item));
         return neighbours.mul(drawn || means).sum(2); // Equation 6.2
       });
       const views = [embed(items), ...hopViews].map((x, k) => encoders[k](x, forPart(mode, k)));
@@ -128,7 +129,7 @@ export const multiviewGnnTransformer = recommender(
     const embedding = latest(encode(evaluation).fused);
     const every = 5 * stepsPerEpoch;
     return {
-      modules: { embed, encoders, attend },
+      modules: { tables, embed, encoders, attend },
       loss,
       optimizer: adam(options.rate),
       stopping: canValidate ? { watch: "validation", every, patience: Infinity } : undefined,

@@ -13,3 +13,10 @@ test.each([
   const run = { metric, seeds: 1, steps: 9, seconds: 3 };
   expect(formatRow("a", 1, { data: "set", mark: "chase", paper }, run)).toContain(cells);
 });
+
+test("a row for a task's own baseline shows that baseline's score", () => {
+  const metric = { name: "HR@10", mean: 0.1, untrained: 0.1, extra: { "popularity HR@10": 2.26 } };
+  const rowFor = (mark) => formatRow("a", 1, { data: "set", mark }, { metric, seeds: 1 });
+  expect(rowFor("baseline: popularity")).toContain("| 2.26 |  |  | baseline: popularity |");
+  expect(() => rowFor("baseline: luck")).toThrow(/no HR@10 for luck/);
+});

@@ -8,9 +8,9 @@ import type { BatchData } from "../../graph/graph-data.js";
 import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { ModelOutputs, Trainable } from "../model.js";
-import { counting } from "../tasks/batches.js";
+import { counting, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";
-import { cut, shuffledEpochs } from "../tasks/epochs.js";
+import { inOrder } from "../tasks/in-order.js";
 import { createInference } from "../tasks/inference.js";
 import type { Task } from "../tasks/task.js";
 import { type Examples, paddedExamples, splitGraphs } from "./examples.js";
@@ -51,7 +51,7 @@ export function generationTask(
   const { train, validation, test } = partsOf(set, protocol, settings);
   const padded = paddedExamples(train);
   const batch = indexInput("batch", [axis("graph")], padded.example);
-  const { stepsPerEpoch, forStep } = shuffledEpochs(counting(train.length), batchSize, seed);
+  const { stepsPerEpoch, forStep } = shuffledParts(counting(train.length), batchSize, seed);
   async function loadStep(session: Session, _: GeneratorModel, step: number): Promise<Int32Array> {
     await session.set([batch.assign(forStep(step))]);
     return forStep(step);
@@ -77,7 +77,7 @@ export function generationTask(
     start: async (session, model) => void (await loadStep(session, model, 0)),
     loadStep,
     inference(session) {
-      const all = () => cut(counting(train.length), batchSize);
+      const all = () => inOrder(train.length, batchSize);
       return createInference(session, { all }, (chosen) => session.set([batch.assign(chosen)]));
     },
     checkScorable() {},

@@ -7,7 +7,7 @@ import { type Defaults, type OptionsOf, whole, within } from "../options.js";
 import { type BuildRecommender, recommendationTask } from "./task.js";
 
 const shared = {
-  epochs: within(20, { from: 0 }),
+  epochs: within(30, { from: 0 }),
   batchSize: whole(256),
   length: whole(100),
   excludeSeen: true,
@@ -38,9 +38,6 @@ export function recommender<D extends Defaults>(
     createTask: (log, options, settings) =>
       recommendationTask(build as BuildRecommender, log, options, settings),
   };
-  return {
-    ...domainMethod(domain, shared),
-    ...traits,
-    defaults: { ...shared, ...defaults } as All<D>,
-  } as Method<All<D>>;
+  const all = { ...shared, ...defaults } as All<D>;
+  return { ...domainMethod(domain, shared), ...traits, defaults: all } as Method<All<D>>;
 }

@@ -6,9 +6,9 @@ import { hitRate } from "../../eval/recommendation.js";
 import { sameAxes } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Figures, Model } from "../model.js";
-import { counting } from "../tasks/batches.js";
+import { counting, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";
-import { cut, shuffledEpochs } from "../tasks/epochs.js";
+import { inOrder } from "../tasks/in-order.js";
 import { createInference } from "../tasks/inference.js";
 import type { Task } from "../tasks/task.js";
 import { baselines, CUTOFF, leaveOneOut, measures, type Queries } from "./leave-one-out.js";
@@ -77,7 +77,7 @@ export function recommendationTask(
       : "";
     throw new ArcgradError(`No user of ${log.name} has two items to learn an order from${held}.`);
   }
-  const { stepsPerEpoch, forStep } = shuffledEpochs(learners, batchSize, seed);
+  const { stepsPerEpoch, forStep } = shuffledParts(learners, batchSize, seed);
   const { sequences, assign } = createSequences(log.itemIds.length, length);
 
   const load = (session: Session, model: RecommenderModel, batch: Queries, targets: boolean) =>
@@ -88,7 +88,7 @@ export function recommendationTask(
     return batch;
   }
   const over = (session: Session, model: RecommenderModel) => (queries: Queries) => {
-    const places = cut(counting(queries.users.length), batchSize);
+    const places = inOrder(queries.users.length, batchSize);
     const all = () => places.map((each) => among(queries.histories, queries.users, each));
     return createInference(session, { all }, (batch) => load(session, model, batch, false));
   };

@@ -1,0 +1,19 @@
+const data = "community-small";
+
+export default [
+  {
+    data,
+    seeds: 5,
+    paper: "0.009",
+    mark: "chase",
+    show: ["degree MMD", "clustering MMD", "orbit MMD", "copied", "novel"],
+    note: "copied and novel are percentages; GDSS has 0.046",
+  },
+  {
+    data,
+    options: { epochs: 0, samplerSteps: 2 },
+    seeds: 5,
+    mark: "baseline: random training graphs",
+    note: "200 draws a seed",
+  },
+];
