@@ -30,10 +30,14 @@ export function assembleDataset(
     notes.push("No column was taken as the label. --label-column picks one.");
   }
 
+  if (options.featureColumns && stored.features) {
+    notes.push("The stored features were left out, since --feature-columns names the only ones.");
+  }
+
   const { features, featureSchema } = buildFeatures(
     {
       place,
-      stored: stored.features,
+      stored: options.featureColumns ? undefined : stored.features,
       columns: chosen.features,
       graph: { nodes, nodeIds, ...edges },
       // A position within one small graph says nothing that carries over to the next.

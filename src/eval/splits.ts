@@ -9,10 +9,13 @@ const PROTOCOLS =
   '"public", percentages such as 10/10/80 (train/validation/test) or 10/90 (train/test), ' +
   "balanced:60/20/20, 5-shot or, for a set of graphs, 10-fold";
 
+/** Nodes, graphs or, without a level, images. */
+type Items = Pick<Dataset, "name" | "labels" | "splits"> & { readonly level?: Dataset["level"] };
+
 /** The stored splits if there are any. Else most labels train for graphs, and few for nodes. */
-export function defaultProtocol(dataset: Dataset): string {
+export function defaultProtocol(dataset: Items): string {
   if (dataset.splits.length > 0) return "public";
-  return dataset.level === "graph" ? "80/10/10" : "10/10/80";
+  return dataset.level === "node" ? "10/10/80" : "80/10/10";
 }
 
 /**
@@ -21,7 +24,7 @@ export function defaultProtocol(dataset: Dataset): string {
  * equally many of each class. "K-shot" trains on K of each class and tests on the rest; "K-shot/C"
  * and "K-shot/B/C" give percentages of all items, and B may be "rest". Unlabelled items are left out.
  */
-export function chooseSplit(dataset: Dataset, protocol: string, seed: number): Split {
+export function chooseSplit(dataset: Items, protocol: string, seed: number): Split {
   const { labels, name } = dataset;
   if (!labels) {
     throw new ArcgradError(`${name} has no labels to split. Add labels, or skip the evaluation.`);
@@ -36,7 +39,7 @@ export function chooseSplit(dataset: Dataset, protocol: string, seed: number): S
   if (split.train.length > 0 && split.test.length > 0) return split;
   const emptyPart = split.train.length === 0 ? "train" : "test";
   throw new ArcgradError(
-    `The split "${protocol}" of ${name} leaves no labelled ${dataset.level} to ${emptyPart} on. ` +
+    `The split "${protocol}" of ${name} leaves no labelled ${dataset.level ?? "image"} to ${emptyPart} on. ` +
       "Give that part a larger percentage, as in 50/50.",
   );
 }
@@ -44,7 +47,7 @@ export function chooseSplit(dataset: Dataset, protocol: string, seed: number): S
 const keepLabelled = (items: Int32Array, labels: Int32Array) =>
   items.filter((item) => labels[item] !== UNLABELLED);
 
-function storedSplit(dataset: Dataset, labels: Int32Array, seed: number): Split {
+function storedSplit(dataset: Items, labels: Int32Array, seed: number): Split {
   const count = dataset.splits.length;
   if (count === 0) {
     throw new ArcgradError(

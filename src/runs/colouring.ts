@@ -18,7 +18,7 @@ function byRange(title: string, values: Float32Array): Groups {
   return { title, names, of, ordered: true };
 }
 
-export function groupsOf(data: LoadedData): Groups | undefined {
+function groupsOfAll(data: LoadedData): Groups | undefined {
   if (data.kind === "interactions") {
     const lengths = Float32Array.from(data.userIds, (_, k) => data.start[k + 1] - data.start[k]);
     return byRange("interactions", lengths);
@@ -31,4 +31,13 @@ export function groupsOf(data: LoadedData): Groups | undefined {
   const degrees = new Float32Array(data.graph.features.rows);
   for (const node of data.graph.target) degrees[node]++;
   return byRange("degree", degrees);
+}
+
+/** `ids` name the rows, which a task may have for some of the images or users only. */
+export function groupsOf(data: LoadedData, ids: readonly string[]): Groups | undefined {
+  const groups = groupsOfAll(data);
+  if (!groups || "graph" in data) return groups;
+  const all = data.kind === "images" ? countingIds(data.count) : data.userIds;
+  const groupOfId = new Map(all.map((id, item) => [id, groups.of[item]]));
+  return { ...groups, of: Int32Array.from(ids, (id) => groupOfId.get(id) ?? -1) };
 }

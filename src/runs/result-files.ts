@@ -43,15 +43,13 @@ function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, s
     return /s$/.test(name) ? `${withCommas(count)} ${name}` : `${name} ${count}`;
   });
   const { sampling } = plan;
-  const groups = groupsOf(data);
-  const isForRows = groups?.of.length === embeddings?.ids.length;
+  const ids = embeddings?.ids ?? [];
   return renderReport({
     title: `${plan.method} on ${plan.data.name}`,
     summary: counts.join(" · "),
     losses,
     metric: result.metric,
-    embeddings: survey &&
-      embeddings && { survey, ids: embeddings.ids, groups: isForRows ? groups : undefined },
+    embeddings: survey && { survey, ids, groups: groupsOf(data, ids) },
     run: {
       task: plan.task,
       seed: plan.seed,

@@ -55,6 +55,9 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   tell(`${name} on ${dataset.name}: ${countsOf(dataset)}`);
   for (const note of dataset.notes) tell(`  ${note}`);
   const form = formFor(method, dataset);
+  if (form.takesPretrained && !settings.pretrained) {
+    tell("No --pretrained was given, so the backbone has random weights.");
+  }
   const evaluate = flags.eval && isScored(form, dataset, settings);
   const lacksLabels = !form.domain && "graph" in dataset && !dataset.labels;
   if (flags.eval && lacksLabels && !flags.task) tell(withoutLabels(evaluate));

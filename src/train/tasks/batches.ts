@@ -24,7 +24,7 @@ export function wholeGraph(graph: GraphData): Batches {
 }
 
 /** A lone last item joins the batch before it: it would have no negatives and no variance. */
-function cut(items: Int32Array, size: number): Int32Array[] {
+export function cut(items: Int32Array, size: number): Int32Array[] {
   const isLone = size > 1 && items.length > size && items.length % size === 1;
   const count = Math.ceil(items.length / size) - Number(isLone);
   return Array.from({ length: count }, (_, k) =>

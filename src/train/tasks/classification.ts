@@ -5,9 +5,10 @@ import { fitInSession } from "../../eval/fitting.js";
 import { probeFitting } from "../../eval/probe.js";
 import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/svm.js";
 import { ArcgradError } from "../../ir/errors.js";
-import type { Inference } from "../model.js";
+import type { Batch } from "../context.js";
+import type { Inference, ModelOutputs } from "../model.js";
 import { counting } from "./batches.js";
-import { asMatrix, type Outputs, type Scorer } from "./task.js";
+import { asMatrix, type Scorer } from "./task.js";
 
 /** A split, and the labels after any noise. Those of the test items are always the true ones. */
 export interface Supervision {
@@ -16,7 +17,10 @@ export interface Supervision {
   readonly split: Split;
 }
 
-async function ownPredictions(run: Inference, model: Outputs): Promise<Int32Array | undefined> {
+async function ownPredictions<B>(
+  run: Inference<B>,
+  model: ModelOutputs<string, B>,
+): Promise<Int32Array | undefined> {
   const scores =
     (await model.predict?.(run)) ?? (model.logits && (await run.collect(model.logits)));
   if (scores === undefined || scores instanceof Int32Array) return scores;
@@ -25,8 +29,11 @@ async function ownPredictions(run: Inference, model: Outputs): Promise<Int32Arra
   return counting(matrix.rows).map((item) => bestClass(matrix, item));
 }
 
-export function splitScorer(protocol: string, supervision: () => Supervision): Scorer {
-  async function classify(run: Inference, model: Outputs) {
+export function splitScorer<B = Batch>(
+  protocol: string,
+  supervision: () => Supervision,
+): Scorer<B, ModelOutputs<string, B>> {
+  async function classify(run: Inference<B>, model: ModelOutputs<string, B>) {
     const { labels, classes, split } = supervision();
     const predictions = await ownPredictions(run, model);
     if (!predictions) {

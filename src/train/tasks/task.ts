@@ -21,14 +21,14 @@ export interface Score {
 export type Outputs = ModelOutputs<Item>;
 
 /** The part of a task that knows the truth. */
-export interface Scorer {
+export interface Scorer<B = Batch, M = Outputs> {
   readonly metric: string;
   readonly protocol: string;
   /** Throws now what `score` would throw after all the training. */
   checkScorable(): void;
-  score(inference: Inference, model: Outputs): Promise<Score>;
+  score(inference: Inference<B>, model: M): Promise<Score>;
   /** The score on the validation part, which reads nothing of the test part. */
-  validate(inference: Inference, model: Outputs): Promise<number>;
+  validate(inference: Inference<B>, model: M): Promise<number>;
 }
 
 /** Serves a model of the type M with batches of the type B. */
