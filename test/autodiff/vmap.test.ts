@@ -70,7 +70,7 @@ describe("batched indices", () => {
     const indices = { axes: [graph, link], into: node };
     const inputs = tensors([[graph, node, row], indices, indices], { maxLength: 5 });
     const pass = vmap((h, source, target) => h.gather(source).tanh().maxBy(target), graph);
-    await checkBackends(pass, { inputs, backends: ["native"], runs: 6 });
+    await checkBackends(pass, { inputs, backends: ["native", "wasm"], runs: 6 });
   });
 });
 

@@ -41,6 +41,14 @@ export interface Instruction {
 /** A number stands for a constant of the other operand's type. */
 export type Operand = Value | number;
 
+/** Engines do this arithmetic on constants too, but doing it here keeps the text short. */
+const folders: Record<string, (a: number, b: number) => number> = {
+  "i32.add": (a, b) => a + b,
+  "i32.sub": (a, b) => a - b,
+  "i32.mul": Math.imul,
+  "i32.shl": (a, b) => a << b,
+};
+
 export class Value implements Instruction {
   constructor(
     readonly type: Type,
@@ -70,7 +78,10 @@ export class Value implements Instruction {
   /** The instruction of this name for the value's own type. */
   apply(name: string, ...others: Operand[]): Value {
     const args = [this, ...others.map((other) => this.like(other))];
-    return new Value(this.type, `${this.type}.${name}`, args);
+    const op = `${this.type}.${name}`;
+    const known = args.map((arg) => arg.constant).filter((number) => number !== undefined);
+    if (op in folders && known.length === 2) return i32(folders[op](known[0], known[1]));
+    return new Value(this.type, op, args);
   }
 
   private retyped(kind: "i" | "f"): Type {

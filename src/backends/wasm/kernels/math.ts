@@ -91,8 +91,8 @@ export function pow(a: Value, b: Value): Value {
   return select(b.eq(0).or(a.eq(1)), a.like(1), select(isComplex, a.like(NaN), signed));
 }
 
-/** Each part of π is so short that a whole number below 2^12 times it is exact. */
-const PI_PARTS = [3.140625, 9.675025939941406e-4, 1.5099579909783764e-7];
+/** The first two parts of π are so short that a whole number below 2^12 times them is exact. */
+const PI_PARTS = [201 / 64, 2029 / 2 ** 21, Math.PI - 201 / 64 - 2029 / 2 ** 21];
 const SINE_SERIES = [1, -6, 120, -5040, 362880, -39916800].map((n) => 1 / n);
 /** Beyond this, those parts are too few, and the host's function takes over. */
 const LARGEST_ANGLE = 4096;

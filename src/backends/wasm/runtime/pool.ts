@@ -68,7 +68,7 @@ function createHand({ memory, boardAddress, scratch, words }: Setup) {
     },
     /** Waits for a word to change. Launches follow each other closely, so it spins at first. */
     watch(word: number, value: number, sleeps: boolean): void {
-      for (let turn = 0; turn < 200_000; turn++) if (Atomics.load(board, word) !== value) return;
+      for (let turn = 0; turn < 50_000; turn++) if (Atomics.load(board, word) !== value) return;
       if (sleeps) Atomics.wait(board, word, value);
     },
   };
