@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { sep } from "node:path";
 import type { LoadedData } from "../data/dataset.js";
 import { ArcgradError } from "../ir/errors.js";
-import { loadDataFor } from "../runs/embed.js";
+import { loadDataFor } from "../runs/load-data-for.js";
 import { hashOfFile } from "../runs/fingerprint.js";
 import type { SavedRun } from "../runs/open-run.js";
 import type { Method } from "../train/method.js";

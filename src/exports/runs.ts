@@ -1,5 +1,6 @@
 export { type PrincipalComponents, principalComponents } from "../report/principal-components.js";
-export { embedRun, type EmbedSettings, loadDataFor } from "../runs/embed.js";
+export { embedRun, type EmbedSettings } from "../runs/embed.js";
+export { loadDataFor } from "../runs/load-data-for.js";
 export { type Embeddings, saveEmbeddings } from "../runs/embedding-files.js";
 export { openRun, type SavedRun } from "../runs/open-run.js";
 export type { RunRecord } from "../runs/record.js";

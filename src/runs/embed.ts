@@ -1,10 +1,7 @@
 /** Applies the model of a saved run to the same or to other data. */
-import { resolve } from "node:path";
 import type { EngineOptions } from "../backends/open.js";
 import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
-import { type LoadOptions, NO_COLUMN } from "../data/load-options.js";
 import { loadPretrained, type Pretrained } from "../data/load-pretrained.js";
-import { loadData } from "../data/load.js";
 import { variablesOf } from "../dsl/tree.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Node } from "../ir/node.js";
@@ -16,10 +13,10 @@ import { hasDataAxis, inputsOf, savedAssignments, type Values } from "../train/s
 import { counting } from "../train/tasks/batches.js";
 import { ALL_EDGES } from "../train/tasks/choose.js";
 import { isLabelInput } from "../train/tasks/labels.js";
-import { collectEmbedding, inSession, prepare, type Prepared } from "../train/train.js";
+import { inSession, prepare, type Prepared } from "../train/prepare.js";
+import { collectEmbedding } from "../train/train.js";
 import { type Embeddings, withIds } from "./embedding-files.js";
 import { fingerprintOf } from "./fingerprint.js";
-import type { SavedRun } from "./open-run.js";
 import type { RunPlan } from "./record.js";
 
 export interface EmbedSettings extends EngineOptions {
@@ -134,19 +131,4 @@ export async function embedRun(
     collectEmbedding(task.inference(session, instance.model), instance, `on ${data.name}`),
   );
   return withIds(embedding, task, data);
-}
-
-/** Reads data as `loadData` does, and gives it the feature columns and the edges that a run knows. */
-export function loadDataFor(
-  run: SavedRun,
-  path: string,
-  options: LoadOptions = {},
-): Promise<LoadedData> {
-  const { featureSchema, loadOptions = {}, path: trainedOn } = run.record.data;
-  const { directed, weightColumn } = loadOptions;
-  // Names of files and columns describe the run's own data. Only these say what its edges mean.
-  const carried = { directed, weightColumn: weightColumn === NO_COLUMN ? NO_COLUMN : undefined };
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const earlier = resolve(path) === trainedOn ? loadOptions : carried;
-  return loadData(path, { ...earlier, ...Object.fromEntries(given), featureSchema });
 }

@@ -131,7 +131,10 @@ export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: numb
   const variables = { ...model.modules, "#training": phases.map((phase) => phase.state) };
   const trained = phases.flatMap(({ loss, updates }) => [loss, ...updates.map(({ next }) => next)]);
   const outputs = [model.embedding ?? [], model.logits ?? []].flat();
-  const roots = [...outputs, ...trained].map(({ node }) => node);
+  const watched = phases.flatMap(({ stopping }) =>
+    typeof stopping?.watch === "object" ? stopping.watch : [],
+  );
+  const roots = [...outputs, ...trained, ...watched].map(({ node }) => node);
   requireListed(roots, variables);
   task.checkModel?.(model, roots);
   return { model, options, phases, variables, roots };

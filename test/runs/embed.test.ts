@@ -31,6 +31,21 @@ test("another graph gets the run's columns, scales and categories", async () => 
   await expect(loadDataFor(run, tables("id,age\na,1\nb,2\nc,3\n"))).rejects.toThrow(/"city"/);
 });
 
+test("other data is read with the run's columns of edges, where it has them", async () => {
+  const rows = "a,b,2\nb,c,3\n";
+  const folder = folderWith({
+    a: `from,to,km\n${rows}`,
+    b: `from,to,km\n${rows}`,
+    c: "from,to\na,b",
+  });
+  const source = { path: join(folder, "a"), options: { weightColumn: "km", directed: true } };
+  const data = await loadDataset(source.path, source.options);
+  const { run } = await saved(toy, data, { source, evaluate: false });
+  expect([...(await loadDataFor(run, join(folder, "b"))).graph.weight]).toEqual([2, 3]);
+  const { graph, notes } = await loadDataFor(run, join(folder, "c"));
+  expect([graph.source.length, notes.at(-1)]).toEqual([1, expect.stringMatching(/km did not fit/)]);
+});
+
 test("a run that is scored on held-out edges saves the embeddings of the whole graph", async () => {
   const unlabelled = { ...graph, labels: undefined, classes: 0 };
   const { run, embedding } = await saved(toy, unlabelled);

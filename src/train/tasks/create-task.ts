@@ -61,13 +61,17 @@ function createGraphTask(
     seed,
     task: name,
     pretrained,
-    validationPairs: edges?.validation,
     stepsPerEpoch: steps.stepsPerEpoch,
     pick: (graphs) => pickGraphs(training.dataset, graphs),
     get data() {
       return sampling
         ? refuseSampling("it works on the whole graph's arrays")
         : training.dataset.graph;
+    },
+    get validationPairs() {
+      return sampling && edges
+        ? refuseSampling("it reads pairs of the whole graph")
+        : edges?.validation;
     },
     get labels() {
       if (supervision && dataset.labels && (!batched || form.supervised)) {

@@ -1,0 +1,74 @@
+import type { EngineOptions } from "../backends/open.js";
+import type { LoadedData } from "../data/dataset.js";
+import { openSession, type Session } from "../dsl/session.js";
+import { ArcgradError } from "../ir/errors.js";
+import { type Instance, instantiate } from "./instantiate.js";
+import { Journal, journals } from "./journal.js";
+import type { LoopSettings } from "./loop.js";
+import { formFor, type Method, settableOptions } from "./method.js";
+import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+import type { TaskSettings } from "./tasks/choose.js";
+import { createTask } from "./tasks/create-task.js";
+import type { Task } from "./tasks/task.js";
+
+/** Everything about a run but the method and the data. */
+export interface TrainSettings<D extends Defaults = Defaults>
+  extends EngineOptions, TaskSettings, LoopSettings {
+  readonly options?: Partial<OptionsOf<D>>;
+  /** Whether to score the features themselves too, as `metric.rawFeatures`. */
+  readonly scoreRawFeatures?: boolean;
+}
+
+export interface Prepared {
+  readonly task: Task;
+  readonly instance: Instance;
+  readonly startedAt: number;
+  /** Opens a session in which the model has its starting weights. */
+  open(): Promise<Session>;
+}
+
+/** Everything up to the first compilation. */
+export function prepare<D extends Defaults>(
+  method: Method<D>,
+  dataset: LoadedData,
+  settings: TrainSettings<D>,
+): Prepared {
+  const startedAt = performance.now();
+  const form = formFor(method, dataset);
+  const overrides: TrainSettings["options"] = settings.options;
+  const options = resolveOptions(settableOptions(form), overrides);
+  const task = createTask(form, dataset, options, settings);
+  const { epochs = 0 } = options;
+  if (!("steps" in form.defaults) && !(Number(epochs) >= 0)) {
+    throw new ArcgradError(`The option epochs must be 0 or more, but is ${epochs}.`);
+  }
+  const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
+  const instance = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
+  async function open(): Promise<Session> {
+    const journal = new Journal();
+    const own = { modules: instance.variables, lengths: task.lengths, onAssign: journal.note };
+    const session = await openSession({ ...settings, ...own });
+    journals.set(session, journal);
+    try {
+      await session.set(instance.model.weights ?? []);
+      await task.start(session, instance.model);
+      return session;
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
+  }
+  return { task, instance, startedAt, open };
+}
+
+export async function inSession<T>(
+  { open }: Prepared,
+  use: (session: Session) => Promise<T>,
+): Promise<T> {
+  const session = await open();
+  try {
+    return await use(session);
+  } finally {
+    await session.close();
+  }
+}
