@@ -4,7 +4,7 @@ import { type CheckReport, failureText, type PropertyName } from "../../testing/
 import { formsOf, settableOptions } from "../../train/method.js";
 import type { MethodFlags } from "../flags.js";
 import { optionsFor } from "../inputs.js";
-import { loadMethod } from "../load-method.js";
+import { loadMethod } from "../../runs/load-method.js";
 import { printResult, table } from "../output.js";
 
 export interface CheckFlags extends Pick<MethodFlags, "seed" | "set" | "task" | "json"> {

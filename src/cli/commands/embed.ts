@@ -5,9 +5,10 @@ import { loadPretrained } from "../../data/load-pretrained.js";
 import { embedRun } from "../../runs/embed.js";
 import { encoderFor, saveEmbeddings } from "../../runs/embedding-files.js";
 import { openRun } from "../../runs/open-run.js";
+import { methodOfRun } from "../../runs/run-method.js";
 import type { DataFlags, MethodFlags } from "../flags.js";
 import { printResult, tell } from "../output.js";
-import { dataForRun, methodOfRun } from "../saved-run.js";
+import { dataForRun } from "../saved-run.js";
 
 export interface EmbedFlags
   extends DataFlags, Pick<MethodFlags, "backend" | "batchSize" | "pretrained"> {

@@ -7,7 +7,7 @@ import { ArcgradError } from "../../ir/errors.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { loadMethod } from "../load-method.js";
+import { loadMethod } from "../../runs/load-method.js";
 import { printResult, rounded, shortPath, table } from "../output.js";
 
 export interface ExplainFlags extends MethodFlags {

@@ -6,7 +6,7 @@ import { isScored } from "../../train/tasks/choose.js";
 import { train } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { loadMethod } from "../load-method.js";
+import { loadMethod } from "../../runs/load-method.js";
 import { printResult, tell } from "../output.js";
 import { progressBar } from "../progress.js";
 import { describe, type Run, summarize } from "../train-summary.js";

@@ -39,7 +39,7 @@ export async function importUserFile(path: string): Promise<Exports> {
   }
 }
 
-function soleMethod(exports: Exports, path: string): Method {
+export function soleMethod(exports: Exports, path: string): Method {
   if (isMethod(exports.default)) return exports.default;
   const found = Object.entries(exports).filter(([, value]) => isMethod(value));
   if (found.length === 1) return found[0][1] as Method;
@@ -51,8 +51,10 @@ function soleMethod(exports: Exports, path: string): Method {
   );
 }
 
+export const isSourceFile = (name: string): boolean => /\.[cm]?[jt]s$/i.test(name);
+
 export async function loadMethod(nameOrFile: string): Promise<NamedMethod> {
-  if (/\.[cm]?[jt]s$/i.test(nameOrFile)) {
+  if (isSourceFile(nameOrFile)) {
     const method = soleMethod(await importUserFile(nameOrFile), nameOrFile);
     return { name: basename(nameOrFile, extname(nameOrFile)), method };
   }
