@@ -9,6 +9,7 @@ import { moduleText } from "./module.js";
 import { literalText, scalarPrinters } from "./scalars.js";
 import type { Shader } from "./shader.js";
 import { Storage } from "./storage.js";
+import { tidy } from "./tidy.js";
 
 export interface Point {
   readonly counters: ReadonlyMap<Expr, Linear>;
@@ -152,7 +153,7 @@ export function writeShader(
     sizeCount: kernel.sizeCount,
     workgroupSize,
     declarations: [...writer.code.declarations],
-    body: writer.code.lines,
+    body: tidy(writer.code.lines),
   });
   return { source, written: bindings.map((binding) => binding.written), workgroups };
 }
