@@ -7,7 +7,7 @@ import type { Device } from "./device.js";
 import type { Explanation, KernelReport } from "./explanation.js";
 import type { SizedPlan } from "./sized-plan.js";
 
-function titleOf({ computes: [main, ...others] }: LaunchStep): string {
+export function titleOf({ computes: [main, ...others] }: LaunchStep): string {
   const name = main.op.kind === "alias" ? "copy" : operationText(main).replace(/\{.*\}/, "");
   return `${name} → ${typeText(main)}${others.length > 0 ? ` +${others.length}` : ""}`;
 }

@@ -1,0 +1,2 @@
+export { compile, type CompileReport, type CompileSettings } from "./compile.js";
+export type { TargetName } from "./target-names.js";

@@ -1,0 +1,67 @@
+/** A user's graph, as the values of the tensors that stand for it. */
+import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
+import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
+import { toDense, toSparse } from "../../graph/matrix.js";
+import { isTiedToGraph } from "./needs.js";
+import { fail } from "./origin.js";
+
+export const GRAPH_KEYS = ["features", "source", "target", "weight", "graphs", "graphOfNode"];
+
+export interface GraphValues {
+  /** By the name of the tensor. */
+  readonly parts: Readonly<Record<string, Float32Array | Int32Array>>;
+  readonly lengths: ReadonlyMap<string, number>;
+  readonly digest?: number;
+}
+
+/** FNV-1a by words, over the edges and the features that are not 0. src/aot/c/graph.c agrees. */
+export function graphDigest({ features: { values }, source, target }: GraphData): number {
+  const features = new Int32Array(new Float32Array(values.filter((value) => value !== 0)).buffer);
+  let digest = 0x811c9dc5;
+  for (const words of [source, target, features]) {
+    for (const word of words) digest = Math.imul(digest ^ word, 0x01000193);
+  }
+  return digest >>> 0;
+}
+
+/** The width is known, so a flat array will do. */
+function asMatrix(given: unknown, columns: number): unknown {
+  const features = given as Matrix & ArrayLike<unknown>;
+  if (features?.length === undefined || typeof features[0] === "object") return features;
+  if (features.length % columns === 0) {
+    return { rows: features.length / columns, columns, values: features };
+  }
+  return fail("graph", `${features.length} values do not fill rows of ${columns} features`);
+}
+
+/** The parts are copies, so the caller may reuse its arrays at once. */
+export function graphValues(
+  given: GraphArrays,
+  { features: width, sparse }: { features: number; sparse: boolean },
+): GraphValues {
+  const graph = checkGraph({ ...given, features: asMatrix(given.features, width) as Matrix });
+  const { rows, columns } = graph.features;
+  if (!Number.isInteger(rows) || rows < 0) fail("graph", `features.rows is ${rows}, not a count`);
+  if (columns !== width) {
+    fail("graph", `the model takes ${width} features for each node, but this graph has ${columns}`);
+  }
+  const matrix = sparse ? toSparse(graph.features) : toDense(graph.features);
+  const parts = {
+    features: new Float32Array(matrix.values),
+    ...(isSparse(matrix) && {
+      featureRow: new Int32Array(matrix.row),
+      featureColumn: new Int32Array(matrix.column),
+    }),
+    source: new Int32Array(graph.source),
+    target: new Int32Array(graph.target),
+    weight: graph.weight,
+    graphOfNode: new Int32Array(graph.graphOfNode),
+  };
+  const lengths = new Map([
+    ["node", rows],
+    ["edge", graph.source.length],
+    ["graph", graph.graphs],
+  ]);
+  if (sparse) lengths.set("entry", parts.features.length);
+  return { parts, lengths, digest: isTiedToGraph ? graphDigest(graph) : undefined };
+}

@@ -1,0 +1,4 @@
+/** The linker sets these for each bundle, and drops the code that a bundle has no use for. */
+export const updatesState: boolean = true;
+export const hasOwnInputs: boolean = true;
+export const isTiedToGraph: boolean = true;
