@@ -3,7 +3,7 @@ import type { Explanation, KernelTiming } from "../backends/explanation.js";
 import { type EngineOptions, openEngine } from "../backends/open.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostTensor } from "../ir/host-tensor.js";
-import { is, type Node, typeText } from "../ir/node.js";
+import { is, type Node } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { type Program, rootsOf } from "../ir/program.js";
 import type { SizeBindings } from "../ir/size.js";
@@ -13,6 +13,7 @@ import { checkSeed } from "./random.js";
 import { sizeChecker } from "./size-needs.js";
 import { StartingValues } from "./starting-values.js";
 import { flattenTree, type Modules, type Tree, type Values, variablesOf } from "./tree.js";
+import { requirePairs, updateMap } from "./updates.js";
 import {
   type AnyVariable,
   type Assignment,
@@ -48,24 +49,6 @@ export interface CompiledProgram<Outputs extends Tree = Tree> {
   profile(): Promise<KernelTiming[]>;
   /** Frees the program's working memory until its next run. */
   release(): void;
-}
-
-function requirePairs(operation: string, pairs: unknown, example: string): void {
-  if (Array.isArray(pairs) && pairs.every((pair) => pair?.variable instanceof Variable)) return;
-  fail(operation, `expected a list such as [${example}]`);
-}
-
-function updateMap(updates: readonly Update[]): Map<Node, Node> {
-  requirePairs("updates", updates, "x.becomes(next)");
-  const next = new Map<Node, Node>();
-  for (const { variable, next: value } of updates) {
-    if (next.has(variable.node)) {
-      const advice = "chain the two with after(), or put them in separate programs";
-      fail("compile", `${typeText(variable.node)} has two updates; ${advice}`);
-    }
-    next.set(variable.node, value.node);
-  }
-  return next;
 }
 
 /** The values of variables on one back end, and the programs that share them. */
