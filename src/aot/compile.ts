@@ -3,7 +3,7 @@ import type { LoadedData } from "../data/dataset.js";
 import { builtInDataset } from "../data/generate.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostFunction } from "../ir/operations.js";
-import { loadDataFor } from "../runs/embed.js";
+import { loadDataFor } from "../runs/load-data-for.js";
 import type { Method } from "../train/method.js";
 import { prepare, type TrainSettings } from "../train/train.js";
 import { assemble } from "./assemble.js";

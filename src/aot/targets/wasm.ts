@@ -1,6 +1,6 @@
 import { encodeKernels, printKernel } from "../../backends/wasm/module.js";
 import { wasmTarget as limits } from "../../backends/wasm/target.js";
-import { MODULE_FILE } from "../runtime/wasm.js";
+import { FUSED_MODULE_FILE, MODULE_FILE } from "../runtime/wasm.js";
 import { lineText } from "../text.js";
 import { type BundleTarget, kernelFile, THREADS_OPTION } from "./target.js";
 
@@ -13,10 +13,14 @@ export const wasmTarget: BundleTarget = {
       const text = `;; ${lineText(title)}\n${printKernel(kernel, `kernel${id}`)}\n`;
       return [kernelFile(id, title, "wat"), text] as const;
     });
-    const module = encodeKernels(kernels.map(({ kernel }) => kernel));
+    const all = kernels.map(({ kernel }) => kernel);
+    const modules = new Map([
+      [MODULE_FILE, encodeKernels(all)],
+      [FUSED_MODULE_FILE, encodeKernels(all, { fused: true })],
+    ]);
     return {
-      files: new Map<string, string | Uint8Array>([[MODULE_FILE, module], ...listings]),
-      loaded: [MODULE_FILE],
+      files: new Map<string, string | Uint8Array>([...modules, ...listings]),
+      loaded: [...modules.keys()],
       manifest: { kernels: listings.map(([file]) => ({ file })) },
     };
   },
