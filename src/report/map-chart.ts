@@ -27,9 +27,9 @@ interface Entry {
   readonly count: number;
 }
 
-/** From blue through green to amber, getting lighter. */
+/** From violet through green to amber, visible on a light and on a dark page. */
 const scaleColour = (share: number): string =>
-  `hsl(${Math.round(245 - 205 * share)} 65% ${Math.round(42 + 10 * share)}%)`;
+  `hsl(${Math.round(245 - 205 * share)} 65% ${Math.round(46 + 64 * (share - 0.5) ** 2 - 8 * share)}%)`;
 
 /** The largest groups get a colour each. The rest share one entry with the rows that have none. */
 function legendOf({ names, of, ordered }: Groups): Entry[] {

@@ -13,8 +13,12 @@ h2 { margin: 0; font-size: 16px; }
 p { margin: 2px 0 12px; color: var(--soft); }
 main { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 3fr); gap: 16px;
   margin-top: 16px; align-items: start; }
-@media (max-width: 860px) { main { grid-template-columns: minmax(0, 1fr); } }
 .column { display: grid; grid-template-columns: minmax(0, 1fr); gap: 16px; }
+@media (max-width: 860px) {
+  main { grid-template-columns: minmax(0, 1fr); }
+  .column { display: contents; }
+  #notes { order: 1; }
+}
 section { padding: 16px 18px; background: var(--card); border: 1px solid var(--rule);
   border-radius: 10px; }
 section p { font-size: 13px; }

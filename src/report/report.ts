@@ -15,6 +15,7 @@ export interface ReportContent {
   /** The losses of each phase of training. */
   readonly losses: readonly (readonly number[])[];
   readonly metric?: Metric;
+  readonly isLowerBetter?: boolean;
   readonly embeddings?: { survey: Survey; ids: readonly string[]; groups?: Groups };
   readonly run: Facts;
   readonly options: Facts;
@@ -36,7 +37,7 @@ function factList(facts: Facts): Html {
   return markup`<dl>${entries}</dl>`;
 }
 
-function scoreSection(metric?: Metric): Html {
+function scoreSection({ metric, isLowerBetter }: ReportContent): Html {
   if (!metric) return markup`<section><h2>Score</h2><p>This run was not scored.</p></section>`;
   const { name, protocol, test, untrained, rawFeatures, validation, extra } = metric;
   const scores = Object.entries({
@@ -53,7 +54,8 @@ function scoreSection(metric?: Metric): Html {
         <div style="width:${short((100 * Math.max(score, 0)) / full)}%"></div></div>
         <b>${score.toFixed(digits)}</b>`,
   );
-  return markup`<section><h2>Score</h2><p>Test ${name}, by the protocol “${protocol}”.</p>
+  return markup`<section><h2>Score</h2><p>Test ${name}, by the protocol “${protocol}”.
+    ${isLowerBetter ? "Lower" : "Higher"} is better.</p>
     <div class="scores">${bars}</div>
     ${factList({ ...(validation !== undefined && { validation }), ...extra })}</section>`;
 }
@@ -97,8 +99,8 @@ export function renderReport(content: ReportContent): string {
 <body><header><h1>${title}</h1><p>${summary}</p></header>
 ${collapse && markup`<p class="warning" role="alert"><b>${collapse}</b> ${COLLAPSE_ADVICE}</p>`}
 <main><div class="column">${embeddings ? mapSection(embeddings) : lossSection(content.losses)}
-${notes.length > 0 && markup`<section><h2>Notes on the data</h2>${noteList}</section>`}</div>
-<div class="column">${scoreSection(content.metric)}${embeddings && lossSection(content.losses)}
+${notes.length > 0 && markup`<section id="notes"><h2>Notes on the data</h2>${noteList}</section>`}</div>
+<div class="column">${scoreSection(content)}${embeddings && lossSection(content.losses)}
 <section><h2>Run</h2>${factList(content.run)}</section>
 <section><h2>Options</h2>${factList(content.options)}</section></div></main></body></html>
 `.source;

@@ -49,6 +49,7 @@ function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, s
     summary: counts.join(" · "),
     losses,
     metric: result.metric,
+    isLowerBetter: plan.task === "generate",
     embeddings: survey && { survey, ids, groups: groupsOf(data, ids) },
     run: {
       task: plan.task,
