@@ -27,14 +27,14 @@ export interface Sliding {
 }
 
 // Labels for the products: the image n, a place (y, x), a tap (u, v), and the channels i and o.
-const PATCHES = [..."yxuvni"];
+const PATCHES = [..."uvyxni"];
 const FILTERS = [..."uvio"];
 const OUTPUT = [..."nyxo"];
 
-/** patches[y, x, u, v] = images[y · stride + u - before, x · stride + v - before]. */
+/** patches[u, v, y, x] = images[y · stride + u - before, x · stride + v - before]. */
 function patchesOf(images: Node, grid: readonly Axis[], stride: number, before: number[]): Node {
   const coordinate = (k: number): Node =>
-    sub(add(mul(ir.iota(grid, k), stride), ir.iota(grid, k + 2)), before[k]);
+    sub(add(mul(ir.iota(grid, k + 2), stride), ir.iota(grid, k)), before[k]);
   return pixelsAt(images, coordinate(0), coordinate(1));
 }
 
@@ -56,7 +56,7 @@ function transposed(g: Node, filters: Node, like: Node, sliding: Required<Slidin
     return stride === 1 ? first : add(first, ir.iota(grid, k + 2));
   };
   const mirrored = planeAt(filters, tapOf(0), tapOf(1));
-  const patches = patchesOf(g, [y, x, ...taps], 1, before);
+  const patches = patchesOf(g, [...taps, y, x], 1, before);
   if (stride === 1) return ir.contract(patches, PATCHES, mirrored, [..."uvoi"], OUTPUT);
   const blocks = ir.contract(patches, PATCHES, mirrored, [..."uvrsoi"], [..."nyrxso"]);
   const covered = [y, x].map((each) => axis(each.name, lengthOf(each) * stride));
@@ -65,7 +65,7 @@ function transposed(g: Node, filters: Node, like: Node, sliding: Required<Slidin
   return [row, column].reduce(crop, ir.reshape(blocks, [image, ...covered, channel]));
 }
 
-/** The places where the filters fit, and then their taps. */
+/** The taps of the filters, and then the places where they fit. */
 function gridOf(images: Node, filters: Node, { stride, padding }: Required<Sliding>): Axis[] {
   const taps = filters.axes.slice(0, 2);
   const places = images.axes.slice(1, 3).map((each, k) => {
@@ -74,7 +74,7 @@ function gridOf(images: Node, filters: Node, { stride, padding }: Required<Slidi
     const problem = `the filters ${typeText(filters)} are larger than ${typeText(images)}`;
     return fail("convolve", `${problem}; add padding, or use larger images`);
   });
-  return [...places, ...taps];
+  return [...taps, ...places];
 }
 
 /** Slides the filters over the images without flipping them, as PyTorch's `conv2d` does. */

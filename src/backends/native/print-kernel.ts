@@ -10,7 +10,7 @@ export function printKernel(kernel: Kernel, name: string, lanes: number): string
     case "loop":
       return printLoopKernel(kernel, name, lanes);
     case "product":
-      return printProductKernel(kernel, name, lanes);
+      return printProductKernel(kernel, name);
     case "sort":
       return calling(`sort(call, ${Number(kernel.bindings[0].dtype === "f32")})`);
     case "starts":

@@ -17,13 +17,14 @@ const shapes = [
   [47, 31, 49],
   [48, 64, 64],
   [49, 65, 65],
-  [97, 512, 270],
-  [13, 513, 300],
+  [25, 40, 32],
+  [97, 640, 270],
+  [13, 641, 300],
   [257, 257, 9],
   [3, 5, 1100],
-  [5, 600, 1100],
-  [200, 520, 530],
-  [1300, 515, 3],
+  [5, 700, 1100],
+  [200, 650, 530],
+  [1300, 645, 3],
   [2, 3000, 2],
 ];
 
@@ -88,7 +89,7 @@ describe.each(variants)("products with $title", ({ open }) => {
 });
 
 test.each(cpuBackends)("batched, thin, split and multi-axis products on %s", async (backend) => {
-  const { reals, index } = sampler({ row: 53, inner: 530, column: 19, batch: 3 });
+  const { reals, index } = sampler({ row: 53, inner: 650, column: 19, batch: 3 });
   const [head, channel, width] = [axis("head", 3), axis("channel", 7), axis("width", 18)];
   const one = axis("one", 1);
   const x = reals(row, width);

@@ -19,6 +19,13 @@ typedef struct {
   TileWalk fill_left, fill_right, finish;
   int left_by_depth, right_by_depth;
   long batch, rows, columns, depth, parts;
+  /*
+   * Set if each row of the left operand consists of runs that lie in `left_memory` as they are. The
+   * walk has the runs as its rows, and gives the offset of each, or -1 for a run of zeros.
+   */
+  TileWalk find_left;
+  const float *left_memory;
+  long run_length;
 } Product;
 
 typedef struct {

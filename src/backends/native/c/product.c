@@ -10,73 +10,94 @@
 #define PANEL_VECTORS 2 /* 12 sums in 16 registers */
 #endif
 #define PANEL (PANEL_VECTORS * LANES)
-/* The rows that are multiplied at a time. Half a panel leaves the registers for twice as many. */
+/* The rows that are multiplied at a time. With one vector each, more are needed to hide the latency. */
 #define STRIP_ROWS 6
-#define TALL_STRIP_ROWS 12
+#define TALL_STRIP_ROWS 8
 /* The left operand is evaluated this many rows at a time, a multiple of every vector length. */
 #define BAND_ROWS 48
 #define DEEPEST_BLOCK 640
 /* Of a sum that takes several passes. */
 #define PASS_DEPTH 256
-/* Between the rows of a strip. As a constant it takes no registers; see also `padded`. */
-#define LEFT_STRIDE (DEEPEST_BLOCK + LANES)
 /* The packed right operand and the tile of sums share the second-level cache. */
 #define RIGHT_FLOATS (8 * 1024 * LANES)
 #define SUM_FLOATS (96 * 1024)
 #define WIDEST_BLOCK 1024
 #define NARROW_BLOCK 128
+/* Past this many columns, a compact copy of the left operand costs next to nothing. */
+#define WIDEST_IN_PLACE 128
+#define OFFSETS_STRIDE (BAND_ROWS + LANES)
 #define SLACK (4 * LANES)
-#define BAND_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * BAND_ROWS + SLACK)
+#define BAND_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * OFFSETS_STRIDE + SLACK)
 #define STAGING_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * PANEL + SLACK)
 #define PACKED_FLOATS (RIGHT_FLOATS + LANES * PANEL + SLACK)
 _Static_assert(PACKED_FLOATS + SUM_FLOATS + BAND_FLOATS + STAGING_FLOATS + SLACK <= SCRATCH_FLOATS,
                "the blocks must fit in a thread's scratch memory");
 
 typedef struct {
+  /* Without `offsets`, a band whose rows lie side by side. With them, see `find_left` in call.h. */
   const float *left, *right;
-  long depth, panel;
+  const int *offsets;
+  long runs, run_length, panel;
   float *sums;
   long sum_stride;
-  int continues, by_depth;
+  int continues;
 } Strip;
 
-INLINE void multiply_strip(const Strip *strip, const int rows, const int vectors, const int by_depth) {
-  const float *left = strip->left, *right = strip->right;
-  const long row_stride = by_depth ? LEFT_STRIDE : 1, depth_stride = by_depth ? 1 : BAND_ROWS;
-  const long panel = strip->panel, sum_stride = strip->sum_stride;
+INLINE void multiply_strip(const Strip *strip, const int rows, const int vectors, const int by_runs) {
+  const float *right = strip->right;
+  const long panel = rows == TALL_STRIP_ROWS ? LANES : strip->panel, length = strip->run_length;
   float *stored = strip->sums;
+  long sum_stride = strip->sum_stride;
   vf sums[TALL_STRIP_ROWS][PANEL_VECTORS];
-#define EACH_SUM _Pragma("GCC unroll 12") for (int i = 0; i < rows; i++) \
-                 _Pragma("GCC unroll 4") for (int j = 0; j < vectors; j++)
+#define EACH_STRIP_ROW _Pragma("GCC unroll 8") for (int i = 0; i < rows; i++)
+#define EACH_SUM EACH_STRIP_ROW _Pragma("GCC unroll 4") for (int j = 0; j < vectors; j++)
 #define STORED_SUM ((vf *)(stored + i * sum_stride))[j]
+#define ADD_PRODUCTS(left) \
+  EACH_SUM sums[i][j] = multiply_add(splat_f32(left), ((const vf *)right)[j], sums[i][j])
   if (strip->continues) {
     EACH_SUM sums[i][j] = STORED_SUM;
   } else {
     EACH_SUM sums[i][j] = splat_f32(0);
   }
-  for (long k = strip->depth; k > 0; k--, left += depth_stride, right += panel) {
-    EACH_SUM sums[i][j] = multiply_add(splat_f32(left[i * row_stride]), ((vf *)right)[j], sums[i][j]);
+  if (by_runs) {
+    static const float zeros[DEEPEST_BLOCK];
+    const float *memory = strip->left;
+    const int *offsets = strip->offsets, *end = offsets + strip->runs * OFFSETS_STRIDE;
+    for (; offsets < end; offsets += OFFSETS_STRIDE) {
+      const float *left[TALL_STRIP_ROWS];
+      EACH_STRIP_ROW left[i] = offsets[i] < 0 ? zeros : memory + offsets[i];
+      long k = 0;
+      /* One vector for each row is too little work to pay for a turn of the loop. */
+      for (; rows == TALL_STRIP_ROWS && k + 4 <= length; k += 4) {
+        _Pragma("GCC unroll 4") for (int d = 0; d < 4; d++, right += panel) ADD_PRODUCTS(left[i][k + d]);
+      }
+      for (; k < length; k++, right += panel) ADD_PRODUCTS(left[i][k]);
+    }
+  } else {
+    const float *left = strip->left;
+    for (long k = length; k > 0; k--, left += BAND_ROWS, right += panel) ADD_PRODUCTS(left[i]);
   }
+  /* Read again, or the compiler keeps each row's address in a register that the loop above needs. */
+  const volatile Strip *again = strip;
+  stored = again->sums, sum_stride = again->sum_stride;
   EACH_SUM STORED_SUM = sums[i][j];
 }
 
-INLINE void multiply_shape(const Strip *strip, const int rows, const int vectors) {
-  if (strip->by_depth) multiply_strip(strip, rows, vectors, 1);
-  else multiply_strip(strip, rows, vectors, 0);
+INLINE void multiply_vectors(const Strip *strip, const int vectors) {
+  if (strip->offsets) multiply_strip(strip, STRIP_ROWS, vectors, 1);
+  else multiply_strip(strip, STRIP_ROWS, vectors, 0);
 }
-
-static int is_narrow(long columns) { return columns <= PANEL / 2; }
 
 ROUTINE void multiply_panel(const Strip *strip, long columns) {
-  if (columns > PANEL - LANES) multiply_shape(strip, STRIP_ROWS, PANEL_VECTORS);
+  if (columns > PANEL - LANES) multiply_vectors(strip, PANEL_VECTORS);
 #if PANEL_VECTORS == 4
-  else if (columns > 2 * LANES) multiply_shape(strip, STRIP_ROWS, 3);
-  else if (columns > LANES && is_narrow(strip->panel)) multiply_shape(strip, TALL_STRIP_ROWS, 2);
-  else if (columns > LANES) multiply_shape(strip, STRIP_ROWS, 2);
+  else if (columns > 2 * LANES) multiply_vectors(strip, 3);
+  else if (columns > LANES) multiply_vectors(strip, 2);
 #endif
-  else if (is_narrow(strip->panel)) multiply_shape(strip, TALL_STRIP_ROWS, 1);
-  else multiply_shape(strip, STRIP_ROWS, 1);
+  else multiply_vectors(strip, 1);
 }
+
+ROUTINE void multiply_tall_strip(const Strip *strip) { multiply_strip(strip, TALL_STRIP_ROWS, 1, 1); }
 
 #define ZIP_LOW(lane) (lane) / 2 + (lane) % 2 * LANES
 #define ZIP_HIGH(lane) LANES / 2 + ZIP_LOW(lane)
@@ -135,6 +156,21 @@ static void pack_right(const Call *call, const Product *product, Block b, float 
   }
 }
 
+static int is_read_in_place(const Product *product, long depth) {
+  return product->find_left && 0 < depth && depth == product->depth && product->columns <= WIDEST_IN_PLACE;
+}
+
+/* Finds the runs of a band's rows. Those that only fill up its last strip are zeros. */
+static void find_runs(const Call *call, const Product *product, Block b, int *offsets, Strip *strip) {
+  strip->left = product->left_memory, strip->run_length = product->run_length;
+  strip->runs = product->depth / product->run_length;
+  Tile tile = {b.batch, 0, strip->runs, b.row, b.end_row, (float *)offsets, OFFSETS_STRIDE};
+  product->find_left(call, &tile);
+  for (int i = b.end_row - b.row; i < BAND_ROWS; i++) {
+    for (long run = 0; run < strip->runs; run++) offsets[run * OFFSETS_STRIDE + i] = -1;
+  }
+}
+
 /*
  * Evaluating and finishing one strip at a time keeps both in the first-level cache, and lets their
  * memory traffic overlap the arithmetic of the next strip.
@@ -142,24 +178,28 @@ static void pack_right(const Call *call, const Product *product, Block b, float 
 static void multiply_band(const Call *call, const Product *product, Block b, float *left, Strip all) {
   long depth = b.end_k - b.k, columns = b.end_column - b.column;
   Strip strip = all;
-  strip.depth = depth;
-  strip.panel = panel_of(product);
-  strip.by_depth = product->left_by_depth;
-  int rows = is_narrow(strip.panel) ? TALL_STRIP_ROWS : STRIP_ROWS;
-  if (!product->left_by_depth) {
+  strip.left = left, strip.runs = 1, strip.run_length = depth, strip.panel = panel_of(product);
+  int is_in_place = is_read_in_place(product, depth), copies[TALL_STRIP_ROWS];
+  int is_tall = strip.panel == LANES && (is_in_place || product->left_by_depth);
+  for (int i = 0; i < TALL_STRIP_ROWS; i++) copies[i] = i * padded(depth);
+  if (is_in_place) find_runs(call, product, b, (int *)left, &strip);
+  else if (!product->left_by_depth) {
     product->fill_left(call, &(Tile){b.batch, b.k, b.end_k, b.row, b.end_row, left, BAND_ROWS});
   }
-  for (int row = b.row; row < b.end_row; row += rows) {
-    int end = smaller(row + rows, b.end_row);
-    strip.left = product->left_by_depth ? left : left + (row - b.row);
-    if (product->left_by_depth) {
-      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, LEFT_STRIDE});
+  for (int row = b.row, end; row < b.end_row; row = end) {
+    end = smaller(row + (is_tall ? TALL_STRIP_ROWS : STRIP_ROWS), b.end_row);
+    if (is_in_place) strip.offsets = (int *)left + (row - b.row);
+    else if (!product->left_by_depth) strip.left = left + (row - b.row);
+    else {
+      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, padded(depth)});
+      strip.offsets = copies;
     }
     float *sums = all.sums + (b.is_first && b.is_last ? 0 : (row - b.row) * all.sum_stride);
     for (long j = 0; j < columns; j += PANEL) {
       strip.right = all.right + j * round_up(depth, LANES);
       strip.sums = sums + j;
-      multiply_panel(&strip, columns - j);
+      if (is_tall) multiply_tall_strip(&strip);
+      else multiply_panel(&strip, columns - j);
     }
     if (!b.is_last) continue;
     product->finish(call, &(Tile){b.batch, row, end, b.column, b.end_column, sums, all.sum_stride});
