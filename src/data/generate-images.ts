@@ -9,7 +9,7 @@ export interface ImageSettings {
   readonly seed?: number;
 }
 
-/** Noisy stripes of a random spacing and shift. The class is their direction. */
+/** Noisy stripes whose spacing and shift vary a little. The class is their direction. */
 export function generateImages(settings: ImageSettings = {}): ImageSet {
   const { count = 400, size = 16, classes = 4, seed = 0 } = settings;
   const random = new HostRandom(seed);
@@ -17,11 +17,11 @@ export function generateImages(settings: ImageSettings = {}): ImageSet {
   const pixels = new Uint8Array(count * size * size);
   for (const [image, label] of labels.entries()) {
     const angle = (Math.PI * label) / classes;
-    const [frequency, shift] = [0.6 + random.uniform(), 2 * Math.PI * random.uniform()];
+    const [frequency, shift] = [0.8 + 0.1 * random.uniform(), random.uniform()];
     for (let at = 0; at < size * size; at++) {
       const along = Math.cos(angle) * Math.floor(at / size) + Math.sin(angle) * (at % size);
       const wave = Math.sin(frequency * along + shift);
-      pixels[image * size * size + at] = 40 * (1 + wave) + 175 * random.uniform();
+      pixels[image * size * size + at] = 60 * (1 + wave) + 135 * random.uniform();
     }
   }
   const origin = { name: "generated stripes", format: "generated", notes: [], splits: [] };

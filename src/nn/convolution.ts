@@ -96,7 +96,8 @@ export function convolve<In extends string, Out extends string>(
       new Tensor(ir.contract(patches(x), PATCHES, w.node, FILTERS, OUTPUT)),
     (g, [x, w]) => [
       new Tensor(transposed(g.node, w.node, x.node, { stride, padding })),
-      new Tensor(ir.contract(patches(x), PATCHES, g.node, OUTPUT, FILTERS)),
+      // The sum runs in the order of the first operand, which is that of memory.
+      new Tensor(ir.contract(g.node, OUTPUT, patches(x), PATCHES, FILTERS)),
     ],
   );
   return asOperation("convolve", () => slide(images, filters));
