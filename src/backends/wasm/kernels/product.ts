@@ -12,6 +12,8 @@ import { finishCost, type KernelCode, shareOf, taskOf } from "./tasks.js";
 
 /** Halving a block to feed more threads stops here, where packing costs as much as it gains. */
 const SMALLEST_BLOCK = 32;
+/** A thread has up to 12 tasks. Two large blocks for each are faster than 12 that each pack anew. */
+const TASKS_PER_BLOCK = 6;
 
 /** The flat positions from `first` to below `end` of a group of loops. */
 interface Stretch {
@@ -104,11 +106,11 @@ function boundsOf(out: KernelWriter, length: Value, blocks: Value, block: Value)
   return [first, out.let("end", smaller(first.add(step), length))];
 }
 
-/** How many blocks the rows and the columns are cut into: enough to keep the tasks even. */
+/** How many blocks the rows and the columns are cut into: enough to keep the threads even. */
 function blockCounts(out: KernelWriter, [batches, ...sides]: Value[], tasks: Value): Value[] {
   const [down, across] = sides.map((length) => out.let("blocks", ceilDiv(length, BLOCK)));
   const [height, width] = [sides[0].div(down), sides[1].div(across)];
-  const areFew = batches.mul(down).mul(across).lt(tasks.div(2));
+  const areFew = batches.mul(down).mul(across).lt(tasks.div(TASKS_PER_BLOCK));
   out.while(areFew.and(larger(height, width).gt(SMALLEST_BLOCK)), () => {
     const isTall = out.let("isTall", width.le(height));
     out.set(down, select(isTall, down.mul(2), down));
