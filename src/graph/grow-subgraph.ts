@@ -31,7 +31,7 @@ function grow(nodes: number[], neighbours: readonly number[][], draws: number[])
 
 /**
  * Marks a random connected part of each graph: `share` of its nodes, rounded up, or all that the
- * first one reaches (You et al. 2020, algorithm 4). The host grows it, one node at a time.
+ * first one reaches (You et al. 2020). The host grows it, one node at a time.
  */
 export function growSubgraph(graph: Graph, share: number, key: Key): Tensor<["node"], "bool"> {
   requireWithin("growSubgraph", { share }, { above: 0, to: 1 });

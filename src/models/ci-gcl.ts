@@ -1,8 +1,8 @@
 /** CI-GCL. Tan et al., "Community-Invariant Graph Contrastive Learning", 2024. */
 import { adam, axis, choice, concat, contrastLoss, dot, fraction, graphMethod } from "arcgrad";
 import { graphSvd, inTraining, joinAxes, joinEdges, laplacianEigen, layer } from "arcgrad";
-import { lengthOf, minimize, mlp, normalize, ones, pool, pooledGin, positive } from "arcgrad";
-import { randomNonEdges, scalar, sub, where, whole } from "arcgrad";
+import { lengthOf, maskedMean, minimize, mlp, normalize, ones, pool, pooledGin } from "arcgrad";
+import { positive, randomNonEdges, scalar, sub, where, whole } from "arcgrad";
 import type { Axis, Context, Graph, Index, Key, Model, Names, OptionsOf, Tensor } from "arcgrad";
 
 const defaults = {
@@ -20,6 +20,7 @@ const defaults = {
   edgeAdd: fraction(0.2),
   nodeDrop: fraction(0.1),
   featureMask: fraction(0.1),
+  spend: choice("all", "atMost"),
   featureScaling: choice("columns", "bipartite"),
   adversarial: false,
 };
@@ -32,22 +33,36 @@ const one = axis("logit", 1);
 const inverseRoot = <A extends Names>(x: Tensor<A>) => where(x.greater(0), x, 1).rsqrt();
 const change = (after: Spectrum, before: Spectrum) => after.sub(before).square().sum(1).mean();
 
-/** Equation 16: the factor that keeps each graph's masks within their budget. */
-function limit<I extends string>(
+/**
+ * Equation 16: the factor that brings each graph's masks to their budget. Where that is only an
+ * upper bound, the loss can shrink the masks to nothing.
+ */
+function toBudget<I extends string>(
   spent: Tensor<[I]>,
   owner: Index<[I], "graph">,
   budget: Tensor<["graph"]>,
+  { spend }: Options,
 ): Tensor<[I]> {
-  return budget.div(spent.sumBy(owner).maximum(budget).maximum(1e-6)).gather(owner);
+  const total = spent.sumBy(owner).maximum(1e-6);
+  return budget.div(spend === "all" ? total : total.maximum(budget)).gather(owner);
 }
 
-/** Equations 3, 7 and 14. The difference of two Gumbel draws is the logit of one uniform draw. */
+/** Mean 0 and a deviation under 3, so that logits can rank the masks but not switch them all off. */
+function tamed<A extends Names>(logits: Tensor<A>, counted: Tensor<A, "bool">): Tensor<A> {
+  const centred = logits.sub(maskedMean(logits, counted));
+  return centred.mul(maskedMean(centred.square(), counted).div(9).add(1).rsqrt());
+}
+
+/** Equations 3, 7 and 14: the share of each amount that is masked, times that amount. */
 function maskLayer(input: Axis<"input">, options: Options) {
   const score = mlp([input, options.maskWidth, one]);
-  return layer({ score }, <A extends Names>(x: Tensor<[...A, "input"]>, u: Tensor<A>) => {
-    const logits = score<A>(x).sum<A, "f32">(-1);
-    return logits.add(u.log()).sub(u.neg().log1p()).div(options.maskTemperature).sigmoid();
-  });
+  function mask<A extends Names>(x: Tensor<[...A, "input"]>, amount: Tensor<A>, u: Tensor<A>) {
+    const free = score<A>(x).sum<A, "f32">(-1);
+    const logits = options.spend === "all" ? tamed(free, amount.greater(0)) : free;
+    const noise = u.log().sub(u.neg().log1p()); // The difference of two Gumbel draws
+    return logits.add(noise).div(options.maskTemperature).sigmoid().mul(amount);
+  }
+  return layer({ score }, mask);
 }
 
 /** Section 4.1: a view with other edges, and a reward for sparing the communities. */
@@ -58,14 +73,15 @@ export function topologyAugmenter(graph: Graph, options: Options) {
   const u = clean.vectors.slice(mode, input, 1); // The first vector only tells the degrees.
   const pair = joinAxes("input", [input, graph.feature]);
   const [drop, add, dropNode] = [pair, pair, input].map((from) => maskLayer(from, options));
-  const edges = pool(graph, weight.sumBy(graph.target));
+  const [nodes, edges] = [ones([node]), weight.sumBy(graph.target)].map((n) => pool(graph, n));
 
   function edgeMask(mask: typeof drop, pairs: Graph, share: number, key: Key) {
     const { source: i, target: j } = pairs;
     const parts = [u.gather(i).sub(u.gather(j)).square(), x.gather(i).add(x.gather(j))];
     const noise = key.uniformFor(i.minimum(j), i.maximum(j));
-    const soft = mask(concat(parts, -1, pair), noise).mul(pairs.weight); // Equation 4
-    return soft.mul(limit(soft, graphOfNode.gather(j), edges.mul(share)));
+    const soft = mask(concat(parts, -1, pair), pairs.weight, noise); // Equation 4
+    const factor = toBudget(soft, graphOfNode.gather(j), edges.mul(share), options);
+    return soft.mul(factor).minimum(pairs.weight);
   }
 
   return layer({ drop, add, dropNode }, (key: Key) => {
@@ -74,8 +90,8 @@ export function topologyAugmenter(graph: Graph, options: Options) {
     const dropped = { ...graph, weight: weight.sub(edgeMask(drop, graph, edgeDrop, dropping)) };
     const candidates = randomNonEdges(graph, pairing);
     const added = { ...candidates, weight: edgeMask(add, candidates, edgeAdd, adding) };
-    const soft = dropNode(u.square(), leaving.uniform([node])); // Equation 8
-    const gone = soft.mul(limit(soft, graphOfNode, pool(graph, ones([node])).mul(nodeDrop)));
+    const soft = dropNode(u.square(), ones([node]), leaving.uniform([node])); // Equation 8
+    const gone = soft.mul(toBudget(soft, graphOfNode, nodes.mul(nodeDrop), options)).minimum(1);
     const lost = gone.gather(graph.source).add(gone.gather(graph.target)).div(2); // Equation 6
     const withoutNodes = (g: Graph): Graph => ({ ...g, weight: g.weight.mul(sub(1, lost)) });
     const moved = (share: number, g: Graph) =>
@@ -104,8 +120,9 @@ export function featureAugmenter(graph: Graph, nodesInSet: number, options: Opti
   const budget = pool(graph, present.sum(1)).mul(options.featureMask);
 
   return layer({ mask }, (key: Key) => {
-    const soft = mask(gaps.transpose([...x.axes, input]), key.uniform(x.axes)).mul(present);
-    const masked = x.mul(sub(1, soft.mul(limit(soft.sum(1), graphOfNode, budget)))); // Equation 11
+    const soft = mask(gaps.transpose([...x.axes, input]), present, key.uniform(x.axes));
+    const hidden = soft.mul(toBudget(soft.sum(1), graphOfNode, budget, options)).minimum(1);
+    const masked = x.mul(sub(1, hidden)); // Equation 11
     const reward = change(spectrum(masked).values, values); // Equation 13
     return { view: { ...graph, x: masked }, reward };
   });

@@ -29,8 +29,9 @@ const onNodes = {
   ...shared,
   steps: 800,
   generator: choice("transformer", "lstm", "gcn", "mlp"),
-  batchSize: whole(4, 2),
-  subgraphSize: whole(64),
+  temperature: positive(0.5),
+  batchSize: whole(8, 2),
+  subgraphSize: whole(16),
 };
 
 type Options = OptionsOf<typeof shared>;
@@ -55,7 +56,7 @@ function sequencer(code: Axis<"embedding">, { generator, twins, sequenceWidth }:
 }
 
 /** The meta-learner. A twin has the graph's nodes, and the edge weights ReLU(S Sᵀ). */
-function twinGenerator({ graph, complete }: PaddedBatch, options: Options) {
+export function twinGenerator({ graph, complete }: PaddedBatch, options: Options) {
   const kind = options.generator === "mlp" ? "dense" : "gcn";
   const trunk = encoder(kind, graph.feature, options.generatorWidths, { activateLast: false });
   const isSequence = options.generator === "lstm" || options.generator === "transformer";
