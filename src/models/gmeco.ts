@@ -144,7 +144,7 @@ function overSubgraphs(input: Graph, options: OptionsOf<typeof onNodes>, context
   };
 }
 
-const small = { widths: [4], generatorWidths: [4], sequenceWidth: 2, twins: 2, rounds: 2 };
+const small = { widths: [4], generatorWidths: [4], sequenceWidth: 2, twins: 1, rounds: 1 };
 
 export const gmeco = forms(
   graphMethod({ ...shared, epochs: 10, batchSize: 16 }, overSet, { small, svm: "linear" }),
