@@ -53,7 +53,8 @@ export function blockLayer(from: Axis, to: Axis, blocks: number) {
 /** Equations 19 and 20: a linear classifier whose probabilities are averaged over embeddings. */
 function mixtureClassifier(draw: (key: Key) => Rows, labels: Labels, options: Options, key: Key) {
   const { samples, groups } = options;
-  const classify = linearReadout(draw, labels, { ...options, stored: { samples, key } });
+  const stored = { samples, key };
+  const classify = linearReadout(draw, labels, { ...options, stored, init: "glorot" });
   const probabilities = monteCarlo(key, (own) => softmax(classify(draw(own))));
   // The classifier was fitted to group 0.
   const predict = async (run: Inference, group = 1) =>

@@ -2,29 +2,31 @@
  * FOSSIL. Sangare et al., "A Fused Gromov-Wasserstein Approach to Subgraph Contrastive Learning".
  * FOSSILv2 is `nodeLoss: "sampled"`.
  */
-import { adam, arange, axis, binaryCrossEntropy, choice, concat, cosine, count } from "arcgrad";
-import { centralities, dropEdges, dropout, edgeSoftmax, encoder, type Context } from "arcgrad";
-import { forPart, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, type Graph } from "arcgrad";
-import { symmetricInfoNce, inTraining, joinAxes, type Key, layer, leakyRelu, linear } from "arcgrad";
-import { method, minimize, mlp, normalize, type Model, type OptionsOf, prelu } from "arcgrad";
-import { propagate, requireWithin, sub, subgraphSampler, symmetricWeights } from "arcgrad";
-import { type Axis, type SubgraphSampler, type Tensor, withSelfLoops, zeros } from "arcgrad";
+import { adam, arange, axis, binaryCrossEntropy, centralities, choice, concat } from "arcgrad";
+import { cosine, count, dropEdges, dropout, edgeSoftmax, encoder, forPart } from "arcgrad";
+import { fraction, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, inTraining } from "arcgrad";
+import { joinAxes, layer, layerNamed, leakyRelu, linear, method, minimize, mlp } from "arcgrad";
+import { normalize, positive, prelu, propagate, sub, subgraphSampler } from "arcgrad";
+import { symmetricInfoNce, symmetricWeights, whole, withSelfLoops, zeros } from "arcgrad";
+import type { Axis, Context, Graph, Key, Model, OptionsOf, SubgraphSampler, Tensor } from "arcgrad";
 
 const defaults = {
   steps: 300,
   rate: 1e-3,
   gateRate: 1e-3,
-  hiddenWidth: 256,
-  width: 128,
-  gateWidth: 64,
+  hiddenWidth: whole(256),
+  width: whole(128),
+  gateWidth: whole(64),
   dropout: 0.4,
   gateDropout: 0.2,
-  temperature: 1,
-  alpha: 0.1,
-  beta: 1,
-  iterations: 20,
-  anchors: 300,
-  subgraphSize: 12,
+  attentionDropout: 0.4,
+  temperature: positive(2),
+  alpha: fraction(0.1),
+  beta: positive(1),
+  iterations: whole(20, 0),
+  anchors: whole(300),
+  subgraphSize: whole(12),
+  structureScale: positive(1),
   gateNorm: 0.01,
   gateBalance: 1,
   gateLoss: choice("mean", "sum"),
@@ -45,7 +47,7 @@ type Blocks = Tensor<["subgraph", "member", "embedding"]>;
  * The encoders of table 4 have one channel.
  */
 export function channelEncoder({ feature }: Graph, out: Axis<"embedding">, options: Options) {
-  const { hiddenWidth, width, dropout: rate } = options;
+  const { hiddenWidth, width, dropout: rate, structureScale } = options;
   if (options.encoder !== "gated") {
     const plain =
       options.encoder === "gcn"
@@ -60,16 +62,19 @@ export function channelEncoder({ feature }: Graph, out: Axis<"embedding">, optio
     const [normalised, h] = [symmetricWeights(g), first(dropout(g.x, rate, forPart(g.mode, 0)))];
     const finish = (z: typeof h, k: number) =>
       second(dropout(activate(z), rate, forPart(g.mode, k)));
-    return [finish(h, 1), propagate(normalised, finish(propagate(normalised, h), 2))];
+    const spread = propagate(normalised, finish(propagate(normalised, h), 2));
+    return [finish(h, 1), spread.mul(structureScale)];
   });
 }
 
 /** Section 4.3, and the ablations of table 5. */
-function viewGenerator({ feature }: Graph, out: Axis<"embedding">, { view }: Options) {
+function viewGenerator({ feature }: Graph, out: Axis<"embedding">, options: Options) {
+  const { view, attentionDropout } = options;
   if (view === "random") return undefined;
-  if (view === "gat" || view === "gcn") return (view === "gat" ? gatLayer : gcnLayer)(out, out);
+  if (view === "gat" || view === "gcn")
+    return layerNamed(view)(out, out, { dropout: attentionDropout });
   if (view === "gatOnFeatures") {
-    const attend = gatLayer(feature, out);
+    const attend = gatLayer(feature, out, { dropout: attentionDropout });
     return layer({ attend }, (g: Graph) => attend(g, g.x));
   }
   const project = linear(out, out);
@@ -77,7 +82,8 @@ function viewGenerator({ feature }: Graph, out: Axis<"embedding">, { view }: Opt
   return layer({ project, sender, receiver }, (plain: Graph, h: Rows) => {
     const g = withSelfLoops(plain);
     const scores = sender(g.x).gather(g.source).add(receiver(g.x).gather(g.target)).sum(1);
-    return propagate({ ...g, weight: edgeSoftmax(g, leakyRelu(scores, 0.2)) }, project(h));
+    const weight = dropout(edgeSoftmax(g, leakyRelu(scores, 0.2)), attentionDropout, g.mode);
+    return propagate({ ...g, weight }, project(h));
   });
 }
 
@@ -105,8 +111,7 @@ export function subgraphLoss(h: Rows, view: Rows, sampler: SubgraphSampler, opti
 }
 
 function build(graph: Graph, options: Options, { data, seed }: Context): Model {
-  const { temperature: tau, anchors, subgraphSize, alpha, width, hiddenWidth } = options;
-  requireWithin("fossil", { temperature: tau, width, hiddenWidth }, { above: 0 });
+  const { temperature: tau, anchors, subgraphSize, alpha, width } = options;
   const [out, one] = [axis("embedding", width), axis("gate", 1)];
   const encode = channelEncoder(graph, out, options);
   const generate = viewGenerator(graph, out, options);
@@ -142,7 +147,7 @@ function build(graph: Graph, options: Options, { data, seed }: Context): Model {
   function step(key: Key) {
     const [g, other] = key.split().map((own) => inTraining(graph, own));
     const channels = encode(g);
-    const edgeless = { ...g, weight: zeros([g.edge]) };
+    const edgeless = { ...other, weight: zeros([g.edge]) };
     const generated = generate
       ? channels.map((h, k) => generate(k === channels.length - 1 ? g : edgeless, h))
       : encode(dropEdges(other, options.edgeDrop, key.fold(2)));

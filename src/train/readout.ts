@@ -4,8 +4,9 @@ import { type Key, randomKey } from "../dsl/random.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { input, parameter } from "../dsl/variable.js";
-import { axis, type Axis } from "../ir/axis.js";
+import { axis, type Axis, lengthOf } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
+import { glorotInit } from "../nn/initializers.js";
 import { layer } from "../nn/layer.js";
 import { crossEntropy, maskedMean } from "../nn/losses.js";
 import { adam } from "../nn/optimizers.js";
@@ -22,6 +23,8 @@ export interface ReadoutOptions {
   readonly classifierDecay?: number;
   /** Stops when the loss on the validation items, if there are any, has not fallen for so long. */
   readonly patience?: number;
+  /** How the weights start. Default "zeros". */
+  readonly init?: "zeros" | "glorot";
   /** Default false. */
   readonly bias?: boolean;
   /**
@@ -38,7 +41,7 @@ export interface Readout {
   phase(): Phase;
 }
 
-/** A softmax classifier of `embed(key)`, which starts from zero weights. */
+/** A softmax classifier of `embed(key)`. */
 export function linearReadout<I extends Item>(
   embed: (key: Key) => Tensor<[I, string]>,
   labels: Labels<I>,
@@ -46,7 +49,8 @@ export function linearReadout<I extends Item>(
 ): Readout {
   const { classifierSteps: steps, classifierRate, classifierDecay, patience, stored } = options;
   const [item, width]: readonly Axis[] = embed(randomKey(0)).axes;
-  const weight = parameter([width, labels.classes], 0);
+  const glorot = glorotInit(lengthOf(width), lengthOf(labels.classes));
+  const weight = parameter([width, labels.classes], options.init === "glorot" ? glorot : 0);
   const bias = options.bias ? parameter([labels.classes], 0) : undefined;
   function classify<R extends Names>(h: Tensor<[...R, string]>): Tensor<[...R, "class"]> {
     const product = h.matmul<R, string, "class">(weight);
