@@ -6,8 +6,9 @@ import { adam, arange, axis, binaryCrossEntropy, centralities, choice, concat } 
 import { cosine, count, dropEdges, dropout, edgeSoftmax, encoder, forPart } from "arcgrad";
 import { fraction, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, inTraining } from "arcgrad";
 import { joinAxes, layer, layerNamed, leakyRelu, linear, method, minimize, mlp } from "arcgrad";
-import { normalize, positive, prelu, propagate, sub, subgraphSampler } from "arcgrad";
-import { symmetricInfoNce, symmetricWeights, whole, withSelfLoops, zeros } from "arcgrad";
+import { normalize, normalizeFeatures, positive, prelu, propagate, sub } from "arcgrad";
+import { subgraphSampler, symmetricInfoNce, symmetricWeights, whole, withSelfLoops } from "arcgrad";
+import { zeros } from "arcgrad";
 import type { Axis, Context, Graph, Key, Model, OptionsOf, SubgraphSampler, Tensor } from "arcgrad";
 
 const defaults = {
@@ -26,6 +27,7 @@ const defaults = {
   iterations: whole(20, 0),
   anchors: whole(300),
   subgraphSize: whole(12),
+  scaleFeatures: false,
   structureScale: positive(1),
   gateNorm: 0.01,
   gateBalance: 1,
@@ -110,7 +112,8 @@ export function subgraphLoss(h: Rows, view: Rows, sampler: SubgraphSampler, opti
   return positive.add(first).add(second).mean().div(3);
 }
 
-function build(graph: Graph, options: Options, { data, seed }: Context): Model {
+function build(input: Graph, options: Options, { data, seed }: Context): Model {
+  const graph = options.scaleFeatures ? normalizeFeatures(input) : input;
   const { temperature: tau, anchors, subgraphSize, alpha, width } = options;
   const [out, one] = [axis("embedding", width), axis("gate", 1)];
   const encode = channelEncoder(graph, out, options);

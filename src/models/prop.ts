@@ -1,6 +1,6 @@
 /** PROP. "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { forms, graphMethod, method, normalizeFeatures, pool, propagate, repeat } from "arcgrad";
-import { symmetricWeights, whole, withSelfLoops } from "arcgrad";
+import { choice, forms, graphMethod, method, normalizeFeatures, pool, propagate } from "arcgrad";
+import { repeat, symmetricWeights, whole, withSelfLoops } from "arcgrad";
 import type { Graph } from "arcgrad";
 
 /** Equation 3: Âᴷ X. There is nothing to train. */
@@ -17,11 +17,11 @@ const onNodes = method({ steps: 0, hops: whole(2, 0) }, (graph, { hops }) => ({
 
 /** Equation 6. */
 const onGraphs = graphMethod(
-  { epochs: 0, hops: whole(2, 0) },
-  (graph, { hops }) => ({
+  { epochs: 0, hops: whole(2, 0), pooling: choice("mean", "sum") },
+  (graph, { hops, pooling }) => ({
     modules: {},
     phases: [],
-    embedding: pool(graph, smooth(graph, hops), "mean"),
+    embedding: pool(graph, smooth(graph, hops), pooling),
   }),
   { svm: "linear" },
 );

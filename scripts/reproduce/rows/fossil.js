@@ -1,21 +1,36 @@
 const published = { hiddenWidth: 1024, width: 512 };
 const v2 = { nodeLoss: "sampled", anchors: 100 };
+const short = { steps: 100, anchors: 100 };
 
-const cora = (options) => ({
-  data: "cora",
-  split: "20-shot/rest/20",
-  options: { ...published, rate: 1e-4, ...options },
-});
-const split = { data: "chameleon", split: "48/32/20", note: "the paper's edges are directed" };
-const chameleon = (options) => ({
-  ...split,
-  options: { ...published, rate: 5e-3, temperature: 0.2, ...options },
-});
+const cora = { data: "cora", split: "20-shot/rest/20", seeds: 1, mark: "chase" };
+const chameleon = { data: "chameleon", split: "48/32/20", seeds: 1, mark: "chase" };
+const directed = "the paper's edges are directed";
+const rescaled = { scaleFeatures: true, structureScale: 30, dropout: 0.1, attentionDropout: 0.1 };
 
 export default [
-  { ...cora({}), seeds: 3, paper: "80.02", mark: "chase" },
-  { ...chameleon({}), seeds: 3, paper: "53.03", mark: "chase" },
-  { ...cora(v2), seeds: 1, paper: "78.94", mark: "chase" },
-  { ...chameleon(v2), seeds: 1, paper: "53.14", mark: "chase" },
-  { ...split, method: "grace", seeds: 2, paper: "43.87", mark: "baseline" },
+  {
+    ...cora,
+    options: { ...published, ...short, rate: 5e-4 },
+    paper: "80.02",
+    note: "a third of the paper's steps",
+  },
+  {
+    ...chameleon,
+    options: { ...published, ...short, ...rescaled, temperature: 0.2 },
+    paper: "53.03",
+    note: `a third of the paper's steps; the scaling is not in the paper; ${directed}`,
+  },
+  {
+    ...cora,
+    options: { ...published, ...short, ...v2, rate: 5e-4 },
+    paper: "78.94",
+    note: "a third of the paper's steps",
+  },
+  {
+    ...chameleon,
+    options: { ...published, rate: 5e-3, temperature: 0.2, ...v2, attentionDropout: 0 },
+    paper: "53.14",
+    note: directed,
+  },
+  { ...chameleon, method: "grace", seeds: 2, paper: "43.87", mark: "baseline", note: directed },
 ];

@@ -4,4 +4,11 @@ export default [
   { ...cora, show: ["certifiedAccuracy"], note: "the curve is for 0, 1, 2, ... edits" },
   // The authors' rate of 0.1 counts each edge twice.
   { ...cora, corrupt: { extraEdges: 0.2, evasion: true } },
+  {
+    data: "MUTAG",
+    split: "80/10/10",
+    seeds: 3,
+    show: ["certifiedAccuracy"],
+    note: "around GraphCL; the paper has only a plot",
+  },
 ];
