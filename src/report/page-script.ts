@@ -13,6 +13,7 @@ function point(circle) {
   tip.hidden = !circle;
   if (!circle) return;
   circle.classList.add("hovered");
+  if (circle.nextSibling) map.append(circle);
   tip.firstChild.textContent = circle.dataset.id;
   tip.lastChild.textContent = circle.dataset.detail;
   const [x, y] = [circle.cx.baseVal.value, circle.cy.baseVal.value];

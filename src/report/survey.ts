@@ -22,8 +22,8 @@ export interface Survey extends Layout {
 
 const MOST_POINTS = 8000;
 const COMPONENTS = 24;
-/** The rows then lie within about a degree of each other. */
-const LEAST_VARIANCE = 2e-4;
+/** The rows then lie within about two degrees of their mean. */
+const LEAST_VARIANCE = 1e-3;
 const LARGEST_MAIN_SHARE = 0.99;
 
 /** Looks at a random sample of the rows, each scaled to length 1 as for the linear probe. */

@@ -56,7 +56,7 @@ function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, s
       seed: plan.seed,
       ...(sampling && { "batch size": sampling.batchSize, fanout: sampling.fanout ?? [] }),
       ...(embeddings && { embeddings: embeddings.embedding.shape.map(withCommas).join(" × ") }),
-      ...(survey && { "their variance at length 1": survey.spread.variance }),
+      ...(survey && { "spread, 0 to 1": survey.spread.variance }),
       "back end": `${result.backend} (${result.device})`,
       ...(result.stepMs > 0 && { "a step": `${result.stepMs.toFixed(1)} ms` }),
       "data hash": plan.data.hash.slice(0, 16),
