@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { compile } from "../dist/aot/index.js";
-import { methodSubject } from "../dist/aot/method-subject.js";
+import { FOR_BUNDLES, methodSubject } from "../dist/aot/method-subject.js";
 import { identify } from "../dist/aot/tensor-table.js";
 import { Variable } from "../dist/dsl/variable.js";
 import { generateDataset, openSession } from "../dist/index.js";
@@ -44,7 +44,7 @@ const dataFor = ({ domain, takes }) =>
 
 /** The library's side, which also tells what a program's inputs hold just now. */
 async function library(form, data, options, manifest) {
-  const prepared = prepare(form, data, { options, backend: "wasm", evaluate: false });
+  const prepared = prepare(form, data, { options, ...FOR_BUNDLES });
   const session = await prepared.open();
   const subject = await methodSubject("model", prepared, session);
   const rootsOf = ({ outputs, updates = [] }) => [outputs, ...updates.map(({ next }) => next)];

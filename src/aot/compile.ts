@@ -9,7 +9,7 @@ import { prepare, type TrainSettings } from "../train/train.js";
 import { assemble } from "./assemble.js";
 import { describe } from "./describe.js";
 import { type Exports, fileSubject } from "./file-subject.js";
-import { methodSubject } from "./method-subject.js";
+import { FOR_BUNDLES, methodSubject } from "./method-subject.js";
 import { runSubject } from "./run-subject.js";
 import { WEIGHTS_FILE } from "./runtime/manifest.js";
 import { resolveSource, type Source } from "./source.js";
@@ -97,8 +97,8 @@ async function subjectFor(source: Source, settings: CompileSettings): Promise<Su
     const own = data ?? (path ? await loadDataFor(source.run, path) : exampleFor(method));
     return { ...(await runSubject(name, source, own, pretrained)), doc };
   }
-  const given = { options, seed, task, split, pretrained, evaluate: false };
-  const prepared = prepare(method, data ?? exampleFor(method), { ...given, backend: "reference" });
+  const given = { options, seed, task, split, pretrained, ...FOR_BUNDLES };
+  const prepared = prepare(method, data ?? exampleFor(method), given);
   const subject = await methodSubject(name, prepared, await prepared.open());
   return { ...subject, doc, inputDocs: docs?.inputs };
 }

@@ -13,6 +13,9 @@ import type { Prepared } from "../train/train.js";
 import { graphDigest } from "./runtime/graph.js";
 import type { NamedProgram, Subject } from "./subject.js";
 
+/** A task may run programs as it starts, and rows that it caches would become a caller's input. */
+export const FOR_BUNDLES = { backend: "wasm", evaluate: false, cachesRows: false } as const;
+
 function outputPrograms(task: Task, { model }: Instance): NamedProgram[] {
   const { embedding, logits } = model;
   const programs: NamedProgram[] = [];

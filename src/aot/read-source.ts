@@ -1,7 +1,7 @@
 /** Reads a user's file with the TypeScript compiler: its mistakes, and its doc comments. */
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, relative, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import { Node, Project, type SourceFile, SyntaxKind, ts } from "ts-morph";
 import { ArcgradError } from "../ir/errors.js";
 import { impureUses } from "./impurity.js";

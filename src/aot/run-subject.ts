@@ -7,7 +7,7 @@ import type { SavedRun } from "../runs/open-run.js";
 import type { Method } from "../train/method.js";
 import { writeValues } from "../train/snapshot.js";
 import { prepare } from "../train/train.js";
-import { methodSubject } from "./method-subject.js";
+import { FOR_BUNDLES, methodSubject } from "./method-subject.js";
 import type { Subject } from "./subject.js";
 
 export async function runSubject(
@@ -20,7 +20,7 @@ export async function runSubject(
   const { options, seed, task, split, corrupt } = record;
   const path = record.pretrained?.path;
   const pretrained = moved ?? (path ? await loadPretrained(path) : undefined);
-  const given = { backend: "reference", evaluate: false, pretrained } as const;
+  const given = { ...FOR_BUNDLES, pretrained };
   const notes = snapshot.isComplete ? [] : [`The run is unfinished, at step ${losses.length}.`];
 
   if (fingerprintOf(data).hash !== record.data.hash) {

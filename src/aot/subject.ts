@@ -15,7 +15,7 @@ export interface Subject {
   readonly programs: readonly NamedProgram[];
   /** Names the weights by their paths. */
   readonly modules: Modules;
-  /** Holds the values of weights and constants. Its back end is the interpreter. */
+  /** Holds the values of weights and constants. */
   readonly session: Session;
   /** The graph that callers replace with their own. */
   readonly graph?: Graph;

@@ -133,7 +133,7 @@ describe("bad input", () => {
     [{ ...good, features: [[1], [2]] }, "takes 6 features for each node, but this graph has 1"],
     [{ ...good, features: [1, 2] }, "2 values do not fill rows of 6 features"],
     [{ ...good, features: Array(12).fill(NaN) }, "node 0 has the feature value NaN"],
-    [{ ...good, features: Array(12).fill(1e60) }, /not finite|feature value/],
+    [{ ...good, features: Array(12).fill(1e60) }, "too large for f32"],
     [{ ...good, weight: [-1] }, "weight[0] is -1"],
     [{ ...good, weights: [2] }, 'there is no input "weights"'],
     [{ source: [0], target: [1] }, "features is not one"],

@@ -57,6 +57,9 @@ export function graphValues(
     weight: graph.weight,
     graphOfNode: new Int32Array(graph.graphOfNode),
   };
+  if (!(matrix.values instanceof Float32Array) && !parts.features.every(Number.isFinite)) {
+    fail("graph", "a feature value is too large for f32; scale the features down");
+  }
   const lengths = new Map([
     ["node", rows],
     ["edge", graph.source.length],
