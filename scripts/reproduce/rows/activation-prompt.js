@@ -39,7 +39,7 @@ export default [
   {
     data: FASHION,
     split: "2000-shot/1/2",
-    flags: ["--out", VIT_RUN],
+    flags: ["--out", VIT_RUN, "--overwrite"],
     options: { tune: "full", ...vit, epochs: 3, rate: 0.001 },
     seeds: 1,
     note: "trains a small ViT from scratch, on 20,000 images",

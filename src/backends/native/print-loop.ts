@@ -1,45 +1,17 @@
 /** Loop kernels as C. Threads share out units: one point of the outer loops, or a run of them. */
-import { contiguity, subexpressions, variablesIn } from "../../compiler/access.js";
+import { subexpressions, variablesIn } from "../../compiler/access.js";
 import type { Expr, Fold, Loop, LoopKernel } from "../../compiler/loop-ir.js";
+import { combinerOf, identityOf as identityValue, isMultipleOf } from "../vector-schedule.js";
+import { type Reduction, scheduleVectors, type VectorSchedule } from "../vector-schedule.js";
 import { literal, scalarType, spellings, splat, suffixOf, vectorType } from "./c-functions.js";
 import { CWriter } from "./c-writer.js";
 import { lookAhead } from "./look-ahead.js";
 
-type Reduction = NonNullable<LoopKernel["reduction"]>;
-
-const ELEMENTS_PER_UNIT = 1024;
-/** Vectors of partial results that stay in registers while a fold runs. */
-const MOST_ACCUMULATORS = 8;
-/** Bounds the size of an unrolled fold, and so the time to compile it. */
-const LARGEST_UNROLLED_BODY = 96;
-
-const fixedExtent = ({ extent }: Loop): number | undefined =>
-  extent.kind === "literal" ? extent.value : undefined;
-
-const combinerOf = ({ reducer }: Fold): "add" | "max" | "min" =>
-  reducer === "sum" ? "add" : reducer;
-
-function identityOf({ reducer, value: { dtype } }: Fold): string {
-  const [lowest, highest] = dtype === "f32" ? [-Infinity, Infinity] : [-(2 ** 31), 2 ** 31 - 1];
-  return literal({ sum: 0, max: lowest, min: highest }[reducer], dtype);
-}
-
-/** Where vectors run: along the results, along the folded axis, or nowhere. */
-function vectorDirection({ loops, reduction }: LoopKernel): "results" | "fold" | "none" {
-  const last = loops.at(-1)?.counter;
-  if (!reduction) return last ? "results" : "none";
-  const { range, inner, folds, starts } = reduction;
-  const sharesRange = last && ![range.start, range.end].some((end) => variablesIn(end).has(last));
-  if (starts !== undefined) return sharesRange ? "results" : "none";
-  if (!sharesRange) return "fold";
-  const values = folds.map((fold) => fold.value);
-  const folded = inner.at(-1)?.counter ?? range.counter;
-  return contiguity(values, last) > contiguity(values, folded) ? "results" : "fold";
-}
+const identityOf = (fold: Fold): string => literal(identityValue(fold), fold.value.dtype);
 
 class LoopPrinter {
   private readonly out: CWriter;
-  private readonly direction: ReturnType<typeof vectorDirection>;
+  private readonly direction: VectorSchedule["direction"];
   /** The loops that a unit has one point of, and the one that it has a run of. */
   private readonly outer: readonly Loop[];
   private readonly run?: Loop;
@@ -51,24 +23,12 @@ class LoopPrinter {
     private readonly lanes: number,
   ) {
     this.out = new CWriter(kernel.bindings);
-    this.direction = vectorDirection(kernel);
-    this.run = this.direction === "results" ? kernel.loops.at(-1) : undefined;
-    this.outer = this.run ? kernel.loops.slice(0, -1) : kernel.loops;
-    this.copies = this.run && kernel.reduction ? this.unrolling(this.run, kernel.reduction) : 1;
-    this.runLength = kernel.reduction ? this.copies * lanes : ELEMENTS_PER_UNIT;
-  }
-
-  private unrolling(run: Loop, { folds }: Reduction): number {
-    const body = subexpressions(folds.map((fold) => fold.value)).filter(
-      (expr) => expr.dtype !== "i32" && variablesIn(expr).has(run.counter),
-    );
-    const most = Math.min(
-      MOST_ACCUMULATORS / folds.length,
-      LARGEST_UNROLLED_BODY / (body.length + 1),
-    );
-    const allowed = 2 ** Math.floor(Math.log2(Math.max(1, most)));
-    const vectors = Math.max(1, Math.ceil((fixedExtent(run) ?? Infinity) / this.lanes));
-    return vectors === Infinity ? allowed : Math.ceil(vectors / Math.ceil(vectors / allowed));
+    const schedule = scheduleVectors(kernel, lanes);
+    this.direction = schedule.direction;
+    this.run = schedule.run;
+    this.outer = schedule.outer;
+    this.copies = schedule.copies;
+    this.runLength = schedule.runLength;
   }
 
   private unitsPerPoint(out: CWriter): string {
@@ -76,7 +36,7 @@ class LoopPrinter {
   }
 
   private isWhole(loop: Loop, vectors = 1): boolean {
-    return (fixedExtent(loop) ?? NaN) % (vectors * this.lanes) === 0;
+    return isMultipleOf(loop, vectors * this.lanes);
   }
 
   /** Opens the loops of the fold. With `vectorized`, the innermost one advances by vectors. */

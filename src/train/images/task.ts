@@ -1,16 +1,15 @@
 /** Feeds mini-batches of images, and scores their classes on a split. */
-import type { Dataset, ImageSet, Split } from "../../data/dataset.js";
-import { HostRandom } from "../../data/host-random.js";
+import type { ImageSet, Split } from "../../data/dataset.js";
 import type { Session } from "../../dsl/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { indexInput, input } from "../../dsl/variable.js";
-import { chooseSplit } from "../../eval/splits.js";
+import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
 import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import type { Images } from "../../nn/pixels.js";
 import type { Defaults, OptionsOf } from "../options.js";
-import { counting } from "../tasks/batches.js";
+import { counting, cut, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";
 import { splitScorer, type Supervision } from "../tasks/classification.js";
 import { createInference } from "../tasks/inference.js";
@@ -30,11 +29,6 @@ function pixelsOf(set: ImageSet, images: Int32Array): HostTensor {
   });
   return new HostTensor(values, [images.length, height, width, channels]);
 }
-
-const cut = (images: Int32Array, size: number): ImageBatch[] =>
-  Array.from({ length: Math.ceil(images.length / size) }, (_, k) => ({
-    images: images.subarray(k * size, (k + 1) * size),
-  }));
 
 /** A split such as 100-shot/1/3 leaves labelled images out. The run then never reads those. */
 function usedImages({ count, labels }: ImageSet, split?: Split): Int32Array {
@@ -75,13 +69,12 @@ export function createImageTask(
   { seed = 0, split: asked, pretrained }: TaskSettings,
   build: Build,
 ): Task<ImageModel, ImageBatch> {
-  const protocol = asked ?? (set.splits.length > 0 ? "public" : "80/10/10");
-  const labelled = { ...set, level: "image" } as unknown as Dataset;
-  const split = set.labels || asked ? chooseSplit(labelled, protocol, seed) : undefined;
+  const protocol = asked ?? defaultProtocol(set);
+  const split = set.labels || asked ? chooseSplit(set, protocol, seed) : undefined;
   const used = usedImages(set, split);
   const trained = split?.train ?? used;
   const supervision = () => supervisionOf(set, used, split);
-  const scorer = splitScorer(protocol, supervision);
+  const scorer = splitScorer<ImageBatch>(protocol, supervision);
 
   const [image, classes] = [axis("image"), axis("class", set.classes)];
   const plane = [axis("row", set.height), axis("column", set.width)] as const;
@@ -90,7 +83,7 @@ export function createImageTask(
   const visible = new Int32Array(set.count);
   for (const each of split?.train ?? []) visible[each] = set.labels![each];
   const cache = new RowCache(image, trained.length);
-  const stepsPerEpoch = Math.ceil(trained.length / batchSize);
+  const { stepsPerEpoch, forStep } = shuffledParts(trained, batchSize, seed);
   const context: ImageContext = {
     seed,
     stepsPerEpoch,
@@ -108,20 +101,15 @@ export function createImageTask(
       ...(split ? [labels.assign(batch.images.map((each) => visible[each]))] : []),
       ...(model.feed?.(batch) ?? []),
     ]);
-  let order = { epoch: -1, batches: [] as ImageBatch[] };
   async function loadStep(session: Session, model: ImageModel, step: number): Promise<ImageBatch> {
-    const epoch = Math.floor(step / stepsPerEpoch);
-    if (order.epoch !== epoch) {
-      const random = new HostRandom(seed + (epoch + 1) * 2 ** 32);
-      order = { epoch, batches: cut(random.shuffle(trained.slice()), batchSize) };
-    }
-    const batch = order.batches[step % stepsPerEpoch];
+    const batch = { images: forStep(step) };
     await load(session, model, batch);
     await cache.load(session, batch.images);
     return batch;
   }
+  const all = () => cut(used, batchSize).map((images) => ({ images }));
   const inference = (session: Session, model: ImageModel) =>
-    createInference(session, { all: () => cut(used, batchSize) }, (b) => load(session, model, b));
+    createInference(session, { all }, (batch) => load(session, model, batch));
 
   return {
     name: "image",
@@ -139,11 +127,10 @@ export function createImageTask(
     },
     loadStep,
     inference,
-    score: (session, model, run = inference(session, model)) =>
-      scorer.score(run as never, model as never),
+    score: (session, model, run = inference(session, model)) => scorer.score(run, model),
     validator(session, model) {
       const run = inference(session, model);
-      return () => scorer.validate(run as never, model as never);
+      return () => scorer.validate(run, model);
     },
   };
 }
