@@ -19,6 +19,11 @@ import { RowCache } from "./row-cache.js";
 
 type Build = (images: Images, options: OptionsOf<Defaults>, context: ImageContext) => ImageModel;
 
+interface ImageTaskSettings extends TaskSettings {
+  /** False makes every step a function of the pixels, for a caller that has no cache. */
+  readonly cachesRows?: boolean;
+}
+
 function pixelsOf(set: ImageSet, images: Int32Array): HostTensor {
   const { height, width, channels, pixels } = set;
   const [length, scale] = [height * width * channels, 1 / Math.max(1, set.brightest)];
@@ -66,7 +71,7 @@ function checkedModel(model: ImageModel): ImageModel {
 export function createImageTask(
   set: ImageSet,
   batchSize: number,
-  { seed = 0, split: asked, pretrained }: TaskSettings,
+  { seed = 0, split: asked, pretrained, cachesRows = true }: ImageTaskSettings,
   build: Build,
 ): Task<ImageModel, ImageBatch> {
   const protocol = asked ?? defaultProtocol(set);
@@ -88,7 +93,7 @@ export function createImageTask(
     seed,
     stepsPerEpoch,
     pretrained,
-    cached: (rows) => cache.standIn(rows),
+    cached: (rows) => (cachesRows ? cache.standIn(rows) : rows),
     get labels() {
       supervision();
       return { classes, of: labels };
