@@ -25,6 +25,7 @@ const onNodes = {
   update: choice("lookAhead", "secondOrder", "joint"),
   lookAheadRate: within(0.02, { from: 0 }),
   metaShare: within(0.2, { from: 0, below: 1 }),
+  redrawMeta: false,
 };
 const onGraphs = { ...onNodes, rate: positive(0.005), widths: [16, 16], dropout: fraction(0) };
 type Options = OptionsOf<typeof onNodes>;
@@ -64,18 +65,20 @@ function convolution(frame: ReturnType<typeof metaFrame>, options: Options, node
 function metaTraining<I extends Item>(
   frame: object,
   logits: (key: Key) => Tensor<[I, "class"]>,
-  { update, rate, weightDecay, lookAheadRate, metaShare }: Options,
+  { update, rate, weightDecay, lookAheadRate, metaShare, redrawMeta }: Options,
   { labels, seed, stepsPerEpoch: every, task }: Context<I>,
 ) {
   const [xi, { host }] = [Object.values(parametersOf(frame)), labels];
   const drawn = new HostRandom(seed).shuffle(host.train.slice());
   const meta = new Set(drawn.subarray(0, metaShare * drawn.length));
-  const isMeta = input<[I], "bool">("meta", labels.train.axes, "bool");
+  const isHeldOut = input<[I], "bool">("meta", labels.train.axes, "bool");
   const items = (batch: Batch) => (task === "graph" ? batch.graphs : host.of.map((_, k) => k));
-  const feed = (batch: Batch) => [isMeta.assign(items(batch).map((k) => Number(meta.has(k))))];
+  const feed = (batch: Batch) => [isHeldOut.assign(items(batch).map((k) => Number(meta.has(k))))];
   function loss(key: Key) {
     const errors = crossEntropy<[I], "class">(logits(key), labels.of);
     if (update === "joint" || xi.length === 0) return maskedMean(errors, labels.train);
+    const redrawn = labels.train.and(key.fold(-1).bernoulli<[I]>(labels.train.axes, metaShare));
+    const isMeta = redrawMeta ? redrawn : isHeldOut;
     const ahead = gradients(maskedMean(errors, isMeta), xi)
       .map((slope) => (update === "secondOrder" ? slope : slope.stopGradient()))
       .map((slope, k) => xi[k].becomes(xi[k].sub(slope.mul(lookAheadRate))));

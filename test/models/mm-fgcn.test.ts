@@ -134,6 +134,19 @@ test.each([0, 3])("at a look-ahead rate of %d, a step is the main labels' at ξ'
   for (const name in slopes) expectClose(got.slopes[name], wanted.slopes[name], 1e-9, name);
 });
 
+test.each([false, true])("with redrawMeta %s, only training labels count", async (redrawMeta) => {
+  const split = chooseSplit(tinyDataset, "50/20/30", 0);
+  async function lossAfterChanging(nodes) {
+    const labels = tinyDataset.labels.map((label, node) => (label + nodes.includes(node)) % 4);
+    const settings = { dataset: { ...tinyDataset, labels, splits: [split] }, split: "public" };
+    const options = { ...small, widths: [], redrawMeta, metaShare: 0.5, lookAheadRate: 3 };
+    return (await started(mmFgcn, options, settings)).currentLoss();
+  }
+  const loss = await lossAfterChanging([]);
+  expect(await lossAfterChanging([...split.validation, ...split.test])).toBe(loss);
+  expect(await lossAfterChanging(split.train)).not.toBe(loss);
+});
+
 test("a fixed bank has no filter network, and a set of graphs no Θ for each node", async () => {
   const { variables } = await started(mmFgcn, { ...small, bank: "haar" }, { dataset: smallSet });
   expect(Object.keys(variables).filter((name) => /frame|ofNode/.test(name))).toEqual([]);

@@ -5,6 +5,7 @@ const proteins = { data: "PROTEINS", split: "80/10/10", seeds: 5 };
 /** Neighbours in Texas differ in class, so the layers start as the identity. */
 const unlike = { highStart: 1, thetaScale: 1, nodeTheta: false, selfLoops: false, dropout: 0.5 };
 const onTexas = (options) => ({ ...texas, options: { ...unlike, ...options } });
+const redrawnOnCora = { dropout: 0.8, redrawMeta: true, thetaScale: 0.01, weightDecay: 1e-3 };
 const plain = (layer) => ({
   method: "examples/supervised-baseline.ts",
   options: { layer },
@@ -29,4 +30,6 @@ export default [
   { ...proteins, paper: "78.07 ± 2.36", mark: "chase" },
   { ...proteins, ...plain("gcn"), paper: "74.91 ± 4.08" },
   { ...proteins, ...plain("dense") },
+  { ...onTexas({ redrawMeta: true }), paper: "86.1 ± 4.5", mark: "chase" },
+  { ...cora, options: redrawnOnCora, seeds: 5, paper: "84.4 ± 0.5", mark: "chase" },
 ];
