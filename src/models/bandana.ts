@@ -1,19 +1,19 @@
 /** Bandana. Zhao et al., "Masked Graph Autoencoder with Non-discrete Bandwidths", 2024. */
 import { adam, axis, binaryCrossEntropy, choice, concat, count, dot, dropout } from "arcgrad";
 import { edgeSoftmax, encoder, hasEdge, inTraining, joinAxes, maskedMean, method } from "arcgrad";
-import { mlp, repeat, requireWithin, training, where } from "arcgrad";
+import { mlp, positive, repeat, training, where, whole } from "arcgrad";
 import type { Graph, Index, Key, OptionsOf, Tensor } from "arcgrad";
 
 const defaults = {
   steps: 500,
   rate: 0.01,
   weightDecay: 5e-5,
-  layers: 3,
+  layers: whole(3),
   width: 256,
   decoderWidth: 64,
   dropout: 0.8,
   decoderDropout: 0,
-  temperature: 0.9,
+  temperature: positive(0.9),
   mask: choice("softmax", "bernoulli", "uniform", "gaussian"),
   layerwise: choice("prediction", "masking", "none"),
   patience: 300,
@@ -38,9 +38,7 @@ function bandwidths(graph: Graph, { mask, temperature }: OptionsOf<typeof defaul
 }
 
 export const bandana = method(defaults, (graph, options, { task }) => {
-  const { layers, width, temperature, layerwise } = options;
-  requireWithin("bandana", { layers }, { from: 1, whole: true });
-  requireWithin("bandana", { temperature }, { above: 0 });
+  const { layers, width, layerwise } = options;
   const out = axis("embedding", width);
   const blocks = Array.from({ length: layers }, (_, k) =>
     encoder<string>("gcn", k === 0 ? graph.feature : out, [width], {

@@ -3,7 +3,7 @@
  * Networks", 2021.
  */
 import { adam, choice, count, encoder, eye, method, normalizeFeatures } from "arcgrad";
-import { requireWithin, type Tensor, views } from "arcgrad";
+import { type Tensor, views, within } from "arcgrad";
 
 const defaults = {
   steps: 50,
@@ -13,8 +13,8 @@ const defaults = {
   outDegree: true,
   edgeDrop: [0.4, 0.4],
   featureDrop: [0.1, 0.1],
-  invariance: 1,
-  lambda: 1e-3,
+  invariance: within(1, { from: 0 }),
+  lambda: within(1e-3, { from: 0 }),
 };
 
 type Rows = Tensor<["node", "embedding"]>;
@@ -33,7 +33,6 @@ const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).squar
 export const ccaSsg = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
   const { invariance, lambda, outDegree } = options;
-  requireWithin("cca-ssg", { invariance, lambda }, { from: 0 });
   // Centring would remove a last bias, and leave it to drift on rounding errors.
   const style = {
     activateLast: false,

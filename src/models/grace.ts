@@ -1,6 +1,6 @@
 /** GRACE. Zhu et al., "Deep Graph Contrastive Representation Learning", 2020. */
-import { adam, choice, encoder, gcnLayer, infoNce, lengthOf, method, mlp } from "arcgrad";
-import { normalizeFeatures, views } from "arcgrad";
+import { adam, choice, encoder, gcnLayer, lengthOf, method, mlp } from "arcgrad";
+import { normalizeFeatures, positive, symmetricInfoNce, views } from "arcgrad";
 
 const defaults = {
   steps: 200,
@@ -10,7 +10,7 @@ const defaults = {
   activation: choice("relu", "prelu"),
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
-  temperature: 0.4,
+  temperature: positive(0.4),
 };
 
 export const grace = method(defaults, (input, options) => {
@@ -22,8 +22,7 @@ export const grace = method(defaults, (input, options) => {
     modules: { encode, project },
     loss: (key) => {
       const [u, v] = views(graph, options, key).map((view) => project(encode(view)));
-      const bothWays = infoNce(u, v, temperature).add(infoNce(v, u, temperature));
-      return bothWays.mean().div(2);
+      return symmetricInfoNce(u, v, temperature);
     },
     optimizer: adam(rate, { weightDecay }),
     embedding: encode(graph),

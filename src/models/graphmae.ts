@@ -1,7 +1,7 @@
 /** GraphMAE. Hou et al., "GraphMAE: Self-Supervised Masked Graph Autoencoders", 2022. */
 import { adam, choice, cosine, cosineRamp, count, dropout, encoder, forms } from "arcgrad";
 import { graphMethod, inTraining, layerNamed, lengthOf, linear, maskedMean, method } from "arcgrad";
-import { normalizeFeatures, parameter, pool, requireWithin, sub, training, where } from "arcgrad";
+import { normalizeFeatures, parameter, pool, sub, training, where, within } from "arcgrad";
 import { type EncoderOptions, type Graph, type Key, type OptionsOf, withSelfLoops } from "arcgrad";
 
 const onNodes = {
@@ -15,11 +15,11 @@ const onNodes = {
   norm: choice("none", "batch", "layer"),
   dropout: 0.2,
   attentionDropout: 0.1,
-  maskRate: 0.5,
+  maskRate: within(0.5, { above: 0, to: 1 }),
   replaceRate: 0.05,
   remask: true,
   criterion: choice("cosine", "squared"),
-  gamma: 3,
+  gamma: within(3, { from: 1 }),
 };
 
 const onGraphs = {
@@ -32,17 +32,15 @@ const onGraphs = {
   encoder: choice("gin", "gcn", "gat"),
   decoder: choice("gin", "gcn", "gat", "dense"),
   norm: choice("batch", "layer", "none"),
-  maskRate: 0.75,
+  maskRate: within(0.75, onNodes.maskRate.bounds),
   replaceRate: 0.1,
-  gamma: 2,
+  gamma: within(2, onNodes.gamma.bounds),
   pooling: choice("sum", "mean", "max"),
 };
 
 function autoencoder(graph: Graph, options: OptionsOf<typeof onNodes> & { steps: number }) {
   const { node, feature, x } = graph;
   const { rate, weightDecay, heads, norm, maskRate, replaceRate, gamma } = options;
-  requireWithin("graphmae", { maskRate }, { above: 0, to: 1 });
-  requireWithin("graphmae", { gamma }, { from: 1 });
   const token = parameter([feature], 0);
   const style: EncoderOptions = { norm, activation: "prelu", dropout: options.dropout };
   const layer = { heads, dropout: options.attentionDropout };

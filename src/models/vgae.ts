@@ -1,8 +1,14 @@
 /** VGAE and GAE. Kipf and Welling, "Variational Graph Auto-Encoders", 2016. */
 import { adam, adjacencyCrossEntropy, axis, count, gcnLayer, method, relu } from "arcgrad";
-import { requireWithin } from "arcgrad";
+import { whole } from "arcgrad";
 
-const defaults = { steps: 200, rate: 0.01, hiddenWidth: 32, width: 16, variational: true };
+const defaults = {
+  steps: 200,
+  rate: 0.01,
+  hiddenWidth: whole(32),
+  width: whole(16),
+  variational: true,
+};
 
 /** Keeps σ² within f32 on features of any scale. */
 const LARGEST_LOG_SIGMA = 10;
@@ -10,7 +16,6 @@ const LARGEST_LOG_SIGMA = 10;
 export const vgae = method(
   defaults,
   (graph, { rate, hiddenWidth, width, variational }) => {
-    requireWithin("vgae", { hiddenWidth, width }, { from: 1, whole: true });
     const [hidden, latent] = [axis("hidden", hiddenWidth), axis("embedding", width)];
     const shared = gcnLayer(graph.feature, hidden, { bias: false });
     const [toMean, toLogSigma] = [0, 1].map(() => gcnLayer(hidden, latent, { bias: false }));

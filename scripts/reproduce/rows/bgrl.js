@@ -1,5 +1,5 @@
 /** Table 6 of the paper. */
-const photo = { steps: 2500, rate: 1e-4, edgeDrop: [0.4, 0.1], featureDrop: [0.1, 0.2] };
+const photo = { steps: 1000, rate: 1e-4, edgeDrop: [0.4, 0.1], featureDrop: [0.1, 0.2] };
 
 export default [
   {
@@ -9,7 +9,7 @@ export default [
     seeds: 1,
     paper: "92.87 ± 0.27",
     mark: "match",
-    note: "published untrained 92.08",
+    note: "shortened to a tenth of the published steps; published untrained 92.08",
   },
   {
     data: "cora",

@@ -1,6 +1,6 @@
 /** The paper's settings, as quoted by the GRACE example of DGL. */
 const pubmed = {
-  steps: 100,
+  steps: 30,
   rate: 1e-3,
   widths: [512, 256],
   edgeDrop: [0.4, 0.1],
@@ -9,7 +9,7 @@ const pubmed = {
 };
 
 export default [
-  { data: "cora", split: "10/90", seeds: 5, paper: "83.3 ± 0.4", mark: "match" },
+  { data: "cora", split: "10/90", seeds: 10, paper: "83.3 ± 0.4", mark: "match" },
   {
     data: "pubmed/pubmed_rebuilt.npz",
     split: "10/90",
@@ -17,6 +17,6 @@ export default [
     seeds: 1,
     paper: "86.7",
     mark: "match",
-    note: "all pairs, no sampled negatives",
+    note: "shortened from 1,500 steps; all pairs, no sampled negatives",
   },
 ];
