@@ -74,7 +74,7 @@ async function compareEmbeddings(bundle, { task, instance, session, argumentOf }
   await task.inference(session, instance.model).eachBatch((batch) => compare(batch.data));
   if (!task.graph || task.isBatched) return `embed at sizes ${[...sizes]}`;
   const { graph } = graphOf(57);
-  if (notes.some((note) => /^embed (takes only|has weights)/.test(note))) {
+  if (notes.some((note) => /(no other graph|weights for each).*\(embed/.test(note))) {
     await assert.rejects(bundle.embed(graph), /another graph|has length 57/);
     return `embed at size ${[...sizes]}, and it refuses another graph`;
   }

@@ -116,5 +116,11 @@ export async function describe(
   } as const;
   const used = [...identities].filter(([leaf]) => table.leafIds.has(leaf));
   const values = await storedValues(subject, new Map(used));
-  return { manifest, kernels: [...kernels.values()], host, notes: notesFor(manifest), ...values };
+  return {
+    manifest,
+    kernels: [...kernels.values()],
+    host,
+    notes: notesFor(manifest, values),
+    ...values,
+  };
 }

@@ -80,7 +80,7 @@ static Entry read_entry(Cursor *cursor) {
 
 static int check_unused(const char *path, Text name) {
   if (is_text(name, "__metadata__") || *name.start == '#') return 0;
-  for (const char *const *known = unused_weights; *known; known++) if (is_text(name, *known)) return 0;
+  for (const char *const *known = unused_weights; **known; known++) if (is_text(name, *known)) return 0;
   return refuse(FOREIGN "this one has no \"%.*s\". Compile that one.", path, name.length, name.start);
 }
 

@@ -143,7 +143,7 @@ export class CTables {
     const tensors = manifest.tensors.map((tensor) => this.tensor(tensor));
     const programs = manifest.programs.map((program, number) => this.program(program, number));
     const texts = (name: string, items: readonly string[]): string =>
-      `static const char *const ${name}[] = {${[...items, "NULL"].join(", ")}};`;
+      `static const char *const ${name}[] = {${[...items, '""'].join(", ")}};`;
     const cases = [...this.formulas].map(([text, id]) => `    case ${id}: return ${text};\n`);
     return [
       this.settings(),
