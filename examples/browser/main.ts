@@ -42,7 +42,6 @@ async function run(dataset: Dataset, signal: AbortSignal) {
 }
 
 function showError(error: unknown) {
-  if (error instanceof DOMException && error.name === "AbortError") return;
   page.error.textContent = error instanceof Error ? error.message : String(error);
 }
 
@@ -54,7 +53,11 @@ function start() {
   page.status.textContent = "Compiling…";
   page.score.textContent = page.error.textContent = "";
   spots = [];
-  run(data, running.signal).catch(showError);
+  run(data, running.signal).catch((error: unknown) => {
+    if (error instanceof DOMException && error.name === "AbortError") return;
+    page.status.textContent = "Stopped.";
+    showError(error);
+  });
 }
 
 async function open(file: File | undefined) {

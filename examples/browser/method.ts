@@ -6,7 +6,7 @@ const defaults = { steps: 300, edgeDrop: [0.2, 0.4], featureDrop: [0.2, 0.3], te
 /** Stochastic neighbour embedding with Student's t in the plane (van der Maaten, Hinton 2008). */
 function mapLoss(embedding: Tensor<["node", string]>, points: Tensor<["node", "plane"]>) {
   const [node] = points.axes;
-  const others = (pairs: Tensor<["node", "node"]>) => where(eye(node).greater(0), 0, pairs);
+  const others = (pairs: Tensor<["node", "node"]>) => where(eye(node), 0, pairs);
   const affinity = others(embedding.matmul(embedding.T).sub(1).div(0.07).exp());
   const lengths = points.square().sum(1);
   const both = lengths.broadcast([node, node], [0]).add(lengths.broadcast([node, node], [1]));
@@ -31,7 +31,7 @@ export const watchedGrace = (show: (points: DenseMatrix) => Promise<void>) =>
         const [u, v] = views(graph, options, key).map((view) => project(encode(view)));
         return symmetricInfoNce(u, v, options.temperature).add(mapLoss(seen, points));
       },
-      optimizer: adam(3e-3),
+      optimizer: adam(1.5e-3),
       driver: async (session) => {
         const layout = await session.compile({ outputs: points });
         return { afterStep: async () => show(asMatrix(await layout.run())) };

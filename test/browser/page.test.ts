@@ -30,8 +30,9 @@ test("the library bundles with nothing of Node", () => {
 
 /** Two rings of 20 nodes, each node joined to its next three. */
 const edgeList = ["a", "<b>"].flatMap((ring) =>
-  Array.from({ length: 60 }, (_, k) => [k % 20, ((k % 20) + 1 + Math.floor(k / 20)) % 20])
-    .map(([from, to]) => `"${ring}, ${from}";"${ring}, ${to}"`),
+  Array.from({ length: 60 }, (_, k) => [k % 20, ((k % 20) + 1 + Math.floor(k / 20)) % 20]).map(
+    ([from, to]) => `"${ring}, ${from}";"${ring}, ${to}"`,
+  ),
 );
 
 describeInBrowser("the example page", () => {
