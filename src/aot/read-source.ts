@@ -5,7 +5,7 @@ import { join, relative, resolve } from "node:path";
 import { Node, Project, type SourceFile, SyntaxKind, ts } from "ts-morph";
 import { ArcgradError } from "../ir/errors.js";
 import { impureUses } from "./impurity.js";
-import { sourcePath } from "./package-files.js";
+import { typesPath } from "./package-files.js";
 
 export interface SourceDocs {
   readonly file?: string;
@@ -16,13 +16,13 @@ export interface SourceDocs {
 
 const MOST_LISTED = 10;
 
-/** The user's own types for Node, or else the browser's, which have `console` too. */
+/** The user's own types for Node, or else a web worker's, which have `console` too. */
 function environmentOf(path: string): ts.CompilerOptions {
   const folders = createRequire(path).resolve.paths("@types/node") ?? [];
   const typeRoot = folders.map((x) => join(x, "@types")).find((x) => existsSync(join(x, "node")));
   return typeRoot
     ? { lib: ["lib.es2023.d.ts"], typeRoots: [typeRoot], types: ["node"] }
-    : { lib: ["lib.es2023.d.ts", "lib.dom.d.ts"], types: [] };
+    : { lib: ["lib.es2023.d.ts", "lib.webworker.d.ts"], types: [] };
 }
 
 /** The file and those that it imports from the user's own project. */
@@ -84,7 +84,7 @@ export function readUserSource(path: string): SourceDocs {
       resolveJsonModule: true,
       target: ts.ScriptTarget.ES2023,
       module: ts.ModuleKind.Preserve,
-      paths: { arcgrad: [sourcePath("index.ts")], "arcgrad/*": [sourcePath("*/index.ts")] },
+      paths: { arcgrad: [typesPath("index")], "arcgrad/*": [typesPath("*/index")] },
       ...environmentOf(resolve(path)),
     },
   });
