@@ -1,4 +1,5 @@
 import { fileError } from "./files/file-error.js";
+import { groupBy } from "./grouping.js";
 import { MOST_NODES } from "./limits.js";
 import { hashOf, TextNumbers } from "./text-numbers.js";
 
@@ -50,17 +51,29 @@ export class NodeIndex {
 
   /** As `add` for each in turn, but faster among millions. */
   addAll(ids: readonly string[]): Int32Array {
-    const nodes = new Int32Array(ids.length);
-    const isText = smallNumber(ids[0] ?? "") < 0;
-    if (isText) {
-      for (let k = 0; k < ids.length; k++) nodes[k] = hashOf(ids[k]);
-      this.byText.fetch(nodes);
-    }
-    for (let k = 0; k < ids.length; k++) {
-      const known = isText ? this.byText.get(ids[k], nodes[k]) : -1;
-      nodes[k] = known >= 0 ? known : this.add(ids[k]);
-    }
+    const nodes = smallNumber(ids[0] ?? "") < 0 ? this.findTexts(ids) : this.findNumbers(ids);
+    for (let k = 0; k < ids.length; k++) if (nodes[k] < 0) nodes[k] = this.add(ids[k]);
     return nodes;
+  }
+
+  /** -1 for an id that is new or a small number. */
+  private findTexts(ids: readonly string[]): Int32Array {
+    const found = new Int32Array(ids.length);
+    for (let k = 0; k < ids.length; k++) found[k] = hashOf(ids[k]);
+    this.byText.fetch(found);
+    for (let k = 0; k < ids.length; k++) found[k] = this.byText.get(ids[k], found[k]);
+    return found;
+  }
+
+  /** -1 for an id that is new or no small number. The second loop waits for many places at once. */
+  private findNumbers(ids: readonly string[]): Int32Array {
+    const { byNumber } = this;
+    const found = new Int32Array(ids.length);
+    for (let k = 0; k < ids.length; k++) found[k] = smallNumber(ids[k]);
+    for (let k = 0; k < ids.length; k++) {
+      found[k] = found[k] >= 0 && found[k] < byNumber.length ? byNumber[found[k]] - 1 : -1;
+    }
+    return found;
   }
 
   private setByNumber(number: number, node: number): void {
@@ -85,6 +98,15 @@ function smallNumber(id: string): number {
   return number;
 }
 
+/** Most numberings have few gaps, and those are sorted by counting. */
+function ascendingOrder(values: Float64Array): Int32Array {
+  const bound = 4 * values.length;
+  if (values.every((value) => value >= 0 && value < bound)) {
+    return groupBy(new Int32Array(values), bound).members;
+  }
+  return new Int32Array(values.length).map((_, k) => k).sort((a, b) => values[a] - values[b]);
+}
+
 /**
  * Sorts ids that are all whole numbers, so that row i of a result is node i when they run from 0.
  * Renumbers each of `references` in place to match.
@@ -92,12 +114,11 @@ function smallNumber(id: string): number {
 export function sortIfNumbered(ids: string[], references: readonly Int32Array[]): string[] {
   if (!ids.every((id) => WHOLE_NUMBER.test(id))) return ids;
   const values = new Float64Array(ids.length).map((_, node) => Number(ids[node]));
-  const order = new Int32Array(ids.length).map((_, node) => node);
-  order.sort((a, b) => values[a] - values[b]);
+  const order = ascendingOrder(values);
   const rank = new Int32Array(ids.length);
   order.forEach((node, position) => (rank[node] = position));
   for (const nodes of references) {
     for (let at = 0; at < nodes.length; at++) nodes[at] = rank[nodes[at]];
   }
-  return Array.from(order, (node) => ids[node]);
+  return Array.from(order, (node) => String(values[node]));
 }

@@ -132,10 +132,11 @@ function forEachSum(
 ): void {
   const { start, members } = neighbours;
   const [nodes, sums] = [start.length - 1, new Float64Array(COLUMNS)];
+  const width = (rows.length / nodes) | 0;
   for (let first = 0; first < nodes; first += NODES_AT_ONCE) {
     const end = Math.min(first + NODES_AT_ONCE, nodes);
     // Storing what was read keeps the compiler from dropping the reads.
-    sums[0] = fetchRows(members.subarray(start[first], start[end]), rows, rows.length / nodes);
+    sums[0] = fetchRows(members.subarray(start[first], start[end]), rows, width);
     for (let node = first; node < end; node++) {
       sum(node, neighbours, rows, sums);
       visit(node, sums);
