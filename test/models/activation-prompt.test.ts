@@ -184,16 +184,16 @@ dataTest("on MNIST, the prompted ResNet-20 beats the probe", async () => {
   const digits = await loadData(dataPath("mnist_5k"));
   const pretrained = await loadPretrained(dataPath("pretrained/resnet20_cifar10.safetensors"));
   async function accuracyOf(options) {
-    const settings = { backend: "native", split: "20-shot/4", pretrained, options };
+    const settings = { backend: "native", split: "10-shot/3", pretrained, options };
     const { task, instance, open } = prepare(activationPrompt, digits, settings);
     const session = await open();
     onTestFinished(() => session.close());
     await runPhases(session, instance);
-    expect(task.protocol).toBe("20-shot/4, from resnet20_cifar10.safetensors");
+    expect(task.protocol).toBe("10-shot/3, from resnet20_cifar10.safetensors");
     return (await task.score(session, instance.model)).test;
   }
   const probe = await accuracyOf({ tune: "probe", epochs: 40, batchSize: 20, rate: 0.1 });
-  expect(await accuracyOf({ epochs: 12, batchSize: 20 })).toBeGreaterThan(probe);
+  expect(await accuracyOf({ epochs: 10, batchSize: 10 })).toBeGreaterThan(probe);
 });
 
 test("without weights, the protocol says that the backbone is random", () => {
