@@ -18,6 +18,7 @@ const shared = {
   heads: whole(16),
   bases: whole(10),
   lambda: within(0.1, { from: 0 }),
+  promptStart: choice("zero", "glorot"),
   backboneMode: choice("evaluation", "training"),
   randomLayer: choice("gcn", "gin"),
   randomWidths: [128, 128],
@@ -36,12 +37,12 @@ function collapse(graph: Graph, mixture: Tensor<["edge", "basis"]>): Scalar {
 
 /** The gate and the prompts of one layer. */
 function prompt({ input, message }: GraphBackbone["sites"][number], options: Options) {
-  const { variant, beta, heads, bases } = options;
+  const { variant, beta, heads, bases, promptStart } = options;
   const [head, basis] = [axis("head", heads), axis("basis", variant === "plus" ? bases : 1)];
   const project = linear(input, head, { init: "glorot" });
   const [sender, receiver] = [0, 1].map(() => parameter([head], glorotInit(1, heads)));
   const mix = variant === "plus" ? linear(head, basis, { init: "glorot" }) : undefined;
-  const start = glorotInit(lengthOf(basis), lengthOf(message));
+  const start = promptStart === "zero" ? 0 : glorotInit(lengthOf(basis), lengthOf(message));
   const prompts = variant === "gate" ? undefined : parameter([basis, message], start);
 
   function apply({ graph, input: h, values }: Messages) {
@@ -99,7 +100,8 @@ function tuning(methods: GraphBackboneOptions["methods"]) {
   };
 }
 
-const small = { heads: 2, bases: 3, randomWidths: [3, 3] };
+// Prompts of zero would give the mixture no gradient to check.
+const small = { heads: 2, bases: 3, randomWidths: [3, 3], promptStart: "glorot" as const };
 const traits = { supervised: true, takesPretrained: true, small };
 
 /** MAGPrompt for saved runs of the given methods. A node is classified by its subgraph. */

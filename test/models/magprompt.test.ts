@@ -11,7 +11,7 @@ import { dataPath, dataTest } from "../support/shared-data.js";
 import { smallSet } from "../support/small-set.js";
 import { expectClose, flat, sessionFor } from "../support/values.js";
 
-const small = { heads: 2, bases: 3, randomWidths: [4, 3] };
+const small = { heads: 2, bases: 3, randomWidths: [4, 3], promptStart: "glorot" };
 const onSet = (options, settings, tuner = magprompt) =>
   started(tuner, { ...small, ...options }, { dataset: smallSet, ...settings });
 const zeroed = (variable) => variable.assign(Array(variable.axes[1].size.text * 3).fill(0));

@@ -18,8 +18,8 @@ const enzymes = {
 };
 
 const variants = (row, plus, plain, probe) => [
-  { ...row, paper: plus, mark: "chase" },
-  { ...row, options: { variant: "plain" }, paper: plain, mark: "chase" },
+  { ...row, options: { promptStart: "glorot" }, paper: plus, mark: "chase" },
+  { ...row, options: { variant: "plain", promptStart: "glorot" }, paper: plain, mark: "chase" },
   { ...row, options: { variant: "probe" }, paper: probe, mark: "baseline" },
 ];
 
