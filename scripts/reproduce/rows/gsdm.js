@@ -3,7 +3,7 @@ const data = "community-small";
 export default [
   {
     data,
-    seeds: 5,
+    seeds: 3,
     paper: "0.009",
     mark: "chase",
     show: ["degree MMD", "clustering MMD", "orbit MMD", "copied", "novel"],
@@ -12,7 +12,7 @@ export default [
   {
     data,
     options: { epochs: 0, samplerSteps: 2 },
-    seeds: 5,
+    seeds: 3,
     mark: "baseline: random training graphs",
     note: "200 draws a seed",
   },
