@@ -7,7 +7,7 @@ import { opened } from "../support/opened.js";
 import { linesOfCode } from "../support/method-checks.js";
 import { expectClose, flat, largest, valuesOf } from "../support/values.js";
 
-const small = { width: 3, depth: 1, degreeColumns: 4, samplerSteps: 5 };
+const small = { width: 3, depth: 1, degreeColumns: 4, samplerSteps: 5, snr: 0 };
 const times = (A, B) =>
   A.map((row) => B.map((_, j) => row.reduce((sum, x, k) => sum + x * B[k][j], 0)));
 const rowsOf = (cells, size) =>
@@ -39,7 +39,7 @@ describe("the sampler", () => {
   const rankOf = (matrix) =>
     hostEigen(flat(matrix)).values.filter((x) => Math.abs(x) > 1e-5).length;
 
-  test.each([{}, { stochastic: true }, { noise: "ve", schedulePower: 2 }, { averaged: true }])(
+  test.each([{ snr: 0.05 }, { stochastic: true, noise: "ve", schedulePower: 2, averaged: true }])(
     "with %o, keeps to its donor's eigenvectors, and uses them all",
     async (options) => {
       const matrices = await samples(options);

@@ -7,7 +7,7 @@ import { logOf } from "../support/logs.js";
 import { linesOfCode } from "../support/method-checks.js";
 import { expectClose, flat, largest } from "../support/values.js";
 
-const small = { width: 4, length: 6, neighbours: 3, negatives: 2 };
+const small = { width: 4, length: 6, hops: 1, neighbours: 3, negatives: 2 };
 const tiny = (histories, options, settings) =>
   opened(method, logOf(histories, 8), { ...small, ...options }, settings);
 const unscored = { evaluate: false };
