@@ -49,11 +49,14 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
   /** Equation C.10: the embedding of the whole graph, thinned. */
   const embed = (key: Key) =>
     replacing(graph.weight, dropUndirectedEdges(graph, dropProb, key).weight, model.embedding);
-  const unit = (key: Key) => normalize(embed(key));
-  const voter = linearReadout(unit, labels, { ...options, bias: true, init: "glorot" });
+  // Little but its size is left of a thinned graph, and rows of length 1 would hide that too.
+  const width = lengthOf(model.embedding.axes[1]);
+  const scaled = (key: Key) =>
+    context.task === "node" ? normalize(embed(key)) : embed(key).div(width);
+  const voter = linearReadout(scaled, labels, { ...options, bias: true, init: "glorot" });
 
   const key = randomKey(context.seed).fold(-1);
-  const choices = monteCarlo(key, (own) => voter(unit(own)).argmax(-1).toF32());
+  const choices = monteCarlo(key, (own) => voter(scaled(own)).argmax(-1).toF32());
   const embeddings = monteCarlo(key, embed);
   /** For each item, how many of the samples from number `first` on vote for each class. */
   async function tally(run: Inference, count: number, first: number): Promise<Int32Array[]> {
