@@ -1,11 +1,11 @@
 /** All of the library that needs no Node. A bundler for the web gets this as "arcgrad". */
-export type { BackendName } from "./backends/engine.js";
-export type { Explanation, KernelReport, KernelTiming } from "./backends/explanation.js";
-export type { Target as Limits } from "./compiler/target.js";
 export { axis, type Axis, lengthOf } from "./ir/axis.js";
 export { ArcgradError, BackendError } from "./ir/errors.js";
 export { HostTensor } from "./ir/host-tensor.js";
 export type { Initializer } from "./ir/operations.js";
+export type { BackendName } from "./backends/engine.js";
+export type { Explanation, KernelReport, KernelTiming } from "./backends/explanation.js";
+export type { Target as Limits } from "./compiler/target.js";
 
 export { type Bounds, requireWithin } from "./dsl/checks.js";
 export { customGradient, grad, gradients, jvp, valueAndGrad, vjp } from "./dsl/derivatives.js";
@@ -13,39 +13,48 @@ export { after, hostCall, replacing, tracker } from "./dsl/effects.js";
 export * from "./dsl/functions.js";
 export type { Data } from "./dsl/host-data.js";
 export { type Key, randomKey } from "./dsl/random.js";
-export { evaluate, openSession } from "./dsl/session.js";
-export type { CompiledProgram, ProgramSpec, Session, SessionOptions } from "./dsl/session.js";
+export { type CompiledProgram, evaluate, openSession, type ProgramSpec } from "./dsl/session.js";
+export type { Session, SessionOptions } from "./dsl/session.js";
 export type { AnyTensor, Tensor } from "./dsl/tensor.js";
 export { type Modules, parametersOf, type Tree, type Values, variablesOf } from "./dsl/tree.js";
 export type { Along, DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
-export { index, indexInput, input, parameter, scalar, state, tensor } from "./dsl/variable.js";
-export type { Assignment, Update, Variable } from "./dsl/variable.js";
+export { type Assignment, index, indexInput, input, parameter, scalar } from "./dsl/variable.js";
+export { state, tensor, type Update, type Variable } from "./dsl/variable.js";
 export { type Batched, vmap } from "./dsl/vmap.js";
 
 export * from "./graph/augment.js";
 export type { GraphArrays } from "./graph/check-graph.js";
 export { createGraph, type InputGraph } from "./graph/create-graph.js";
-export type {
-  BatchData,
-  DenseMatrix,
-  GraphData,
-  Matrix,
-  SparseMatrix,
-} from "./graph/graph-data.js";
 export * from "./graph/graph.js";
+export type { BatchData, DenseMatrix, GraphData, Matrix } from "./graph/graph-data.js";
+export type { SparseMatrix } from "./graph/graph-data.js";
+export { growSubgraph } from "./graph/grow-subgraph.js";
 export { hasEdge } from "./graph/has-edge.js";
 export { evaluation, forPart, type Mode, training } from "./graph/mode.js";
 export * from "./graph/neighbours.js";
+export { type PaddedBatch, paddedBatch, sampledBatch } from "./graph/padded-batch.js";
+export { joinEdges, randomNonEdges } from "./graph/pairs.js";
 export { pool, type Pooling } from "./graph/pool.js";
 
 export * from "./nn/activations.js";
 export { alternate } from "./nn/alternate.js";
+export { attention, type AttentionMasks, type AttentionOptions } from "./nn/attention.js";
+export { type SequenceLayer, transformerBlock, type TransformerOptions } from "./nn/attention.js";
+export type { Backbone, BackboneCall, SiteHook } from "./nn/backbone.js";
 export { centralities } from "./nn/centrality.js";
+export { type Responses, spectralFilters } from "./nn/chebyshev.js";
+export { contrastLoss, type Estimator } from "./nn/contrast.js";
+export { type Convolution, convolution, convolve } from "./nn/convolution.js";
+export { denseGcn, type DenseGcn, type DenseGraphs } from "./nn/dense-gcn.js";
 export * from "./nn/diffusion.js";
+export { dirichlet } from "./nn/dirichlet.js";
 export { dropout } from "./nn/dropout.js";
-export { eigen, graphEigen } from "./nn/eigen.js";
+export { eigen } from "./nn/eigen.js";
+export { embeddingTable, type EmbeddingTable } from "./nn/embedding.js";
 export * from "./nn/encoder.js";
+export { bandPassBank, type FilterBank, framelets, splineBank } from "./nn/framelets.js";
 export { gcnii } from "./nn/gcnii.js";
+export { graphEigen, type GraphSpectrum, graphSvd, laplacianEigen } from "./nn/graph-eigen.js";
 export * from "./nn/graph-layers.js";
 export { hostEigen, type HostSpectrum } from "./nn/host-eigen.js";
 export * from "./nn/initializers.js";
@@ -57,51 +66,79 @@ export * from "./nn/linear.js";
 export * from "./nn/linear-algebra.js";
 export * from "./nn/losses.js";
 export * from "./nn/low-rank.js";
+export { type Lstm, lstm } from "./nn/lstm.js";
+export { hookedMessages, type MessageHook, type Messages, withMessageHook } from "./nn/messages.js";
 export * from "./nn/minimize.js";
 export * from "./nn/mlp.js";
 export { movingAverage } from "./nn/moving-average.js";
 export * from "./nn/norms.js";
 export * from "./nn/optimizers.js";
+export { type Images, resize, standardizeChannels } from "./nn/pixels.js";
 export * from "./nn/polynomial-filter.js";
+export { type PooledGin, pooledGin } from "./nn/pooled-gin.js";
 export { repeat } from "./nn/repeat.js";
+export { resNet } from "./nn/resnet.js";
 export { cosine, dot, logSoftmax, normalize, softmax } from "./nn/rows.js";
 export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/schedules.js";
-export { digamma } from "./nn/special.js";
+export { denoisingLosses, type Diffusion, reverseDiffusion } from "./nn/score-diffusion.js";
+export type { ReverseSettings, ReverseState } from "./nn/score-diffusion.js";
+export { sde, type Sde } from "./nn/sde.js";
 export { silhouette } from "./nn/silhouette.js";
+export { digamma } from "./nn/special.js";
 export type { StackOptions } from "./nn/stack.js";
 export * from "./nn/transport.js";
+export { visionTransformer } from "./nn/vision-transformer.js";
 
 export type { Dataset, ImageSet, InteractionLog, LoadedData, Split } from "./data/dataset.js";
 export { builtInDataset, generateDataset } from "./data/generate.js";
+export type { Histories } from "./data/histories.js";
+export { HostRandom } from "./data/host-random.js";
+export { itemGraph, type ItemWeights } from "./data/item-graph.js";
 export { datasetFromArrays } from "./data/memory/from-arrays.js";
 export { datasetFromGraphology } from "./data/memory/from-graphology.js";
-export { HostRandom } from "./data/host-random.js";
-export * from "./eval/certificate.js";
+export { type NeighbourhoodOptions, neighbourhoods } from "./data/neighbourhoods.js";
+export { adjacencyOf, type SimpleGraph } from "./data/simple-graphs.js";
 export * from "./data/subgraph-sampler.js";
+
+export * from "./eval/certificate.js";
 export { clusterScores } from "./eval/cluster-metrics.js";
 export type { Corruption } from "./eval/corruption.js";
-export {
-  type EdgeSplit,
-  type HeldOutPairs,
-  sampleNonEdges,
-  splitEdges,
-} from "./eval/edge-split.js";
+export { type EdgeSplit, type HeldOutPairs, sampleNonEdges } from "./eval/edge-split.js";
+export { splitEdges } from "./eval/edge-split.js";
+export { type GraphMmd, graphMmd } from "./eval/graph-mmd.js";
 export { type Clusters, hostKMeans } from "./eval/host-k-means.js";
+export { areIsomorphic } from "./eval/isomorphism.js";
 export { accuracy, macroF1 } from "./eval/metrics.js";
 export { fitProbe, linearProbe, type Probe } from "./eval/probe.js";
 export { averagePrecision, hitsAt, rocAuc } from "./eval/ranking.js";
+export { hitRate, ndcg } from "./eval/recommendation.js";
 export { chooseSplit } from "./eval/splits.js";
 export { svmCrossValidation, type SvmKernel, type SvmResult } from "./eval/svm.js";
 export * from "./eval/uncertainty.js";
 
-export { DivergenceError, type Progress } from "./train/loop.js";
+export { backboneWeights } from "./train/backbone-weights.js";
 export type { Batch, Context, Item, Labels, TaskName } from "./train/context.js";
+export type { Examples } from "./train/generate/examples.js";
+export { graphGenerator } from "./train/generate/generator.js";
+export type { Sampler } from "./train/generate/sampler.js";
+export type { GeneratorModel } from "./train/generate/task.js";
+export { type GraphBackbone, graphBackbone } from "./train/graph-backbone.js";
+export type { GraphBackboneOptions } from "./train/graph-backbone.js";
+export { type ImageBatch, type ImageContext, imageMethod } from "./train/images/method.js";
+export { DivergenceError, InterruptedError, type Progress } from "./train/loop.js";
 export { forms, graphMethod, type GraphTraits, type Method, method } from "./train/method.js";
-export type { Driver, EarlyStopping, Figures, Inference, Model } from "./train/model.js";
-export { type Outcome, type Phase, phasesOf } from "./train/model.js";
-export { pretrainedWeights, type WeightSource } from "./train/pretrained.js";
+export type { Driver, EarlyStopping, Figures, Inference, Model, Outcome } from "./train/model.js";
+export { type Phase, phasesOf } from "./train/model.js";
 export * from "./train/monte-carlo.js";
-export * from "./train/wrap.js";
-export { asMatrix } from "./train/tasks/task.js";
 export { choice, fraction, type OptionsOf, positive, whole, within } from "./train/options.js";
+export { pretrainedWeights, type WeightSource } from "./train/pretrained.js";
+export { linearReadout, type Readout, type ReadoutOptions } from "./train/readout.js";
+export { recommender } from "./train/recommend/recommender.js";
+export type { Sequences } from "./train/recommend/sequences.js";
+export type { RecommenderContext, RecommenderModel } from "./train/recommend/task.js";
+export type { Sampling } from "./train/sampling/sampling.js";
+export { asMatrix } from "./train/tasks/task.js";
 export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";
+export * from "./train/wrap.js";
+
+export { type PrincipalComponents, principalComponents } from "./report/principal-components.js";

@@ -58,5 +58,3 @@ export function eigen(matrix: Tensor, { descending = false } = {}): Record<strin
   );
   return { values: eigenvalues(matrix), vectors: solve(matrix.stopGradient())[1] };
 }
-
-export { graphEigen } from "./graph-eigen.js";

@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { build } from "vite";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { describeInBrowser, launchBrowser, serveFolder } from "../support/browser.js";
 
@@ -26,6 +27,15 @@ test("the library bundles with nothing of Node", () => {
     const text = readFileSync(join(folder, "assets", name), "utf8");
     expect(text, name).not.toMatch(/koffi|browser-external|import\(?\s*["`]node:/);
   }
+});
+
+test("so do the shipped methods", async () => {
+  const lib = { entry: join(root, "dist/models/index.js"), formats: ["es"] };
+  const settings = { root, configFile: false, logLevel: "silent", build: { lib, write: false } };
+  const [{ output }] = await build(settings);
+  const modules = output.flatMap((chunk) => chunk.moduleIds ?? []).join("\n");
+  expect(modules).toMatch(/models\/magprompt/);
+  expect(modules).not.toMatch(/browser-external|node_modules/);
 });
 
 /** Two rings of 20 nodes, each node joined to its next three. */

@@ -1,1 +1,0 @@
-export { linearReadout, type Readout, type ReadoutOptions } from "../train/readout.js";
