@@ -2,7 +2,7 @@
 import { adam, axis, contrastLoss, dot, dropUndirectedEdges, firstView, fraction } from "arcgrad";
 import { graphMethod, growSubgraph, inTraining, lengthOf, mlp, normalize, ones } from "arcgrad";
 import { pooledGin, positive, where } from "arcgrad";
-import type { Graph, Key, OptionsOf } from "arcgrad";
+import type { Graph, Key, Model, OptionsOf } from "arcgrad";
 
 const defaults = {
   rate: positive(0.01),
@@ -14,10 +14,12 @@ const defaults = {
   featureMask: fraction(0),
 };
 
+type Options = OptionsOf<typeof defaults>;
+
 const augmentations = ["nodeDrop", "subgraph", "edgeDrop", "featureMask"] as const;
 
 /** Each graph gets one of the augmentations whose option is above 0. */
-export function augment(graph: Graph, options: OptionsOf<typeof defaults>, key: Key) {
+export function augment(graph: Graph, options: Options, key: Key) {
   const [pick, nodes, growth, edges, rows, noise] = key.split(6);
   const used = augmentations.filter((name) => options[name] > 0);
   const picked = pick.choice([graph.graph], axis("augmentation", Math.max(1, used.length)));
@@ -39,7 +41,7 @@ export function augment(graph: Graph, options: OptionsOf<typeof defaults>, key: 
   return { view: { ...graph, x, weight }, kept: removed.not() };
 }
 
-export const graphcl = graphMethod(defaults, (graph, options) => {
+function build(graph: Graph, options: Options): Model<"graph"> {
   const encode = pooledGin(graph.feature, options.widths);
   const project = mlp([encode.out, lengthOf(encode.out), encode.out]);
   return {
@@ -56,4 +58,6 @@ export const graphcl = graphMethod(defaults, (graph, options) => {
     optimizer: adam(options.rate),
     embedding: encode(graph),
   };
-});
+}
+
+export const graphcl = graphMethod(defaults, build, { small: { widths: [4] } });

@@ -114,8 +114,11 @@ function filter(upper: Entries, start: Vector, { from, to }: { from: number; to:
 function product(upper: Entries, x: Vector, scale = 1, sum: Vector = new Float64Array(x.length)) {
   const { row, column, value } = upper;
   for (let k = 0; k < value.length; k++) {
-    sum[row[k]] += scale * value[k] * x[column[k]];
-    sum[column[k]] += scale * value[k] * x[row[k]];
+    const i = row[k];
+    const j = column[k];
+    const entry = scale * value[k];
+    sum[i] += entry * x[j];
+    sum[j] += entry * x[i];
   }
   return sum;
 }
