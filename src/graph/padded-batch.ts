@@ -1,6 +1,4 @@
 /** A batch of graphs laid out for work on all pairs of nodes, such as matching two graphs. */
-import { groupBy } from "../data/grouping.js";
-import type { SubgraphSampler } from "../data/subgraph-sampler.js";
 import { arange, full, ones } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
@@ -9,6 +7,7 @@ import { axis, elementCount, lengthOf, sizedAxis } from "../ir/axis.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import type { BatchData } from "./graph-data.js";
 import type { Graph } from "./graph.js";
+import { placesOf } from "./places.js";
 
 export interface PaddedBatch {
   readonly graph: Graph;
@@ -21,8 +20,7 @@ export interface PaddedBatch {
 }
 
 function layOut({ graphOfNode, graphs }: BatchData) {
-  const { start, members } = groupBy(graphOfNode, graphs);
-  const lists = Array.from({ length: graphs }, (_, k) => members.subarray(start[k], start[k + 1]));
+  const lists = placesOf(graphOfNode, graphs);
   const slots = lists.reduce((most, own) => Math.max(most, own.length), 0);
   const [padded, mass] = [new Int32Array(graphs * slots), new Float32Array(graphs * slots)];
   const [source, target]: number[][] = [[], []];
@@ -65,8 +63,14 @@ export function paddedBatch(
   return { graph, complete, members, mass, feed };
 }
 
+/** As a `subgraphSampler` holds them. */
+interface Subgraphs {
+  readonly members: Index<["subgraph", "member"], "node">;
+  readonly adjacency: Tensor<["subgraph", "member", "member"]>;
+}
+
 /** A sampler's subgraphs of one graph as a batch, in which each has its own copy of a node. */
-export function sampledBatch(whole: Graph, sampler: SubgraphSampler): PaddedBatch {
+export function sampledBatch(whole: Graph, sampler: Subgraphs): PaddedBatch {
   const [subgraph, member] = sampler.members.axes;
   const [graph, slot] = [sizedAxis("graph", subgraph.size), sizedAxis("slot", member.size)];
   const node = sizedAxis("node", elementCount([graph, slot]));

@@ -2,11 +2,11 @@
  * A few eigenpairs for each graph of a batch. The host finds the vectors, which count as constants.
  * The values are their Rayleigh quotients, and so have an exact first derivative.
  */
-import { groupBy } from "../data/grouping.js";
 import { hostCall } from "../dsl/effects.js";
 import { where, zeros } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { type Graph, symmetricWeights } from "../graph/graph.js";
+import { placesOf } from "../graph/places.js";
 import { pool } from "../graph/pool.js";
 import { axis, type Axis, lengthOf } from "../ir/axis.js";
 import { eigen } from "./eigen.js";
@@ -28,10 +28,10 @@ function vectorsOf<K extends string>(graph: Graph, mode: Axis<K>, solve: Solver)
   const [vectors] = hostCall("graphEigen", args, [[graph.node, mode]], (values) => {
     const [from, to, weights, ofNode, graphs] = values.map(({ data }) => data);
     const ofEdge = new Int32Array(to).map((node) => ofNode[node]);
-    const groups = [new Int32Array(ofNode), ofEdge].map((keys) => groupBy(keys, graphs.length));
+    const groups = [ofNode, ofEdge].map((keys) => placesOf(keys, graphs.length));
     const [rank, found] = [new Int32Array(ofNode.length), new Float64Array(ofNode.length * modes)];
     for (let own = 0; own < graphs.length; own++) {
-      const [nodes, edges] = groups.map((g) => g.members.subarray(g.start[own], g.start[own + 1]));
+      const [nodes, edges] = groups.map((places) => places[own]);
       const size = nodes.length;
       nodes.forEach((node, position) => (rank[node] = position));
       const [row, column] = [from, to].map((ends) => edges.map((edge) => rank[ends[edge]]));

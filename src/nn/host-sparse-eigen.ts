@@ -1,6 +1,5 @@
 // A few eigenpairs of a sparse matrix, by subspace iteration with a Chebyshev filter (Zhou and Saad
 // 2007). Unlike Lanczos, it works on a block of vectors, and so finds every copy of a repeated value.
-import { HostRandom } from "../data/host-random.js";
 import { range } from "../ir/axis.js";
 import { hostEigen } from "./host-eigen.js";
 
@@ -53,13 +52,14 @@ function upperTriangle({ size, row, column, value }: Entries): Entries {
 
 /** Gives nothing if the values lie too close together to be told apart in time. */
 function iterate(upper: Entries, modes: number): Float64Array | undefined {
-  const [{ size }, random] = [upper, new HostRandom(0)];
+  const { size } = upper;
   const ones = new Float64Array(size).fill(1);
   const rowSums = product({ ...upper, value: upper.value.map(Math.abs) }, ones);
   const bound = rowSums.reduce((most, sum) => Math.max(most, sum));
   if (!(bound > 0 && bound < Infinity)) return undefined;
-  let block: Vector[] = range(modes + SPARE_VECTORS).map(() =>
-    ones.map(() => random.uniform() - 0.5),
+  // Any start will do that has no pattern in common with the matrix.
+  let block: Vector[] = range(modes + SPARE_VECTORS).map((k) =>
+    ones.map((_, j) => Math.sin((k * size + j + 1) ** 2)),
   );
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const { values, vectors } = ritzPairs(upper, block);
