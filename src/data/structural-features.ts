@@ -42,7 +42,7 @@ export function structuralFeatures(
 }
 
 /** The data set with other edges, and its structural features recomputed from those alone. */
-export function withEdges(dataset: Dataset, edges: Omit<GraphData, "features">): Dataset {
+export function datasetWithEdges(dataset: Dataset, edges: Omit<GraphData, "features">): Dataset {
   const { source, target, weight } = edges;
   const { graph, nodeIds, featureSchema } = dataset;
   let { features } = graph;

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { generateDataset } from "../../src/data/generate.js";
 import { datasetFromArrays } from "../../src/data/memory/from-arrays.js";
 import { datasetFromGraphology } from "../../src/data/memory/from-graphology.js";
-import { structuralFeatures, withEdges } from "../../src/data/structural-features.js";
+import { structuralFeatures, datasetWithEdges } from "../../src/data/structural-features.js";
 import { denseRows, tuFiles } from "./sample-files.js";
 import { contentOf, LINKS, loadFiles, namedEdges, NODES, tableFiles } from "./user-files.js";
 
@@ -129,7 +129,7 @@ describe("structural features", () => {
     const build = (edges) =>
       datasetFromArrays({ edges, nodeIds, ...arrays }, { addStructural: true });
     const [full, reduced] = [build(edges), build(edges.slice(1))];
-    expect(rowsOf(withEdges(full, reduced.graph))).toEqual(rowsOf(reduced));
+    expect(rowsOf(datasetWithEdges(full, reduced.graph))).toEqual(rowsOf(reduced));
     expect(rowsOf(full)).not.toEqual(rowsOf(reduced));
   });
 

@@ -16,7 +16,7 @@ import { NodeIndex } from "../node-index.js";
 type NodeReference = number | string;
 type Value = number | string | boolean | null | undefined;
 
-export interface GraphArrays {
+export interface DatasetArrays {
   readonly name?: string;
   /** Each edge as a pair. Give this, or else `source` and `target`. */
   readonly edges?: readonly (readonly NodeReference[])[];
@@ -40,7 +40,7 @@ export interface GraphArrays {
 const PLACE = "datasetFromArrays";
 const mistake = (sentence: string) => new ArcgradError(`${PLACE}: ${sentence}.`);
 
-export function datasetFromArrays(arrays: GraphArrays, options: ColumnOptions = {}): Dataset {
+export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions = {}): Dataset {
   checkOptions(options);
   const notes: string[] = [];
   const features = arrays.features && checkedMatrix(arrays.features);
@@ -63,14 +63,14 @@ export function datasetFromArrays(arrays: GraphArrays, options: ColumnOptions = 
   return assembleDataset(PLACE, stored, options);
 }
 
-function endsOf({ edges, source, target }: GraphArrays): NodeReference[][] {
+function endsOf({ edges, source, target }: DatasetArrays): NodeReference[][] {
   if (edges) return [0, 1].map((side) => edges.map((pair) => pair[side]));
   if (!source || !target) throw mistake("the edges are missing. Give edges, or source and target");
   checkLength("target", target.length, source.length);
   return [Array.from(source), Array.from(target)];
 }
 
-function numberNodes(arrays: GraphArrays, features: Matrix | undefined) {
+function numberNodes(arrays: DatasetArrays, features: Matrix | undefined) {
   const { nodeIds, graphOfNode, labels, columns = {} } = arrays;
   const ends = endsOf(arrays);
   const described = features?.rows ?? (graphOfNode ?? labels ?? Object.values(columns)[0])?.length;

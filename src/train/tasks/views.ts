@@ -1,7 +1,7 @@
 /** From a data set to the batches that a method trains on and those that it is tested on. */
 import type { Dataset } from "../../data/dataset.js";
 import { HostRandom } from "../../data/host-random.js";
-import { withEdges } from "../../data/structural-features.js";
+import { datasetWithEdges } from "../../data/structural-features.js";
 import { corruptGraph, corruptsGraph } from "../../eval/corruption.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isBatched, type Method } from "../method.js";
@@ -42,7 +42,7 @@ export function createViews(
     const dataset = asSet(form, given, options);
     return { dataset, batches: miniBatches(dataset, options.batchSize, seed, trained) };
   };
-  const clean = edges ? withEdges(whole, edges.train) : whole;
+  const clean = edges ? datasetWithEdges(whole, edges.train) : whole;
   const random = new HostRandom(seed + GRAPH_STREAM);
   const graph = corruptsGraph(corrupt) ? corruptGraph(clean.graph, corrupt, random) : clean.graph;
   const testing = viewOf({ ...clean, graph });
