@@ -71,8 +71,8 @@ export function describe(summary: ReturnType<typeof summarize>): string {
   ];
   if (loss.length > 0) rows.push(["loss", loss.map((value) => value.toFixed(4)).join(" → ")]);
   if (metric) {
-    // Percentages get one decimal, and figures such as MMD and HR@10 four.
-    const shown = (value: number): string => value.toFixed(metric.mean < 1 ? 4 : 1);
+    // Every score but a generator's MMD is in percent.
+    const shown = (value: number): string => value.toFixed(summary.task === "generate" ? 4 : 1);
     const spread = seeds > 1 ? ` ± ${shown(metric.std)} over ${seeds} seeds` : "";
     const raw =
       metric.rawFeatures === undefined ? "" : `, raw features ${shown(metric.rawFeatures)}`;

@@ -89,7 +89,7 @@ export const mistakes: [build: () => unknown, operation: string, ...named: strin
   [() => linear(4, 2), "linear", "got 4"],
   [() => layerNorm(feature)(h), "layerNorm", "feature=4", H],
   [() => batchNorm(feature)(h, graph.mode), "batchNorm", "feature=4", H],
-  [() => batchNorm(channel)(heads, graph.mode), "batchNorm", HEADS],
+  [() => batchNorm(head)(heads, graph.mode), "batchNorm", HEADS],
   [() => dropout(x, 0.5, true), "dropout", "graph.mode"],
   [() => gcnLayer(feature, head)(graph, h), "gcnLayer", "feature=4", H],
   [() => gcnLayer(feature, head)(x, graph), "gcnLayer", "(graph, h)", X],
