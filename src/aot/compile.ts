@@ -1,9 +1,9 @@
 import { type Schedule, schedules } from "../backends/webgpu/wgsl/shader.js";
 import type { LoadedData } from "../data/dataset.js";
-import { builtInDataset } from "../data/generate.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostFunction } from "../ir/operations.js";
 import { loadDataFor } from "../runs/load-data-for.js";
+import { demoData } from "../train/domain.js";
 import type { Method } from "../train/method.js";
 import { prepare, type TrainSettings } from "../train/train.js";
 import { assemble } from "./assemble.js";
@@ -80,9 +80,6 @@ function refuseSettings(what: string, settings: MethodSettings & { data?: unknow
     throw new ArcgradError(`The setting ${stray} does not apply to ${what}. Leave it out.`);
 }
 
-const exampleFor = ({ domain }: Method): LoadedData =>
-  domain?.example("demo", 0) ?? builtInDataset();
-
 async function subjectFor(source: Source, settings: CompileSettings): Promise<Subject> {
   const name = identifierFor(settings.name ?? source.name);
   const { data, options, seed, task, split, pretrained } = settings;
@@ -94,11 +91,11 @@ async function subjectFor(source: Source, settings: CompileSettings): Promise<Su
   if (source.kind === "run") {
     refuseSettings("a saved run", { options, seed, task, split });
     const { path } = source.run.record.data;
-    const own = data ?? (path ? await loadDataFor(source.run, path) : exampleFor(method));
+    const own = data ?? (path ? await loadDataFor(source.run, path) : demoData(method));
     return { ...(await runSubject(name, source, own, pretrained)), doc };
   }
   const given = { options, seed, task, split, pretrained, ...FOR_BUNDLES };
-  const prepared = prepare(method, data ?? exampleFor(method), given);
+  const prepared = prepare(method, data ?? demoData(method), given);
   const subject = await methodSubject(name, prepared, await prepared.open());
   return { ...subject, doc, inputDocs: docs?.inputs };
 }

@@ -1,10 +1,10 @@
 /** From flags to a data set and to settings. */
 import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
-import { builtInDataset } from "../data/generate.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
 import { loadPretrained } from "../data/load-pretrained.js";
 import { loadData } from "../data/load.js";
 import { ArcgradError } from "../ir/errors.js";
+import { demoData } from "../train/domain.js";
 import { formFor, type Method, settableOptions } from "../train/method.js";
 import { type Defaults, type OptionValue, parseOption } from "../train/options.js";
 import type { TrainSettings } from "../train/train.js";
@@ -20,12 +20,11 @@ export async function datasetFor(flags: DataFlags, method?: Method): Promise<Loa
   if (flags.data !== undefined) return loadData(flags.data, loadOptionsFor(flags));
   const stray = LOAD_FLAGS.find(({ name }) => flags[name] !== undefined);
   if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
-  if (method?.domain) {
-    tell(`Using generated data, ${KIND_NAMES[method.takes]}. Give --data PATH for your own.`);
-    return method.domain.example("demo", 0);
-  }
-  tell("Using the built-in generated graph. Give --data PATH for your own.");
-  return builtInDataset();
+  const what = method?.domain
+    ? `generated data, ${KIND_NAMES[method.takes]}`
+    : "the built-in generated graph";
+  tell(`Using ${what}. Give --data PATH for your own.`);
+  return demoData(method);
 }
 
 /** Reads each NAME=VALUE of --set. */

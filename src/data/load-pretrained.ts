@@ -1,6 +1,6 @@
 import { basename, resolve } from "node:path";
 import { isFolder, readBytes } from "./files/disk.js";
-import { readCheckpointFile, readRunJson } from "./results/run-folder.js";
+import { modelTensors, readCheckpointFile, readRunJson } from "./results/run-folder.js";
 import { decodeSafetensors } from "./results/safetensors.js";
 import type { StoredTensor } from "./results/stored-tensor.js";
 
@@ -21,6 +21,6 @@ export async function loadPretrained(path: string): Promise<Pretrained> {
   if (!isFolder(path))
     return { ...origin, tensors: decodeSafetensors(readBytes(path), path).tensors };
   const { method, options } = readRunJson(path);
-  const weights = [...readCheckpointFile(path).tensors].filter(([name]) => !name.startsWith("#"));
-  return { ...origin, tensors: new Map(weights), run: { method, options } };
+  const tensors = modelTensors(readCheckpointFile(path).tensors);
+  return { ...origin, tensors, run: { method, options } };
 }

@@ -1,3 +1,4 @@
+import { modelTensors } from "../data/results/run-folder.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { Snapshot } from "../train/snapshot.js";
 import { readCheckpoint } from "./checkpoint.js";
@@ -19,6 +20,6 @@ export interface SavedRun {
 export async function openRun(folder: string): Promise<SavedRun> {
   const record = readRecord(folder);
   const snapshot = readCheckpoint(folder, identityOf(record));
-  const weights = new Map([...snapshot.tensors].filter(([name]) => !name.startsWith("#")));
+  const weights = modelTensors(snapshot.tensors);
   return { folder, record, weights, losses: snapshot.losses.flat(), snapshot };
 }

@@ -1,5 +1,6 @@
 /** Methods whose data or task is not that of `method` and `graphMethod`. */
 import type { LoadedData } from "../data/dataset.js";
+import { builtInDataset } from "../data/generate.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { TaskName } from "./context.js";
 import type { Method, Traits } from "./method.js";
@@ -19,13 +20,17 @@ export interface Domain<Data extends LoadedData = LoadedData, D extends Defaults
   createTask(data: Data, options: OptionsOf<D>, settings: TaskSettings): Task;
 }
 
+/** What a method runs on when it is given no data. */
+export const demoData = (method?: Method): LoadedData =>
+  method?.domain?.example("demo", 0) ?? builtInDataset();
+
 export function refuseWrapping(): never {
   throw new ArcgradError("Only a method made with method() or graphMethod() can be wrapped.");
 }
 
 /** The defaults hold either `steps`, or `epochs`, from which the steps follow. */
-export function domainMethod<Data extends LoadedData, D extends Defaults>(
-  domain: Domain<Data, D>,
+export function domainMethod<Data extends LoadedData, Own extends Defaults, D extends Own>(
+  domain: Domain<Data, Own>,
   defaults: D,
   traits: Traits<NoInfer<D>> = {},
 ): Method<D> {

@@ -40,3 +40,7 @@ export function readCheckpointFile(folder: string): Safetensors {
   if (existsSync(path)) return decodeSafetensors(readBytes(path), path);
   throw fileError(folder, `the run has no ${CHECKPOINT_FILE}`, "Finish its training with --resume");
 }
+
+/** The model's own tensors. A name that starts with "#" is the state of training. */
+export const modelTensors = <T>(tensors: ReadonlyMap<string, T>): Map<string, T> =>
+  new Map([...tensors].filter(([name]) => !name.startsWith("#")));

@@ -32,6 +32,5 @@ export function graphGenerator<D extends Defaults, State extends Tree>(
     createTask: (set, options, settings) =>
       generationTask(build as BuildGenerator, set, options, settings),
   };
-  const all = { ...shared, ...defaults } as All<D>;
-  return { ...domainMethod(domain, shared), ...traits, defaults: all } as Method<All<D>>;
+  return domainMethod(domain, { ...shared, ...defaults } as All<D>, traits);
 }

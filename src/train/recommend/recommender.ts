@@ -38,6 +38,5 @@ export function recommender<D extends Defaults>(
     createTask: (log, options, settings) =>
       recommendationTask(build as BuildRecommender, log, options, settings),
   };
-  const all = { ...shared, ...defaults } as All<D>;
-  return { ...domainMethod(domain, shared), ...traits, defaults: all } as Method<All<D>>;
+  return domainMethod(domain, { ...shared, ...defaults } as All<D>, traits);
 }
