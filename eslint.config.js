@@ -10,6 +10,7 @@ const layers = [
   "backends",
   "dsl",
   "graph",
+  "numerics",
   "nn",
   "data",
   "eval",
@@ -18,6 +19,7 @@ const layers = [
   "runs",
   "models",
   "testing",
+  "lookup",
   "aot",
   "cli",
 ];
@@ -46,7 +48,11 @@ export default typescript.config(
     rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   layerRules,
-  forbidImports(["src/models/**"], "^\\.\\./", 'A method uses the public API: import "arcgrad".'),
+  forbidImports(
+    ["src/models/**"],
+    "^\\.\\./",
+    'A method imports only "arcgrad" and "arcgrad/parts".',
+  ),
   forbidImports(
     ["src/backends/reference/**"],
     "/compiler/",

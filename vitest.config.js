@@ -7,6 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^arcgrad$/, replacement: source("index.ts") },
+      { find: "arcgrad/parts", replacement: source("parts.ts") },
       { find: /^arcgrad\/(\w+)$/, replacement: source("$1/index.ts") },
     ],
   },

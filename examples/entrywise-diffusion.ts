@@ -1,7 +1,7 @@
 /** A graph generator that noises every entry of the adjacency matrix, as GDSS does (Jo et al. 2022). */
-import { adam, arange, axis, concat, denoisingLosses, denseGcn, graphGenerator } from "arcgrad";
-import { mlp, positive, reverseDiffusion, sde, whole } from "arcgrad";
-import type { DenseGraphs, Index } from "arcgrad";
+import { adam, arange, axis, concat, type Index, mlp, positive, whole } from "arcgrad";
+import { denoisingLosses, denseGcn, graphGenerator, reverseDiffusion, sde } from "arcgrad/parts";
+import type { DenseGraphs } from "arcgrad/parts";
 
 const defaults = { rate: positive(0.01), width: whole(16), samplerSteps: whole(200, 2) };
 

@@ -10,7 +10,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
-import { HostRandom, openRun } from "../dist/index.js";
+import { openRun } from "../dist/index.js";
+import { HostRandom } from "../dist/parts.js";
 import { resumeEachMethod } from "./check-runs/methods.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));

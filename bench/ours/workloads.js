@@ -1,9 +1,9 @@
 /** Each workload takes a back end and a data path, and gives a function that runs one step. */
-import { adam, axis, createGraph, crossEntropy, encoder, gatLayer, generateDataset } from "arcgrad";
-import { ginLayer, indexInput, inTraining, lengthOf, linear, loadDataset } from "arcgrad";
-import { maskedMean, method, minimize, normalizeFeatures, openSession } from "arcgrad";
-import { dropout, elu, forPart, parameter, randomKey, state, uniformInit } from "arcgrad";
-import { HostRandom, input, resNet } from "arcgrad";
+import { adam, axis, createGraph, crossEntropy, dropout, elu, encoder, forPart } from "arcgrad";
+import { gatLayer, generateDataset, ginLayer, indexInput, input, inTraining } from "arcgrad";
+import { lengthOf, linear, loadDataset, maskedMean, method, minimize } from "arcgrad";
+import { normalizeFeatures, openSession, parameter, randomKey, state, uniformInit } from "arcgrad";
+import { HostRandom, resNet } from "arcgrad/parts";
 import { bgrl, dgi, gcn, grace } from "arcgrad/models";
 import { pickGraphs } from "../../dist/data/batching.js";
 import { toDense } from "../../dist/graph/matrix.js";

@@ -21,6 +21,7 @@ import { replaceableFiles, writeFolder } from "./write-folder.js";
 
 type MethodSettings = Pick<TrainSettings, "options" | "seed" | "task" | "split" | "pretrained">;
 
+/** What `compile` takes. */
 export interface CompileSettings extends MethodSettings {
   /** A folder that is new or empty, or that holds an earlier bundle. */
   readonly out: string;
@@ -40,6 +41,7 @@ export interface CompileSettings extends MethodSettings {
   readonly spirv?: boolean;
 }
 
+/** What `compile` wrote. */
 export interface CompileReport {
   readonly name: string;
   readonly target: TargetName;

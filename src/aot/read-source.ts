@@ -84,7 +84,7 @@ export function readUserSource(path: string): SourceDocs {
       resolveJsonModule: true,
       target: ts.ScriptTarget.ES2023,
       module: ts.ModuleKind.Preserve,
-      paths: { arcgrad: [typesPath("index")], "arcgrad/*": [typesPath("*/index")] },
+      paths: { arcgrad: [typesPath("index")], "arcgrad/*": [typesPath("*/index"), typesPath("*")] },
       ...environmentOf(resolve(path)),
     },
   });

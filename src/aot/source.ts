@@ -2,10 +2,10 @@
 import { existsSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { isFolder } from "../data/files/disk.js";
-import { papers } from "../runs/catalogue.js";
-import { importUserFile, isSourceFile, loadMethod, soleMethod } from "../runs/load-method.js";
+import { papers } from "../lookup/catalogue.js";
+import { importUserFile, isSourceFile, loadMethod, soleMethod } from "../lookup/load-method.js";
+import { methodOfRun } from "../lookup/run-method.js";
 import { openRun, type SavedRun } from "../runs/open-run.js";
-import { methodOfRun } from "../runs/run-method.js";
 import { isMethod, type Method } from "../train/method.js";
 import { type Exports, isProgram } from "./file-subject.js";
 import type { SourceDocs } from "./read-source.js";

@@ -5,6 +5,7 @@ import type { SizeBindings } from "../ir/size.js";
 import type { Explanation, KernelTiming } from "./explanation.js";
 
 export const backendNames = ["webgpu", "native", "wasm", "reference"] as const;
+/** Where a program runs. "reference" is the f64 interpreter, which is slow. */
 export type BackendName = (typeof backendNames)[number];
 
 /** Holds the values of leaves and runs programs over them. Its callers have checked all shapes. */

@@ -16,10 +16,12 @@ export interface KernelReport {
   readonly source: string;
 }
 
+/** A kernel with the time that it took in one run. */
 export interface KernelTiming extends KernelReport {
   readonly ms: number;
 }
 
+/** What a compiled program does and needs, at the sizes of the current data. */
 export interface Explanation {
   /** The optimised IR. */
   readonly ir: string;

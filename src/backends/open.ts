@@ -9,7 +9,7 @@ import { ReferenceEngine } from "./reference/engine.js";
 export interface EngineOptions {
   /** "auto", the default, takes a hardware GPU, else "native" if that can start, else "wasm". */
   readonly backend?: BackendName | "auto";
-  /** Overrides of the limits that the scheduler plans for. */
+  /** @internal Overrides of the limits that the scheduler plans for. */
   readonly limits?: Partial<Target>;
   /** Stops at the first run that gives a NaN or an infinity, and names where it arose. */
   readonly debug?: boolean;

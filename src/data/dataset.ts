@@ -27,6 +27,7 @@ interface Labelled {
   readonly splits: readonly Split[];
 }
 
+/** One graph or a set of graphs, with any labels and stored splits. */
 export interface Dataset extends Origin, Labelled {
   readonly kind: "graph" | "graphs";
   readonly graph: GraphData | BatchData;
@@ -41,6 +42,7 @@ export interface Dataset extends Origin, Labelled {
   readonly featureSchema?: FeatureSchema;
 }
 
+/** Images of one size, with any labels and stored splits. */
 export interface ImageSet extends Origin, Labelled {
   readonly kind: "images";
   readonly count: number;
@@ -63,6 +65,7 @@ export interface InteractionLog extends Origin {
   readonly items: Int32Array;
 }
 
+/** Any data that a method can train on. `kind` tells which it is. */
 export type LoadedData = Dataset | ImageSet | InteractionLog;
 
 /** Each kind of data as a message names it. */

@@ -1,4 +1,5 @@
 import { requireWithin } from "../dsl/checks.js";
+import type { Session } from "../dsl/session.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
 import { type Assignment, indexInput, input } from "../dsl/variable.js";
@@ -27,6 +28,11 @@ export interface SubgraphSampler {
   readonly covered: Index<["covered"], "node">;
   /** The values of these inputs. They depend on the seed and the step alone. */
   draw(step: number): Assignment[];
+  /** Spread into a model, this gives each step its own draw. */
+  readonly eachStep: {
+    feed(): Assignment[];
+    driver(session: Session): Promise<{ beforeStep(step: number): Promise<void> }>;
+  };
 }
 
 /** Draws anchors without replacement, and grows a subgraph breadth first around each. */
@@ -72,5 +78,9 @@ export function subgraphSampler(data: GraphData, options: SubgraphOptions): Subg
       covered.assign(Int32Array.from(new Set(nodes)), lengths),
     ];
   }
-  return { members, adjacency, covered, draw };
+  const eachStep: SubgraphSampler["eachStep"] = {
+    feed: () => draw(0),
+    driver: async (session) => ({ beforeStep: (step) => session.set(draw(step)) }),
+  };
+  return { members, adjacency, covered, draw, eachStep };
 }

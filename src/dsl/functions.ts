@@ -56,6 +56,12 @@ export const sub = <A extends Names>(a: number, b: Tensor<A>): Tensor<A> =>
 export const div = <A extends Names>(a: number, b: Tensor<A>): Tensor<A> =>
   new Tensor(elementwise("div", a, b));
 
+/** The sum of a list of tensors, element by element. */
+export function addAll<A extends Names>(terms: readonly Tensor<A>[]): Tensor<A> {
+  partsOf("addAll", terms);
+  return asOperation("addAll", () => terms.reduce((sum, term) => sum.add(term)));
+}
+
 /** `yes` where `test` holds, else `no`. Both are computed, so make each safe on its own. */
 export function where<A extends Names, D extends DType = "f32">(
   test: Tensor<A, "bool">,

@@ -23,6 +23,7 @@ import {
   Variable,
 } from "./variable.js";
 
+/** What `openSession` and `evaluate` take. */
 export interface SessionOptions extends EngineOptions {
   /** Decides the starting values of parameters. Default 0. */
   readonly seed?: number;
@@ -40,6 +41,7 @@ export interface ProgramSpec<Outputs extends Tree = Tree> {
   readonly updates?: readonly Update[];
 }
 
+/** The kernels of a program, ready to run in the session that compiled them. */
 export interface CompiledProgram<Outputs extends Tree = Tree> {
   /** Makes the assignments, which then stay in force, and runs the program. */
   run(assignments?: readonly Assignment[]): Promise<Values<Outputs>>;

@@ -26,9 +26,12 @@ export type AnyTensor = Tensor<Names, DType>;
 export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   readonly axes: AxesOf<A>;
   readonly dtype: D;
+  /** @internal */
+  readonly node: Node;
 
   /** @internal */
-  constructor(readonly node: Node) {
+  constructor(node: Node) {
+    this.node = node;
     this.axes = node.axes as AxesOf<A>;
     this.dtype = node.dtype as D;
   }

@@ -6,6 +6,7 @@ import { type AnyTensor, Tensor } from "./tensor.js";
 import type { DType, Names } from "./types.js";
 import { type AnyVariable, Variable } from "./variable.js";
 
+/** A tensor, or arrays and objects of tensors. */
 export type Tree = AnyTensor | readonly Tree[] | { readonly [name: string]: Tree };
 
 /** A tree of the same form whose leaves are plain tensors, as a derivative's are. */

@@ -9,9 +9,12 @@ export type AxesOf<A extends Names> = { readonly [K in keyof A]: Axis<A[K]> };
 
 /** The dtype of an index: an i32 whose values are positions along the axis `N`. */
 export type Into<N extends string> = "i32" & { readonly into: N };
+/** A tensor with the axes `A` whose values are positions along the axis `N`. */
 export type Index<A extends Names, N extends string> = Tensor<A, Into<N>>;
+/** One number, as a tensor with no axes. */
 export type Scalar = Tensor<[]>;
 
+/** The type of a tensor's elements. */
 export type DType = "f32" | "i32" | "bool";
 export type Numeric = "f32" | "i32";
 

@@ -15,7 +15,7 @@ import type { AxesOf, DType, Into, Names } from "./types.js";
 export interface Assignment {
   readonly variable: AnyVariable;
   readonly value: HostTensor;
-  /** Lengths of data axes that the value's shape does not show, such as an index's target. */
+  /** @internal Lengths of data axes that the value's shape does not show, such as an index's target. */
   readonly sizes?: SizeBindings;
 }
 
@@ -46,6 +46,7 @@ export class Variable<out A extends Names = Names, out D extends DType = "f32"> 
   /** @internal */
   declare readonly node: Node<"leaf">;
 
+  /** @internal */
   get role(): Leaf["role"] {
     return this.node.op.leaf.role;
   }

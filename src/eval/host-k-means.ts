@@ -1,7 +1,7 @@
 import { HostRandom } from "../data/host-random.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
-import { seedCentres, squaredDistance } from "../nn/k-means-seeds.js";
+import { seedCentres, squaredDistance } from "../numerics/k-means-seeds.js";
 import { multiplyByTransposed } from "./host-product.js";
 import { dot } from "./lbfgs.js";
 import { checkEmbeddings } from "./probe.js";

@@ -1,6 +1,6 @@
 /** A linear SVM with the squared hinge loss, one class against the rest, as LIBLINEAR's default is. */
 import type { DenseMatrix } from "../graph/graph-data.js";
-import { hostEigen } from "../nn/host-eigen.js";
+import { hostEigen } from "../numerics/host-eigen.js";
 import { multiplyByTransposed, transpose } from "./host-product.js";
 import { dot, minimise } from "./lbfgs.js";
 import { positionOfLargest } from "./metrics.js";

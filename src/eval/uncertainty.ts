@@ -1,10 +1,5 @@
 /** How uncertain predictions are, and whether the uncertain ones are the wrong ones. */
 import { ArcgradError } from "../ir/errors.js";
-import type { HostTensor } from "../ir/host-tensor.js";
-
-/** The rows of a computed matrix, without copying. */
-export const rowsOf = ({ data, shape: [rows, columns] }: HostTensor): HostTensor["data"][] =>
-  Array.from({ length: rows }, (_, row) => data.subarray(row * columns, (row + 1) * columns));
 
 /** -Σ p log p, in nats. */
 export const entropy = (probabilities: ArrayLike<number>): number =>

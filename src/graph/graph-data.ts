@@ -11,6 +11,7 @@ export interface SparseMatrix extends DenseMatrix {
   readonly column: Int32Array;
 }
 
+/** Features in host memory, dense or sparse. */
 export type Matrix = DenseMatrix | SparseMatrix;
 
 export const isSparse = (matrix: Matrix): matrix is SparseMatrix => "row" in matrix;

@@ -1,3 +1,5 @@
+import type { HostTensor } from "../ir/host-tensor.js";
+import { fail } from "../ir/origin.js";
 import { type DenseMatrix, isSparse, type Matrix, type SparseMatrix } from "./graph-data.js";
 
 export function countNonZeros({ values }: Matrix): number {
@@ -27,4 +29,12 @@ export function toSparse(matrix: Matrix): SparseMatrix {
     values[k++] = matrix.values[at];
   }
   return { rows, columns, row, column, values };
+}
+
+/** A computed tensor of two axes, as the probes and other host functions take it. */
+export function asMatrix({ data, shape }: HostTensor): DenseMatrix {
+  if (shape.length !== 2)
+    fail("asMatrix", `needs two axes, but the shape is [${shape.join(", ")}]`);
+  const values = data instanceof Float32Array ? data : Float32Array.from(data);
+  return { rows: shape[0], columns: shape[1], values };
 }

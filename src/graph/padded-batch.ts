@@ -5,10 +5,11 @@ import type { Index } from "../dsl/types.js";
 import { type Assignment, indexInput, input } from "../dsl/variable.js";
 import { axis, elementCount, lengthOf, sizedAxis } from "../ir/axis.js";
 import { HostTensor } from "../ir/host-tensor.js";
-import type { BatchData } from "./graph-data.js";
 import type { Graph } from "./graph.js";
+import type { BatchData } from "./graph-data.js";
 import { placesOf } from "./places.js";
 
+/** A batch whose graphs are laid out in equally many slots, for work on all their pairs. */
 export interface PaddedBatch {
   readonly graph: Graph;
   /** The same nodes, with an edge of weight 1 for each ordered pair within a graph, loops too. */

@@ -37,6 +37,17 @@ export class HostTensor {
     return nest(0);
   }
 
+  /** The rows of a matrix, without copying. */
+  rows(): HostArray[] {
+    const [rows, columns] = this.shape;
+    if (this.shape.length !== 2) {
+      throw new ArcgradError(`rows() needs a matrix, but the shape is [${this.shape.join(", ")}].`);
+    }
+    return Array.from({ length: rows }, (_, k) =>
+      this.data.subarray(k * columns, (k + 1) * columns),
+    );
+  }
+
   toJSON(): NestedNumbers {
     return this.toArray();
   }

@@ -78,7 +78,9 @@ function isUserCode(place: string): boolean {
 
 /** The innermost `file:line` in a layer, loss or optimiser of the library. */
 export const libraryLine = (origin: Origin): string | undefined =>
-  framesOf(origin).find((place) => ["nn", "graph"].includes(libraryFolder(place) ?? ""));
+  framesOf(origin).find((place) =>
+    ["nn", "numerics", "graph"].includes(libraryFolder(place) ?? ""),
+  );
 
 /** The innermost `file:line` in the user's code or in a method. */
 export const userLine = (origin: Origin): string | undefined => framesOf(origin).find(isUserCode);

@@ -3,7 +3,9 @@
  * Equal polynomials have equal `text`.
  */
 export interface Size {
+  /** @internal */
   readonly terms: readonly Term[];
+  /** @internal */
   readonly text: string;
 }
 

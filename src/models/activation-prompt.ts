@@ -3,11 +3,11 @@
  * one learned tensor δ joins the activations z at a site of a frozen network, and a new head reads
  * the result. The paper's baselines are the other choices of `tune`.
  */
-import { adam, ArcgradError, axis, type Backbone, backboneWeights, choice } from "arcgrad";
-import { crossEntropy, evaluation, imageMethod, type Images, joinAxes, layer } from "arcgrad";
-import { linear, normalInit, type OptionsOf, parameter, positive, resize, resNet } from "arcgrad";
-import { type SiteHook, standardizeChannels, sub, type Tensor, training, ones } from "arcgrad";
-import { visionTransformer, whole, within } from "arcgrad";
+import { adam, ArcgradError, axis, choice, crossEntropy, evaluation, joinAxes } from "arcgrad";
+import { layer, linear, normalInit, ones, type OptionsOf, parameter, positive, sub } from "arcgrad";
+import { type Tensor, training, whole, within } from "arcgrad";
+import { type Backbone, backboneWeights, imageMethod, type Images, resize } from "arcgrad/parts";
+import { resNet, type SiteHook, standardizeChannels, visionTransformer } from "arcgrad/parts";
 
 const defaults = {
   epochs: 100,
@@ -75,6 +75,7 @@ function promptFor(z: Tensor, { combine, tokens }: Options, mask: Tensor | numbe
   return layer({ delta }, apply);
 }
 
+/** Adapts a frozen image network by one learned tensor among its activations. */
 export const activationPrompt = imageMethod(
   defaults,
   (images, options, { labels, pretrained, cached }) => {

@@ -1,14 +1,15 @@
 /** Bandana. Zhao et al., "Masked Graph Autoencoder with Non-discrete Bandwidths", 2024. */
-import { adam, axis, binaryCrossEntropy, choice, concat, count, dot, dropout } from "arcgrad";
-import { edgeSoftmax, encoder, hasEdge, inTraining, joinAxes, maskedMean, method } from "arcgrad";
-import { mlp, positive, repeat, training, where, whole } from "arcgrad";
+import { adam, addAll, axis, binaryCrossEntropy, choice, concat, count, dot } from "arcgrad";
+import { dropout, edgeSoftmax, encoder, inTraining, maskedMean, method, mlp } from "arcgrad";
+import { positive, repeat, training, where, whole } from "arcgrad";
 import type { Graph, Index, Key, OptionsOf, Tensor } from "arcgrad";
+import { hasEdge } from "arcgrad/parts";
 
 const defaults = {
   steps: 500,
   rate: 0.01,
   weightDecay: 5e-5,
-  layers: whole(3),
+  depth: whole(3),
   width: 256,
   decoderWidth: 64,
   dropout: 0.8,
@@ -28,19 +29,18 @@ function bandwidths(graph: Graph, { mask, temperature }: OptionsOf<typeof defaul
   const offset = (turn: number) => key.fold(turn).uniform([edge]).mul(2).sub(1).mul(kept);
   // A normal cut off at ±kept, by rejection. Each turn accepts at least 85% of the draws.
   const accepted = repeat(mask === "gaussian" ? 8 : 0, offset(0), (earlier, turn) => {
-    const chance = offset(turn + 1)
-      .square()
-      .div(-2)
-      .exp();
-    return where(key.fold(-1 - turn).bernoulli([edge], chance), offset(turn + 1), earlier);
+    const proposed = offset(turn + 1);
+    const chance = proposed.square().div(-2).exp();
+    return where(key.fold(-1 - turn).bernoulli([edge], chance), proposed, earlier);
   });
   return accepted.add(kept);
 }
 
+/** Propagates over random shares of each node's edges, and tells edges from other pairs. */
 export const bandana = method(defaults, (graph, options, { task }) => {
-  const { layers, width, layerwise } = options;
+  const { depth, width, layerwise } = options;
   const out = axis("embedding", width);
-  const blocks = Array.from({ length: layers }, (_, k) =>
+  const blocks = Array.from({ length: depth }, (_, k) =>
     encoder<string>("gcn", k === 0 ? graph.feature : out, [width], {
       norm: "batch",
       activation: "elu",
@@ -58,10 +58,8 @@ export const bandana = method(defaults, (graph, options, { task }) => {
   function loss(key: Key) {
     const [forMasks, forLayers, forPairs, forDecoder] = key.split(4);
     const [from, to] = forPairs.split().map((own) => own.choice([graph.edge], graph.node));
-    const [isEdge, isNegative] = [
-      graph.weight.greater(0),
-      from.notEqual(to).and(hasEdge(graph, from, to).not()),
-    ];
+    const isEdge = graph.weight.greater(0);
+    const isNegative = from.notEqual(to).and(hasEdge(graph, from, to).not());
     const mask = (k: number) =>
       where(isEdge, bandwidths(graph, options, forMasks.fold(layerwise === "none" ? 0 : k)), 0);
     const outputs = encode((k) => inTraining({ ...graph, weight: mask(k) }, forLayers.fold(k)));
@@ -76,25 +74,18 @@ export const bandana = method(defaults, (graph, options, { task }) => {
       return maskedMean(edges, isEdge).add(maskedMean(others, isNegative)); // Equation 8.
     });
     const predicted = layerwise === "prediction" ? losses : losses.slice(-1);
-    return predicted.reduce((sum, each) => sum.add(each)).div(predicted.length); // Equation 9.
+    return addAll(predicted).div(predicted.length); // Equation 9.
   }
 
   const outputs = encode(() => graph);
-  const last = outputs[layers - 1];
+  const last = outputs[depth - 1];
   return {
     modules: { blocks, decoder },
     loss,
     optimizer: adam(options.rate, { weightDecay: options.weightDecay, clipNorm: 1 }),
     stopping:
       task === "link" ? { patience: options.patience, watch: "validation", every: 10 } : undefined,
-    embedding: concat(
-      outputs,
-      -1,
-      joinAxes(
-        "embedding",
-        outputs.map(() => out),
-      ),
-    ),
+    embedding: concat(outputs, -1, "embedding"),
     scoreLinks: (u, v) => dot(last.gather(u), last.gather(v)), // Section 5.4.
   };
 });

@@ -1,11 +1,11 @@
 /** BGCL. Hasanzadeh et al., "Bayesian Graph Contrastive Learning", 2021. */
-import { adam, alternate, axis, choice, entropy, glorotInit, kumaraswamy, layer } from "arcgrad";
-import { lengthOf, linearReadout, method, minimize, mlp, monteCarlo } from "arcgrad";
-import { normalizeFeatures, parameter, pavpu, positive, prelu, propagate } from "arcgrad";
-import { randomKey, relu, rowsOf, scalar, softmax, symmetricInfoNce } from "arcgrad";
+import { adam, addAll, alternate, axis, choice, glorotInit, layer, lengthOf, logit } from "arcgrad";
+import { method, minimize, mlp, normalizeFeatures, parameter, positive, prelu } from "arcgrad";
+import { propagate, randomKey, relu, scalar, softmax, symmetricInfoNce } from "arcgrad";
 import { symmetricWeights, whole, within, withSelfLoops } from "arcgrad";
-import type { Axis, Context, Figures, Graph, Inference, Judged, Key, Labels, Model } from "arcgrad";
+import type { Axis, Context, Figures, Graph, Inference, Key, Labels, Model } from "arcgrad";
 import type { OptionsOf, Outcome, Scalar, Tensor } from "arcgrad";
+import { entropy, kumaraswamy, linearReadout, monteCarlo, pavpu } from "arcgrad/parts";
 
 const defaults = {
   steps: 250,
@@ -16,7 +16,7 @@ const defaults = {
   temperature: positive(0.4),
   blocks: whole(8),
   maskTemperature: within(0.3, { above: 0, to: 1 }),
-  scaleFeatures: true,
+  normalizeFeatures: true,
   renormalize: false,
   learnRates: true,
   posteriorStart: [1.5, 1],
@@ -29,7 +29,7 @@ const defaults = {
   classifierRate: 0.1,
   samples: whole(10),
   groups: whole(5),
-  perNode: false,
+  perItem: false,
 };
 
 type Options = OptionsOf<typeof defaults>;
@@ -46,7 +46,7 @@ export function blockLayer(from: Axis, to: Axis, blocks: number) {
       const [start, part] = [startOf(b), axis("part", startOf(b + 1) - startOf(b))];
       return propagate(graphOf(b), h.slice(-1, part, start).matmul(weight.slice(0, part, start)));
     });
-    return terms.reduce((sum, term) => sum.add(term)).add(bias);
+    return addAll(terms).add(bias);
   });
 }
 
@@ -61,10 +61,11 @@ function mixtureClassifier(draw: (key: Key) => Rows, labels: Labels, options: Op
     (await probabilities.moments(run, samples, group * samples)).mean;
 
   async function uncertainty({ classified, ...run }: Outcome): Promise<Figures> {
-    const [judged, figures]: [Judged[], Record<string, number[]>] = [[], {}];
+    const judged = [];
+    const figures: Record<string, number[]> = {};
     for (let group = 1; classified && group <= groups; group++) {
-      const rows = rowsOf(await predict(run, group));
-      if (options.perNode) figures.nodeEntropy ??= rows.map(entropy);
+      const rows = (await predict(run, group)).rows();
+      if (options.perItem) figures.nodeEntropy ??= rows.map(entropy);
       for (const v of classified.test) {
         const isCorrect = rows[v].indexOf(Math.max(...rows[v])) === classified.labels[v];
         judged.push({ isCorrect, uncertainty: entropy(rows[v]) });
@@ -74,8 +75,6 @@ function mixtureClassifier(draw: (key: Key) => Rows, labels: Labels, options: Op
   }
   return { classify, predict, uncertainty };
 }
-
-const logit = <A extends string[]>(p: Tensor<A>): Tensor<A> => p.log().sub(p.neg().log1p());
 
 /** A Bernoulli mask, relaxed so that it has a derivative in the keep rate (section 3.2). */
 export function softMask(edge: Axis<"edge">, keep: Scalar, temperature: number, key: Key) {
@@ -88,7 +87,7 @@ const average = (row: Iterable<number>) => [...row].reduce((a, b) => a + b) / [.
 function build(given: Graph, options: Options, context: Context): Model {
   const { widths, blocks, learnRates, temperature, maskTemperature, samples, groups } = options;
   const { keepFirst, keepSecond, rate, weightDecay } = options;
-  const graph = withSelfLoops(options.scaleFeatures ? normalizeFeatures(given) : given);
+  const graph = withSelfLoops(options.normalizeFeatures ? normalizeFeatures(given) : given);
   const axes: Axis[] = [graph.feature, ...widths.map((width) => axis("hidden", width))];
   const layers = widths.map((_, l) => blockLayer(axes[l], axes[l + 1], blocks));
   const activate = options.activation === "prelu" ? prelu() : relu;
@@ -139,12 +138,13 @@ function build(given: Graph, options: Options, context: Context): Model {
     predict: mixture?.predict,
     async report(outcome) {
       const { deviation } = await monteCarlo(key, draw).moments(outcome, groups * samples);
-      const nodeAstd = rowsOf(deviation).map(average);
+      const nodeAstd = deviation.rows().map(average);
       const keep = (await outcome.session.evaluate(medians)).map((median) => median.item());
-      const figures = { keep, astd: average(nodeAstd), ...(options.perNode && { nodeAstd }) };
+      const figures = { keep, astd: average(nodeAstd), ...(options.perItem && { nodeAstd }) };
       return { ...figures, ...(await mixture?.uncertainty(outcome)) };
     },
   };
 }
 
+/** Contrasts two random networks, whose mask rates are learned, and gives uncertainties. */
 export const bgcl = method(defaults, build, { small: { blocks: 2, samples: 2 } });

@@ -1,7 +1,7 @@
 /** BGRL. Thakoor et al., "Bootstrapped Representation Learning on Graphs", 2021, section 2. */
-import { adamW, choice, cosine, cosineRamp, encoder, type EncoderOptions, method } from "arcgrad";
-import { type Graph, mlp, movingAverage, normalizeFeatures, sub, views } from "arcgrad";
-import { warmupCosine } from "arcgrad";
+import { adamW, choice, cosine, cosineRamp, encoder, method, mlp, movingAverage } from "arcgrad";
+import { normalizeFeatures, sub, views, warmupCosine } from "arcgrad";
+import type { EncoderOptions, Graph } from "arcgrad";
 
 const defaults = {
   steps: 500,
@@ -24,6 +24,7 @@ const mean: EncoderOptions = { activation: "prelu", skip: "dense" };
 const heads: EncoderOptions = { layer: { heads: 4 }, lastLayer: { heads: 6, combine: "mean" } };
 const gat: EncoderOptions = { activation: "elu", skip: "middle", ...heads };
 
+/** An online encoder predicts what its moving average gives on another view. */
 export const bgrl = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
   const { steps, rate, weightDecay, widths, norm, targetDecay, graphPredictor } = options;

@@ -2,8 +2,8 @@
  * CCA-SSG. Zhang et al., "From Canonical Correlation Analysis to Self-supervised Graph Neural
  * Networks", 2021.
  */
-import { adam, choice, count, encoder, eye, method, normalizeFeatures } from "arcgrad";
-import { type Tensor, views, within } from "arcgrad";
+import { adam, choice, count, encoder, eye, method, normalizeFeatures, type Tensor } from "arcgrad";
+import { views, within } from "arcgrad";
 
 const defaults = {
   steps: 50,
@@ -30,6 +30,7 @@ function standardized(h: Rows): Rows {
 /** ‖Zᵀ Z - I‖². */
 const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).square().sum();
 
+/** Makes two views agree while it decorrelates the columns of each. */
 export const ccaSsg = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
   const { invariance, lambda, outDegree } = options;

@@ -1,9 +1,9 @@
 /** CI-GCL. Tan et al., "Community-Invariant Graph Contrastive Learning", 2024. */
 import { adam, axis, choice, concat, contrastLoss, dot, fraction, graphMethod } from "arcgrad";
-import { graphSvd, inTraining, joinAxes, joinEdges, laplacianEigen, layer } from "arcgrad";
-import { lengthOf, maskedMean, minimize, mlp, normalize, ones, pool, pooledGin } from "arcgrad";
-import { positive, randomNonEdges, scalar, sub, where, whole } from "arcgrad";
+import { inTraining, joinAxes, layer, lengthOf, logit, maskedMean, minimize, mlp } from "arcgrad";
+import { normalize, ones, pool, positive, scalar, sub, where, whole } from "arcgrad";
 import type { Axis, Context, Graph, Index, Key, Model, Names, OptionsOf, Tensor } from "arcgrad";
+import { graphSvd, joinEdges, laplacianEigen, pooledGin, randomNonEdges } from "arcgrad/parts";
 
 const defaults = {
   epochs: 100,
@@ -19,7 +19,7 @@ const defaults = {
   edgeDrop: fraction(0.2),
   edgeAdd: fraction(0.2),
   nodeDrop: fraction(0.1),
-  featureMask: fraction(0.1),
+  featureDrop: fraction(0.1),
   spend: choice("all", "atMost"),
   featureScaling: choice("columns", "bipartite"),
   adversarial: false,
@@ -59,7 +59,7 @@ function maskLayer(input: Axis<"input">, options: Options) {
   function mask<A extends Names>(x: Tensor<[...A, "input"]>, amount: Tensor<A>, u: Tensor<A>) {
     const free = score<A>(x).sum<A, "f32">(-1);
     const logits = options.spend === "all" ? tamed(free, amount.greater(0)) : free;
-    const noise = u.log().sub(u.neg().log1p()); // The difference of two Gumbel draws
+    const noise = logit(u); // The difference of two Gumbel draws
     return logits.add(noise).div(options.maskTemperature).sigmoid().mul(amount);
   }
   return layer({ score }, mask);
@@ -117,7 +117,7 @@ export function featureAugmenter(graph: Graph, nodesInSet: number, options: Opti
   const gaps = right.gather(graphOfNode).sub(left).square().rename(mode, input);
   const mask = maskLayer(input, options);
   const present = x.notEqual(0).toF32();
-  const budget = pool(graph, present.sum(1)).mul(options.featureMask);
+  const budget = pool(graph, present.sum(1)).mul(options.featureDrop);
 
   return layer({ mask }, (key: Key) => {
     const soft = mask(gaps.transpose([...x.axes, input]), present, key.uniform(x.axes));
@@ -153,4 +153,5 @@ function build(graph: Graph, options: Options, { data }: Context<"graph">): Mode
   return { modules, step, embedding: encode(graph) };
 }
 
+/** Contrasts learned views of each graph that spare its communities. */
 export const ciGcl = graphMethod(defaults, build, { small: { widths: [4], modes: 2 } });

@@ -1,9 +1,10 @@
 /** DGI. Veličković et al., "Deep Graph Infomax", 2019. */
-import { adam, binaryCrossEntropy, encoder, gcnLayer, linear, method } from "arcgrad";
-import { firstView, normalizeFeatures, shuffleFeatures } from "arcgrad";
+import { adam, binaryCrossEntropy, encoder, firstView, gcnLayer, linear, method } from "arcgrad";
+import { normalizeFeatures, shuffleFeatures } from "arcgrad";
 
 const defaults = { steps: 300, rate: 1e-3, widths: [512] };
 
+/** Tells true nodes from shuffled ones by a summary of the graph. */
 export const dgi = method(defaults, (input, { rate, widths }) => {
   const graph = normalizeFeatures(input);
   const encode = encoder(gcnLayer, graph.feature, widths, { activation: "prelu" });
@@ -12,11 +13,8 @@ export const dgi = method(defaults, (input, { rate, widths }) => {
   return {
     modules: { encode, critic },
     loss: (key) => {
-      const summary = critic(
-        encode(firstView(graph, key.fold(0)))
-          .mean(graph.node)
-          .sigmoid(),
-      );
+      const clean = encode(firstView(graph, key.fold(0)));
+      const summary = critic(clean.mean(graph.node).sigmoid());
       const corrupted = encode(shuffleFeatures(graph, key));
       const real = binaryCrossEntropy(embedding.matmul(summary), 1);
       const fake = binaryCrossEntropy(corrupted.matmul(summary), 0);

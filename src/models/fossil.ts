@@ -2,21 +2,21 @@
  * FOSSIL. Sangare et al., "A Fused Gromov-Wasserstein Approach to Subgraph Contrastive Learning".
  * FOSSILv2 is `nodeLoss: "sampled"`.
  */
-import { adam, arange, axis, binaryCrossEntropy, centralities, choice, concat } from "arcgrad";
-import { cosine, count, dropEdges, dropout, edgeSoftmax, encoder, forPart } from "arcgrad";
-import { fraction, fusedGromovWasserstein, gatLayer, gcnii, gcnLayer, inTraining } from "arcgrad";
-import { joinAxes, layer, layerNamed, leakyRelu, linear, method, minimize, mlp } from "arcgrad";
-import { normalize, normalizeFeatures, positive, prelu, propagate, sub } from "arcgrad";
-import { subgraphSampler, symmetricInfoNce, symmetricWeights, whole, withSelfLoops } from "arcgrad";
-import { zeros } from "arcgrad";
-import type { Axis, Context, Graph, Key, Model, OptionsOf, SubgraphSampler, Tensor } from "arcgrad";
+import { adam, addAll, arange, ArcgradError, axis, binaryCrossEntropy, centrality } from "arcgrad";
+import { choice, concat, cosine, count, dropEdges, dropout, edgeSoftmax, encoder } from "arcgrad";
+import { forPart, fraction, gatLayer, gcnLayer, inTraining, joinAxes, layer } from "arcgrad";
+import { layerNamed, leakyRelu, linear, method, minimize, mlp, normalize } from "arcgrad";
+import { normalizeFeatures, positive, prelu, propagate, scalar, sub } from "arcgrad";
+import { symmetricInfoNce, symmetricWeights, whole, within, withSelfLoops, zeros } from "arcgrad";
+import type { Axis, Context, Graph, Key, Model, OptionsOf, Tensor } from "arcgrad";
+import { fusedGromovWasserstein, gcnii, subgraphSampler } from "arcgrad/parts";
+import type { SubgraphSampler } from "arcgrad/parts";
 
 const defaults = {
   steps: 300,
   rate: 1e-3,
   gateRate: 1e-3,
-  hiddenWidth: whole(256),
-  width: whole(128),
+  widths: within([256, 128], { from: 1, whole: true }),
   gateWidth: whole(64),
   dropout: 0.4,
   gateDropout: 0.2,
@@ -27,7 +27,7 @@ const defaults = {
   iterations: whole(20, 0),
   anchors: whole(300),
   subgraphSize: whole(12),
-  scaleFeatures: false,
+  normalizeFeatures: false,
   structureScale: positive(1),
   gateNorm: 0.01,
   gateBalance: 1,
@@ -49,15 +49,15 @@ type Blocks = Tensor<["subgraph", "member", "embedding"]>;
  * The encoders of table 4 have one channel.
  */
 export function channelEncoder({ feature }: Graph, out: Axis<"embedding">, options: Options) {
-  const { hiddenWidth, width, dropout: rate, structureScale } = options;
+  const { widths, dropout: rate, structureScale } = options;
   if (options.encoder !== "gated") {
     const plain =
       options.encoder === "gcn"
-        ? encoder(gcnLayer, feature, [hiddenWidth, width], { activation: "prelu", dropout: rate })
+        ? encoder(gcnLayer, feature, widths, { activation: "prelu", dropout: rate })
         : gcnii(feature, out, { dropout: rate });
     return layer({ plain }, (g: Graph): Rows[] => [plain(g, g.x)]);
   }
-  const [hidden, activate] = [axis("hidden", hiddenWidth), prelu()];
+  const [hidden, activate] = [axis("hidden", widths[0]), prelu()];
   const first = linear(feature, hidden, { bias: false, init: "glorot" });
   const second = linear(hidden, out, { bias: false, init: "glorot" });
   return layer({ first, activate, second }, (g: Graph): Rows[] => {
@@ -113,18 +113,21 @@ export function subgraphLoss(h: Rows, view: Rows, sampler: SubgraphSampler, opti
 }
 
 function build(input: Graph, options: Options, { data, seed }: Context): Model {
-  const graph = options.scaleFeatures ? normalizeFeatures(input) : input;
-  const { temperature: tau, anchors, subgraphSize, alpha, width } = options;
-  const [out, one] = [axis("embedding", width), axis("gate", 1)];
+  const graph = options.normalizeFeatures ? normalizeFeatures(input) : input;
+  const { temperature: tau, anchors, subgraphSize, alpha, widths } = options;
+  if (widths.length !== 2) throw new ArcgradError("FOSSIL has two layers, so give two widths.");
+  const [out, one] = [axis("embedding", widths[1]), axis("gate", 1)];
   const encode = channelEncoder(graph, out, options);
   const generate = viewGenerator(graph, out, options);
   const joined = joinAxes("joined", [out, out, one]);
   const gate = mlp([joined, options.gateWidth, one], { dropout: options.gateDropout });
   const sampler = subgraphSampler(data, { anchors, size: subgraphSize, hops: 2, seed });
-  const centrality = centralities[options.centrality](graph).broadcast([graph.node, one]);
+  const standing =
+    options.centrality === "none" ? scalar(0) : centrality(graph, options.centrality);
+  const column = standing.broadcast([graph.node, one]);
 
   // Equations 6 to 9.
-  const evidence = ([own, spread]: Rows[]) => concat([own, spread, centrality], -1, joined);
+  const evidence = ([own, spread]: Rows[]) => concat([own, spread, column], -1, joined);
   const share = (g: Graph, h: Rows[]) => gate(evidence(h), forPart(g.mode, 3)).sum(one).sigmoid();
   const fuse = (g: Graph, h: Rows[]) => (h.length > 1 ? h[0].add(h[1].mul(share(g, h))) : h[0]);
 
@@ -141,9 +144,7 @@ function build(input: Graph, options: Options, { data, seed }: Context): Model {
     const total = (x: typeof lambda) => (options.gateLoss === "sum" ? x.sum() : x.mean());
     const norm = total(lambda.square()).add(1e-12).sqrt().mul(options.gateNorm);
     const balance = lambda.mean().add(alpha).sub(1).abs().mul(options.gateBalance);
-    return total(lambda.mul(cosine(own, spread)))
-      .add(norm)
-      .add(balance);
+    return addAll([total(lambda.mul(cosine(own, spread))), norm, balance]);
   }
 
   const modules = { encode, generate, gate };
@@ -161,13 +162,8 @@ function build(input: Graph, options: Options, { data, seed }: Context): Model {
     const gated = { loss: loss.add(gateLoss(g, channels)), optimizer: adam(options.gateRate) };
     return minimize(modules, contrast, { ...gated, parameters: gate });
   }
-  return {
-    modules,
-    step,
-    feed: () => sampler.draw(0),
-    driver: async (session) => ({ beforeStep: (k) => session.set(sampler.draw(k)) }),
-    embedding: fuse(graph, encode(graph)),
-  };
+  return { modules, step, ...sampler.eachStep, embedding: fuse(graph, encode(graph)) };
 }
 
+/** Contrasts subgraphs with generated views under an optimal transport distance. */
 export const fossil = method(defaults, build, { small: { subgraphSize: 3, iterations: 2 } });

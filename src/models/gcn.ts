@@ -3,10 +3,11 @@
  * Networks", 2017.
  */
 import { adam, axis, crossEntropy, dropout, forPart, gcnLayer, type Graph } from "arcgrad";
-import { inTraining, maskedMean, method, normalizeFeatures, parametersOf, relu } from "arcgrad";
+import { inTraining, maskedMean, method, normalizeFeatures, relu } from "arcgrad";
 
 const defaults = { steps: 200, rate: 0.01, weightDecay: 5e-4, width: 16, dropout: 0.5 };
 
+/** Classifies nodes with two graph convolutions, trained on the labels. */
 export const gcn = method(defaults, (input, options, { labels }) => {
   const graph = normalizeFeatures(input);
   const hidden = axis("hidden", options.width);
@@ -15,11 +16,8 @@ export const gcn = method(defaults, (input, options, { labels }) => {
   const encode = (g: Graph) => relu(first(g, dropout(g.x, options.dropout, forPart(g.mode, 0))));
   const classify = (g: Graph) => second(g, dropout(encode(g), options.dropout, forPart(g.mode, 1)));
   // Only the first layer is penalised.
-  const [weight] = Object.values(parametersOf(first));
-  const penalty = weight
-    .square()
-    .sum()
-    .mul(options.weightDecay / 2);
+  const squaredNorm = first.project.weight.square().sum();
+  const penalty = squaredNorm.mul(options.weightDecay / 2);
   return {
     modules: { first, second },
     loss: (key) => {

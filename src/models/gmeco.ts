@@ -1,16 +1,16 @@
 /** GMeCo. Luo, thesis, chapter 3: "Graph Meta-Contrast". */
 import { adam, arange, axis, choice, concat, contrastLoss, dot, encoder, forms } from "arcgrad";
-import { graphMethod, joinAxes, layer, linear, lstm, method, minimize, mlp } from "arcgrad";
-import { normalInit, normalize, normalizeFeatures, paddedBatch, parameter, pool } from "arcgrad";
-import { positive, relu, sampledBatch, sinkhorn, stack, sub, subgraphSampler } from "arcgrad";
-import { transformerBlock, where, whole, within } from "arcgrad";
-import type { Axis, Context, Graph, Index, Key, Model, Modules, OptionsOf } from "arcgrad";
-import type { PaddedBatch, Tensor } from "arcgrad";
+import { graphMethod, joinAxes, layer, linear, method, minimize, mlp, normalInit } from "arcgrad";
+import { normalize, normalizeFeatures, parameter, pool, positive, relu, stack, sub } from "arcgrad";
+import { where, whole, within } from "arcgrad";
+import type { Axis, Context, Graph, Index, Key, Model, Modules, OptionsOf, Tensor } from "arcgrad";
+import { lstm, paddedBatch, type PaddedBatch, sampledBatch, sinkhorn } from "arcgrad/parts";
+import { subgraphSampler, transformerBlock } from "arcgrad/parts";
 
 const shared = {
   rate: positive(1e-3),
   widths: [512, 512],
-  backbone: choice("gcn", "gat"),
+  encoder: choice("gcn", "gat"),
   generator: choice("lstm", "transformer", "gcn", "mlp"),
   generatorWidths: [512, 512],
   sequenceWidth: whole(64),
@@ -91,7 +91,7 @@ export function similarity(batch: PaddedBatch, a: Rows, b: Rows, to: Partners, o
 function game(batch: PaddedBatch, options: Options) {
   const [{ graph }, { estimator, temperature }] = [batch, options];
   const style = { activation: "prelu", layer: { weighted: true } } as const;
-  const encode = encoder(options.backbone, graph.feature, options.widths, style);
+  const encode = encoder(options.encoder, graph.feature, options.widths, style);
   const { parts: generate, twins } = twinGenerator(batch, options);
   const [modules, graphs, h] = [{ encode, generate }, arange(graph.graph), encode(graph)];
   const only = (partner: typeof graphs) => partner.broadcast([graph.graph, axis("other", 1)]);
@@ -136,16 +136,12 @@ function overSubgraphs(input: Graph, options: OptionsOf<typeof onNodes>, context
   const { batchSize: anchors, subgraphSize: size } = options;
   const sampler = subgraphSampler(context.data, { anchors, size, hops: size, seed: context.seed });
   const model = game(sampledBatch(graph, sampler), options);
-  return {
-    ...model,
-    feed: () => sampler.draw(0),
-    driver: async (session) => ({ beforeStep: (k) => session.set(sampler.draw(k)) }),
-    embedding: model.modules.encode(graph),
-  };
+  return { ...model, ...sampler.eachStep, embedding: model.modules.encode(graph) };
 }
 
 const small = { widths: [4], generatorWidths: [4], sequenceWidth: 2, twins: 1, rounds: 1 };
 
+/** Matches each graph with generated twins, against its hardest negative. */
 export const gmeco = forms(
   graphMethod({ ...shared, epochs: 10, batchSize: 16 }, overSet, { small, svm: "linear" }),
   method(onNodes, overSubgraphs, { small: { ...small, subgraphSize: 3 } }),

@@ -1,6 +1,6 @@
 /** GRACE. Zhu et al., "Deep Graph Contrastive Representation Learning", 2020. */
-import { adam, choice, encoder, gcnLayer, lengthOf, method, mlp } from "arcgrad";
-import { normalizeFeatures, positive, symmetricInfoNce, views } from "arcgrad";
+import { adam, choice, encoder, gcnLayer, lengthOf, method, mlp, normalizeFeatures } from "arcgrad";
+import { positive, symmetricInfoNce, views } from "arcgrad";
 
 const defaults = {
   steps: 200,
@@ -13,6 +13,7 @@ const defaults = {
   temperature: positive(0.4),
 };
 
+/** Draws each node's two views together, against all other nodes. */
 export const grace = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
   const { rate, weightDecay, widths, activation, temperature } = options;

@@ -1,9 +1,10 @@
 /** Graffe. "Graph Representation Learning Enabled via Diffusion Probabilistic Models". */
 import { adam, adamW, adjacencyCrossEntropy, axis, choice, cosineRamp, degree } from "arcgrad";
-import { diffuse, encoder, forms, fraction, graphMethod, inTraining, layer } from "arcgrad";
-import { layerNamed, layerNorm, lengthOf, linear, method, minimize, mlp } from "arcgrad";
-import { noiseSchedule, oneHot, pool, silu, timeCode, where, whole } from "arcgrad";
+import { encoder, forms, fraction, graphMethod, inTraining, layer, layerNamed } from "arcgrad";
+import { layerNorm, lengthOf, linear, method, minimize, mlp, oneHot, pool, silu } from "arcgrad";
+import { where, whole } from "arcgrad";
 import type { Axis, Graph, Index, Key, Modules, OptionsOf, Tensor } from "arcgrad";
+import { diffuse, noiseSchedule, timeCode } from "arcgrad/parts";
 
 const onNodes = {
   rate: 1e-3,
@@ -120,6 +121,7 @@ function pooled(input: Graph, options: Options & OptionsOf<typeof onGraphs>) {
 
 const small = { widths: [8], timeWidth: 2 };
 
+/** Learns the embedding that helps a diffusion decoder to denoise the features. */
 export const graffe = forms(
   method(onNodes, (graph, options) => denoising(graph, options, "node"), { small }),
   graphMethod(onGraphs, pooled, { small }),

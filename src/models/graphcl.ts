@@ -1,8 +1,8 @@
 /** GraphCL. You et al., "Graph Contrastive Learning with Augmentations", 2020. */
 import { adam, axis, contrastLoss, dot, dropUndirectedEdges, firstView, fraction } from "arcgrad";
-import { graphMethod, growSubgraph, inTraining, lengthOf, mlp, normalize, ones } from "arcgrad";
-import { pooledGin, positive, where } from "arcgrad";
+import { graphMethod, inTraining, lengthOf, mlp, normalize, ones, positive, where } from "arcgrad";
 import type { Graph, Key, Model, OptionsOf } from "arcgrad";
+import { growSubgraph, pooledGin } from "arcgrad/parts";
 
 const defaults = {
   rate: positive(0.01),
@@ -11,12 +11,12 @@ const defaults = {
   nodeDrop: fraction(0.1),
   subgraph: fraction(0.2),
   edgeDrop: fraction(0),
-  featureMask: fraction(0),
+  maskRate: fraction(0),
 };
 
 type Options = OptionsOf<typeof defaults>;
 
-const augmentations = ["nodeDrop", "subgraph", "edgeDrop", "featureMask"] as const;
+const augmentations = ["nodeDrop", "subgraph", "edgeDrop", "maskRate"] as const;
 
 /** Each graph gets one of the augmentations whose option is above 0. */
 export function augment(graph: Graph, options: Options, key: Key) {
@@ -25,7 +25,7 @@ export function augment(graph: Graph, options: Options, key: Key) {
   const picked = pick.choice([graph.graph], axis("augmentation", Math.max(1, used.length)));
   const gets = (name: (typeof used)[number]) =>
     picked.gather(graph.graphOfNode).equal(used.indexOf(name));
-  const struck = (name: "nodeDrop" | "featureMask", draw: Key) =>
+  const struck = (name: "nodeDrop" | "maskRate", draw: Key) =>
     gets(name).and(draw.bernoulli([graph.node], options[name]));
 
   const inside = used.includes("subgraph")
@@ -35,9 +35,7 @@ export function augment(graph: Graph, options: Options, key: Key) {
   const thinned = dropUndirectedEdges(graph, options.edgeDrop, edges).weight;
   const weight = where(gets("edgeDrop").gather(graph.target), thinned, graph.weight);
   const random = noise.normal(graph.x.axes).mul(0.5).add(0.5);
-  const x = used.includes("featureMask")
-    ? where(struck("featureMask", rows), random, graph.x)
-    : graph.x;
+  const x = used.includes("maskRate") ? where(struck("maskRate", rows), random, graph.x) : graph.x;
   return { view: { ...graph, x, weight }, kept: removed.not() };
 }
 
@@ -60,4 +58,5 @@ function build(graph: Graph, options: Options): Model<"graph"> {
   };
 }
 
+/** Draws each graph and an augmented copy together, against the rest of the batch. */
 export const graphcl = graphMethod(defaults, build, { small: { widths: [4] } });

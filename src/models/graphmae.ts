@@ -2,7 +2,8 @@
 import { adam, choice, cosine, cosineRamp, count, dropout, encoder, forms } from "arcgrad";
 import { graphMethod, inTraining, layerNamed, lengthOf, linear, maskedMean, method } from "arcgrad";
 import { normalizeFeatures, parameter, pool, sub, training, where, within } from "arcgrad";
-import { type EncoderOptions, type Graph, type Key, type OptionsOf, withSelfLoops } from "arcgrad";
+import { withSelfLoops } from "arcgrad";
+import type { EncoderOptions, Graph, Key, OptionsOf } from "arcgrad";
 
 const onNodes = {
   rate: 1e-3,
@@ -76,6 +77,7 @@ function pooled(graph: Graph, options: OptionsOf<typeof onGraphs> & { steps: num
   return { ...model, embedding: pool(graph, model.embedding, options.pooling) };
 }
 
+/** Restores the features of masked nodes from their neighbours. */
 export const graphmae = forms(
   method(onNodes, (graph, options) => autoencoder(normalizeFeatures(graph), options)),
   graphMethod(onGraphs, pooled, { small: { widths: [4, 4] } }),

@@ -1,9 +1,9 @@
 /** GSDM, the graph spectral diffusion model: chapter 5 of Luo's thesis. */
-import { adam, adjacencyOf, axis, choice, concat, denoisingLosses, denseGcn } from "arcgrad";
-import { graphGenerator, hostEigen, joinAxes, layer, lengthOf, minimize, mlp } from "arcgrad";
-import { movingAverage, normalize, oneHot, positive, reverseDiffusion, sde } from "arcgrad";
-import { tensor, whole, within } from "arcgrad";
-import type { Axis, DenseGraphs, Examples, Index, Key, Scalar, Tensor } from "arcgrad";
+import { adam, axis, choice, concat, joinAxes, layer, lengthOf, minimize, mlp } from "arcgrad";
+import { movingAverage, normalize, oneHot, positive, tensor, whole, within } from "arcgrad";
+import type { Axis, Index, Key, Scalar, Tensor } from "arcgrad";
+import { adjacencyOf, denoisingLosses, denseGcn, type DenseGraphs } from "arcgrad/parts";
+import { type Examples, graphGenerator, hostEigen, reverseDiffusion, sde } from "arcgrad/parts";
 
 const defaults = {
   rate: positive(0.01),
@@ -57,6 +57,7 @@ function spectrumNetwork(feature: Axis<"feature">, mode: Axis<"mode">, width: nu
   });
 }
 
+/** Generates graphs by diffusion on the eigenvalues of their adjacency matrices. */
 export const gsdm = graphGenerator(
   defaults,
   (examples, options, { stepsPerEpoch }) => {

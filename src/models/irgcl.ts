@@ -1,17 +1,18 @@
 /** IRGCL, information-refinement graph contrastive learning. Anonymous submission, section 3. */
-import { adam, axis, choice, conjugateGradient, cosine, count, degree, denseLayer } from "arcgrad";
-import { dot, edgeSoftmax, encoder, eye, gcnLayer, inTraining, kMeans, lengthOf } from "arcgrad";
-import { method, mlp, neighbourSets, normalize, normalizeFeatures, propagate } from "arcgrad";
-import { randomKey, repeat, silhouette, state, sub, topProjector, where, whole } from "arcgrad";
-import { withEdges, within, withSelfLoops } from "arcgrad";
-import type { Graph, Neighbours, OptionsOf, Session, Tensor, Values } from "arcgrad";
+import { adam, axis, choice, cosine, count, degree, dot, edgeSoftmax, encoder, eye } from "arcgrad";
+import { inTraining, lengthOf, method, mlp, normalize, normalizeFeatures } from "arcgrad";
+import { propagate, randomKey, repeat, state, sub, where, whole, within } from "arcgrad";
+import { withSelfLoops } from "arcgrad";
+import type { EncoderOptions, Graph, OptionsOf, Session, Tensor, Values } from "arcgrad";
+import { conjugateGradient, kMeans, type Neighbours, neighbourSets } from "arcgrad/parts";
+import { silhouette, topProjector, withEdges } from "arcgrad/parts";
 
 const defaults = {
   steps: 150,
   rate: 5e-4,
   widths: [512, 256],
   headWidth: whole(256),
-  blocks: choice("gcn", "linear"),
+  encoder: choice("gcn", "dense"),
   dropout: 0.4,
   keep: within(0.5, { above: 0, to: 1 }),
   alpha: within(0.01, { from: 0 }),
@@ -22,7 +23,7 @@ const defaults = {
   editEvery: whole(50),
   clusters: whole(20),
   trustAll: false,
-  tau: 0.9,
+  threshold: 0.9,
   focal: true,
   selfPositive: true,
 };
@@ -53,7 +54,11 @@ export function survey(h: Rows, seed: number, { clusters, trustAll }: Options) {
 }
 
 /** One round of edits (section 3.2 and appendix D), all decided on the graph as it was before. */
-export function edit(before: Neighbours, found: Values<ReturnType<typeof survey>>, tau: number) {
+export function edit(
+  before: Neighbours,
+  found: Values<ReturnType<typeof survey>>,
+  threshold: number,
+) {
   const [rows, width] = [found.rows.data, found.rows.shape[1]];
   const [cluster, score, trusted] = [found.cluster.data, found.score.data, found.trusted.data];
   // Equation 4.
@@ -78,7 +83,7 @@ export function edit(before: Neighbours, found: Values<ReturnType<typeof survey>
   for (const i of editable) {
     const peers = editable.filter((j) => j !== i && cluster[j] === cluster[i]);
     const strangers = peers.filter((j) => !before[i].has(j));
-    const weak = peers.filter((j) => before[i].has(j) && similarity(i, j) < tau);
+    const weak = peers.filter((j) => before[i].has(j) && similarity(i, j) < threshold);
     change("add", i, extreme(1, i, strangers));
     change("delete", i, extreme(-1, i, weak));
     for (const j of before[i]) if (trusted[j] && cluster[j] !== cluster[i]) change("delete", i, j);
@@ -108,18 +113,15 @@ export function focalLoss(z: Rows, links: Graph, { focal, selfPositive }: Option
   return pull.add(push.div(count(links.node).sub(degree(links)).sub(1).maximum(1))).mean();
 }
 
+/** Contrasts neighbours with other nodes, while it selects features and edits edges. */
 export const irgcl = method(defaults, (input, options, { data, seed }) => {
-  const { keep, editEvery, edits, tau, widths, headWidth, dropout } = options;
+  const { keep, editEvery, edits, threshold, widths, headWidth, dropout } = options;
   const original = neighbourSets(data);
   const [links, selected] = [withEdges(input, original), state([input.feature], 1)];
   const graph = normalizeFeatures({ ...input, x: input.x.mul(selected) });
-  const [block, head] = [options.blocks === "gcn" ? gcnLayer : denseLayer, axis("head", headWidth)];
-  const encode = encoder(block, graph.feature, widths, {
-    norm: "layer",
-    activation: "prelu",
-    dropout,
-  });
-  const project = mlp([encode.out, headWidth, head], { activation: "elu" });
+  const style: EncoderOptions = { norm: "layer", activation: "prelu", dropout };
+  const encode = encoder(options.encoder, graph.feature, widths, style);
+  const project = mlp([encode.out, headWidth, axis("head", headWidth)], { activation: "elu" });
   const embedding = encode(graph);
 
   async function driver(session: Session) {
@@ -134,7 +136,7 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
     let current = original;
     async function beforeStep(step: number) {
       if (step === 0 || step % editEvery !== 0) return;
-      current = edit(edits === "carry" ? current : original, await look.run(), tau);
+      current = edit(edits === "carry" ? current : original, await look.run(), threshold);
       await session.set(links.rewire(current));
     }
     const restore = (saved: Set<number>[]) => void (current = saved);

@@ -1,10 +1,10 @@
 /** LR-GCL and LRA-LR-GCL. "Low-Rank Graph Contrastive Learning" (anonymous submission). */
-import { adam, axis, choice, concentration, crossEntropy, dot, dropNodes, encoder } from "arcgrad";
-import { fraction, gcnLayer, kernelComplexity, kernelSpectrum, kMeans, lengthOf } from "arcgrad";
-import { linearReadout, lowRankAttention, method, normalInit, normalize } from "arcgrad";
-import { normalizeFeatures, positive, state, tensor, tracker, truncatedNuclearNorm } from "arcgrad";
-import { views, whole, within } from "arcgrad";
-import type { Axis, Context, Graph, Key, Model, OptionsOf, Outcome, Scalar } from "arcgrad";
+import { adam, arange, axis, choice, count, crossEntropy, dot, dropNodes, encoder } from "arcgrad";
+import { fraction, gcnLayer, lengthOf, method, normalInit, normalize } from "arcgrad";
+import { normalizeFeatures, positive, state, tensor, tracker, views, where, whole } from "arcgrad";
+import { within } from "arcgrad";
+import type { Context, Graph, Key, Model, OptionsOf, Outcome, Scalar, Tensor } from "arcgrad";
+import { eigen, kMeans, linearReadout } from "arcgrad/parts";
 
 const defaults = {
   steps: 50,
@@ -28,11 +28,50 @@ const defaults = {
   patience: 20,
 };
 
+type Rows = Tensor<["node", "embedding"]>;
+
+/** Stands in for an eigenvalue of 0 under a division. */
+const TINY = 1e-12;
+
+/** The kernel K = H Hᵀ / N has the eigenvalues of this small matrix, and is never built. */
+const gram = (h: Rows) => h.T.matmul(h).div(count(h.axes[0]).maximum(1));
+export const kernelSpectrum = (h: Rows) => eigen<[], "embedding">(gram(h), { descending: true });
+
+/** The sum of K's eigenvalues after the `rank` largest. */
+export function truncatedNuclearNorm(h: Rows, rank: number): Scalar {
+  const { values } = kernelSpectrum(h);
+  return where(arange(values.axes[0]).less(rank), 0, values).sum();
+}
+
+/** Equation 6: K H / λ₁, which turns each eigenvalue λ into λ³ / λ₁². */
+export const lowRankAttention = (h: Rows): Rows =>
+  h.matmul(gram(h)).div(kernelSpectrum(h).values.max().maximum(TINY));
+
+/** Figure 2: the share of each class indicator that lies in K's `rank` leading eigenvectors. */
+export function concentration(h: Rows, indicators: Tensor<["node", "class"]>, rank: number) {
+  const { values, vectors } = kernelSpectrum(h);
+  // An eigenvalue at the level of rounding has no eigenvector to speak of.
+  const isReal = values.greater(values.max().mul(1e-6));
+  const counts = arange(values.axes[0]).less(rank).and(isReal);
+  const weights = where(counts, values.mul(count(h.axes[0])).maximum(TINY).pow(-1), 0);
+  const along = indicators.T.matmul(h).matmul(vectors.T);
+  return along.square().matmul(weights).div(indicators.square().sum(0).maximum(TINY));
+}
+
+/** Equation 5, for m labelled nodes and u others. */
+export function kernelComplexity(descending: ArrayLike<number>, m: number, u: number): number {
+  let [least, tail] = [Infinity, 0];
+  for (let rank = descending.length; rank >= 0; rank--) {
+    tail += Math.max(0, descending[rank] ?? 0);
+    least = Math.min(least, rank * (1 / u + 1 / m) + Math.sqrt(tail) * (u ** -0.5 + m ** -0.5));
+  }
+  return least;
+}
+
 function build(given: Graph, options: OptionsOf<typeof defaults>, context: Context): Model {
   const { temperature, rankShare, prototypes, widths, activateLast } = options;
   const graph = normalizeFeatures(given);
-  const convolution = (from: Axis, to: Axis) => gcnLayer(from, to, { bias: false });
-  const encode = encoder(convolution, graph.feature, widths, { activateLast });
+  const encode = encoder(gcnLayer, graph.feature, widths, { activateLast, layer: { bias: false } });
   const h = normalize(encode(graph));
   const nodes = context.data.features.rows;
   const rank = Math.ceil(rankShare * Math.min(nodes, lengthOf(encode.out)));
@@ -57,7 +96,6 @@ function build(given: Graph, options: OptionsOf<typeof defaults>, context: Conte
   if (context.task !== "node") return model;
 
   const { labels } = context;
-  /** Equation 5 and figure 2. */
   async function report({ session, classified }: Outcome) {
     const known = Array.from(classified?.labels ?? [], (label) =>
       Array.from({ length: lengthOf(labels.classes) }, (_, c) => Number(label === c)),
@@ -79,4 +117,5 @@ function build(given: Graph, options: OptionsOf<typeof defaults>, context: Conte
   return { modules, phases, embedding, logits: classify(embedding), report };
 }
 
+/** Contrasts nodes and prototypes under a low-rank penalty, to withstand noisy labels. */
 export const lrGcl = method(defaults, build, { small: { prototypes: 3 } });

@@ -2,11 +2,12 @@
  * MAGPrompt and MAGPrompt+, from "Message-Adaptive Graph Prompt Tuning": a frozen network is adapted
  * by scaling each message and adding a prompt to it.
  */
-import { adam, axis, choice, crossEntropy, edgeSoftmax, forms, fraction, positive } from "arcgrad";
-import { graphBackbone, glorotInit, graphMethod, inTraining, leakyRelu, lengthOf } from "arcgrad";
-import { linear, neighbourhoods, parameter, softmax, where, whole, within } from "arcgrad";
-import type { GraphBackbone, GraphBackboneOptions, Context, Graph, Key, Messages } from "arcgrad";
-import type { OptionsOf, Scalar, Tensor } from "arcgrad";
+import { adam, addAll, axis, choice, crossEntropy, edgeSoftmax, forms, fraction } from "arcgrad";
+import { glorotInit, graphMethod, inTraining, leakyRelu, lengthOf, linear } from "arcgrad";
+import { parameter, positive, softmax, where, whole, within } from "arcgrad";
+import type { Context, Graph, Key, OptionsOf, Scalar, Tensor } from "arcgrad";
+import { graphBackbone, neighbourhoods } from "arcgrad/parts";
+import type { GraphBackbone, GraphBackboneOptions, Messages } from "arcgrad/parts";
 import * as shipped from "arcgrad/models";
 
 const shared = {
@@ -84,7 +85,7 @@ function tuning(methods: GraphBackboneOptions["methods"]) {
       const { embedding, penalties } = encode(view);
       const error = crossEntropy(head(embedding), context.labels.of).mean();
       const weight = options.lambda / layers.length;
-      return penalties.reduce((sum, penalty) => sum.add(penalty.mul(weight)), error);
+      return addAll([error, ...penalties.map((penalty) => penalty.mul(weight))]);
     }
 
     const { embedding } = encode(graph);
@@ -111,4 +112,5 @@ export const magpromptFor = (methods: GraphBackboneOptions["methods"]) =>
     graphMethod(onGraphs, tuning(methods), traits),
   );
 
+/** MAGPrompt for a PyG checkpoint, or a saved run of any shipped method. */
 export const magprompt = magpromptFor(shipped);

@@ -2,12 +2,12 @@
  * MM-FGCN. Luo's thesis, chapter 4: a graph network on a tight frame, whose filters a second
  * network reads off the graph.
  */
-import { adam, after, arange, axis, bandPassBank, choice, crossEntropy, encoder } from "arcgrad";
-import { forms, fraction, framelets, full, gradients, graphMethod, HostRandom } from "arcgrad";
-import { input, inTraining, layer, lengthOf, linear, maskedMean, method, parameter } from "arcgrad";
-import { normalizeFeatures, parametersOf, pool, positive, softplus, splineBank } from "arcgrad";
-import { spectralFilters, vjp, where, whole, within, withSelfLoops } from "arcgrad";
+import { adam, after, arange, axis, choice, crossEntropy, encoder, forms, fraction } from "arcgrad";
+import { full, gradients, graphMethod, input, inTraining, layer, lengthOf, linear } from "arcgrad";
+import { maskedMean, method, normalizeFeatures, parameter, parametersOf, pool } from "arcgrad";
+import { positive, softplus, vjp, where, whole, within, withSelfLoops } from "arcgrad";
 import type { Axis, Batch, Context, Graph, Item, Key, OptionsOf, Tensor } from "arcgrad";
+import { bandPassBank, framelets, HostRandom, spectralFilters, splineBank } from "arcgrad/parts";
 
 const onNodes = {
   rate: positive(0.02),
@@ -106,24 +106,19 @@ function ofGraphs(graph: Graph, options: Options, context: Context<"graph">) {
   const [frame, { widths, dropout }] = [metaFrame(graph, options), options];
   const encode = encoder(convolution(frame, options), graph.feature, widths, { dropout });
   const out = axis("pooled", lengthOf(frame.band) * lengthOf(encode.out));
-  const [project, head] = [
-    linear(encode.out, encode.out, { bias: false }),
-    linear(out, context.labels.classes),
-  ];
+  const project = linear(encode.out, encode.out, { bias: false });
+  const head = linear(out, context.labels.classes);
   const embed = (view: Graph) =>
     pool(view, frame(project(encode(view)))).reshape([view.graph, out]);
-  const training = metaTraining(
-    frame,
-    (key) => head(embed(inTraining(graph, key))),
-    options,
-    context,
-  );
+  const logits = (key: Key) => head(embed(inTraining(graph, key)));
+  const training = metaTraining(frame, logits, options, context);
   const [modules, embedding] = [{ frame, encode, project, head }, embed(graph)];
   return { modules, ...training, embedding, logits: head(embedding) };
 }
 
 const small = { order: 2, filters: 3, widths: [3] };
 
+/** Classifies nodes or graphs through framelet filters that a second network chooses. */
 export const mmFgcn = forms(
   method({ ...onNodes, nodeTheta: true }, ofNodes, { tasks: ["node"], small }),
   graphMethod({ ...onGraphs, epochs: 25, batchSize: 64 }, ofGraphs, { supervised: true, small }),

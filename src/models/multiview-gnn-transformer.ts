@@ -1,11 +1,10 @@
 /** The multi-view GNN-Transformer for sequential recommendation: chapter 6 of Luo's thesis. */
-import { adam, axis, choice, dirichlet, dot, dropout } from "arcgrad";
-import { embeddingTable, evaluation, eye, forPart, itemGraph, layer } from "arcgrad";
+import { adam, axis, choice, dot, dropout, evaluation, eye, forPart, layer } from "arcgrad";
 import { layerNorm, lengthOf, maskedMean, normalInit, oneHot, parameter, positive } from "arcgrad";
-import { recommender, softmax, softplus, stack, state, training, transformerBlock } from "arcgrad";
-import { where, whole, within } from "arcgrad";
-import type { Axis, Histories, ItemWeights, Key, Mode, OptionsOf } from "arcgrad";
-import type { Names, Sequences, Tensor } from "arcgrad";
+import { softmax, softplus, stack, state, training, where, whole, within } from "arcgrad";
+import type { Axis, Key, Mode, Names, OptionsOf, Tensor } from "arcgrad";
+import { dirichlet, embeddingTable, itemGraph, recommender, transformerBlock } from "arcgrad/parts";
+import type { Histories, ItemWeights, Sequences } from "arcgrad/parts";
 
 const defaults = {
   rate: positive(3e-3),
@@ -85,6 +84,7 @@ function contrast(views: readonly Tensor<["user", "width"]>[], key: Key) {
   return stack(terms, view).mean();
 }
 
+/** Recommends the next item from a history and its items' neighbours at several hops. */
 export const multiviewGnnTransformer = recommender(
   defaults,
   (batch, options, { histories, stepsPerEpoch, canValidate }) => {

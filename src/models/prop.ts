@@ -1,7 +1,6 @@
 /** PROP. "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { choice, forms, graphMethod, method, normalizeFeatures, pool, propagate } from "arcgrad";
-import { repeat, symmetricWeights, whole, withSelfLoops } from "arcgrad";
-import type { Graph } from "arcgrad";
+import { choice, forms, type Graph, graphMethod, method, normalizeFeatures, pool } from "arcgrad";
+import { propagate, repeat, symmetricWeights, whole, withSelfLoops } from "arcgrad";
 
 /** Equation 3: Âᴷ X. There is nothing to train. */
 function smooth(graph: Graph, hops: number) {
@@ -26,4 +25,5 @@ const onGraphs = graphMethod(
   { svm: "linear" },
 );
 
+/** Smooths the features over the edges, and trains nothing. */
 export const prop = forms(onNodes, onGraphs);

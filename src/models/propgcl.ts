@@ -1,9 +1,9 @@
 /** "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
 import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad, inTraining } from "arcgrad";
-import { linear, method, normalInit, normalizeFeatures, parameter } from "arcgrad";
-import { polynomialFilter, positive, shuffleFeatures, state, symmetricInfoNce } from "arcgrad";
-import { views, whole, zeros } from "arcgrad";
+import { linear, method, normalInit, normalizeFeatures, parameter, positive } from "arcgrad";
+import { shuffleFeatures, state, symmetricInfoNce, views, whole, zeros } from "arcgrad";
 import type { Graph, Key, Names, Tensor } from "arcgrad";
+import { polynomialFilter } from "arcgrad/parts";
 
 const defaults = {
   steps: 200,
@@ -13,7 +13,7 @@ const defaults = {
   basis: choice("chebyshev", "bernstein", "monomial"),
   order: whole(10, 0),
   start: choice("lowPass", "ones", "twoHops"),
-  batchNorm: false,
+  norm: choice("none", "batch"),
   randomWidth: whole(0, 0),
   headWidth: whole(128),
   temperature: positive(0.5),
@@ -31,11 +31,12 @@ function narrowed(graph: Graph, width: number) {
 
 type Projection<R extends Names> = (h: Tensor<["node", "feature"]>) => Tensor<["node", ...R]>;
 
+/** Learns only the coefficients of a polynomial filter, by a contrastive loss. */
 export const propgcl = method(defaults, (input, options) => {
   const { objective, temperature } = options;
   const { graph, projection } = narrowed(normalizeFeatures(input), options.randomWidth);
   const filter = polynomialFilter(options.order, options); // Equation 5.
-  const norm = options.batchNorm ? batchNorm(graph.feature) : undefined;
+  const norm = options.norm === "batch" ? batchNorm(graph.feature) : undefined;
   const encode = (view: Graph) => norm?.(filter(view, view.x), view.mode) ?? filter(view, view.x);
   /** H W. The filter is linear, so unless a norm follows it, it can act on the narrower X W. */
   const encodeTimes = <R extends Names>(view: Graph, times: Projection<R>) =>
@@ -43,10 +44,8 @@ export const propgcl = method(defaults, (input, options) => {
 
   function contrastive() {
     const hidden = axis("hidden", options.headWidth);
-    const [first, second] = [
-      linear(graph.feature, hidden, { bias: false }),
-      linear(hidden, hidden),
-    ];
+    const first = linear(graph.feature, hidden, { bias: false });
+    const second = linear(hidden, hidden);
     const bias = parameter([hidden], 0);
     const project = (view: Graph) => second(elu(encodeTimes<["hidden"]>(view, first).add(bias)));
     function loss(key: Key) {

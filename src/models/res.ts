@@ -1,11 +1,11 @@
 /** RES. Lin et al., "Certifiably Robust Graph Contrastive Learning", 2023. */
-import { ArcgradError, asMatrix, buildModel, certifiedAccuracy, certifiedEdits } from "arcgrad";
-import { choice, clopperPearson, degree, dropUndirectedEdges, fitProbe, forms } from "arcgrad";
-import { fraction, graphMethod, lengthOf, linearReadout, method, monteCarlo } from "arcgrad";
-import { normalize, phasesOf, positive, randomKey, replacing, rowsOf, whole } from "arcgrad";
-import { within, wrapMethod } from "arcgrad";
-import type { Context, Graph, Inference, Item, Key, Method, Model, OptionsOf } from "arcgrad";
-import type { Outcome } from "arcgrad";
+import { ArcgradError, asMatrix, choice, type Context, degree, dropUndirectedEdges } from "arcgrad";
+import { forms, fraction, type Graph, graphMethod, type Inference, type Item } from "arcgrad";
+import { type Key, lengthOf, method, type Method, type Model, normalize } from "arcgrad";
+import { type OptionsOf, type Outcome, positive, randomKey, whole, within } from "arcgrad";
+import { buildModel, certifiedAccuracy, certifiedEdits, clopperPearson } from "arcgrad/parts";
+import { fitProbe, linearReadout, monteCarlo, phasesOf, replacing } from "arcgrad/parts";
+import { wrapMethod } from "arcgrad/parts";
 import { bgrl, dgi, grace, graphcl } from "arcgrad/models";
 
 const smoothing = {
@@ -60,7 +60,7 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
   const embeddings = monteCarlo(key, embed);
   /** For each item, how many of the samples from number `first` on vote for each class. */
   async function tally(run: Inference, count: number, first: number): Promise<Int32Array[]> {
-    const ballots = options.refit ? [] : rowsOf(await choices.stack(run, count, first));
+    const ballots = options.refit ? [] : (await choices.stack(run, count, first)).rows();
     for (let k = first; ballots.length < count; k++) {
       const sample = asMatrix((await embeddings.moments(run, 1, k)).mean);
       ballots.push(fitProbe(sample, labels.host.of, classes, labels.host).predictions);
@@ -124,9 +124,10 @@ const ofGraphs = {
   nodeDrop: fraction(0.1),
   subgraph: fraction(0),
   edgeDrop: fraction(0.1),
-  featureMask: fraction(0.1),
+  maskRate: fraction(0.1),
 };
 
 const onGraphs = graphMethod(ofGraphs, (...given) => buildModel(graphcl, ...given));
 
+/** RES around GRACE, BGRL or DGI on one graph, and around GraphCL on a set. */
 export const res = withRes(forms(onNodes, onGraphs));

@@ -29,6 +29,9 @@ export const silu: Activation = (x) => x.mul(x.sigmoid());
 /** log(1 + e^x), without overflow. */
 export const softplus: Activation = (x) => x.logAddExp(0);
 
+/** log(p / (1 - p)), which undoes the sigmoid. Of uniform numbers it gives logistic noise. */
+export const logit: Activation = (p) => p.log().sub(p.neg().log1p());
+
 /** A leaky ReLU with one learned slope. */
 export function prelu(start = 0.25): Activation & { readonly slope: Variable<[]> } {
   const slope = parameter([], start);

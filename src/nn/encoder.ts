@@ -9,6 +9,7 @@ import { type LayerMaker, type LayerName, layerNamed, type LayerOptions } from "
 import { skipConnections, type SkipName } from "./skips.js";
 import { finishes, type StackOptions, widthAxis } from "./stack.js";
 
+/** A stack of graph layers, as `encoder` makes it. */
 export interface Encoder<In extends string = "feature"> {
   /** Encodes the graph's features, or `x` in their place. */
   (graph: Graph, x?: Tensor<["node", In]>): Tensor<["node", "embedding"]>;
@@ -17,6 +18,7 @@ export interface Encoder<In extends string = "feature"> {
   outputs(graph: Graph, x?: Tensor<["node", In]>): Tensor<["node", string]>[];
 }
 
+/** What `encoder` takes. `O` is the options of its kind of layer. */
 export interface EncoderOptions<O = LayerOptions> extends StackOptions {
   /** The options of each layer, such as `{ heads: 4 }`. */
   readonly layer?: O;

@@ -2,8 +2,8 @@ import { sub } from "../dsl/functions.js";
 import type { Scalar } from "../dsl/types.js";
 import { parameter } from "../dsl/variable.js";
 import { fail } from "../ir/origin.js";
+import { digamma } from "../numerics/special.js";
 import { softplus } from "./activations.js";
-import { digamma } from "./special.js";
 
 const EULER_GAMMA = 0.5772156649015329;
 /** Keeps the logit of a draw finite. */

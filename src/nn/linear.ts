@@ -1,4 +1,5 @@
 import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
+import { perColumn } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { parameter, type Variable } from "../dsl/variable.js";
@@ -6,8 +7,8 @@ import { type Axis, lengthOf } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 import { glorotInit, uniformInit } from "./initializers.js";
 import { layer } from "./layer.js";
-import { perColumn } from "./rows.js";
 
+/** An affine map of a tensor's last axis, as `linear` makes it. */
 export interface Linear<In extends string, Out extends string> {
   <R extends Names>(x: Tensor<[...R, In]>): Tensor<[...R, Out]>;
   readonly weight: Variable<[In, Out]>;

@@ -1,12 +1,12 @@
 import { requireSameAxes } from "../dsl/checks.js";
 import { count, eye, oneHot, where } from "../dsl/functions.js";
+import { dot, logSoftmax, normalize } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Index, Names, Operand, Scalar } from "../dsl/types.js";
 import { type Graph, withSelfLoops } from "../graph/graph.js";
 import { sameAxes } from "../ir/axis.js";
 import { asOperation, fail } from "../ir/origin.js";
 import { softplus } from "./activations.js";
-import { dot, logSoftmax, normalize } from "./rows.js";
 
 /** -log softmax(logits)[label], for each row. */
 export function crossEntropy<R extends Names, C extends string>(

@@ -8,6 +8,7 @@ import { layer } from "./layer.js";
 import { linear, type LinearOptions } from "./linear.js";
 import { finishes, type Rows, type StackOptions, widthAxis } from "./stack.js";
 
+/** Maps a tensor's last axis, as `mlp` makes it. Batch norm and dropout need the mode. */
 export type Mlp<In extends string, Out extends string> = <R extends Names>(
   x: Tensor<[...R, In]>,
   mode?: Mode,

@@ -2,6 +2,7 @@ import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
 import { mean as meanAlong } from "../dsl/compositions.js";
 import { tracker } from "../dsl/effects.js";
 import { count, ones, where } from "../dsl/functions.js";
+import { perColumn, perRow } from "../dsl/rows.js";
 import { nodeOf, Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { parameter, state, type Variable } from "../dsl/variable.js";
@@ -10,7 +11,6 @@ import { type Axis, range, sameAxes } from "../ir/axis.js";
 import { flatAxis } from "../ir/math.js";
 import { fail } from "../ir/origin.js";
 import { layer } from "./layer.js";
-import { perColumn, perRow } from "./rows.js";
 
 interface Affine<F extends string> {
   readonly scale: Variable<[F]>;

@@ -1,7 +1,7 @@
 import { HostRandom } from "../data/host-random.js";
 import { multiplyByTransposed, transpose } from "../eval/host-product.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
-import { hostEigen } from "../nn/host-eigen.js";
+import { hostEigen } from "../numerics/host-eigen.js";
 
 export interface PrincipalComponents {
   /** Each row's coordinates, along the directions of most variance first. */

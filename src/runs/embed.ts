@@ -8,17 +8,19 @@ import type { Node } from "../ir/node.js";
 import { leavesOf } from "../ir/traverse.js";
 import type { Instance } from "../train/instantiate.js";
 import type { Method } from "../train/method.js";
+import { inSession, prepare, type Prepared } from "../train/prepare.js";
 import { largestBatch } from "../train/sampling/sampling.js";
 import { hasDataAxis, inputsOf, savedAssignments, type Values } from "../train/snapshot.js";
 import { counting } from "../train/tasks/batches.js";
 import { ALL_EDGES } from "../train/tasks/choose.js";
 import { isLabelInput } from "../train/tasks/labels.js";
-import { inSession, prepare, type Prepared } from "../train/prepare.js";
 import { collectEmbedding } from "../train/train.js";
 import { type Embeddings, withIds } from "./embedding-files.js";
 import { fingerprintOf } from "./fingerprint.js";
+import type { SavedRun } from "./open-run.js";
 import type { RunPlan } from "./record.js";
 
+/** What `embedRun` takes. */
 export interface EmbedSettings extends EngineOptions {
   /** Computes one graph layer by layer, in parts of about this many nodes. */
   readonly partSize?: number;
@@ -113,8 +115,7 @@ function withWeights(prepared: Prepared, values: Values): Prepared {
   return { ...prepared, open };
 }
 
-/** The embeddings that a saved run gives to some data, with their ids. `method` is the run's. */
-export async function embedRun(
+export async function embedTrained(
   run: Trained,
   method: Method,
   data: LoadedData,
@@ -132,3 +133,11 @@ export async function embedRun(
   );
   return withIds(embedding, task, data);
 }
+
+/** The embeddings that a saved run gives to some data, with their ids. `method` is the run's. */
+export const embedRun: (
+  run: SavedRun,
+  method: Method,
+  data: LoadedData,
+  settings?: EmbedSettings,
+) => Promise<Embeddings> = embedTrained;

@@ -4,8 +4,9 @@ import { fileError } from "../data/files/file-error.js";
 import { embeddingsCsvPieces } from "../data/results/embeddings-csv.js";
 import { encodeNpy } from "../data/results/npy.js";
 import { encodeSafetensors } from "../data/results/safetensors.js";
+import { asMatrix } from "../graph/matrix.js";
 import type { HostTensor } from "../ir/host-tensor.js";
-import { asMatrix, type Task } from "../train/tasks/task.js";
+import type { Task } from "../train/tasks/task.js";
 import { type Content, writeAtomically } from "./write-file.js";
 
 /** A row for each id. */

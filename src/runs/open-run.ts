@@ -4,6 +4,7 @@ import type { Snapshot } from "../train/snapshot.js";
 import { readCheckpoint } from "./checkpoint.js";
 import { identityOf, readRecord, type RunRecord } from "./record.js";
 
+/** The folder of a run, as `openRun` reads it. */
 export interface SavedRun {
   readonly folder: string;
   /** The contents of run.json. */

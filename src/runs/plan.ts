@@ -10,6 +10,7 @@ import { fingerprintOf, hashOf, hashOfFile } from "./fingerprint.js";
 import type { RunPlan } from "./record.js";
 import type { StoreSettings } from "./run-store.js";
 
+/** What `trainRun` takes: the settings of `train`, and those of the folder. */
 export interface RunSettings<D extends Defaults = Defaults>
   extends TrainSettings<D>, StoreSettings {
   /** What the folder calls the method. `arcgrad embed` finds a shipped one by it, as in "bgrl". */

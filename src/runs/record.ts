@@ -52,6 +52,7 @@ export interface RunResult extends Pick<TrainResult, "stepMs" | "firstStepMs" | 
   readonly files: readonly string[];
 }
 
+/** The contents of run.json. */
 export interface RunRecord extends RunPlan {
   readonly version: number;
   readonly status: "training" | "finished";

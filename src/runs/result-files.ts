@@ -2,12 +2,12 @@
 import { basename } from "node:path";
 import type { LoadedData } from "../data/dataset.js";
 import { CHECKPOINT_FILE, RECORD_FILE } from "../data/results/run-folder.js";
+import { asMatrix } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";
 import { withCommas } from "../report/html.js";
 import { renderReport } from "../report/report.js";
 import { type Spread, type Survey, surveyEmbeddings } from "../report/survey.js";
 import type { Snapshot } from "../train/snapshot.js";
-import { asMatrix } from "../train/tasks/task.js";
 import type { TrainResult } from "../train/train.js";
 import { groupsOf } from "./colouring.js";
 import { type Embeddings, encoderFor } from "./embedding-files.js";

@@ -11,7 +11,7 @@ import type { Defaults } from "../train/options.js";
 import { ALL_EDGES } from "../train/tasks/choose.js";
 import { prepare, type Prepared, trainPrepared, type TrainResult } from "../train/train.js";
 import { withEvaluation } from "../train/train.js";
-import { embedRun, tieOf } from "./embed.js";
+import { embedTrained, tieOf } from "./embed.js";
 import { withIds } from "./embedding-files.js";
 import { planOf, type RunSettings } from "./plan.js";
 import type { RunPlan, RunRecord } from "./record.js";
@@ -19,6 +19,7 @@ import { RESULT_FILES, resultFiles } from "./result-files.js";
 import { RunStore } from "./run-store.js";
 import { WriteError } from "./write-file.js";
 
+/** What `trainRun` gives: the result of `train`, and what run.json now says. */
 export interface RunOutcome extends TrainResult {
   readonly record: RunRecord;
 }
@@ -58,7 +59,7 @@ async function trainAndFinish(
     const { backend, limits, pretrained, partSize } = settings;
     const run = { record: plan, snapshot };
     if (!isTied)
-      embeddings = await embedRun(run, method, data, { backend, limits, pretrained, partSize });
+      embeddings = await embedTrained(run, method, data, { backend, limits, pretrained, partSize });
     const edges = isTied ? "without them too" : "with all edges";
     notes.push(`Edges were held out of training to score on. The embeddings were made ${edges}.`);
   }

@@ -1,5 +1,6 @@
-export { type BatchOptions, batches, type GraphOptions, graphs } from "./arbitraries/graphs.js";
+export { batches, graphs } from "./arbitraries/graphs.js";
 export type { PlainGraph } from "./arbitraries/plain-graph.js";
-export { type TensorOptions, tensors } from "./arbitraries/tensors.js";
-export * from "./checks.js";
+export { tensors } from "./arbitraries/tensors.js";
+export { checkAll, checkBackends, checkBatching, checkEdgeOrder, checkFinite } from "./checks.js";
+export { checkGradients, type CheckOptions, checkRelabelling, runChecks } from "./checks.js";
 export { CheckError, type CheckReport, type PropertyName } from "./report.js";

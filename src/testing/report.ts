@@ -9,6 +9,7 @@ export const propertyNames = [
   "backends",
 ] as const;
 
+/** A property that the checks test, as `only` names it. */
 export type PropertyName = (typeof propertyNames)[number];
 
 /** How one property fared. */

@@ -1,6 +1,6 @@
 /** Methods whose data or task is not that of `method` and `graphMethod`. */
 import type { LoadedData } from "../data/dataset.js";
-import { builtInDataset } from "../data/generate.js";
+import { builtInDataset } from "../data/generators/graphs.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { TaskName } from "./context.js";
 import type { Method, Traits } from "./method.js";

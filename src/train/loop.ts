@@ -16,6 +16,7 @@ export class InterruptedError extends ArcgradError {
 export const DIVERGENCE_ADVICE =
   "Lower the learning rate, or add --debug ({ debug: true }) to see which line causes it.";
 
+/** What `onStep` is told after each step. */
 export interface Progress {
   /** Steps made so far, in all phases, and the most that there will be. */
   readonly step: number;

@@ -1,8 +1,8 @@
 /** What a method is: options, the data that it takes, and a function from a graph to a model. */
 import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
 import type { SvmKernel } from "../eval/svm.js";
-import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { Graph } from "../graph/graph.js";
+import type { BatchData, GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Context, Item, TaskName } from "./context.js";
 import type { Domain } from "./domain.js";
@@ -33,10 +33,11 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   readonly takes: LoadedData["kind"];
   /** The first that suits the data is the default. */
   readonly tasks: readonly TaskName[];
-  /** The form for another kind of data. */
+  /** @internal The form for another kind of data. */
   readonly otherwise?: Method;
-  /** Takes the place of `build` and of the tasks on graphs. */
+  /** @internal Takes the place of `build` and of the tasks on graphs. */
   readonly domain?: Domain;
+  /** @internal */
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 

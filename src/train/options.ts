@@ -7,6 +7,7 @@ export interface Choice<Word extends string = string> {
   readonly choices: readonly [Word, ...Word[]];
 }
 
+/** A default that is one of these words: the first, unless another is set. */
 export const choice = <Word extends string>(...choices: [Word, ...Word[]]): Choice<Word> => ({
   choices,
 });
@@ -38,6 +39,7 @@ export type OptionValue = number | boolean | string | readonly number[];
 type Standard = OptionValue | Choice | Bounded;
 export type Defaults = Readonly<Record<string, Standard>>;
 
+/** The values of the options whose defaults are `D`, as a method's function gets them. */
 export type OptionsOf<D extends Defaults> = {
   readonly [Name in keyof D]: D[Name] extends Choice<infer Word>
     ? Word

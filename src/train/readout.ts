@@ -1,6 +1,7 @@
 /** A linear classifier that learns on a frozen encoder, as a phase of training. */
 import { count, oneHot } from "../dsl/functions.js";
 import { type Key, randomKey } from "../dsl/random.js";
+import { logSoftmax, perColumn } from "../dsl/rows.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { input, parameter } from "../dsl/variable.js";
@@ -10,7 +11,6 @@ import { glorotInit } from "../nn/initializers.js";
 import { layer } from "../nn/layer.js";
 import { crossEntropy, maskedMean } from "../nn/losses.js";
 import { adam } from "../nn/optimizers.js";
-import { logSoftmax, perColumn } from "../nn/rows.js";
 import type { Item, Labels } from "./context.js";
 import type { Phase } from "./model.js";
 import { monteCarlo } from "./monte-carlo.js";

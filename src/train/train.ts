@@ -27,6 +27,7 @@ export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly extra: Figures;
 }
 
+/** What `train` gives. `metric` is there if the run was scored. */
 export interface TrainResult {
   readonly backend: BackendName;
   readonly device: string;

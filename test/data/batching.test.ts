@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { graphSizes, pickGraphs } from "../../src/data/batching.js";
-import { generateDataset } from "../../src/data/generate.js";
+import { generateDataset } from "../../src/data/generators/graphs.js";
 import { denseRows } from "./sample-files.js";
 
 const ints = (...values) => Int32Array.from(values);

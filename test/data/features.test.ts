@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { generateDataset } from "../../src/data/generate.js";
+import { generateDataset } from "../../src/data/generators/graphs.js";
 import { datasetFromArrays } from "../../src/data/memory/from-arrays.js";
 import { datasetFromGraphology } from "../../src/data/memory/from-graphology.js";
 import { structuralFeatures, datasetWithEdges } from "../../src/data/structural-features.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { describeDataset } from "../../src/data/dataset.js";
-import { builtInDataset, generateDataset } from "../../src/data/generate.js";
+import { builtInDataset, generateDataset } from "../../src/data/generators/graphs.js";
 import { linearProbe } from "../../src/eval/probe.js";
 import { chooseSplit } from "../../src/eval/splits.js";
 import { denseRows } from "./sample-files.js";

@@ -1,4 +1,4 @@
-import { neighbourhoods } from "arcgrad";
+import { neighbourhoods } from "arcgrad/parts";
 import { expect, test } from "vitest";
 import { pickGraphs } from "../../src/data/batching.js";
 import { toDense, toSparse } from "../../src/graph/matrix.js";

@@ -1,5 +1,6 @@
 import { axis, glorotInit, layer, linear, normalInit, parameter, parametersOf } from "arcgrad";
-import { relu, state, tensor, uniformInit, variablesOf } from "arcgrad";
+import { relu, state, tensor, uniformInit } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { expect, test } from "vitest";
 import { expectClose, largest, meanOf, valuesOf } from "../support/values.js";
 

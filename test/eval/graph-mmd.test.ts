@@ -1,4 +1,7 @@
-import { areIsomorphic, graphMmd, HostRandom, loadDataset } from "arcgrad";
+import { loadDataset } from "arcgrad";
+import { HostRandom } from "arcgrad/parts";
+import { areIsomorphic } from "../../src/eval/isomorphism.js";
+import { graphMmd } from "../../src/eval/graph-mmd.js";
 import { expect, test } from "vitest";
 import { graphWhere, simpleGraphs, withoutIsolated } from "../../src/data/simple-graphs.js";
 import { orbitTotals } from "../../src/eval/graphlets.js";

@@ -1,6 +1,8 @@
-import { axis, createGraph, eigen, evaluate, gradients, graphEigen, hostEigen } from "arcgrad";
-import { hostKMeans, HostRandom, HostTensor, kMeans, openSession, pool, randomKey } from "arcgrad";
-import { repeat, tensor } from "arcgrad";
+import { axis, createGraph, evaluate, gradients, HostTensor, openSession, pool } from "arcgrad";
+import { randomKey, repeat, tensor } from "arcgrad";
+import { eigen, hostEigen, HostRandom, kMeans } from "arcgrad/parts";
+import { graphEigen } from "../../src/numerics/graph-eigen.js";
+import { hostKMeans } from "../../src/eval/host-k-means.js";
 import { expect, test } from "vitest";
 
 const reference = { backend: "reference" };

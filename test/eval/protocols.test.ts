@@ -1,4 +1,6 @@
-import { chooseSplit, generateDataset, HostRandom, sampleNonEdges, splitEdges } from "arcgrad";
+import { chooseSplit, generateDataset, splitEdges } from "arcgrad";
+import { HostRandom } from "arcgrad/parts";
+import { sampleNonEdges } from "../../src/eval/edge-split.js";
 import { expect, test } from "vitest";
 import { checkCorruption, corruptGraph, corruptLabels } from "../../src/eval/corruption.js";
 import { toDense } from "../../src/graph/matrix.js";

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
-import { accuracy, averagePrecision, clusterScores, hitsAt, hostEigen, hostKMeans } from "arcgrad";
-import { HostRandom, macroF1, rocAuc, svmCrossValidation } from "arcgrad";
+import { accuracy, averagePrecision, clusterScores, hitsAt, macroF1, rocAuc } from "arcgrad";
+import { svmCrossValidation } from "arcgrad";
+import { hostEigen, HostRandom } from "arcgrad/parts";
+import { hostKMeans } from "../../src/eval/host-k-means.js";
 import { describe, expect, test } from "vitest";
 import { linearSvm } from "../../src/eval/linear-svm.js";
 import { rbfSvm } from "../../src/eval/rbf-svm.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { generateDataset } from "../../src/data/generate.js";
+import { generateDataset } from "../../src/data/generators/graphs.js";
 import { chooseSplit, defaultProtocol } from "../../src/eval/splits.js";
 
 const generated = generateDataset({ nodes: 210, features: 1 });

@@ -1,4 +1,5 @@
-import { axis, createGraph, hasEdge, index, openSession } from "arcgrad";
+import { axis, createGraph, index, openSession } from "arcgrad";
+import { hasEdge } from "arcgrad/parts";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { createGraph, degree, neighbourSets, openSession, subgraphSampler } from "arcgrad";
-import { withEdges } from "arcgrad";
+import { createGraph, degree, openSession } from "arcgrad";
+import { neighbourSets, subgraphSampler, withEdges } from "arcgrad/parts";
 
 /** The path 0-1-2-3-4 listed one way, a self-loop, and an edge of weight 0 to node 5. */
 const data = {

@@ -1,10 +1,12 @@
 import { describe, expect, onTestFinished, test } from "vitest";
-import { axis, backboneWeights, batchNorm, convolve, evaluate, evaluation } from "arcgrad";
-import { gradients, HostTensor, linear, pretrainedWeights, resNet } from "arcgrad";
-import { standardizeChannels, tensor, variablesOf } from "arcgrad";
+import { axis, batchNorm, evaluate, evaluation, gradients, HostTensor, linear } from "arcgrad";
+import { tensor } from "arcgrad";
+import { backboneWeights, pretrainedWeights, resNet, standardizeChannels } from "arcgrad/parts";
+import { convolve } from "../../src/nn/vision/convolution.js";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { activationPrompt } from "arcgrad/models";
 import { NpzArchive } from "../../src/data/files/npz-archive.js";
-import { generateImages } from "../../src/data/generate-images.js";
+import { generateImages } from "../../src/data/generators/images.js";
 import { loadPretrained } from "../../src/data/load-pretrained.js";
 import { loadData } from "../../src/data/load.js";
 import { runPhases } from "../../src/train/loop.js";

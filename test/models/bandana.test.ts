@@ -1,12 +1,13 @@
-import { axis, createGraph, edgeSoftmax, gcnLayer, hasEdge, index, parametersOf } from "arcgrad";
-import { degree, randomKey, train } from "arcgrad";
+import { axis, createGraph, degree, edgeSoftmax, gcnLayer, index, parametersOf } from "arcgrad";
+import { randomKey, train } from "arcgrad";
+import { hasEdge } from "arcgrad/parts";
 import { bandana } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { prepare } from "../../src/train/train.js";
 import { started, testGradient, tinyDataset } from "../support/method-checks.js";
 import { expectClose, flat, largest, valuesOf } from "../support/values.js";
 
-const options = { layers: 2, width: 4, decoderWidth: 3, dropout: 0.3 };
+const options = { depth: 2, width: 4, decoderWidth: 3, dropout: 0.3 };
 const graph = createGraph(tinyDataset.graph);
 const { source, target } = tinyDataset.graph;
 const joined = new Set(target).size;
@@ -48,8 +49,8 @@ test("a layer keeps half of each node and takes half from its neighbours", async
 
 test.each([1, 3])(
   "a blank decoder gives ln 2 (1 + mean bandwidth) with %i layers",
-  async (layers) => {
-    const { modules, currentLoss } = await started(bandana, { ...options, layers });
+  async (depth) => {
+    const { modules, currentLoss } = await started(bandana, { ...options, depth });
     const blank = Object.values(parametersOf(modules.decoder.layers[1])).map((each) =>
       each.assign(Array(each.axes.length === 2 ? 3 : 1).fill(0)),
     );
@@ -60,7 +61,7 @@ test.each([1, 3])(
 test.each(["bernoulli", "uniform", "gaussian"])(
   "the %s mask keeps as much on average",
   async (mask) => {
-    const { modules, currentLoss } = await started(bandana, { ...options, layers: 12, mask });
+    const { modules, currentLoss } = await started(bandana, { ...options, depth: 12, mask });
     const [weight, bias] = Object.values(parametersOf(modules.decoder.layers[1]));
     const kept = (await currentLoss([weight.assign([0, 0, 0]), bias.assign([0])])) / Math.LN2 - 1;
     expect(Math.abs(kept - 20 / source.length)).toBeLessThan(0.05);

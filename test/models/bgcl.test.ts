@@ -1,7 +1,9 @@
-import { adam, alternate, axis, createGraph, digamma, entropy, evaluate } from "arcgrad";
-import { generateDataset, gradients, HostRandom, kumaraswamy, minimize, monteCarlo } from "arcgrad";
-import { openSession, parameter, parametersOf, pavpu, randomKey, scalar, sgd } from "arcgrad";
-import { tensor, train, variablesOf } from "arcgrad";
+import { adam, alternate, axis, createGraph, evaluate, generateDataset, gradients } from "arcgrad";
+import { minimize, openSession, parameter, parametersOf, randomKey, scalar, sgd } from "arcgrad";
+import { tensor, train } from "arcgrad";
+import { entropy, HostRandom, kumaraswamy, monteCarlo, pavpu } from "arcgrad/parts";
+import { digamma } from "../../src/numerics/special.js";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { bgcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { blockLayer, softMask } from "../../src/models/bgcl.js";
@@ -128,7 +130,7 @@ testGradient(bgcl, small, (path) => path.startsWith("posteriors"));
 
 describe("sampling", () => {
   const figuresOf = async (options, seed = 0, dataset = data) => {
-    const all = { ...small, steps: 0, perNode: true, ...options };
+    const all = { ...small, steps: 0, perItem: true, ...options };
     return (await train(bgcl, dataset, { backend, seed, split: "50/0/50", options: all })).metric;
   };
 
@@ -162,7 +164,13 @@ describe("sampling", () => {
     async function astdOf(values) {
       const graph = { features: { rows: nodes, columns, values }, ...ends };
       const set = { ...data, graph, labels: ring.map((v) => v % 2), splits: [] };
-      const options = { steps: 5, widths: [8, 8], scaleFeatures: false, samples: 10, groups: 3 };
+      const options = {
+        steps: 5,
+        widths: [8, 8],
+        normalizeFeatures: false,
+        samples: 10,
+        groups: 3,
+      };
       return (await figuresOf(options, 0, set)).extra.nodeAstd;
     }
     const [before, after] = [await astdOf(clean), await astdOf(noisy)];
@@ -218,7 +226,7 @@ describe("sampling", () => {
       const model = bgcl.build(...args);
       return { ...model, report: (given) => model.report((outcome = given)) };
     };
-    const settings = { backend, split: "50/0/50", options: { ...options, perNode: true } };
+    const settings = { backend, split: "50/0/50", options: { ...options, perItem: true } };
     const { nodeEntropy } = (await train({ ...bgcl, build }, set, settings)).metric.extra;
     const { predictions, labels } = outcome.classified;
     const among = (isRight) =>

@@ -1,5 +1,6 @@
-import { adam, axis, createGraph, gradients, graphSvd, HostRandom, laplacianEigen } from "arcgrad";
-import { minimize, parametersOf, pool, randomKey, state, train, where } from "arcgrad";
+import { adam, axis, createGraph, gradients, minimize, parametersOf, pool } from "arcgrad";
+import { randomKey, state, train, where } from "arcgrad";
+import { graphSvd, HostRandom, laplacianEigen } from "arcgrad/parts";
 import { ciGcl } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { featureAugmenter, topologyAugmenter } from "../../src/models/ci-gcl.js";
@@ -109,7 +110,7 @@ test("the masks learn to drop edges between communities, and to add them within 
 
 test("masks are the same both ways, and spend their budget in each graph", async () => {
   const graph = batchOf([ring(12), ring(20)]);
-  const options = optionsWith({ edgeDrop: 0.1, edgeAdd: 0.05, featureMask: 0.2 });
+  const options = optionsWith({ edgeDrop: 0.1, edgeAdd: 0.05, featureDrop: 0.2 });
   const { view, dropped, added } = topologyAugmenter(graph, options)(randomKey(0));
   const masked = featureAugmenter(graph, 32, options)(randomKey(0)).view.x;
   const total = (g) => pool(graph, g.weight.sumBy(g.target));
@@ -143,7 +144,7 @@ async function slopesOf(options) {
 test("with no spectral terms each mask still learns, unless its budget is 0", async () => {
   const learns = async (options) => (await slopesOf(options)).map((slope) => slope > 0);
   expect(await learns({ alpha: 0, beta: 0 })).toEqual([true, true, true, true]);
-  expect(await learns({ edgeAdd: 0, featureMask: 0 })).toEqual([true, false, true, false]);
+  expect(await learns({ edgeAdd: 0, featureDrop: 0 })).toEqual([true, false, true, false]);
 });
 
 test("adversarial masks move against the joint ones, and the encoder with them", async () => {

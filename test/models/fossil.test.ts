@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { axis, createGraph, evaluate, gradients, HostRandom, subgraphSampler } from "arcgrad";
-import { tensor, train } from "arcgrad";
+import { axis, createGraph, evaluate, gradients, tensor, train } from "arcgrad";
+import { HostRandom, subgraphSampler } from "arcgrad/parts";
 import { channelEncoder, fossil, subgraphLoss } from "../../src/models/fossil.js";
 import { resolveOptions } from "../../src/train/options.js";
 
@@ -16,7 +16,7 @@ const data = {
   source: Int32Array.from([...from, ...to]),
   target: Int32Array.from([...to, ...from]),
 };
-const small = { hiddenWidth: 4, width: 3, gateWidth: 2, subgraphSize: 3, iterations: 1, steps: 2 };
+const small = { widths: [4, 3], gateWidth: 2, subgraphSize: 3, iterations: 1, steps: 2 };
 const optionsWith = (changes) => resolveOptions(fossil.defaults, { ...small, ...changes });
 const [graph, out] = [createGraph(data), axis("embedding", 3)];
 const dataset = { kind: "graph", name: "ring", level: "node", graph: data, splits: [], notes: [] };

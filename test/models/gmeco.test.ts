@@ -1,5 +1,5 @@
-import { axis, createGraph, gradients, index, paddedBatch, parametersOf } from "arcgrad";
-import { sampledBatch, subgraphSampler, tensor, train } from "arcgrad";
+import { axis, createGraph, gradients, index, parametersOf, tensor, train } from "arcgrad";
+import { paddedBatch, sampledBatch, subgraphSampler } from "arcgrad/parts";
 import { gmeco } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { similarity, twinGenerator } from "../../src/models/gmeco.js";
@@ -105,7 +105,7 @@ test("with a large λ the generator moves its twins away from the hardest negati
 
 test.for([
   {},
-  { backbone: "gat", generator: "mlp", negative: "random" },
+  { encoder: "gat", generator: "mlp", negative: "random" },
   { generator: "gcn", newFeatures: true, estimator: "dv" },
 ])("the generator's gradient matches f64 differences with %j", async (variant) => {
   // Differences would also move a transport plan. `arcgrad check` holds that fixed.

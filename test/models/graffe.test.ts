@@ -1,5 +1,6 @@
-import { adam, axis, gradients, index, minimize, noiseSchedule, parametersOf } from "arcgrad";
-import { diffuse, full, randomKey, sub, tensor, timeCode, train } from "arcgrad";
+import { adam, axis, full, gradients, index, minimize, parametersOf, randomKey } from "arcgrad";
+import { sub, tensor, train } from "arcgrad";
+import { diffuse, noiseSchedule, timeCode } from "arcgrad/parts";
 import { graffe } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { linesOfCode, started, tinyDataset } from "../support/method-checks.js";

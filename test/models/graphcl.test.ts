@@ -1,5 +1,5 @@
-import { growSubgraph, openSession, pool, pooledGin, randomKey, tensor } from "arcgrad";
-import { inTraining, train } from "arcgrad";
+import { inTraining, openSession, pool, randomKey, tensor, train } from "arcgrad";
+import { growSubgraph, pooledGin } from "arcgrad/parts";
 import { graphcl } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { augment } from "../../src/models/graphcl.js";
@@ -7,7 +7,7 @@ import { batchOf, clique, mixedSet, onMixedSet, path, ring } from "../support/gr
 import { linesOfCode, started } from "../support/method-checks.js";
 import { expectClose, flat, meanOf, valuesOf } from "../support/values.js";
 
-const none = { nodeDrop: 0, subgraph: 0, edgeDrop: 0, featureMask: 0 };
+const none = { nodeDrop: 0, subgraph: 0, edgeDrop: 0, maskRate: 0 };
 const rings = batchOf(Array(40).fill(ring(20)));
 
 /** For each graph, the nodes that are removed, the edges that are dropped and the rows that change. */
@@ -24,7 +24,7 @@ test.for([
   ["nodeDrop", "nodes", 0.25],
   ["subgraph", "nodes", 0.75],
   ["edgeDrop", "edges", 0.25],
-  ["featureMask", "rows", 0.25],
+  ["maskRate", "rows", 0.25],
 ])("%s changes its share of the %s, and nothing else", async ([option, part, share]) => {
   const { [part]: own, ...others } = await changes({ [option]: 0.25 });
   expect(meanOf(own) / 20).toBeCloseTo(share, 1);
@@ -33,7 +33,7 @@ test.for([
 });
 
 test("each graph gets exactly one of the augmentations", async () => {
-  const { nodes, edges, rows } = await changes({ subgraph: 0.5, edgeDrop: 1, featureMask: 1 });
+  const { nodes, edges, rows } = await changes({ subgraph: 0.5, edgeDrop: 1, maskRate: 1 });
   const kinds = new Set(nodes.map((_, k) => `${[nodes[k], edges[k], rows[k]]}`));
   expect(kinds).toEqual(new Set(["10,0,0", "0,20,0", "0,0,20"]));
 });

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { axis, createGraph, evaluate, gradients, hostEigen, HostRandom } from "arcgrad";
-import { degree, eye, neighbourSets, propagate, tensor, train, withEdges } from "arcgrad";
+import { axis, createGraph, degree, evaluate, eye, gradients, propagate, tensor } from "arcgrad";
+import { train } from "arcgrad";
+import { hostEigen, HostRandom, neighbourSets, withEdges } from "arcgrad/parts";
 import { edit, focalLoss, focalWeights, irgcl } from "../../src/models/irgcl.js";
 import { selfReconstruction, survey } from "../../src/models/irgcl.js";
 import { resolveOptions } from "../../src/train/options.js";
@@ -167,7 +168,7 @@ test("edits change training from their step on, and each option has its effect",
   const small = { widths: [4], headWidth: 4, clusters: 3, editEvery: 1, rounds: 1, steps: 3 };
   const variants = [{}, { edits: "none" }, { edits: "carry" }, { trustAll: true }, { keep: 1 }];
   const runs = [];
-  for (const variant of [...variants, { focal: false }, { blocks: "linear" }]) {
+  for (const variant of [...variants, { focal: false }, { encoder: "dense" }]) {
     const options = { ...small, keep: 0.5, ...variant };
     runs.push(
       (await train(irgcl, dataset, { backend: "reference", evaluate: false, options })).losses,

@@ -1,7 +1,9 @@
-import { asMatrix, axis, concentration, evaluate, generateDataset, gradients } from "arcgrad";
-import { hostEigen, HostRandom, kernelComplexity, kernelSpectrum, lowRankAttention } from "arcgrad";
-import { createGraph, dropNodes, randomKey, tensor, train, truncatedNuclearNorm } from "arcgrad";
-import { minimize, openSession, parameter, repeat, sgd } from "arcgrad";
+import { asMatrix, axis, createGraph, dropNodes, evaluate, generateDataset } from "arcgrad";
+import { gradients, minimize, openSession, parameter, randomKey, repeat, sgd } from "arcgrad";
+import { tensor, train } from "arcgrad";
+import { hostEigen, HostRandom } from "arcgrad/parts";
+import { concentration, kernelComplexity, kernelSpectrum } from "../../src/models/lr-gcl.js";
+import { lowRankAttention, truncatedNuclearNorm } from "../../src/models/lr-gcl.js";
 import { lrGcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 

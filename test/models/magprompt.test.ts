@@ -1,5 +1,6 @@
 import { createGraph, encoder, loadDataset, loadPretrained, method, pool } from "arcgrad";
-import { variablesOf, withSelfLoops } from "arcgrad";
+import { withSelfLoops } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { bgrl, dgi, gcn, grace, graphcl, magprompt, magpromptFor, prop } from "arcgrad/models";
 import { lrGcl } from "arcgrad/models";
 import { expect, test, vi } from "vitest";

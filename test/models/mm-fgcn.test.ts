@@ -1,6 +1,7 @@
-import { axis, bandPassBank, chooseSplit, createGraph, framelets, full, gradients } from "arcgrad";
-import { generateDataset, hostEigen, HostRandom, parametersOf, spectralFilters } from "arcgrad";
-import { splineBank, tensor, train, vjp } from "arcgrad";
+import { axis, chooseSplit, createGraph, full, generateDataset, gradients } from "arcgrad";
+import { parametersOf, tensor, train, vjp } from "arcgrad";
+import { bandPassBank, framelets, hostEigen, HostRandom, spectralFilters } from "arcgrad/parts";
+import { splineBank } from "arcgrad/parts";
 import { mmFgcn } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { started, testBackEnds, testGradient, tinyDataset } from "../support/method-checks.js";

@@ -1,6 +1,7 @@
-import { gradients, itemGraph, train } from "arcgrad";
+import { gradients, train } from "arcgrad";
+import { itemGraph } from "arcgrad/parts";
 import { expect, test } from "vitest";
-import { generateLog } from "../../src/data/generate-log.js";
+import { generateLog } from "../../src/data/generators/log.js";
 import { multiviewGnnTransformer as method } from "../../src/models/multiview-gnn-transformer.js";
 import { opened } from "../support/opened.js";
 import { logOf } from "../support/logs.js";

@@ -2,7 +2,7 @@ import { axis, createGraph, loadDataset, propagate, symmetricWeights, tensor } f
 import { degree, grad, train, withSelfLoops } from "arcgrad";
 import { prop } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { builtInDataset } from "../../src/data/generate.js";
+import { builtInDataset } from "../../src/data/generators/graphs.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 import { expectClose, valuesOf } from "../support/values.js";
 

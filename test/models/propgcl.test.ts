@@ -1,6 +1,6 @@
-import { axis, createGraph, dropEdges, hostEigen, parametersOf, polynomialFilter } from "arcgrad";
-import { propagate, randomKey, symmetricWeights, tensor, train, withSelfLoops } from "arcgrad";
-import { eye, gradients } from "arcgrad";
+import { axis, createGraph, dropEdges, eye, gradients, parametersOf, propagate } from "arcgrad";
+import { randomKey, symmetricWeights, tensor, train, withSelfLoops } from "arcgrad";
+import { hostEigen, polynomialFilter } from "arcgrad/parts";
 import { propgcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { started, testGradient, tinyDataset } from "../support/method-checks.js";
@@ -85,7 +85,7 @@ describe.each([
   { objective: "grace" },
   { objective: "dgi", basis: "monomial" },
   { objective: "ggd", basis: "bernstein", randomWidth: 3 },
-  { objective: "dgi", batchNorm: true },
+  { objective: "dgi", norm: "batch" },
 ])("%o", (variant) => {
   const options = { ...variant, order: 3, headWidth: 4, rate: 0.02 };
   testGradient(propgcl, options, (path) => !path.startsWith("norm.shift"));

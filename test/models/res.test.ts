@@ -1,6 +1,8 @@
-import { certifiedEdits, clopperPearson, createGraph, dropUndirectedEdges } from "arcgrad";
-import { editShift, encoder, evaluate, gcnLayer, generateDataset, graphMethod } from "arcgrad";
-import { infoNce, openSession, pool, randomKey, replacing, train, views } from "arcgrad";
+import { createGraph, dropUndirectedEdges, encoder, evaluate, gcnLayer } from "arcgrad";
+import { generateDataset, graphMethod, infoNce, openSession, pool, randomKey } from "arcgrad";
+import { train, views } from "arcgrad";
+import { certifiedEdits, clopperPearson, replacing } from "arcgrad/parts";
+import { editShift } from "../../src/eval/certificate.js";
 import { gcn, res, withRes } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { prepare } from "../../src/train/train.js";

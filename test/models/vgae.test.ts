@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { linesOfCode, started, testGradient, tinyDataset } from "../support/method-checks.js";
 import { expectClose, flat, meanOf } from "../support/values.js";
 
-const tiny = { hiddenWidth: 4, width: 3 };
+const tiny = { widths: [4, 3] };
 const wholeGraph = { task: "node" };
 const softplus = (x) => Math.log1p(Math.exp(x));
 

@@ -1,5 +1,6 @@
-import { attention, axis, embeddingTable, evaluation, gradients, index } from "arcgrad";
-import { parametersOf, randomKey, tensor, training, transformerBlock } from "arcgrad";
+import { axis, evaluation, gradients, index, parametersOf, randomKey, tensor } from "arcgrad";
+import { training } from "arcgrad";
+import { attention, embeddingTable, transformerBlock } from "arcgrad/parts";
 import { describe, expect, test } from "vitest";
 import { expectClose, flat, sessionFor, valuesOf } from "../support/values.js";
 

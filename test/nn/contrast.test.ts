@@ -1,4 +1,5 @@
-import { axis, contrastLoss, lstm, parametersOf, tensor } from "arcgrad";
+import { axis, contrastLoss, parametersOf, tensor } from "arcgrad";
+import { lstm } from "arcgrad/parts";
 import { expect, test } from "vitest";
 import { expectClose, flat, meanOf, sessionFor, valuesOf } from "../support/values.js";
 

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { axis, convolve, evaluate, gradients, jvp, resize, tensor } from "arcgrad";
+import { axis, evaluate, gradients, jvp, tensor } from "arcgrad";
+import { resize } from "arcgrad/parts";
+import { convolve } from "../../src/nn/vision/convolution.js";
 import { openNativeDevice } from "../../src/backends/native/device.js";
 import { planOf } from "../compiler/support.js";
 import { expectAgreement, sampler } from "../support/compare.js";

@@ -1,5 +1,6 @@
-import { axis, createGraph, dropEdges, encoder, gatLayer, layerNamed, meanLayer } from "arcgrad";
-import { generateDataset, parametersOf, randomKey, relu, variablesOf } from "arcgrad";
+import { axis, createGraph, dropEdges, encoder, gatLayer, generateDataset } from "arcgrad";
+import { layerNamed, meanLayer, parametersOf, randomKey, relu } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { expect, test } from "vitest";
 import { expectClose, valuesOf } from "../support/values.js";
 

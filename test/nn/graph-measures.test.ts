@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { axis, centralities, createGraph, evaluate, index, silhouette, tensor } from "arcgrad";
+import { axis, centrality, createGraph, evaluate, index, tensor } from "arcgrad";
+import { silhouette } from "arcgrad/parts";
 
 const reference = (outputs) => evaluate(outputs, { backend: "reference" });
 const near = (values) => values.map((value) => expect.closeTo(value, 3));
@@ -23,7 +24,7 @@ test("the centralities of a path of three and a lone node have their closed form
     target: Int32Array.of(1, 0, 2, 1),
   });
   const names = ["perNode", "perEdge", "pageRank", "eigenvector"];
-  const found = await reference(names.map((name) => centralities[name](graph)));
+  const found = await reference(names.map((name) => centrality(graph, name)));
   // The lone node has r = (0.15 + 0.85 r) / 4, and the ends e = r + 0.85 (1 - r - 2e) / 2.
   const lone = 1 / 21;
   const end = (lone + 0.425 * (1 - lone)) / 1.85;

@@ -1,17 +1,7 @@
-import {
-  axis,
-  denoisingLosses,
-  full,
-  ones,
-  randomKey,
-  reverseDiffusion,
-  scalar,
-  sde,
-  state,
-  tensor,
-} from "arcgrad";
+import { axis, full, ones, randomKey, scalar, state, tensor } from "arcgrad";
+import { denoisingLosses, reverseDiffusion, sde } from "arcgrad/parts";
 import { expect, test } from "vitest";
-import { termsOf } from "../../src/nn/sde.js";
+import { termsOf } from "../../src/nn/diffusion/sde.js";
 import { expectClose, flat, meanOf, sessionFor, valuesOf } from "../support/values.js";
 
 const varianceOf = (values) => meanOf(values.map((x) => x * x)) - meanOf(values) ** 2;

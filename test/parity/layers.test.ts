@@ -4,7 +4,8 @@ import * as arcgrad from "arcgrad";
 import { axis, batchNorm, binaryCrossEntropy, cosine, createGraph, crossEntropy } from "arcgrad";
 import { edgeSoftmax, evaluate, gatLayer, gcnLayer, ginLayer, gradients, index } from "arcgrad";
 import { infoNce, layer, layerNorm, linear, maskedMean, mlp, parametersOf, prelu } from "arcgrad";
-import { randomKey, sageLayer, tensor, training, variablesOf } from "arcgrad";
+import { randomKey, sageLayer, tensor, training } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { beforeAll, describe, expect, test } from "vitest";
 import { expectClose, flat } from "../support/values.js";
 

@@ -1,7 +1,8 @@
 /** The fixture comes from scripts/parity_training.py, which draws the same masks from the seed. */
 import { readFileSync } from "node:fs";
 import { adam, adamW, axis, cosineRamp, generateDataset, gradients, minimize } from "arcgrad";
-import { parameter, parametersOf, sgd, variablesOf } from "arcgrad";
+import { parameter, parametersOf, sgd } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { bgrl, grace } from "arcgrad/models";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { prepare } from "../../src/train/train.js";

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { HostRandom, hostEigen, principalComponents } from "arcgrad";
+import { hostEigen, HostRandom } from "arcgrad/parts";
+import { principalComponents } from "../../src/report/principal-components.js";
 import { expect, onTestFinished, test } from "vitest";
 import { renderReport } from "../../src/report/report.js";
 import { surveyEmbeddings } from "../../src/report/survey.js";

@@ -1,5 +1,6 @@
 import { axis, datasetFromArrays, encoder, graphMethod, HostTensor, linear, method } from "arcgrad";
-import { openRun, parameter, pool, scalar, sgd, state, train, trainRun, withEdges } from "arcgrad";
+import { openRun, parameter, pool, scalar, sgd, state, train, trainRun } from "arcgrad";
+import { withEdges } from "arcgrad/parts";
 import { gcn } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { pack, unpack } from "../../src/runs/driver-state.js";

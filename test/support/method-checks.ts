@@ -1,7 +1,7 @@
 /** What every method on one graph should satisfy. */
 import { readFileSync } from "node:fs";
 import { builtInDataset, generateDataset, gradients, parametersOf, train } from "arcgrad";
-import { variablesOf } from "arcgrad";
+import { variablesOf } from "../../src/dsl/tree.js";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { prepare } from "../../src/train/train.js";
 import { hasSwiftShader } from "../backends/webgpu/support.js";

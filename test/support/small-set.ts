@@ -1,4 +1,5 @@
-import { generateDataset, neighbourhoods } from "arcgrad";
+import { generateDataset } from "arcgrad";
+import { neighbourhoods } from "arcgrad/parts";
 
 const whole = generateDataset({ nodes: 24, edgesPerNode: 2, features: 5, classes: 3, signal: 1 });
 

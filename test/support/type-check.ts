@@ -16,7 +16,10 @@ export function typeErrors(sources) {
     rootDir: root,
     typeRoots: [`${root}node_modules/@types`],
     types: ["node"],
-    paths: { arcgrad: [`${root}src/index.ts`], "arcgrad/*": [`${root}src/*/index.ts`] },
+    paths: {
+      arcgrad: [`${root}src/index.ts`],
+      "arcgrad/*": [`${root}src/*/index.ts`, `${root}src/*.ts`],
+    },
   });
   const host = ts.createCompilerHost(options);
   host.readFile = (path) => sources[path] ?? ts.sys.readFile(path);

@@ -1,10 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { graphGenerator, loadDataset, train } from "arcgrad";
+import { loadDataset, train } from "arcgrad";
+import { graphGenerator } from "arcgrad/parts";
 import { expect, onTestFinished, test } from "vitest";
 import entrywise from "../../examples/entrywise-diffusion.js";
-import { generateCommunities } from "../../src/data/generate-communities.js";
+import { generateCommunities } from "../../src/data/generators/communities.js";
 import { simpleGraphs, withoutIsolated } from "../../src/data/simple-graphs.js";
 import { originality } from "../../src/train/generate/likeness.js";
 import { tinyDataset } from "../support/method-checks.js";

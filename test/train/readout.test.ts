@@ -1,4 +1,5 @@
-import { generateDataset, linearReadout, method, train } from "arcgrad";
+import { generateDataset, method, train } from "arcgrad";
+import { linearReadout } from "arcgrad/parts";
 import { expect, test } from "vitest";
 
 const data = generateDataset({ nodes: 40, classes: 2, features: 6, edgesPerNode: 1, signal: 0.9 });

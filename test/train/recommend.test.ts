@@ -1,4 +1,6 @@
-import { hitRate, ndcg, recommender, tensor, train, zeros } from "arcgrad";
+import { tensor, train, zeros } from "arcgrad";
+import { recommender } from "arcgrad/parts";
+import { hitRate, ndcg } from "../../src/eval/recommendation.js";
 import { expect, test } from "vitest";
 import { packHistories } from "../../src/data/histories.js";
 import { rankOf, topItems } from "../../src/eval/recommendation.js";

@@ -1,6 +1,7 @@
-import { arange, axis, count, createGraph, datasetFromArrays, degree, encoder } from "arcgrad";
-import { generateDataset, HostRandom, meanWeights, method, normalizeFeatures } from "arcgrad";
-import { openSession, parameter, propagate, randomKey, dropEdges, train } from "arcgrad";
+import { arange, axis, count, createGraph, datasetFromArrays, degree, dropEdges } from "arcgrad";
+import { encoder, generateDataset, meanWeights, method, normalizeFeatures } from "arcgrad";
+import { openSession, parameter, propagate, randomKey, train } from "arcgrad";
+import { HostRandom } from "arcgrad/parts";
 import { bgrl, gcn, irgcl } from "arcgrad/models";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { GraphParts } from "../../src/data/graph-parts.js";

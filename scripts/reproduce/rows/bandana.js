@@ -1,13 +1,13 @@
 const link = {
   steps: 1000,
-  layers: 2,
+  depth: 2,
   rate: 1e-3,
   width: 128,
   decoderDropout: 0.2,
   weightDecay: 5e-4,
 };
 const pubmed = {
-  layers: 2,
+  depth: 2,
   rate: 1e-3,
   temperature: 0.2,
   width: 64,

@@ -1,4 +1,4 @@
-const published = { hiddenWidth: 1024, width: 512 };
+const published = { widths: [1024, 512] };
 const v2 = { nodeLoss: "sampled", anchors: 100 };
 const short = { steps: 100, anchors: 100 };
 
@@ -6,7 +6,12 @@ const cora = { data: "cora", split: "20-shot/rest/20", seeds: 1, mark: "chase" }
 const chameleon = { data: "chameleon", split: "48/32/20", seeds: 1, mark: "chase" };
 const directed = "the paper's edges are directed";
 const reduced = "a quarter of the paper's width and a third of its steps";
-const rescaled = { scaleFeatures: true, structureScale: 30, dropout: 0.1, attentionDropout: 0.1 };
+const rescaled = {
+  normalizeFeatures: true,
+  structureScale: 30,
+  dropout: 0.1,
+  attentionDropout: 0.1,
+};
 
 export default [
   { ...cora, options: short, paper: "80.02", note: reduced },

@@ -7,7 +7,7 @@ export default [
   {
     ...ptc,
     ...shortened,
-    options: { backbone: "gat", epochs: 4 },
+    options: { encoder: "gat", epochs: 4 },
     paper: "65.3 ± 1.3",
     mark: "chase",
   },

@@ -13,7 +13,7 @@ export default [
   { ...mutag, paper: "86.80 ± 1.34", mark: "match" },
   { ...proteins, paper: "74.39 ± 0.45", mark: "match" },
   { ...mutag, options: { ...alone, edgeDrop: 0.1 }, mark: "ablation" },
-  { ...mutag, options: { ...alone, featureMask: 0.1 }, mark: "ablation" },
+  { ...mutag, options: { ...alone, maskRate: 0.1 }, mark: "ablation" },
   { ...mutag, ...noGraph },
   { ...proteins, ...noGraph, seeds: 1 },
 ];

@@ -1,10 +1,10 @@
 import type { BackendName } from "../../backends/engine.js";
+import { loadMethod } from "../../lookup/load-method.js";
 import { runChecks } from "../../testing/checks.js";
 import { type CheckReport, failureText, type PropertyName } from "../../testing/report.js";
 import { formsOf, settableOptions } from "../../train/method.js";
 import type { MethodFlags } from "../flags.js";
 import { optionsFor } from "../inputs.js";
-import { loadMethod } from "../../runs/load-method.js";
 import { printResult, table } from "../output.js";
 
 export interface CheckFlags extends Pick<MethodFlags, "seed" | "set" | "task" | "json"> {

@@ -4,10 +4,10 @@ import { bytesText } from "../../backends/sized-plan.js";
 import type { CompiledProgram } from "../../dsl/session.js";
 import type { Tree } from "../../dsl/tree.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { loadMethod } from "../../lookup/load-method.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { loadMethod } from "../../runs/load-method.js";
 import { printResult, rounded, shortPath, table } from "../output.js";
 
 export interface ExplainFlags extends MethodFlags {

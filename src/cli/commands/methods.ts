@@ -1,9 +1,9 @@
 import { fileURLToPath } from "node:url";
 import { KIND_NAMES } from "../../data/dataset.js";
+import { papers } from "../../lookup/catalogue.js";
+import { loadMethod } from "../../lookup/load-method.js";
 import { formsOf, type Method } from "../../train/method.js";
 import { isChoice, resolveOptions } from "../../train/options.js";
-import { papers } from "../../runs/catalogue.js";
-import { loadMethod } from "../../runs/load-method.js";
 import { printResult } from "../output.js";
 
 function describeForm({ defaults, takes, tasks }: Method) {

@@ -1,12 +1,12 @@
 import { describeData, describeDataset, type LoadedData } from "../../data/dataset.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { loadMethod } from "../../lookup/load-method.js";
 import type { StoreSettings } from "../../runs/run-store.js";
 import { formFor } from "../../train/method.js";
 import { isScored } from "../../train/tasks/choose.js";
 import { train } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { loadMethod } from "../../runs/load-method.js";
 import { printResult, tell } from "../output.js";
 import { progressBar } from "../progress.js";
 import { describe, type Run, summarize } from "../train-summary.js";

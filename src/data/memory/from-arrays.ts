@@ -40,6 +40,7 @@ export interface DatasetArrays {
 const PLACE = "datasetFromArrays";
 const mistake = (sentence: string) => new ArcgradError(`${PLACE}: ${sentence}.`);
 
+/** A data set from edges in memory, with any features, attributes and labels. */
 export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions = {}): Dataset {
   checkOptions(options);
   const notes: string[] = [];

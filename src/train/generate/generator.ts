@@ -1,6 +1,6 @@
 /** A method that learns to make new graphs like those of a set. */
 import type { Dataset } from "../../data/dataset.js";
-import { generateCommunities } from "../../data/generate-communities.js";
+import { generateCommunities } from "../../data/generators/communities.js";
 import type { Tree } from "../../dsl/tree.js";
 import { type Domain, domainMethod } from "../domain.js";
 import type { Method, Traits } from "../method.js";

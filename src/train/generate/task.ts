@@ -8,9 +8,8 @@ import type { BatchData } from "../../graph/graph-data.js";
 import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { ModelOutputs, Trainable } from "../model.js";
-import { counting, shuffledParts } from "../tasks/batches.js";
+import { counting, cut, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";
-import { inOrder } from "../tasks/in-order.js";
 import { createInference } from "../tasks/inference.js";
 import type { Task } from "../tasks/task.js";
 import { type Examples, paddedExamples, splitGraphs } from "./examples.js";
@@ -77,7 +76,7 @@ export function generationTask(
     start: async (session, model) => void (await loadStep(session, model, 0)),
     loadStep,
     inference(session) {
-      const all = () => inOrder(train.length, batchSize);
+      const all = () => cut(counting(train.length), batchSize);
       return createInference(session, { all }, (chosen) => session.set([batch.assign(chosen)]));
     },
     checkScorable() {},

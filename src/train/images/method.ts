@@ -1,11 +1,11 @@
 /** Methods on a set of images. */
 import type { ImageSet } from "../../data/dataset.js";
-import { generateImages } from "../../data/generate-images.js";
+import { generateImages } from "../../data/generators/images.js";
 import type { Pretrained } from "../../data/load-pretrained.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index, Names } from "../../dsl/types.js";
 import type { Axis } from "../../ir/axis.js";
-import type { Images } from "../../nn/pixels.js";
+import type { Images } from "../../nn/vision/pixels.js";
 import { type Domain, domainMethod } from "../domain.js";
 import type { Method, Traits } from "../method.js";
 import type { Model } from "../model.js";

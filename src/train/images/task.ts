@@ -7,7 +7,7 @@ import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
 import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { HostTensor } from "../../ir/host-tensor.js";
-import type { Images } from "../../nn/pixels.js";
+import type { Images } from "../../nn/vision/pixels.js";
 import type { Defaults, OptionsOf } from "../options.js";
 import { counting, cut, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";

@@ -1,6 +1,6 @@
 /** A method that ranks all items for a user, from that user's history. */
-import { generateLog } from "../../data/generate-log.js";
 import type { InteractionLog } from "../../data/dataset.js";
+import { generateLog } from "../../data/generators/log.js";
 import { type Domain, domainMethod } from "../domain.js";
 import type { Method, Traits } from "../method.js";
 import { type Defaults, type OptionsOf, whole, within } from "../options.js";

@@ -6,9 +6,8 @@ import { hitRate } from "../../eval/recommendation.js";
 import { sameAxes } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Figures, Model } from "../model.js";
-import { counting, shuffledParts } from "../tasks/batches.js";
+import { counting, cut, shuffledParts } from "../tasks/batches.js";
 import type { TaskSettings } from "../tasks/choose.js";
-import { inOrder } from "../tasks/in-order.js";
 import { createInference } from "../tasks/inference.js";
 import type { Task } from "../tasks/task.js";
 import { baselines, CUTOFF, leaveOneOut, measures, type Queries } from "./leave-one-out.js";
@@ -88,7 +87,7 @@ export function recommendationTask(
     return batch;
   }
   const over = (session: Session, model: RecommenderModel) => (queries: Queries) => {
-    const places = inOrder(queries.users.length, batchSize);
+    const places = cut(counting(queries.users.length), batchSize);
     const all = () => places.map((each) => among(queries.histories, queries.users, each));
     return createInference(session, { all }, (batch) => load(session, model, batch, false));
   };

@@ -1,14 +1,15 @@
 /** Scores the classes of nodes or graphs: on one split, or by cross-validation. */
 import type { Dataset, Split } from "../../data/dataset.js";
-import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
 import { fitInSession } from "../../eval/fitting.js";
+import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
 import { probeFitting } from "../../eval/probe.js";
 import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/svm.js";
+import { asMatrix } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Batch } from "../context.js";
 import type { Inference, ModelOutputs } from "../model.js";
 import { counting } from "./batches.js";
-import { asMatrix, type Scorer } from "./task.js";
+import type { Scorer } from "./task.js";
 
 /** A split, and the labels after any noise. Those of the test items are always the true ones. */
 export interface Supervision {

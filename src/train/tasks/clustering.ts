@@ -2,8 +2,9 @@ import type { Dataset } from "../../data/dataset.js";
 import { clusterScores } from "../../eval/cluster-metrics.js";
 import { hostKMeans } from "../../eval/host-k-means.js";
 import { unitRows } from "../../eval/unit-rows.js";
+import { asMatrix } from "../../graph/matrix.js";
 import { noValidation, requireLabels } from "./classification.js";
-import { asMatrix, type Scorer } from "./task.js";
+import type { Scorer } from "./task.js";
 
 const RESTARTS = 10;
 

@@ -2,8 +2,6 @@
 import type { Session } from "../../dsl/session.js";
 import type { Lengths } from "../../dsl/variable.js";
 import type { InputGraph } from "../../graph/create-graph.js";
-import type { DenseMatrix } from "../../graph/graph-data.js";
-import type { HostTensor } from "../../ir/host-tensor.js";
 import type { Node } from "../../ir/node.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
 import type { AnyModel, Figures, Inference, Model, ModelOutputs, Outcome } from "../model.js";
@@ -70,10 +68,3 @@ export interface GraphTask extends Task<Model<Item>, Batch> {
 }
 
 export const isGraphTask = (task: Task): task is GraphTask => "graph" in task && "context" in task;
-
-/** A computed tensor of two axes, as the host functions take it. */
-export const asMatrix = ({ data, shape: [rows, columns] }: HostTensor): DenseMatrix => ({
-  rows,
-  columns,
-  values: data instanceof Float32Array ? data : Float32Array.from(data),
-});

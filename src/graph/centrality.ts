@@ -1,0 +1,45 @@
+/** Centralities of nodes. They read only data, so a training step computes them once. */
+import { count, ones, sub, where } from "../dsl/functions.js";
+import { repeat } from "../dsl/repeat.js";
+import { normalize } from "../dsl/rows.js";
+import type { Tensor } from "../dsl/tensor.js";
+import { fail } from "../ir/origin.js";
+import { degree, type Graph, propagate } from "./graph.js";
+
+const DAMPING = 0.85;
+const ITERATIONS = 50;
+
+/** PageRank (Page et al. 1999). A node with no way out jumps to any node. */
+function pageRank(graph: Graph): Tensor<["node"]> {
+  const nodes = count(graph.node);
+  const outgoing = graph.weight.sumBy(graph.source);
+  const divisor = where(outgoing.greater(0), outgoing, 1);
+  return repeat(ITERATIONS, ones([graph.node]).div(nodes), (rank) => {
+    const walked = propagate(graph, rank.div(divisor)).mul(DAMPING);
+    return walked.add(sub(1, walked.sum()).div(nodes));
+  });
+}
+
+/** The leading eigenvector of the weights. A + I settles on bipartite graphs too. */
+const eigenvector = (graph: Graph): Tensor<["node"]> =>
+  repeat(ITERATIONS, ones([graph.node]), (x) => normalize<[], "node">(x.add(propagate(graph, x))));
+
+const measures = {
+  degree,
+  perNode: (graph: Graph) => degree(graph).div(count(graph.node).sub(1).maximum(1)),
+  perEdge: (graph: Graph) => degree(graph).div(graph.weight.sum().maximum(1e-30)),
+  pageRank,
+  eigenvector,
+};
+
+/**
+ * How central each node is. "perNode" is the degree over N - 1, and "perEdge" the degree over the sum
+ * of degrees. "pageRank" sums to 1 and "eigenvector" has length 1, each after 50 iterations.
+ */
+export function centrality(
+  graph: Graph,
+  measure: "degree" | "perNode" | "perEdge" | "pageRank" | "eigenvector",
+): Tensor<["node"]> {
+  if (Object.hasOwn(measures, measure)) return measures[measure](graph);
+  return fail("centrality", `"${measure}" is none of: ${Object.keys(measures).join(", ")}`);
+}
