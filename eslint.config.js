@@ -40,7 +40,7 @@ const layerRules = layers
   );
 
 export default typescript.config(
-  { ignores: ["dist"] },
+  { ignores: ["dist", "test/stored/v*"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

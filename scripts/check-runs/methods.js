@@ -1,21 +1,13 @@
 // Interrupts every shipped method again and again, on data small enough for the interpreter.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { datasetFromArrays, embedRun, generateDataset, openRun } from "../../dist/index.js";
-import { InterruptedError, train, trainRun } from "../../dist/index.js";
+import { embedRun, InterruptedError, openRun, train, trainRun } from "../../dist/index.js";
 import * as models from "../../dist/models/index.js";
 import { formsOf, isMethod } from "../../dist/train/method.js";
 import { resolveOptions } from "../../dist/train/options.js";
+import { smallDataFor } from "../small-data.js";
 
 const backend = "reference";
-const graph = generateDataset({ nodes: 30, edgesPerNode: 2, features: 4, classes: 2 });
-const nodes = [...graph.labels.keys()];
-const graphs = datasetFromArrays({
-  edges: nodes.filter((node) => node % 3 > 0).map((node) => [node - 1, node]),
-  features: graph.graph.features,
-  graphOfNode: nodes.map((node) => Math.floor(node / 3)),
-  labels: nodes.slice(0, 10).map((node) => node % 2),
-});
 
 const CAPS = [
   [/widths?$/i, 8],
@@ -47,7 +39,7 @@ async function inPieces(form, data, settings) {
 }
 
 async function checkForm(folder, name, form) {
-  const data = form.domain?.example("check", 0) ?? { graph, graphs }[form.takes];
+  const data = smallDataFor(form);
   const settings = { name, backend, options: shortOptions(form), evaluate: false };
   const [whole, out] = ["whole", "broken"].map((run) =>
     join(folder, `${name}-${form.takes}-${run}`),

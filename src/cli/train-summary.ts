@@ -62,6 +62,13 @@ export function summarize(method: string, runs: readonly Run[], out?: string) {
   };
 }
 
+/** Whether steps were made, and left a score that is worse than the untrained model's. */
+export function fellBehind({ metric, steps, task }: ReturnType<typeof summarize>): boolean {
+  if (!metric || steps === 0) return false;
+  // Less is better for a generator's MMD.
+  return task === "generate" ? metric.mean > metric.untrained : metric.mean < metric.untrained;
+}
+
 export function describe(summary: ReturnType<typeof summarize>): string {
   const { metric, loss, seeds } = summary;
   const rows = [

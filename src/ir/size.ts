@@ -79,7 +79,8 @@ export const surelyAtLeast = (a: Size, b: Size): boolean =>
   subtractSizes(a, b).terms.every((term) => term.factor > 0);
 
 /** The value of a size that is known now. */
-export function fixedValue({ terms }: Size): number | undefined {
+export function fixedValue(size: Size): number | undefined {
+  const { terms } = size;
   if (terms.length === 0) return 0;
   return terms.length === 1 && terms[0].variables.length === 0 ? terms[0].factor : undefined;
 }

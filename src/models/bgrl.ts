@@ -29,11 +29,12 @@ export const bgrl = method(defaults, (input, options) => {
   const graph = normalizeFeatures(input);
   const { steps, rate, weightDecay, widths, norm, targetDecay, graphPredictor } = options;
   const style = { gcn, mean, gat, constGat: gat }[options.encoder];
-  const online = encoder(options.encoder, graph.feature, widths, { norm, ...style });
+  const norms = { norm, normDecay: 0.99 };
+  const online = encoder(options.encoder, graph.feature, widths, { ...norms, ...style });
   const target = movingAverage(online, cosineRamp(targetDecay, 1, steps), { start: "fresh" });
   const predict = mlp([online.out, options.predictorWidth, online.out], { activation: "prelu" });
   const pooled = graphPredictor
-    ? encoder("mean", online.out, widths, { norm, ...mean })
+    ? encoder("mean", online.out, widths, { ...norms, ...mean })
     : undefined;
   const prediction = (a: Graph) => predict(online(a)).add(pooled?.(a, online(a)) ?? 0);
   const agreement = (a: Graph, b: Graph) => cosine(prediction(a), target(b)).mean();

@@ -29,8 +29,8 @@ export interface EncoderOptions<O = LayerOptions> extends StackOptions {
 }
 
 /** The MLP within a named layer has the norm and the activation of the stack. */
-function inStack(name: LayerName, { norm, activation }: StackOptions): LayerMaker {
-  return (from, to, own) => layerNamed(name)(from, to, { norm, activation, ...own });
+function inStack(name: LayerName, { norm, normDecay, activation }: StackOptions): LayerMaker {
+  return (from, to, own) => layerNamed(name)(from, to, { norm, normDecay, activation, ...own });
 }
 
 /**

@@ -99,7 +99,7 @@ export function meanLayer<In extends string, Out extends string>(
   );
 }
 
-export interface GinOptions extends Pick<StackOptions, "norm" | "activation"> {
+export interface GinOptions extends Pick<StackOptions, "norm" | "normDecay" | "activation"> {
   readonly learnEpsilon?: boolean;
   /** The width of the MLP's hidden layer. Default: that of the output. */
   readonly hidden?: number;
@@ -109,10 +109,10 @@ export interface GinOptions extends Pick<StackOptions, "norm" | "activation"> {
 export function ginLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { learnEpsilon = false, hidden, norm, activation }: GinOptions = {},
+  { learnEpsilon = false, hidden, norm, normDecay, activation }: GinOptions = {},
 ): GraphLayer<In, Out> {
   checkedAxes("ginLayer", [from, to]);
-  const update = mlp([from, hidden ?? lengthOf(to), to], { norm, activation });
+  const update = mlp([from, hidden ?? lengthOf(to), to], { norm, normDecay, activation });
   const epsilon = learnEpsilon ? parameter([], 0) : undefined;
   return graphLayer("ginLayer", from, { update, epsilon }, (graph, h) =>
     update(h.mul(epsilon?.add(1) ?? 1).add(aggregate(graph, h, h)), graph.mode),

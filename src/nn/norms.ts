@@ -53,7 +53,7 @@ function columnMoments<F extends string>(x: Tensor, counted?: Tensor<Names, "boo
  */
 export function batchNorm<F extends string>(
   feature: Axis<F>,
-  { decay = 0.99, epsilon = 1e-5 } = {},
+  { decay = 0.9, epsilon = 1e-5 } = {},
 ): BatchNorm<F> {
   checkedAxes("batchNorm", [feature]);
   if (!(decay >= 0 && decay < 1)) {

@@ -25,7 +25,7 @@ export function pooledGin(feature: Axis<"feature">, widths: readonly number[]): 
   const hidden = widths.map((width) => widthAxis("hidden", width));
   const layers = hidden.map((to, k) => ({
     gin: ginLayer<string, "hidden">(hidden[k - 1] ?? feature, to),
-    norm: batchNorm(to, { decay: 0.9 }),
+    norm: batchNorm(to),
   }));
   const out = joinAxes("embedding", hidden);
   return layer({ layers, out }, (graph: Graph, kept?: Tensor<["node"], "bool">) => {

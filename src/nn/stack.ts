@@ -9,6 +9,8 @@ import { batchNorm, layerNorm } from "./norms.js";
 
 export interface StackOptions {
   readonly norm?: "batch" | "layer" | "none";
+  /** The decay of a batch norm's running statistics. Default 0.9. */
+  readonly normDecay?: number;
   /** Default "relu". */
   readonly activation?: ActivationName | Activation;
   /** The rate of dropout before each layer. */
@@ -20,16 +22,16 @@ export interface StackOptions {
 export type Rows = Tensor<[string, string]>;
 type Finish = (x: Rows, mode: Mode) => Rows;
 
-function normFor(choice: StackOptions["norm"] = "none", feature: Axis): Finish | undefined {
-  if (choice === "batch") return batchNorm(feature);
-  if (choice === "layer") return layerNorm(feature);
-  return choice === "none" ? undefined : fail("norm", `"${choice}" is none of: batch, layer, none`);
+function normFor({ norm = "none", normDecay }: StackOptions, feature: Axis): Finish | undefined {
+  if (norm === "batch") return batchNorm(feature, { decay: normDecay });
+  if (norm === "layer") return layerNorm(feature);
+  return norm === "none" ? undefined : fail("norm", `"${norm}" is none of: batch, layer, none`);
 }
 
 /** What follows each layer: nothing after the last, unless asked for. */
 export function finishes(axes: readonly Axis[], options: StackOptions): Finish[] {
   return axes.slice(1, options.activateLast ? undefined : -1).map((feature) => {
-    const norm = normFor(options.norm, feature);
+    const norm = normFor(options, feature);
     const activation = activationFor(options.activation ?? "relu");
     return layer({ norm, activation }, (x: Rows, mode: Mode) => activation(norm?.(x, mode) ?? x));
   });

@@ -40,8 +40,10 @@ export interface Checkpoints {
   save(snapshot: Snapshot): void;
 }
 
-export const hasDataAxis = ({ node: { axes, into } }: AnyVariable): boolean =>
-  [...axes, ...(into ? [into] : [])].some(({ size }) => fixedValue(size) === undefined);
+export function hasDataAxis(variable: AnyVariable): boolean {
+  const { axes, into } = variable.node;
+  return [...axes, ...(into ? [into] : [])].some(({ size }) => fixedValue(size) === undefined);
+}
 
 /** Data and inputs have no path, so they go by their label and the order of their making. */
 export function inputsOf({ roots }: Instance): Map<string, AnyVariable> {

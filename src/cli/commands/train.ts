@@ -9,13 +9,17 @@ import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
 import { printResult, tell } from "../output.js";
 import { progressBar } from "../progress.js";
-import { describe, type Run, summarize } from "../train-summary.js";
+import { describe, fellBehind, type Run, summarize } from "../train-summary.js";
 import { keepYoungHeapSmall } from "../usage.js";
 
 export interface TrainFlags extends MethodFlags, Partial<StoreSettings> {
   readonly seeds: number;
   readonly eval: boolean;
 }
+
+const FELL_BEHIND =
+  "Training lowered the score. --seeds shows whether that is chance; if not, try other options or " +
+  "another method.";
 
 const withoutLabels = (isScored: boolean): string =>
   isScored
@@ -74,4 +78,5 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   }
   const summary = summarize(name, runs, flags.out);
   printResult(flags.json, summary, () => describe(summary));
+  if (fellBehind(summary)) tell(FELL_BEHIND);
 }

@@ -20,7 +20,7 @@ const STAGES = 3;
 
 function normedConvolution(from: Axis<"channel">, to: Axis<"channel">, stride = 1) {
   const conv = convolution(from, to, { stride, padding: 1, bias: false });
-  return [conv, batchNorm(to, { decay: 0.9 })] as const;
+  return [conv, batchNorm(to)] as const;
 }
 
 /** A block that widens also halves the plane. Its shortcut has no weights (the paper's option A). */
