@@ -25,6 +25,6 @@ const bgrl = method(defaults, (input, { steps, ...rates }) => {
   };
 });
 
-const dataset = await loadDataset(process.argv[2]);
+const dataset = await loadDataset(process.argv[2] ?? "cora");
 const { metric } = await train(bgrl, dataset, { split: "10/10/80" });
 console.log(`accuracy ${metric?.test.toFixed(1)}, untrained ${metric?.untrained.toFixed(1)}`);

@@ -11,7 +11,7 @@ const grace = method(defaults, (input, options) => {
   return {
     modules: { encode, project },
     loss: (key) => {
-      const [u, v] = views(graph, options, key).map((view) => project(encode(view)));
+      const [u, v] = views(graph, options, key, (view) => project(encode(view)));
       return symmetricInfoNce(u, v, options.temperature);
     },
     optimizer: adam(5e-4, { weightDecay: 1e-5 }),
@@ -19,6 +19,6 @@ const grace = method(defaults, (input, options) => {
   };
 });
 
-const dataset = await loadDataset(process.argv[2]);
+const dataset = await loadDataset(process.argv[2] ?? "cora");
 const { metric } = await train(grace, dataset, { split: "10/90" });
 console.log(`accuracy ${metric?.test.toFixed(1)}, untrained ${metric?.untrained.toFixed(1)}`);

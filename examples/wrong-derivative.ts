@@ -1,7 +1,7 @@
 /**
  * A method with a planted bug: the derivative of its message function is wrong. It still trains.
  *
- *   arcgrad check examples/wrong-derivative.ts
+ *   npx arcgrad check examples/wrong-derivative.ts
  */
 import { axis, customGradient, linear, method, type Tensor } from "arcgrad";
 

@@ -13,7 +13,7 @@ export { addAll, arange, concat, count, div, eye, full, joinAxes } from "./dsl/f
 export { oneHot, ones, sparse, stack, sub, where, zeros } from "./dsl/functions.js";
 export { type Key, randomKey } from "./dsl/random.js";
 export { repeat } from "./dsl/repeat.js";
-export { cosine, dot, logSoftmax, normalize, softmax } from "./dsl/rows.js";
+export { cosine, dot, logSoftmax, normalize, softmax, standardize } from "./dsl/rows.js";
 export { type CompiledProgram, evaluate, openSession } from "./dsl/session.js";
 export type { Session, SessionOptions } from "./dsl/session.js";
 export type { AnyTensor, Tensor } from "./dsl/tensor.js";
@@ -24,7 +24,7 @@ export { state, tensor, type Update, type Variable } from "./dsl/variable.js";
 export { vmap } from "./dsl/vmap.js";
 
 // Graphs
-export { dropEdges, dropNodes, dropUndirectedEdges, firstView } from "./graph/augment.js";
+export { dropEdges, dropNodes, dropUndirectedEdges } from "./graph/augment.js";
 export { inTraining, maskFeatures, shuffleFeatures, views } from "./graph/augment.js";
 export { centrality } from "./graph/centrality.js";
 export type { GraphArrays } from "./graph/check-graph.js";

@@ -38,6 +38,7 @@ export { linearReadout } from "./train/readout.js";
 
 // Methods made from methods, and from stored networks
 export { replacing } from "./dsl/effects.js";
+export { firstView } from "./graph/augment.js";
 export { hookedMessages, type Messages } from "./nn/messages.js";
 export { phasesOf } from "./train/model.js";
 export { graphBackbone, type GraphBackbone } from "./train/pretrained/graph-backbone.js";

@@ -1,5 +1,5 @@
 /*
- * arcgrad compile classifier.ts --target native --out classifier && make -C classifier
+ * npx arcgrad compile classifier.ts --target native --out classifier && make -C classifier
  * cc main.c classifier/libclassifier.a -lm -pthread -o main && ./main
  */
 #include <stdio.h>

@@ -1,4 +1,4 @@
-// arcgrad compile classifier.ts --target wasm --out classifier && node main.js
+// npx arcgrad compile classifier.ts --target wasm --out classifier && node main.js
 import { load } from "./classifier/index.js";
 
 const graph = {

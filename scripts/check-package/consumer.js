@@ -10,6 +10,8 @@ import { asModule, typeScriptBlocks } from "../../test/docs/blocks.js";
 const entries = { arcgrad: library, "arcgrad/parts": parts, "arcgrad/models": models };
 const compilerOptions = {
   strict: true,
+  noUncheckedIndexedAccess: true,
+  exactOptionalPropertyTypes: true,
   skipLibCheck: false,
   target: "ES2023",
   module: "NodeNext",

@@ -40,12 +40,12 @@ async function inPieces(form, data, settings) {
 
 async function checkForm(folder, name, form) {
   const data = smallDataFor(form);
-  const settings = { name, backend, options: shortOptions(form), evaluate: false };
+  const settings = { backend, options: shortOptions(form), evaluate: false };
   const [whole, out] = ["whole", "broken"].map((run) =>
     join(folder, `${name}-${form.takes}-${run}`),
   );
-  const unbroken = await trainRun(form, data, { ...settings, out: whole });
-  const resumed = await inPieces(form, data, { ...settings, out });
+  const unbroken = await trainRun(form, data, { ...settings, name, out: whole });
+  const resumed = await inPieces(form, data, { ...settings, name, out });
   const run = await openRun(out);
   assert.deepEqual(run.snapshot, (await openRun(whole)).snapshot, "the checkpoints differ");
   assert.deepEqual([resumed.embedding, resumed.files], [unbroken.embedding, unbroken.files]);

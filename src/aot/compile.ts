@@ -1,5 +1,6 @@
 import { type Schedule, schedules } from "../backends/webgpu/wgsl/shader.js";
 import type { LoadedData } from "../data/dataset.js";
+import { requireKnown } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostFunction } from "../ir/operations.js";
 import { loadDataFor } from "../runs/load-data-for.js";
@@ -55,6 +56,11 @@ export interface CompileReport {
   readonly host: Readonly<Record<string, HostFunction["run"]>>;
 }
 
+const SETTINGS = [
+  ...["out", "target", "data", "method", "only", "name", "schedule", "spirv"],
+  ...["options", "seed", "task", "split", "pretrained"],
+];
+
 async function targetFor({ target, schedule, spirv }: CompileSettings): Promise<BundleTarget> {
   if (!targetNames.includes(target!)) {
     throw new ArcgradError(
@@ -106,6 +112,7 @@ export async function compileSource(
   source: Source,
   given: CompileSettings,
 ): Promise<CompileReport> {
+  requireKnown("compile", given, SETTINGS);
   const settings = { ...given, target: given.target ?? "webgpu" };
   if (!settings.out) throw new ArcgradError("Say where the bundle goes: { out: FOLDER }.");
   const target = await targetFor(settings);

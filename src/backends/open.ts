@@ -15,6 +15,8 @@ export interface EngineOptions {
   readonly debug?: boolean;
 }
 
+export const ENGINE_OPTIONS = ["backend", "limits", "debug"];
+
 // Loaded on demand, since two of them pull in a native library.
 const webgpu = () => import("./webgpu/open.js");
 const openers = {

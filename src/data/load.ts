@@ -1,3 +1,4 @@
+import { requireKnown } from "../dsl/checks.js";
 import { assembleDataset } from "./assemble.js";
 import { type Dataset, KIND_NAMES, type LoadedData } from "./dataset.js";
 import { fileError, quoteAll } from "./files/file-error.js";
@@ -9,6 +10,7 @@ import {
   type FlagName,
   flagOf,
   type FormatName,
+  LOAD_FLAGS,
   type LoadOptions,
   NO_COLUMN,
   NODE_FILES,
@@ -25,6 +27,7 @@ const NARROW_OPTIONS: [FlagName, FormatName[]][] = [
 
 /** Reads a file or a folder, and detects its format and its kind. Needs Node. */
 export async function loadData(path: string, options: LoadOptions = {}): Promise<LoadedData> {
+  requireKnown("loadData", options, [...LOAD_FLAGS.map(({ name }) => name), "featureSchema"]);
   checkOptions(options);
   const folder = new Folder(path, options);
   const { format, key } = detectFormat(path, folder);

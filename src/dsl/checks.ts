@@ -88,3 +88,12 @@ export function requireWithin(
     fail(operation, `${name} must be ${boundsText(bounds)}, but is ${described(value)}`);
   }
 }
+
+/** Refuses a member that nothing would read, such as a misspelt option. */
+export function requireKnown(operation: string, given: object, names: readonly string[]): void {
+  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+    fail(operation, `expected an object of options, but got ${described(given)}`);
+  }
+  const unknown = Object.keys(given).find((name) => !names.includes(name));
+  if (unknown !== undefined) fail(operation, `"${unknown}" is none of: ${names.join(", ")}`);
+}

@@ -68,16 +68,19 @@ export function where<A extends Names, D extends DType = "f32">(
   yes: number | Tensor<NoInfer<A>[number][], D>,
   no: number | Tensor<NoInfer<A>[number][], NoInfer<D>>,
 ): Tensor<A, D>;
+/** `yes` where `test` holds, else `no`. The result has the dtype of `no`. */
 export function where<A extends Names, D extends DType>(
   test: Tensor<A, "bool">,
   yes: number | Tensor<NoInfer<A>[number][], NoInfer<D>>,
   no: Tensor<NoInfer<A>[number][], D>,
 ): Tensor<A, D>;
+/** `yes` where `test` holds, else `no`. The result has the axes of `yes`. */
 export function where<A extends Names, D extends DType>(
   test: Tensor<NoInfer<A>[number][], "bool">,
   yes: Tensor<A, D>,
   no: number | Tensor<NoInfer<A>[number][], NoInfer<D>>,
 ): Tensor<A, D>;
+/** `yes` where `test` holds, else `no`. The result has the axes of `no`. */
 export function where<A extends Names, D extends DType>(
   test: Tensor<NoInfer<A>[number][], "bool">,
   yes: number | Tensor<NoInfer<A>[number][], NoInfer<D>>,
@@ -114,13 +117,14 @@ function partsOf(operation: string, parts: readonly AnyTensor[]): Node[] {
   return fail(operation, `${nodes.map(typeText).join(", ")} differ in dtype; ${advice}`);
 }
 
-/** Joins tensors along their first or last axis. `joined` is the new axis, or just its name. */
+/** Joins tensors along their first axis. `joined` is the new axis, or just its name. */
 export function concat<
   R extends Names,
   N extends string,
   D extends First | Plain<First>,
   First extends DType = DType,
 >(parts: Parts<[string, ...R], D, First>, position: 0, joined: Axis<N> | N): Tensor<[N, ...R], D>;
+/** Joins tensors along their last axis. `joined` is the new axis, or just its name. */
 export function concat<
   R extends Names,
   N extends string,

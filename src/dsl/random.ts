@@ -9,6 +9,15 @@ import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, Index, Names, Operand } from "./types.js";
 import { tensor } from "./variable.js";
 
+/** A tuple where the count is a small literal, so that `const [a, b] = ...` needs no check. */
+type Keys<Count extends number, Made extends Key[] = []> = Made["length"] extends 12
+  ? Key[]
+  : number extends Count
+    ? Key[]
+    : Made["length"] extends Count
+      ? Made
+      : Keys<Count, [...Made, Key]>;
+
 /**
  * A source of random numbers. A draw is a pure function of the key and the element's position, so
  * one key gives the same numbers each time and on each back end. Split it for independent draws.
@@ -32,6 +41,7 @@ export class Key {
   }
 
   /** Independent keys. Part k is `fold(k)`. */
+  split<Count extends number = 2>(parts?: Count): Keys<Count>;
   split(parts = 2): Key[] {
     if (!Number.isInteger(parts) || parts < 0) fail("split", `cannot make ${parts} keys`);
     return Array.from({ length: parts }, (_, part) => this.fold(part));

@@ -1,9 +1,9 @@
 /** Functions of a tensor's rows, the vectors along its last axis. They allow repeated axis names. */
 import { range } from "../ir/axis.js";
 import { view } from "../ir/build.js";
-import { asOperation } from "../ir/origin.js";
+import { asOperation, fail } from "../ir/origin.js";
 import { requireSameAxes } from "./checks.js";
-import { where } from "./functions.js";
+import { count, where } from "./functions.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { Names } from "./types.js";
 
@@ -60,4 +60,13 @@ export function softmax<R extends Names, F extends string>(
 ): Tensor<[...R, F]> {
   const shares = x.sub(perRow(x.max(-1).stopGradient(), x)).exp();
   return shares.div(perRow(shares.sum(-1), x));
+}
+
+/** Gives each column the mean 0 and, by the unbiased estimate, the deviation 1. A constant one gets 0. */
+export function standardize<N extends string, F extends string>(x: Tensor<[N, F]>): Tensor<[N, F]> {
+  if (nodeOf("standardize", x).axes.length !== 2)
+    fail("standardize", `needs a matrix, but got ${x}`);
+  const centred = x.sub(perColumn(x.mean(0), x));
+  const variance = centred.square().sum(0).div(count(x.axes[0]).sub(1).maximum(1));
+  return centred.mul(perColumn(variance.add(1e-12).rsqrt(), x));
 }

@@ -1,6 +1,6 @@
 import type { BackendName, Engine, Executable } from "../backends/engine.js";
 import type { Explanation, KernelTiming } from "../backends/explanation.js";
-import { type EngineOptions, openEngine } from "../backends/open.js";
+import { ENGINE_OPTIONS, type EngineOptions, openEngine } from "../backends/open.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import { is, type Node } from "../ir/node.js";
@@ -8,6 +8,7 @@ import { fail } from "../ir/origin.js";
 import { type Program, rootsOf } from "../ir/program.js";
 import type { SizeBindings } from "../ir/size.js";
 import { topologicalOrder } from "../ir/traverse.js";
+import { requireKnown } from "./checks.js";
 import { LeafStore } from "./leaf-store.js";
 import { checkSeed } from "./random.js";
 import { sizeChecker } from "./size-needs.js";
@@ -179,6 +180,7 @@ export class Session {
 
 /** Opens a back end. Close the session when you are done, to free its memory. */
 export async function openSession(options: SessionOptions = {}): Promise<Session> {
+  requireKnown("session", options, [...ENGINE_OPTIONS, "seed", "modules", "lengths", "onAssign"]);
   checkSeed("openSession", options.seed ?? 0);
   const engine = await openEngine(options);
   try {
@@ -194,9 +196,10 @@ export async function evaluate<const Outputs extends Tree>(
   outputs: Outputs,
   options: SessionOptions & { readonly assignments?: readonly Assignment[] } = {},
 ): Promise<Values<Outputs>> {
-  const session = await openSession(options);
+  const { assignments, ...own } = options;
+  const session = await openSession(own);
   try {
-    return await session.evaluate(outputs, options.assignments);
+    return await session.evaluate(outputs, assignments);
   } finally {
     await session.close();
   }

@@ -55,18 +55,32 @@ export interface ViewRates {
   readonly featureDrop: readonly Operand<["feature"]>[];
 }
 
+/** A list that the types know to have two members, so that `const [a, b] = ...` needs no check. */
+type TwoOrMore<T> = [T, T, ...T[]];
+
 /** Views in training mode, each with its own dropped edges and masked features. */
-export function views(graph: Graph, { edgeDrop, featureDrop }: ViewRates, key: Key): Graph[] {
-  if (edgeDrop.length !== featureDrop.length || edgeDrop.length < 2) {
-    const counts = `${edgeDrop.length} and ${featureDrop.length}`;
-    fail(
-      "views",
-      `edgeDrop and featureDrop need a rate for each of 2 or more views, not ${counts}`,
-    );
+export function views(graph: Graph, rates: ViewRates, key: Key): TwoOrMore<Graph>;
+/** What `encode` makes of each view. */
+export function views<T>(
+  graph: Graph,
+  rates: ViewRates,
+  key: Key,
+  encode: (view: Graph) => T,
+): TwoOrMore<T>;
+export function views(
+  graph: Graph,
+  { edgeDrop, featureDrop }: ViewRates,
+  key: Key,
+  encode = (view: Graph): unknown => view,
+): unknown[] {
+  if (!(edgeDrop?.length >= 2) || edgeDrop.length !== featureDrop?.length) {
+    const counts = [edgeDrop, featureDrop].map((list) => list?.length ?? "no list");
+    const needed = "edgeDrop and featureDrop need a rate for each of 2 or more views";
+    fail("views", `${needed}, not ${counts.join(" and ")}`);
   }
   return key.split(edgeDrop.length).map((own, k) => {
     const [edges, features, layers, noise] = own.split(4);
     const thinned = dropEdges(k === 0 ? firstView(graph, noise) : graph, edgeDrop[k], edges);
-    return inTraining(maskFeatures(thinned, featureDrop[k], features), layers);
+    return encode(inTraining(maskFeatures(thinned, featureDrop[k], features), layers));
   });
 }

@@ -24,21 +24,12 @@ function pageRank(graph: Graph): Tensor<["node"]> {
 const eigenvector = (graph: Graph): Tensor<["node"]> =>
   repeat(ITERATIONS, ones([graph.node]), (x) => normalize<[], "node">(x.add(propagate(graph, x))));
 
-const measures = {
-  degree,
-  perNode: (graph: Graph) => degree(graph).div(count(graph.node).sub(1).maximum(1)),
-  perEdge: (graph: Graph) => degree(graph).div(graph.weight.sum().maximum(1e-30)),
-  pageRank,
-  eigenvector,
-};
+const measures = { degree, pageRank, eigenvector };
 
-/**
- * How central each node is. "perNode" is the degree over N - 1, and "perEdge" the degree over the sum
- * of degrees. "pageRank" sums to 1 and "eigenvector" has length 1, each after 50 iterations.
- */
+/** How central each node is. PageRank sums to 1, and the eigenvector has length 1, after 50 iterations. */
 export function centrality(
   graph: Graph,
-  measure: "degree" | "perNode" | "perEdge" | "pageRank" | "eigenvector",
+  measure: "degree" | "pageRank" | "eigenvector",
 ): Tensor<["node"]> {
   if (Object.hasOwn(measures, measure)) return measures[measure](graph);
   return fail("centrality", `"${measure}" is none of: ${Object.keys(measures).join(", ")}`);

@@ -1,9 +1,10 @@
+import { described } from "../dsl/checks.js";
 import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
 import type { Key } from "../dsl/random.js";
-import type { Tensor } from "../dsl/tensor.js";
+import { Tensor } from "../dsl/tensor.js";
 import type { Index, Names } from "../dsl/types.js";
 import type { Axis } from "../ir/axis.js";
-import { asOperation } from "../ir/origin.js";
+import { asOperation, fail } from "../ir/origin.js";
 import type { Mode } from "./mode.js";
 
 /** A graph, or a batch of graphs, as tensors. Derive another with `{ ...graph, x }`. */
@@ -23,6 +24,11 @@ export interface Graph {
   readonly mode: Mode;
   /** Noise that a wrapper adds to the first view of a contrastive method. See `firstView`. */
   readonly viewNoise?: (view: Graph, key: Key) => Graph;
+}
+
+export function requireGraph(operation: string, graph: Graph, call: string): void {
+  if (graph?.source instanceof Tensor) return;
+  fail(operation, `call it as ${call}; the first argument is ${described(graph)}`);
 }
 
 /** Each node's weighted sum over its incoming edges. */

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
 import { basename, extname, resolve } from "node:path";
 import { ArcgradError } from "../ir/errors.js";
 import { isMethod, type Method } from "../train/method.js";
 import { papers } from "./catalogue.js";
+import { virtualEntries } from "./entries.js";
 
 export interface NamedMethod {
   readonly name: string;
@@ -17,17 +17,8 @@ export async function importUserFile(path: string): Promise<Exports> {
   if (!existsSync(path))
     throw new ArcgradError(`There is no file ${resolve(path)}. Check the path.`);
   const { createJiti } = await import("jiti");
-  const virtualModules = {
-    arcgrad: await import("../index.js"),
-    "arcgrad/parts": await import("../parts.js"),
-    "arcgrad/models": await import("../models/index.js"),
-    // Loaded when a file asks for it, since it pulls in fast-check.
-    get "arcgrad/testing"(): unknown {
-      return createRequire(import.meta.url)("../testing/index.js");
-    },
-  };
   const jiti = createJiti(import.meta.url, {
-    virtualModules,
+    virtualModules: await virtualEntries(),
     fsCache: false,
     interopDefault: false,
   });

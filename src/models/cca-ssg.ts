@@ -2,8 +2,8 @@
  * CCA-SSG. Zhang et al., "From Canonical Correlation Analysis to Self-supervised Graph Neural
  * Networks", 2021.
  */
-import { adam, choice, count, encoder, eye, method, normalizeFeatures, type Tensor } from "arcgrad";
-import { views, within } from "arcgrad";
+import { adam, choice, count, encoder, eye, type Graph, method, normalizeFeatures } from "arcgrad";
+import { standardize, type Tensor, views, within } from "arcgrad";
 
 const defaults = {
   steps: 50,
@@ -19,14 +19,6 @@ const defaults = {
 
 type Rows = Tensor<["node", "embedding"]>;
 
-/** Columns of mean 0 and deviation 1 / √N, so that Zᵀ Z holds their correlations. */
-function standardized(h: Rows): Rows {
-  const nodes = count(h.axes[0]);
-  const centred = h.sub(h.mean(0));
-  const variance = centred.square().sum(0).div(nodes.sub(1).maximum(1));
-  return centred.mul(variance.add(1e-12).mul(nodes).rsqrt());
-}
-
 /** ‖Zᵀ Z - I‖². */
 const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).square().sum();
 
@@ -41,10 +33,12 @@ export const ccaSsg = method(defaults, (input, options) => {
     lastLayer: { outDegree, bias: false },
   };
   const encode = encoder(options.encoder, graph.feature, options.widths, style);
+  // Columns of deviation 1 / √N, so that Zᵀ Z holds their correlations.
+  const columnsOf = (view: Graph) => standardize(encode(view)).div(count(graph.node).sqrt());
   return {
     modules: { encode },
     loss: (key) => {
-      const [a, b] = views(graph, options, key).map((view) => standardized(encode(view)));
+      const [a, b] = views(graph, options, key, columnsOf);
       const agreement = a.mul(b).sum();
       return correlation(a).add(correlation(b)).mul(lambda).sub(agreement.mul(invariance));
     },

@@ -1,6 +1,7 @@
 /** DGI. Veličković et al., "Deep Graph Infomax", 2019. */
-import { adam, binaryCrossEntropy, encoder, firstView, gcnLayer, linear, method } from "arcgrad";
+import { adam, binaryCrossEntropy, encoder, gcnLayer, linear, method } from "arcgrad";
 import { normalizeFeatures, shuffleFeatures } from "arcgrad";
+import { firstView } from "arcgrad/parts";
 
 const defaults = { steps: 300, rate: 1e-3, widths: [512] };
 

@@ -3,11 +3,11 @@
  * FOSSILv2 is `nodeLoss: "sampled"`.
  */
 import { adam, addAll, arange, ArcgradError, axis, binaryCrossEntropy, centrality } from "arcgrad";
-import { choice, concat, cosine, count, dropEdges, dropout, edgeSoftmax, encoder } from "arcgrad";
-import { forPart, fraction, gatLayer, gcnLayer, inTraining, joinAxes, layer } from "arcgrad";
-import { layerNamed, leakyRelu, linear, method, minimize, mlp, normalize } from "arcgrad";
-import { normalizeFeatures, positive, prelu, propagate, scalar, sub } from "arcgrad";
-import { symmetricInfoNce, symmetricWeights, whole, within, withSelfLoops, zeros } from "arcgrad";
+import { choice, concat, cosine, count, degree, dropEdges, dropout, edgeSoftmax } from "arcgrad";
+import { encoder, forPart, fraction, gatLayer, gcnLayer, inTraining, joinAxes } from "arcgrad";
+import { layer, layerNamed, leakyRelu, linear, method, minimize, mlp, normalize } from "arcgrad";
+import { normalizeFeatures, positive, prelu, propagate, sub, symmetricInfoNce } from "arcgrad";
+import { symmetricWeights, whole, within, withSelfLoops, zeros } from "arcgrad";
 import type { Axis, Context, Graph, Key, Model, OptionsOf, Tensor } from "arcgrad";
 import { fusedGromovWasserstein, gcnii, subgraphSampler } from "arcgrad/parts";
 import type { SubgraphSampler } from "arcgrad/parts";
@@ -37,7 +37,7 @@ const defaults = {
   encoder: choice("gated", "gcn", "gcnii"),
   view: choice("gat", "gcn", "gatOnFeatures", "featureAttention", "random"),
   edgeDrop: 0.15,
-  centrality: choice("degree", "none", "perNode", "perEdge", "pageRank", "eigenvector"),
+  centrality: choice("degree", "none", "degreeByNodes", "degreeByEdges", "pageRank", "eigenvector"),
 };
 
 type Options = OptionsOf<typeof defaults>;
@@ -67,6 +67,14 @@ export function channelEncoder({ feature }: Graph, out: Axis<"embedding">, optio
     const spread = propagate(normalised, finish(propagate(normalised, h), 2));
     return [finish(h, 1), spread.mul(structureScale)];
   });
+}
+
+/** The gate's last input, and the ablations of table 6. */
+function standing(graph: Graph, { centrality: measure }: Options): Tensor<["node"]> {
+  if (measure === "none") return zeros([graph.node]);
+  if (measure === "degreeByNodes") return degree(graph).div(count(graph.node).sub(1).maximum(1));
+  if (measure === "degreeByEdges") return degree(graph).div(graph.weight.sum().maximum(1e-30));
+  return centrality(graph, measure);
 }
 
 /** Section 4.3, and the ablations of table 5. */
@@ -122,9 +130,7 @@ function build(input: Graph, options: Options, { data, seed }: Context): Model {
   const joined = joinAxes("joined", [out, out, one]);
   const gate = mlp([joined, options.gateWidth, one], { dropout: options.gateDropout });
   const sampler = subgraphSampler(data, { anchors, size: subgraphSize, hops: 2, seed });
-  const standing =
-    options.centrality === "none" ? scalar(0) : centrality(graph, options.centrality);
-  const column = standing.broadcast([graph.node, one]);
+  const column = standing(graph, options).broadcast([graph.node, one]);
 
   // Equations 6 to 9.
   const evidence = ([own, spread]: Rows[]) => concat([own, spread, column], -1, joined);

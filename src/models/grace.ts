@@ -22,7 +22,7 @@ export const grace = method(defaults, (input, options) => {
   return {
     modules: { encode, project },
     loss: (key) => {
-      const [u, v] = views(graph, options, key).map((view) => project(encode(view)));
+      const [u, v] = views(graph, options, key, (view) => project(encode(view)));
       return symmetricInfoNce(u, v, temperature);
     },
     optimizer: adam(rate, { weightDecay }),

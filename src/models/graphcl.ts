@@ -1,8 +1,8 @@
 /** GraphCL. You et al., "Graph Contrastive Learning with Augmentations", 2020. */
-import { adam, axis, contrastLoss, dot, dropUndirectedEdges, firstView, fraction } from "arcgrad";
-import { graphMethod, inTraining, lengthOf, mlp, normalize, ones, positive, where } from "arcgrad";
+import { adam, axis, contrastLoss, dot, dropUndirectedEdges, fraction, graphMethod } from "arcgrad";
+import { inTraining, lengthOf, mlp, normalize, ones, positive, where } from "arcgrad";
 import type { Graph, Key, Model, OptionsOf } from "arcgrad";
-import { growSubgraph, pooledGin } from "arcgrad/parts";
+import { firstView, growSubgraph, pooledGin } from "arcgrad/parts";
 
 const defaults = {
   rate: positive(0.01),

@@ -49,7 +49,7 @@ export const propgcl = method(defaults, (input, options) => {
     const bias = parameter([hidden], 0);
     const project = (view: Graph) => second(elu(encodeTimes<["hidden"]>(view, first).add(bias)));
     function loss(key: Key) {
-      const [u, v] = views(graph, options, key).map(project);
+      const [u, v] = views(graph, options, key, project);
       return symmetricInfoNce(u, v, temperature);
     }
     return { head: { first, bias, second }, loss };

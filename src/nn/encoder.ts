@@ -1,5 +1,6 @@
+import { requireKnown } from "../dsl/checks.js";
 import type { Tensor } from "../dsl/tensor.js";
-import type { Graph } from "../graph/graph.js";
+import { type Graph, requireGraph } from "../graph/graph.js";
 import { forPart } from "../graph/mode.js";
 import type { Axis } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
@@ -7,7 +8,7 @@ import { dropout } from "./dropout.js";
 import { layer } from "./layer.js";
 import { type LayerMaker, type LayerName, layerNamed, type LayerOptions } from "./layer-names.js";
 import { skipConnections, type SkipName } from "./skips.js";
-import { finishes, type StackOptions, widthAxis } from "./stack.js";
+import { finishes, STACK_OPTIONS, type StackOptions, widthAxis } from "./stack.js";
 
 /** A stack of graph layers, as `encoder` makes it. */
 export interface Encoder<In extends string = "feature"> {
@@ -41,8 +42,10 @@ export function encoder<In extends string, O = LayerOptions>(
   kind: LayerName | LayerMaker<O>,
   input: Axis<In>,
   widths: readonly number[],
-  { activateLast = true, ...options }: EncoderOptions<NoInfer<O>> = {},
+  given: EncoderOptions<NoInfer<O>> = {},
 ): Encoder<In> {
+  requireKnown("encoder", given, [...STACK_OPTIONS, "layer", "lastLayer", "skip"]);
+  const { activateLast = true, ...options } = given;
   const out = widthAxis("embedding", widths.at(-1) ?? fail("widths", "give at least one"));
   const axes = [input, ...widths.slice(0, -1).map((width) => widthAxis("hidden", width)), out];
   const makeLayer = typeof kind === "function" ? kind : (inStack(kind, options) as LayerMaker<O>);
@@ -53,11 +56,9 @@ export function encoder<In extends string, O = LayerOptions>(
   const skip = skipConnections(options.skip ?? "none", axes);
   const after = finishes(axes, { ...options, activateLast });
 
-  function outputs(
-    graph: Graph,
-    x: Tensor<["node", string]> = graph.x,
-  ): Tensor<["node", string]>[] {
-    const states = [x];
+  function outputs(graph: Graph, x?: Tensor<["node", string]>): Tensor<["node", string]>[] {
+    requireGraph("encoder", graph, "(graph) or (graph, x)");
+    const states = [x ?? graph.x];
     for (const [k, step] of layers.entries()) {
       const [inputMode, mode] = [forPart(graph.mode, 2 * k), forPart(graph.mode, 2 * k + 1)];
       const h = dropout(skip.input(states), options.dropout ?? 0, inputMode);

@@ -1,9 +1,9 @@
 /** Message-passing layers. Each respects dropped edges, and gives finite values to lone nodes. */
-import { checkedAxes, described, requireLastAxis } from "../dsl/checks.js";
+import { checkedAxes, requireKnown, requireLastAxis } from "../dsl/checks.js";
 import { where, zeros } from "../dsl/functions.js";
-import { nodeOf, Tensor } from "../dsl/tensor.js";
+import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import { parameter, type Variable } from "../dsl/variable.js";
-import { edgeSoftmax, type Graph, meanWeights } from "../graph/graph.js";
+import { edgeSoftmax, type Graph, meanWeights, requireGraph } from "../graph/graph.js";
 import { symmetricWeights, withSelfLoops } from "../graph/graph.js";
 import { axis, type Axis, lengthOf } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
@@ -22,6 +22,12 @@ export type GraphLayer<In extends string, Out extends string> = (
   h: Tensor<["node", In]>,
 ) => Tensor<["node", Out]>;
 
+export const OPTIONS_OF = {
+  gcn: ["bias", "outDegree"],
+  gin: ["learnEpsilon", "hidden", "norm", "normDecay", "activation"],
+  gat: ["heads", "combine", "dropout", "constant", "weighted"],
+};
+
 /** A layer that checks its arguments. */
 const graphLayer = <Parts extends object, In extends string, Out extends string>(
   name: string,
@@ -30,9 +36,7 @@ const graphLayer = <Parts extends object, In extends string, Out extends string>
   apply: GraphLayer<In, Out>,
 ): GraphLayer<In, Out> & Readonly<Parts> =>
   layer(parts, (graph: Graph, h: Tensor<["node", In]>) => {
-    if (!(graph?.source instanceof Tensor)) {
-      fail(name, `call it as (graph, h); the first argument is ${described(graph)}`);
-    }
+    requireGraph(name, graph, "(graph, h)");
     requireLastAxis(name, nodeOf(name, h), from);
     if (h.node.axes.length !== 2 || h.axes[0].name !== "node") {
       fail(name, `needs one row for each node, but got ${h}`);
@@ -65,8 +69,10 @@ export interface GcnOptions {
 export function gcnLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { bias: hasBias = true, outDegree }: GcnOptions = {},
+  options: GcnOptions = {},
 ): GcnLayer<In, Out> {
+  requireKnown("gcnLayer", options, OPTIONS_OF.gcn);
+  const { bias: hasBias = true, outDegree } = options;
   checkedAxes("gcnLayer", [from, to]);
   const project = linear(from, to, { bias: false, init: "glorot" });
   const bias = hasBias ? parameter([to], 0) : undefined;
@@ -109,10 +115,12 @@ export interface GinOptions extends Pick<StackOptions, "norm" | "normDecay" | "a
 export function ginLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { learnEpsilon = false, hidden, norm, normDecay, activation }: GinOptions = {},
+  options: GinOptions = {},
 ): GraphLayer<In, Out> {
+  requireKnown("ginLayer", options, OPTIONS_OF.gin);
+  const { learnEpsilon = false, hidden, ...style } = options;
   checkedAxes("ginLayer", [from, to]);
-  const update = mlp([from, hidden ?? lengthOf(to), to], { norm, normDecay, activation });
+  const update = mlp([from, hidden ?? lengthOf(to), to], style);
   const epsilon = learnEpsilon ? parameter([], 0) : undefined;
   return graphLayer("ginLayer", from, { update, epsilon }, (graph, h) =>
     update(h.mul(epsilon?.add(1) ?? 1).add(aggregate(graph, h, h)), graph.mode),
@@ -147,8 +155,10 @@ function messagesOf(
 export function gatLayer<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { heads = 1, combine = "concat", dropout: rate = 0, constant = false, weighted }: GatOptions = {},
+  options: GatOptions = {},
 ): GraphLayer<In, Out> {
+  requireKnown("gatLayer", options, OPTIONS_OF.gat);
+  const { heads = 1, combine = "concat", dropout: rate = 0, constant = false, weighted } = options;
   checkedAxes("gatLayer", [from, to]);
   if (!Number.isInteger(heads) || heads < 1)
     fail("gatLayer", `needs 1 or more heads, not ${heads}`);

@@ -1,7 +1,9 @@
 /** Graph layers by name, so that a method can offer the kind of layer as an option. */
+import { requireKnown } from "../dsl/checks.js";
 import type { Axis } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 import { denseLayer, gatLayer, gcnLayer, ginLayer, meanLayer, sageLayer } from "./graph-layers.js";
+import { OPTIONS_OF } from "./graph-layers.js";
 import type { GatOptions, GcnOptions, GinOptions, GraphLayer } from "./graph-layers.js";
 
 /** The options of all named layers. Each layer takes those that it has. */
@@ -17,14 +19,23 @@ export type LayerMaker<O = LayerOptions> = (
 /** "dense" ignores the edges, and "constGat" is "gat" with constant attention. */
 export type LayerName = "gcn" | "sage" | "mean" | "gin" | "gat" | "constGat" | "dense";
 
+/** Takes the options of any named layer, and passes on those that this one has. */
+const taking =
+  (own: readonly string[], make: LayerMaker, fixed?: LayerOptions): LayerMaker =>
+  (from, to, options = {}) => {
+    requireKnown("layer", options, Object.values(OPTIONS_OF).flat());
+    const known = Object.entries(options).filter(([name]) => own.includes(name));
+    return make(from, to, { ...Object.fromEntries(known), ...fixed });
+  };
+
 const makers: Record<LayerName, LayerMaker> = {
-  gcn: gcnLayer,
-  sage: sageLayer,
-  mean: meanLayer,
-  gin: ginLayer,
-  gat: gatLayer,
-  constGat: (from, to, options) => gatLayer(from, to, { ...options, constant: true }),
-  dense: denseLayer,
+  gcn: taking(OPTIONS_OF.gcn, gcnLayer),
+  sage: taking([], sageLayer),
+  mean: taking([], meanLayer),
+  gin: taking(OPTIONS_OF.gin, ginLayer),
+  gat: taking(OPTIONS_OF.gat, gatLayer),
+  constGat: taking(OPTIONS_OF.gat, gatLayer, { constant: true }),
+  dense: taking([], denseLayer),
 };
 
 type AnyLayerMaker = <In extends string, Out extends string>(

@@ -1,4 +1,4 @@
-import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
+import { checkedAxes, requireKnown, requireLastAxis } from "../dsl/checks.js";
 import { perColumn } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
@@ -25,8 +25,10 @@ export interface LinearOptions {
 export function linear<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { bias: hasBias = true, init = "fanIn" }: LinearOptions = {},
+  options: LinearOptions = {},
 ): Linear<In, Out> {
+  requireKnown("linear", options, ["bias", "init"]);
+  const { bias: hasBias = true, init = "fanIn" } = options;
   checkedAxes("linear", [from, to]);
   if (init !== "fanIn" && init !== "glorot") fail("linear", `"${init}" is none of: fanIn, glorot`);
   const fanIn = uniformInit(1 / Math.sqrt(Math.max(1, lengthOf(from))));

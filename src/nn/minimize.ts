@@ -1,5 +1,6 @@
+import { requireKnown } from "../dsl/checks.js";
 import { reachedGradients } from "../dsl/derivatives.js";
-import { Tensor } from "../dsl/tensor.js";
+import { nodeOf, Tensor } from "../dsl/tensor.js";
 import { type Modules, parametersOf } from "../dsl/tree.js";
 import type { Scalar } from "../dsl/types.js";
 import { type Update, Variable } from "../dsl/variable.js";
@@ -27,11 +28,20 @@ export interface TrainingStep {
 }
 
 function descend(modules: Modules, objective: Objective): ReturnType<Optimizer> {
+  requireKnown("minimize", objective, ["loss", "optimizer", "parameters"]);
+  const { loss } = objective;
+  if (nodeOf("loss", loss).axes.length > 0) {
+    fail(
+      "loss",
+      `it must be a scalar, but is ${loss}; end it with mean() or sum()`,
+      loss.node.origin,
+    );
+  }
   const chosen = new Set(Object.values(parametersOf(objective.parameters ?? modules)));
   const named = Object.entries(parametersOf(modules)).filter(([, each]) => chosen.has(each));
   if (named.length < chosen.size) fail("minimize", "`parameters` must be a part of the modules");
   const gradients = reachedGradients(
-    objective.loss,
+    loss,
     named.map(([, parameter]) => parameter),
   );
   const reached = named.flatMap(([path, parameter], k) => {

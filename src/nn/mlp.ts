@@ -1,3 +1,4 @@
+import { requireKnown } from "../dsl/checks.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { evaluation, forPart, type Mode } from "../graph/mode.js";
@@ -6,7 +7,7 @@ import { fail } from "../ir/origin.js";
 import { dropout } from "./dropout.js";
 import { layer } from "./layer.js";
 import { linear, type LinearOptions } from "./linear.js";
-import { finishes, type Rows, type StackOptions, widthAxis } from "./stack.js";
+import { finishes, type Rows, STACK_OPTIONS, type StackOptions, widthAxis } from "./stack.js";
 
 /** Maps a tensor's last axis, as `mlp` makes it. Batch norm and dropout need the mode. */
 export type Mlp<In extends string, Out extends string> = <R extends Names>(
@@ -19,10 +20,12 @@ export function mlp<In extends string, Out extends string>(
   sizes: readonly [Axis<In>, ...number[], Axis<Out>],
   options: StackOptions & LinearOptions = {},
 ): Mlp<In, Out> {
+  requireKnown("mlp", options, [...STACK_OPTIONS, "bias", "init"]);
+  const { bias, init } = options;
   const axes: Axis[] = sizes.map((size) =>
     typeof size === "number" ? widthAxis("hidden", size) : size,
   );
-  const layers = axes.slice(1).map((to, k) => linear(axes[k], to, options));
+  const layers = axes.slice(1).map((to, k) => linear(axes[k], to, { bias, init }));
   const after = finishes(axes, options);
   const needsMode = options.norm === "batch" || !!options.dropout;
   const apply = (x: Rows, given?: Mode): Rows => {

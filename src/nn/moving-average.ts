@@ -1,3 +1,4 @@
+import { requireKnown } from "../dsl/checks.js";
 import { type AnyTensor, Tensor } from "../dsl/tensor.js";
 import { type Modules, variablesOf, walk } from "../dsl/tree.js";
 import { state, type Update, Variable } from "../dsl/variable.js";
@@ -23,8 +24,13 @@ export const followersIn = (modules: Modules): Follower[] =>
 export function movingAverage<Args extends unknown[], Out extends AnyTensor>(
   online: (...args: Args) => Out,
   decay: Schedule,
-  { start = "copy" }: { start?: "copy" | "fresh" } = {},
+  options: { start?: "copy" | "fresh" } = {},
 ): (...args: Args) => Out {
+  requireKnown("movingAverage", options, ["start"]);
+  const { start = "copy" } = options;
+  if (start !== "copy" && start !== "fresh") {
+    fail("movingAverage", `"${start}" is none of: copy, fresh`);
+  }
   const pairs = [...variablesOf(online)].map(([path, original]) => {
     const { node } = original;
     const startsAs = start === "copy" ? node : undefined;

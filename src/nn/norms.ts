@@ -1,4 +1,4 @@
-import { checkedAxes, requireLastAxis } from "../dsl/checks.js";
+import { checkedAxes, requireKnown, requireLastAxis } from "../dsl/checks.js";
 import { mean as meanAlong } from "../dsl/compositions.js";
 import { tracker } from "../dsl/effects.js";
 import { count, ones, where } from "../dsl/functions.js";
@@ -53,8 +53,10 @@ function columnMoments<F extends string>(x: Tensor, counted?: Tensor<Names, "boo
  */
 export function batchNorm<F extends string>(
   feature: Axis<F>,
-  { decay = 0.9, epsilon = 1e-5 } = {},
+  options: { decay?: number; epsilon?: number } = {},
 ): BatchNorm<F> {
+  requireKnown("batchNorm", options, ["decay", "epsilon"]);
+  const { decay = 0.9, epsilon = 1e-5 } = options;
   checkedAxes("batchNorm", [feature]);
   if (!(decay >= 0 && decay < 1)) {
     fail("batchNorm", `the decay must be from 0 to below 1, but is ${decay}`);
@@ -95,8 +97,10 @@ export function batchNorm<F extends string>(
 /** Standardises each row over its last axis (Ba et al. 2016). */
 export function layerNorm<F extends string>(
   feature: Axis<F>,
-  { epsilon = 1e-5 } = {},
+  options: { epsilon?: number } = {},
 ): LayerNorm<F> {
+  requireKnown("layerNorm", options, ["epsilon"]);
+  const { epsilon = 1e-5 } = options;
   checkedAxes("layerNorm", [feature]);
   const [scale, shift] = [parameter([feature], 1), parameter([feature], 0)];
   return layer({ scale, shift }, <R extends Names>(x: Tensor<[...R, F]>) => {

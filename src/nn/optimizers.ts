@@ -1,4 +1,5 @@
 /** An optimiser is a function from gradients to updates, compiled with the rest of the step. */
+import { requireKnown } from "../dsl/checks.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Modules } from "../dsl/tree.js";
 import type { Scalar } from "../dsl/types.js";
@@ -25,6 +26,9 @@ export interface OptimizerOptions {
   /** Scales all gradients together so that their norm is at most this. */
   readonly clipNorm?: number;
 }
+
+const SHARED_OPTIONS = ["weightDecay", "clipNorm"];
+const ADAM_OPTIONS = [...SHARED_OPTIONS, "betas", "epsilon"];
 
 function requireRange(name: string, value: Schedule, below = Infinity): void {
   if (typeof value === "function" || (typeof value === "number" && value >= 0 && value < below))
@@ -85,6 +89,7 @@ export function sgd(
   rate: Schedule,
   options: OptimizerOptions & { momentum?: number } = {},
 ): Optimizer {
+  requireKnown("sgd", options, [...SHARED_OPTIONS, "momentum"]);
   const { momentum = 0 } = options;
   requireRange("momentum", momentum, 1);
   return optimizer(rate, options, () => (gradient, { axes }): ReturnType<Rule> => {
@@ -118,14 +123,15 @@ function adamRule({ betas = [0.9, 0.999], epsilon = 1e-8 }: AdamOptions, stepsMa
 }
 
 /** Kingma and Ba (2015). */
-export const adam = (rate: Schedule, options: AdamOptions = {}): Optimizer =>
-  optimizer(rate, options, (stepsMade) => adamRule(options, stepsMade));
+export function adam(rate: Schedule, options: AdamOptions = {}): Optimizer {
+  requireKnown("adam", options, ADAM_OPTIONS);
+  return optimizer(rate, options, (stepsMade) => adamRule(options, stepsMade));
+}
 
 /** Loshchilov and Hutter (2019): Adam, with the decay applied to the parameters directly. */
-export function adamW(
-  rate: Schedule,
-  { weightDecay = 0.01, ...options }: AdamOptions = {},
-): Optimizer {
+export function adamW(rate: Schedule, given: AdamOptions = {}): Optimizer {
+  requireKnown("adamW", given, ADAM_OPTIONS);
+  const { weightDecay = 0.01, ...options } = given;
   requireRange("weightDecay", weightDecay);
   return optimizer(rate, options, (stepsMade) => {
     const [rule, decay] = [adamRule(options, stepsMade), scalar(weightDecay, "weightDecay")];

@@ -19,6 +19,8 @@ export interface StackOptions {
   readonly activateLast?: boolean;
 }
 
+export const STACK_OPTIONS = ["norm", "normDecay", "activation", "dropout", "activateLast"];
+
 export type Rows = Tensor<[string, string]>;
 type Finish = (x: Rows, mode: Mode) => Rows;
 

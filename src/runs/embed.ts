@@ -1,7 +1,8 @@
 /** Applies the model of a saved run to the same or to other data. */
-import type { EngineOptions } from "../backends/open.js";
+import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
 import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
 import { loadPretrained, type Pretrained } from "../data/load-pretrained.js";
+import { requireKnown } from "../dsl/checks.js";
 import { variablesOf } from "../dsl/tree.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Node } from "../ir/node.js";
@@ -121,6 +122,7 @@ export async function embedTrained(
   data: LoadedData,
   settings: EmbedSettings = {},
 ): Promise<Embeddings> {
+  requireKnown("embedRun", settings, [...ENGINE_OPTIONS, "partSize", "pretrained"]);
   const prepared = await prepareRun(run, method, data, settings);
   const { task, instance } = prepared;
   if (!instance.model.embedding) {

@@ -23,6 +23,11 @@ export interface RunSettings<D extends Defaults = Defaults>
   readonly onNote?: (note: string) => void;
 }
 
+export const RUN_SETTINGS = [
+  ...["name", "methodFile", "source", "onNote"],
+  ...["out", "checkpointEvery", "resume", "overwrite", "onCheckpoint"],
+];
+
 function withFullPaths(options: LoadOptions): LoadOptions {
   const files = NODE_FILES.map((role) => [role, options[role] && resolve(options[role])]);
   return { ...options, ...Object.fromEntries(files) };

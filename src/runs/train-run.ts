@@ -8,12 +8,13 @@ import { HostTensor } from "../ir/host-tensor.js";
 import { InterruptedError } from "../train/loop.js";
 import type { Method } from "../train/method.js";
 import type { Defaults } from "../train/options.js";
+import { checkSettings } from "../train/prepare.js";
 import { ALL_EDGES } from "../train/tasks/choose.js";
 import { prepare, type Prepared, trainPrepared, type TrainResult } from "../train/train.js";
 import { withEvaluation } from "../train/train.js";
 import { embedTrained, tieOf } from "./embed.js";
 import { withIds } from "./embedding-files.js";
-import { planOf, type RunSettings } from "./plan.js";
+import { planOf, RUN_SETTINGS, type RunSettings } from "./plan.js";
 import type { RunPlan, RunRecord } from "./record.js";
 import { RESULT_FILES, resultFiles } from "./result-files.js";
 import { RunStore } from "./run-store.js";
@@ -85,6 +86,7 @@ export async function trainRun<D extends Defaults>(
   data: LoadedData,
   given: RunSettings<D>,
 ): Promise<RunOutcome> {
+  checkSettings("trainRun", method, given, RUN_SETTINGS);
   const settings = withEvaluation(method, data, given);
   const { out, resume, onNote } = settings;
   const prepared = prepare(method, data, settings);

@@ -1,5 +1,6 @@
 import type fc from "fast-check";
 import type { BackendName } from "../backends/engine.js";
+import { requireKnown } from "../dsl/checks.js";
 import { checkSeed } from "../dsl/random.js";
 import type { AnyTensor } from "../dsl/tensor.js";
 import type { Modules, Tree } from "../dsl/tree.js";
@@ -57,6 +58,11 @@ export interface Check<Result> {
 type AnyOptions = FunctionOptions &
   MethodSource & { inputs?: fc.Arbitrary<readonly AnyTensor[]> | readonly AnyTensor[] };
 
+const OPTIONS = [
+  ...["seed", "runs", "replay", "order", "backends", "only"],
+  ...["modules", "inputs", "graphs", "features", "options", "task"],
+];
+
 const properties: Record<PropertyName, Property> = {
   finite,
   gradients,
@@ -93,6 +99,7 @@ function settingsOf(options: CheckOptions, { inputs }: Subject): SearchSettings 
 }
 
 async function run(target: unknown, options: AnyOptions = {}): Promise<CheckReport[]> {
+  requireKnown("check", options, OPTIONS);
   const { only = propertyNames } = options;
   if (only.length === 0 || only.some((name) => !propertyNames.includes(name))) {
     throw new ArcgradError(`only must list some of ${propertyNames.join(", ")}, not [${only}].`);

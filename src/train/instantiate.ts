@@ -9,6 +9,7 @@ import { fail } from "../ir/origin.js";
 import { leavesOf } from "../ir/traverse.js";
 import { minimize, type TrainingStep } from "../nn/minimize.js";
 import { adam } from "../nn/optimizers.js";
+import { checkMembers } from "./check-model.js";
 import type { Stopping } from "./early-stopping.js";
 import { journalOf } from "./journal.js";
 import { type AnyModel, type Driver, type Phase, phasesOf } from "./model.js";
@@ -122,6 +123,7 @@ function requireListed(roots: readonly Node[], variables: Modules): void {
 
 export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: number): Instance {
   const model = task.build(options);
+  checkMembers(model);
   const key = randomKey(seed);
   const phases = phasesOf(model).map((phase, k) => ({
     ...buildPhase(phase, model.modules, key.fold(k), options.steps),

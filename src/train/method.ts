@@ -1,5 +1,6 @@
 /** What a method is: options, the data that it takes, and a function from a graph to a model. */
 import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
+import { described, requireKnown } from "../dsl/checks.js";
 import type { SvmKernel } from "../eval/svm.js";
 import type { Graph } from "../graph/graph.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
@@ -41,6 +42,8 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
+const TRAITS = ["small", "takesPretrained"];
+
 type Build<D extends Defaults, I extends Item> = (
   graph: Graph,
   options: OptionsOf<D>,
@@ -55,6 +58,7 @@ export function method<D extends Defaults>(
     tasks?: readonly ("node" | "link" | "cluster")[];
   } = {},
 ): Method<{ steps: number } & D> {
+  requireKnown("method", traits, [...TRAITS, "tasks"]);
   const { tasks = ["node", "link", "cluster"] } = traits;
   const all = { steps: 200, ...defaults };
   return {
@@ -77,6 +81,7 @@ export function graphMethod<D extends Defaults>(
   build: Build<Batched<D>, "graph">,
   traits: GraphTraits<NoInfer<Batched<D>>> = {},
 ): Method<Batched<D>> {
+  requireKnown("graphMethod", traits, [...TRAITS, "supervised", "svm", "graphPerNode"]);
   return {
     ...traits,
     defaults: { epochs: 20, batchSize: 128, ...defaults } as Batched<D>,
@@ -100,7 +105,12 @@ export function forms<A extends Defaults, B extends Defaults>(
 export const formsOf = (first: Method): Method[] =>
   first.otherwise ? [first, first.otherwise] : [first];
 
-export function formFor(method: Method, { kind, name }: Pick<LoadedData, "kind" | "name">): Method {
+export function formFor(method: Method, data: Pick<LoadedData, "kind" | "name">): Method {
+  if (!Object.hasOwn(KIND_NAMES, data?.kind)) {
+    const advice = "await loadDataset(path), or make one with datasetFromArrays()";
+    throw new ArcgradError(`Expected a data set, but got ${described(data)}; ${advice}.`);
+  }
+  const { kind, name } = data;
   const form = formsOf(method).find(({ takes }) => takes === kind);
   if (form) return form;
   const examples = {

@@ -20,6 +20,7 @@ export interface Bounded<Value extends number | readonly number[] = number | rea
 
 /** A default with its bounds, as in `dropout: within(0.5, { from: 0, below: 1 })`. */
 export function within(value: number, bounds: Bounds): Bounded<number>;
+/** A default list with bounds for each of its numbers. */
 export function within(value: readonly number[], bounds: Bounds): Bounded<readonly number[]>;
 export function within(value: Bounded["value"], bounds: Bounds): Bounded {
   return { value, bounds };

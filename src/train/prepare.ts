@@ -1,11 +1,13 @@
-import type { EngineOptions } from "../backends/open.js";
+import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
 import type { LoadedData } from "../data/dataset.js";
+import { described, requireKnown } from "../dsl/checks.js";
 import { openSession, type Session } from "../dsl/session.js";
 import { ArcgradError } from "../ir/errors.js";
+import { fail } from "../ir/origin.js";
 import { type Instance, instantiate } from "./instantiate.js";
 import { Journal, journals } from "./journal.js";
 import type { LoopSettings } from "./loop.js";
-import { formFor, type Method, settableOptions } from "./method.js";
+import { formFor, formsOf, isMethod, type Method, settableOptions } from "./method.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
 import type { TaskSettings } from "./tasks/choose.js";
 import { createTask } from "./tasks/create-task.js";
@@ -17,6 +19,26 @@ export interface TrainSettings<D extends Defaults = Defaults>
   readonly options?: Partial<OptionsOf<D>>;
   /** Whether to score the features themselves too, as `metric.rawFeatures`. */
   readonly scoreRawFeatures?: boolean;
+}
+
+const SETTINGS = [
+  ...["options", "seed", "task", "split", "svm", "corrupt", "pretrained", "sampling", "partSize"],
+  ...["evaluate", "scoreRawFeatures", "onStep", "signal", ...ENGINE_OPTIONS],
+];
+
+/** Refuses a setting that `operation` would not read. It has those of `train`, and `further` ones. */
+export function checkSettings(
+  operation: string,
+  method: Method,
+  settings: object,
+  further: readonly string[] = [],
+): void {
+  if (!isMethod(method)) fail(operation, `expected a method, but got ${described(method)}`);
+  const known = [...SETTINGS, ...further];
+  const isOption = (name: string) => formsOf(method).some((form) => name in settableOptions(form));
+  const option = Object.keys(settings).find((name) => !known.includes(name) && isOption(name));
+  if (option) fail(operation, `${option} is the method's, so give { options: { ${option}: ... } }`);
+  requireKnown(operation, settings, known);
 }
 
 export interface Prepared {
@@ -45,9 +67,10 @@ export function prepare<D extends Defaults>(
   const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
   const instance = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
   async function open(): Promise<Session> {
+    const { backend, limits, debug, seed } = settings;
     const journal = new Journal();
     const own = { modules: instance.variables, lengths: task.lengths, onAssign: journal.note };
-    const session = await openSession({ ...settings, ...own });
+    const session = await openSession({ backend, limits, debug, seed, ...own });
     journals.set(session, journal);
     try {
       await session.set(instance.model.weights ?? []);

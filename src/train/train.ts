@@ -8,7 +8,7 @@ import { DIVERGENCE_ADVICE, DivergenceError, runPhases } from "./loop.js";
 import { formFor, type Method } from "./method.js";
 import type { Figures, Inference, Outcome } from "./model.js";
 import type { Defaults } from "./options.js";
-import { inSession, prepare, type Prepared, type TrainSettings } from "./prepare.js";
+import { checkSettings, inSession, prepare, type Prepared, type TrainSettings } from "./prepare.js";
 import type { Checkpoints } from "./snapshot.js";
 import { isScored, type TaskSettings } from "./tasks/choose.js";
 import type { Score } from "./tasks/task.js";
@@ -134,6 +134,7 @@ export async function train<D extends Defaults>(
   dataset: LoadedData,
   settings: TrainSettings<D> = {},
 ): Promise<TrainResult> {
+  checkSettings("train", method, settings);
   const decided = withEvaluation(method, dataset, settings);
   return trainPrepared(prepare(method, dataset, decided), decided);
 }

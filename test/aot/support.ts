@@ -36,8 +36,12 @@ export function filesIn(folder) {
 
 export const run = (cwd, program, args, env = {}) =>
   new Promise((resolve) => {
-    execFile(program, args, { cwd, env: { ...process.env, ...env } }, (error, stdout, stderr) =>
-      resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    execFile(
+      program,
+      args,
+      { cwd, env: { ...process.env, ...env }, maxBuffer: Infinity },
+      (error, stdout, stderr) =>
+        resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     );
   });
 

@@ -30,8 +30,7 @@ const NPX = `npx() {
   shift
   case "$1" in
     train) set -- "$@" --steps 2 --backend wasm ;;
-    embed) set -- "$@" --backend wasm ;;
-    check) set -- "$@" --backend wasm ;;
+    embed | check) set -- "$@" --backend wasm ;;
   esac
   "${process.execPath}" "${root}bin/arcgrad.js" "$@"
 }`;
@@ -56,7 +55,7 @@ async function expectToRun(folder, block) {
   for (const line of lines) {
     const { code, stdout, stderr } = await run(folder, "sh", ["-c", `${NPX}\n${line}`]);
     expect(code, `${line}\n${stderr}`).toBe(Number(/# exits with (\d)/.exec(line)?.[1] ?? 0));
-    output += stdout + stderr;
+    output += (stdout + stderr).replaceAll(`${folder}/`, "");
   }
   if (block.printed) expect(output).toContain(block.printed.trim());
 }

@@ -38,7 +38,10 @@ test("as σ vanishes, VGAE's loss is that of GAE plus the KL term over N²", asy
   const run = await started(vgae, tiny, wholeGraph);
   const { shared, toLogSigma } = run.modules;
   const fill = ({ project: { weight } }, count, value) => weight.assign(Array(count).fill(value));
-  const loss = await run.currentLoss([fill(shared, 20, 0.2), fill(toLogSigma, 12, -10_000)]);
+  const loss = await run.currentLoss([
+    fill(shared.layers[0], 20, 0.2),
+    fill(toLogSigma, 12, -10_000),
+  ]);
   const [mean, logSigma] = await run.session.evaluate(heads(run));
   const [mu, logs] = [flat(mean), flat(logSigma)];
   expect(Math.max(...logs)).toBeLessThan(-30);

@@ -23,15 +23,14 @@ test("the centralities of a path of three and a lone node have their closed form
     source: Int32Array.of(0, 1, 1, 2),
     target: Int32Array.of(1, 0, 2, 1),
   });
-  const names = ["perNode", "perEdge", "pageRank", "eigenvector"];
+  const names = ["degree", "pageRank", "eigenvector"];
   const found = await reference(names.map((name) => centrality(graph, name)));
   // The lone node has r = (0.15 + 0.85 r) / 4, and the ends e = r + 0.85 (1 - r - 2e) / 2.
   const lone = 1 / 21;
   const end = (lone + 0.425 * (1 - lone)) / 1.85;
   expect(found.map(({ data }) => [...data])).toEqual(
     [
-      [1 / 3, 2 / 3, 1 / 3, 0],
-      [0.25, 0.5, 0.25, 0],
+      [1, 2, 1, 0],
       [end, 1 - lone - 2 * end, end, lone],
       [0.5, Math.SQRT1_2, 0.5, 0],
     ].map(near),

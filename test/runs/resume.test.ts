@@ -12,7 +12,7 @@ import { common, expectExactResumption, graph, newFolder, stopAfter, toy } from 
 
 test("a resumed run has the bits of an unbroken one, and saving changes none", async () => {
   const { embedding, losses } = await expectExactResumption(toy, graph);
-  expect(await train(toy, graph, common)).toMatchObject({ embedding, losses });
+  expect(await train(toy, graph, { backend: common.backend })).toMatchObject({ embedding, losses });
 });
 
 test("early stopping keeps its best weights and its patience, in each phase", async () => {
@@ -113,7 +113,7 @@ test("a task of another domain is resumed, and its files are written", async () 
 test("a checkpoint from native resumes on WebGPU", async () => {
   const out = newFolder();
   const settings = { name: "toy", evaluate: false, backend: "native" };
-  const unbroken = await train(toy, graph, settings);
+  const unbroken = await train(toy, graph, { backend: settings.backend });
   await expect(trainRun(toy, graph, { ...settings, ...stopAfter(3), out })).rejects.toThrow(
     /step 3/,
   );

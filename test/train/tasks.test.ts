@@ -155,7 +155,7 @@ describe("link prediction", () => {
     const hasAll =
       (whole) =>
       (_, { data }) =>
-        expect(data.source).toEqual(whole.graph.source);
+        void expect(data.source).toEqual(whole.graph.source);
     const tiny = { ...unlabelled, graph: generateDataset({ nodes: 4, edgesPerNode: 1 }).graph };
     expect(
       (await score(hasAll(unlabelled), { evaluate: false }, unlabelled)).metric,

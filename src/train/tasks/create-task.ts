@@ -1,6 +1,6 @@
 import { pickGraphs } from "../../data/batching.js";
 import type { Dataset, LoadedData } from "../../data/dataset.js";
-import { requireWithin } from "../../dsl/checks.js";
+import { requireKnown, requireWithin } from "../../dsl/checks.js";
 import type { Session } from "../../dsl/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { checkCorruption, describeCorruption } from "../../eval/corruption.js";
@@ -18,6 +18,8 @@ import { GraphInputs } from "./graph-inputs.js";
 import { scoreRawFeatures } from "./raw-features.js";
 import type { GraphTask, Outputs, Task } from "./task.js";
 import { createViews } from "./views.js";
+
+const CORRUPTIONS = ["labelNoise", "asymmetricLabelNoise", "featureNoise", "extraEdges", "evasion"];
 
 function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
   if (isBatched(form) && !form.supervised) return "so give graphMethod { supervised: true }";
@@ -132,6 +134,8 @@ export function createTask(
   settings: TaskSettings,
 ): Task {
   const { corrupt = {}, pretrained, svm } = settings;
+  requireKnown("corrupt", corrupt, CORRUPTIONS);
+  requireKnown("sampling", settings.sampling ?? {}, ["batchSize", "fanout"]);
   checkCorruption(corrupt);
   checkBatching(form, settings);
   if (pretrained && !form.takesPretrained) {
