@@ -10,7 +10,7 @@ export const NEGLIGIBLE_ELEMENTS = 4096;
 
 const assumedLength = (): number => ASSUMED_DATA_LENGTH;
 
-export const assumedSize = (size: Size): number => evaluateSize(size, assumedLength);
+const assumedSize = (size: Size): number => evaluateSize(size, assumedLength);
 
 export const assumedElements = (axes: readonly Axis[]): number =>
   axes.reduce((product, axis) => product * assumedSize(axis.size), 1);

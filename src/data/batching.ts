@@ -53,12 +53,6 @@ export function pickGraphs(dataset: Dataset, chosen: ArrayLike<number>): BatchDa
   };
 }
 
-/** The number of nodes of each graph. */
-export function graphSizes(dataset: Dataset): Int32Array {
-  const { start } = contentsOf(graphsOf(dataset)).nodes;
-  return start.slice(1).map((end, graph) => end - start[graph]);
-}
-
 function graphsOf({ graph, name }: Dataset): BatchData {
   if ("graphs" in graph) return graph;
   throw new ArcgradError(`${name} is one graph. Batches need a set of graphs, as in a TU folder.`);

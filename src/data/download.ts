@@ -29,7 +29,7 @@ export interface DownloadOptions {
 const UPSTREAM = "https://raw.githubusercontent.com";
 const LARGEST_ARCHIVE = 64 << 20;
 
-export const defaultCache = (): string => join(cacheFolder(), "data");
+const defaultCache = (): string => join(cacheFolder(), "data");
 
 /** Returns the folder to load. Only files that the cache lacks, or has damaged, are fetched. */
 export async function downloadDataset(

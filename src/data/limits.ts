@@ -4,7 +4,7 @@ import { fileError } from "./files/file-error.js";
 /** A JavaScript Map or Set ends at 2^24 entries. */
 export const MOST_NODES = 16_000_000;
 export const MOST_CELLS = 50_000_000;
-export const MOST_COLUMNS = 100_000;
+const MOST_COLUMNS = 100_000;
 /** For a gzip file, and for one member of a zip file. */
 export const MOST_UNPACKED_BYTES = 2 ** 30;
 export const MOST_INFLATED_BYTES = 2 ** 31;

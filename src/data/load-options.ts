@@ -1,7 +1,7 @@
 import { ArcgradError } from "../ir/errors.js";
 import { checkSchema, type FeatureSchema } from "./attributes/feature-schema.js";
 
-export const FORMAT_NAMES = [
+const FORMAT_NAMES = [
   "planetoid",
   "geom-gcn",
   "tu",

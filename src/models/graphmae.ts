@@ -44,7 +44,7 @@ function autoencoder(graph: Graph, options: OptionsOf<typeof onNodes> & { steps:
   const { rate, weightDecay, heads, norm, maskRate, replaceRate, gamma } = options;
   const token = parameter([feature], 0);
   const style: EncoderOptions = { norm, activation: "prelu", dropout: options.dropout };
-  const layer = { heads, dropout: options.attentionDropout };
+  const layer = { heads, dropout: options.attentionDropout, gain: Math.SQRT2 };
   const encode = encoder(options.encoder, feature, options.widths, { ...style, layer });
   const project = linear(encode.out, encode.out, { bias: false });
   const oneHead = { ...style, ...layer, heads: 1, hidden: lengthOf(encode.out) };

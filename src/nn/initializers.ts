@@ -21,6 +21,6 @@ export const normalInit =
     return values;
   };
 
-/** Glorot and Bengio (2010): uniform, with variance 2 / (inputs + outputs). */
-export const glorotInit = (inputs: number, outputs: number): Initializer =>
-  uniformInit(Math.sqrt(6 / Math.max(1, inputs + outputs)));
+/** Glorot and Bengio (2010): uniform, with variance 2 gain² / (inputs + outputs). */
+export const glorotInit = (inputs: number, outputs: number, gain = 1): Initializer =>
+  uniformInit(gain * Math.sqrt(6 / Math.max(1, inputs + outputs)));

@@ -2,9 +2,10 @@
 import { requireKnown } from "../dsl/checks.js";
 import type { Axis } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
-import { denseLayer, gatLayer, gcnLayer, ginLayer, meanLayer, sageLayer } from "./graph-layers.js";
-import { OPTIONS_OF } from "./graph-layers.js";
-import type { GatOptions, GcnOptions, GinOptions, GraphLayer } from "./graph-layers.js";
+import { GAT_OPTIONS, gatLayer, type GatOptions } from "./gat.js";
+import { denseLayer, GCN_OPTIONS, gcnLayer, GIN_OPTIONS, ginLayer } from "./graph-layers.js";
+import type { GcnOptions, GinOptions, GraphLayer } from "./graph-layers.js";
+import { meanLayer, sageLayer } from "./graph-layers.js";
 
 /** The options of all named layers. Each layer takes those that it has. */
 export type LayerOptions = GatOptions & GinOptions & GcnOptions;
@@ -23,18 +24,18 @@ export type LayerName = "gcn" | "sage" | "mean" | "gin" | "gat" | "constGat" | "
 const taking =
   (own: readonly string[], make: LayerMaker, fixed?: LayerOptions): LayerMaker =>
   (from, to, options = {}) => {
-    requireKnown("layer", options, Object.values(OPTIONS_OF).flat());
+    requireKnown("layer", options, [...GAT_OPTIONS, ...GCN_OPTIONS, ...GIN_OPTIONS]);
     const known = Object.entries(options).filter(([name]) => own.includes(name));
     return make(from, to, { ...Object.fromEntries(known), ...fixed });
   };
 
 const makers: Record<LayerName, LayerMaker> = {
-  gcn: taking(OPTIONS_OF.gcn, gcnLayer),
+  gcn: taking(GCN_OPTIONS, gcnLayer),
   sage: taking([], sageLayer),
   mean: taking([], meanLayer),
-  gin: taking(OPTIONS_OF.gin, ginLayer),
-  gat: taking(OPTIONS_OF.gat, gatLayer),
-  constGat: taking(OPTIONS_OF.gat, gatLayer, { constant: true }),
+  gin: taking(GIN_OPTIONS, ginLayer),
+  gat: taking(GAT_OPTIONS, gatLayer),
+  constGat: taking(GAT_OPTIONS, gatLayer, { constant: true }),
   dense: taking([], denseLayer),
 };
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { graphSizes, pickGraphs } from "../../src/data/batching.js";
+import { pickGraphs } from "../../src/data/batching.js";
 import { generateDataset } from "../../src/data/generators/graphs.js";
 import { denseRows } from "./sample-files.js";
 
@@ -39,10 +39,6 @@ test.each([
     target: ints(0, 1, 3, 4, 4, 5, 6, 7),
     weight: Float32Array.of(2, 2, 1, 1, 3, 3, 2, 2),
   });
-});
-
-test("sizes count the nodes of each graph", () => {
-  expect(graphSizes(setWith(dense))).toEqual(ints(3, 2, 1));
 });
 
 test("a missing graph and a single graph are refused", () => {

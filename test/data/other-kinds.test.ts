@@ -1,7 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { Molecule } from "openchemlib";
 import { describe, expect, test } from "vitest";
-import { graphSizes } from "../../src/data/batching.js";
 import { describeData, idsOf } from "../../src/data/dataset.js";
 import { loadDataset } from "../../src/data/load.js";
 import { scaffoldOf, scaffoldSplit } from "../../src/data/molecules/scaffold.js";
@@ -17,6 +16,9 @@ import {
 } from "./other-files.js";
 import { denseRows, folderWith, pickle } from "./sample-files.js";
 import { expectRefusal, loadFiles, loadText, namedEdges, table } from "./user-files.js";
+
+const graphSizes = ({ graph: { graphs, graphOfNode } }) =>
+  Int32Array.from({ length: graphs }, (_, k) => graphOfNode.filter((own) => own === k).length);
 
 describe("molecules", () => {
   test("become graphs of heavy atoms, and a bad row is dropped with its label", async () => {

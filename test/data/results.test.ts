@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { encodeEmbeddingsCsv } from "../../src/data/results/embeddings-csv.js";
+import { embeddingsCsvPieces } from "../../src/data/results/embeddings-csv.js";
 import { encodeNpy } from "../../src/data/results/npy.js";
 import { decodeSafetensors, encodeSafetensors } from "../../src/data/results/safetensors.js";
 import { ArcgradError } from "../../src/ir/errors.js";
@@ -81,7 +81,7 @@ test("an npy file has an aligned header, then the values", () => {
 describe("embeddings as CSV", () => {
   const linesOf = (ids, values) => {
     const matrix = { rows: ids.length, columns: 1, values: Float32Array.from(values) };
-    return Buffer.from(encodeEmbeddingsCsv(ids, matrix)).toString().split("\n");
+    return Buffer.concat([...embeddingsCsvPieces(ids, matrix)]).toString().split("\n");
   };
 
   test("ids stay text", () => {

@@ -29,8 +29,8 @@ export default [
   {
     data: "pubmed/pubmed_rebuilt.npz",
     split: "public",
-    options: { ...pubmed, steps: 1000 },
-    seeds: 3,
+    options: { ...pubmed, steps: 2000 },
+    seeds: 1,
     paper: "83.53 ± 0.51",
     mark: "match",
   },

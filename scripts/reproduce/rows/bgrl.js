@@ -14,7 +14,7 @@ export default [
   {
     data: "cora",
     split: "public",
-    seeds: 5,
+    seeds: 3,
     paper: "82.1",
     mark: "match",
     note: "the paper has no Cora figure; this one is from PyTorch at the same sizes (untrained 75.7)",

@@ -1,11 +1,10 @@
 const published = { widths: [1024, 512] };
 const v2 = { nodeLoss: "sampled", anchors: 100 };
-const short = { steps: 100, anchors: 100 };
 
 const cora = { data: "cora", split: "20-shot/rest/20", seeds: 1, mark: "chase" };
 const chameleon = { data: "chameleon", split: "48/32/20", seeds: 1, mark: "chase" };
 const directed = "the paper's edges are directed";
-const reduced = "a quarter of the paper's width and a third of its steps";
+const onCora = { ...published, rate: 5e-4 };
 const rescaled = {
   normalizeFeatures: true,
   structureScale: 30,
@@ -14,14 +13,14 @@ const rescaled = {
 };
 
 export default [
-  { ...cora, options: short, paper: "80.02", note: reduced },
+  { ...cora, options: onCora, paper: "80.02" },
   {
     ...chameleon,
-    options: { ...published, ...short, ...rescaled, temperature: 0.2 },
+    options: { ...published, anchors: 100, ...rescaled, temperature: 0.2 },
     paper: "53.03",
-    note: `a third of the paper's steps; the scaling is not in the paper; ${directed}`,
+    note: `the scaling is not in the paper; ${directed}`,
   },
-  { ...cora, seeds: 2, options: { ...short, ...v2 }, paper: "78.94", note: reduced },
+  { ...cora, options: { ...onCora, ...v2 }, paper: "78.94" },
   {
     ...chameleon,
     options: { ...published, rate: 5e-3, temperature: 0.2, ...v2, attentionDropout: 0 },

@@ -2,7 +2,7 @@ const cora = { data: "cora", split: "public", seeds: 5, mark: "chase" };
 const noisy = { ...cora, corrupt: { labelNoise: 0.4 } };
 const options = { attention: true };
 const clean = { ...cora, seeds: 3 };
-const decayed = { classifierRate: 0.03, classifierDecay: 1e-3 };
+const decayed = { steps: 200, temperature: 0.5, classifierRate: 0.03, classifierDecay: 1e-3 };
 
 export default [
   {

@@ -1,4 +1,12 @@
-const cora = { data: "cora", split: "public", seeds: 3, paper: "79.7 ± 1.0", mark: "chase" };
+const options = { steps: 400, rate: 2e-3 };
+const cora = {
+  data: "cora",
+  split: "public",
+  options,
+  seeds: 3,
+  paper: "79.7 ± 1.0",
+  mark: "chase",
+};
 
 export default [
   { ...cora, show: ["certifiedAccuracy"], note: "the curve is for 0, 1, 2, ... edits" },

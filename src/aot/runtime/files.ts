@@ -4,7 +4,7 @@ import { ArcgradError } from "../../ir/errors.js";
 export type Files = Readonly<Record<string, URL>>;
 
 /** Asked for at run time, so that a browser and its bundler never meet a module of Node. */
-export const nodeModule: NodeJS.Process["getBuiltinModule"] | undefined =
+const nodeModule: NodeJS.Process["getBuiltinModule"] | undefined =
   globalThis.process?.getBuiltinModule;
 
 /** Reads a path or a file: URL from the disk, and fetches any other address. */

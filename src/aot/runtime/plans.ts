@@ -11,7 +11,7 @@ export type BundleTensor = Stored & Pick<TensorEntry, "name" | "role" | "lengths
 
 export type HostFunctions = Readonly<Record<string, HostFunction["run"]>>;
 
-export function sizeFrom(entry: SizeEntry): Size {
+function sizeFrom(entry: SizeEntry): Size {
   if (typeof entry === "number") return fixedSize(entry);
   if (typeof entry === "string") return variableSize(entry);
   const terms = entry.map(([factor, ...variables]) => ({ factor, variables }));

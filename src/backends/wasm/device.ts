@@ -21,7 +21,7 @@ function explained<Result>(action: () => Result): Result {
 }
 
 /** Buffers are addresses in the machine's memory, and codes are its numbers of kernels. */
-export class WasmDevice implements Device<number, number> {
+class WasmDevice implements Device<number, number> {
   readonly backend = "wasm";
   readonly target = wasmTarget;
   readonly description: string;

@@ -20,7 +20,7 @@ export interface CategoryFeature {
 
 export type ColumnFeature = NumberFeature | CategoryFeature;
 
-export const STRUCTURAL_RECIPES = ["degree", "degree-and-position"] as const;
+const STRUCTURAL_RECIPES = ["degree", "degree-and-position"] as const;
 export type StructuralRecipe = (typeof STRUCTURAL_RECIPES)[number];
 
 /** Plain JSON. The features are the stored ones, then the columns, then the structural ones. */

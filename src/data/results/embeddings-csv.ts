@@ -1,6 +1,5 @@
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
-import { joinBytes } from "./stored-tensor.js";
 
 /** Nine significant digits tell any two float32 values apart. */
 const FLOAT32_DIGITS = 9;
@@ -10,11 +9,10 @@ const STARTS_A_FORMULA = /^(?:\s*[=+\-@]|[\t\r])/;
 const NEGATIVE_NUMBER = /^-\d+(?:\.\d+)?$/;
 const NOT_ASCII = /[\u0080-\uffff]/;
 
-/** A header `id,dim_0,dim_1,...`, then a row for each id, in UTF-8. */
-export const encodeEmbeddingsCsv = (ids: readonly string[], embeddings: DenseMatrix): Uint8Array =>
-  joinBytes([...embeddingsCsvPieces(ids, embeddings)]);
-
-/** The same bytes a few rows at a time, since the text is three times the size of the numbers. */
+/**
+ * A header `id,dim_0,dim_1,...`, then a row for each id, in UTF-8. It comes a few rows at a time,
+ * since the text is three times the size of the numbers.
+ */
 export function* embeddingsCsvPieces(
   ids: readonly string[],
   embeddings: DenseMatrix,

@@ -56,7 +56,7 @@ export function startsWithHeader([first, ...body]: Rows): boolean {
 const countFilled = (cells: readonly string[]) => cells.filter((cell) => cell !== "").length;
 
 /** The most frequent width. A tie goes to the one that reaches its count last. */
-export function commonWidth(rows: Rows): number {
+function commonWidth(rows: Rows): number {
   const counts = new Map<number, number>();
   let [common, most] = [0, 0];
   for (const width of rows.map(filledWidth)) {

@@ -32,7 +32,7 @@ export type MakeSampler<State extends Tree = Tree> = (
 const SAMPLING_STREAM = -1;
 
 /** The sampler's three programs, for batches of `size` graphs. `batch` numbers them. */
-export function samplerPrograms(makeSampler: MakeSampler, size: number, seed: number) {
+function samplerPrograms(makeSampler: MakeSampler, size: number, seed: number) {
   const [batch, made] = [input("batch", [], "i32"), state([], 0, "i32")];
   const [fixedKey, stepKey] = randomKey(seed).fold(SAMPLING_STREAM).fold(batch).split();
   const sampler = makeSampler(axis("graph", size), fixedKey);
