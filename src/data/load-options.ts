@@ -32,7 +32,7 @@ export interface ColumnOptions {
   readonly addStructural?: boolean;
   readonly directed?: boolean;
   /** From an earlier Dataset, to build the same columns. It overrides the other feature options. */
-  readonly featureSchema?: FeatureSchema;
+  readonly featureSchema?: FeatureSchema | undefined;
 }
 
 /** `LOAD_FLAGS` says what each one does. */

@@ -7,7 +7,7 @@ import type { Best } from "./snapshot.js";
 
 /** Early stopping, once "validation" has been turned into a function. */
 export interface Stopping extends EarlyStopping {
-  readonly watch?: Exclude<EarlyStopping["watch"], "validation">;
+  readonly watch?: Exclude<EarlyStopping["watch"], "validation" | undefined>;
 }
 
 export interface Stopper {

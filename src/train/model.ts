@@ -38,7 +38,7 @@ export interface Driver<B = Batch> {
 interface PhaseSettings<B> {
   /** Default: the option `steps`. */
   readonly steps?: number;
-  readonly stopping?: EarlyStopping;
+  readonly stopping?: EarlyStopping | undefined;
   /** Called once before the phase, so that it can compile programs of its own. */
   readonly driver?: (session: Session) => Promise<Driver<B>>;
   /** Marks a classifier on a frozen encoder. The untrained baseline runs such phases too. */
@@ -98,7 +98,7 @@ export type Trainable<B = Batch> = {
   /** All layers and state. */
   readonly modules: Modules;
   /** Starting values in place of the random ones; see `pretrainedWeights`. */
-  readonly weights?: readonly Assignment[];
+  readonly weights?: readonly Assignment[] | undefined;
 } & (Phase<B> | { readonly phases: readonly Phase<B>[] });
 
 /** What to train, and what comes out. */
