@@ -17,8 +17,8 @@ const defaults = {
   randomWidth: whole(0, 0),
   headWidth: whole(128),
   temperature: positive(0.5),
-  edgeDrop: [0.2, 0.2],
-  featureDrop: [0.2, 0.2],
+  edgeDrop: [0, 0],
+  featureDrop: [0.5, 0.5],
 };
 
 /** Appendix Q: a frozen Gaussian projection narrows the features first. */

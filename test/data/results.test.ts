@@ -81,7 +81,9 @@ test("an npy file has an aligned header, then the values", () => {
 describe("embeddings as CSV", () => {
   const linesOf = (ids, values) => {
     const matrix = { rows: ids.length, columns: 1, values: Float32Array.from(values) };
-    return Buffer.concat([...embeddingsCsvPieces(ids, matrix)]).toString().split("\n");
+    return Buffer.concat([...embeddingsCsvPieces(ids, matrix)])
+      .toString()
+      .split("\n");
   };
 
   test("ids stay text", () => {

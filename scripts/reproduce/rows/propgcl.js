@@ -1,6 +1,6 @@
 const balanced = { split: "balanced:60/20/20", seeds: 5, mark: "chase" };
 const dgi = { objective: "dgi", steps: 600 };
-const unlike = { start: "ones", rate: 0.01 };
+const unlike = { start: "ones", rate: 0.01, edgeDrop: [0.2, 0.2], featureDrop: [0.2, 0.2] };
 const maskOnly = {
   steps: 50,
   rate: 0.01,
