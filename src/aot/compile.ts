@@ -112,7 +112,6 @@ export async function compileSource(
   source: Source,
   given: CompileSettings,
 ): Promise<CompileReport> {
-  requireKnown("compile", given, SETTINGS);
   const settings = { ...given, target: given.target ?? "webgpu" };
   if (!settings.out) throw new ArcgradError("Say where the bundle goes: { out: FOLDER }.");
   const target = await targetFor(settings);
@@ -143,7 +142,10 @@ export async function compileSource(
  * Writes a bundle, which runs without Arcgrad. `source` is a method or the name of one, the path of
  * a source file or of a saved run, or an object that holds what a file of programs would export.
  */
-export const compile = async (
+export async function compile(
   source: string | Method | Exports,
   settings: CompileSettings,
-): Promise<CompileReport> => compileSource(await resolveSource(source, settings.method), settings);
+): Promise<CompileReport> {
+  requireKnown("compile", settings, SETTINGS);
+  return compileSource(await resolveSource(source, settings.method), settings);
+}
