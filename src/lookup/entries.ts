@@ -1,7 +1,6 @@
 /** The package's entries as a user's file sees them, when it runs with no build step. */
 import { createRequire } from "node:module";
-import { ArcgradError } from "../ir/errors.js";
-import { userLine } from "../ir/origin.js";
+import { fail } from "../ir/origin.js";
 
 /** What a module loader asks any module for. */
 const PROBED = ["then", "default", "__esModule"];
@@ -12,11 +11,9 @@ function guarded(entry: string, exported: object, entryWith: (name: string) => s
     get(target, name) {
       const isKnown = name in target || typeof name === "symbol" || PROBED.includes(name);
       if (isKnown) return Reflect.get(target, name);
-      const [other, line] = [entryWith(name), userLine(new Error())];
+      const other = entryWith(name);
       const advice = other ? `import it from "${other}"` : "check its spelling";
-      throw new ArcgradError(
-        `"${entry}" exports no ${name}; ${advice}${line ? ` (at ${line})` : ""}`,
-      );
+      return fail("import", `"${entry}" exports no ${name}; ${advice}`);
     },
   });
 }

@@ -1,4 +1,5 @@
 /** Skip connections of a stack of graph layers. */
+import { addAll } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { type Axis, lengthOf } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
@@ -44,6 +45,6 @@ export function skipConnections(name: SkipName, axes: readonly Axis[]): Skips {
   }
   const projections = hidden.map((to) => linear(axes[0], to, { bias: false, init: "glorot" }));
   const input: Skips["input"] = ([x, ...earlier]) =>
-    earlier.reduce((sum, h) => sum.add(h), projections[earlier.length - 1]?.(x) ?? x);
+    addAll([projections[earlier.length - 1]?.(x) ?? x, ...earlier]);
   return { ...none, projections, input };
 }

@@ -1,4 +1,5 @@
 /** Special functions, as compositions, so that they have every derivative on every back end. */
+import { addAll } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { range } from "../ir/axis.js";
@@ -19,6 +20,6 @@ export function digamma<A extends Names>(x: Tensor<A>): Tensor<A> {
       inverse.mul(0.5),
       ...range(SHIFT).map((k) => x.add(k).pow(-1)),
     ];
-    return z.log().sub(terms.reduce((sum, term) => sum.add(term)));
+    return z.log().sub(addAll(terms));
   });
 }

@@ -4,17 +4,17 @@ import { checkAll } from "arcgrad/testing";
 import { expect, test } from "vitest";
 import barlowTwins from "../../examples/barlow-twins.js";
 import gca from "../../examples/gca.js";
+import { linesOfCode } from "../support/method-checks.js";
 import { root } from "./blocks.js";
 
 const linesOf = (name) => readFileSync(`${root}examples/${name}.ts`, "utf8").trimEnd().split("\n");
-const isCode = (line) => !/^\s*($|\/\/|\/\*|\*)/.test(line);
 const data = generateDataset({ nodes: 300, signal: 0.1 });
 
 test.for([
   ["barlow-twins", barlowTwins],
   ["gca", gca],
 ])("%s is under 40 lines of code, holds its properties and learns", async ([name, method]) => {
-  expect(linesOf(name).filter(isCode).length).toBeLessThan(40);
+  expect(linesOfCode(name, "examples")).toBeLessThan(40);
   const reports = await checkAll(method, { runs: 4, backends: ["wasm"] });
   expect(reports.filter(({ status }) => status === "passed")).toHaveLength(6);
   const options = { steps: 100, widths: [64, 32] };

@@ -48,8 +48,8 @@ export async function trained(method, options, seeds = [0]) {
   return { runs, lead: meanOf(runs.map(({ metric }) => metric.test - metric.untrained)) };
 }
 
-export function linesOfCode(name) {
-  const source = readFileSync(new URL(`../../src/models/${name}.ts`, import.meta.url), "utf8");
+export function linesOfCode(name, folder = "src/models") {
+  const source = readFileSync(new URL(`../../${folder}/${name}.ts`, import.meta.url), "utf8");
   const lines = source.replace(/\/\*[^]*?\*\//g, "").split("\n");
   return lines.filter((line) => !/^\s*(\/\/|$)/.test(line)).length;
 }

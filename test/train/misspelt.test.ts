@@ -46,7 +46,7 @@ test.for([
   [() => trained((h) => ({ loss: () => h })), /loss: it must be a scalar.*mean\(\) or sum\(\)/],
   [() => train(plain, data, { steps: 30 }), /give \{ options: \{ steps: \.\.\. \} \}/],
   [() => train(plain, data, { seeds: 3 }), /train: "seeds"/],
-  [() => train(plain, data, { corrupt: { labels: 0.1 } }), /corrupt: "labels"/],
+  [() => train(plain, data, { corrupt: { labels: 0.1 } }), /no corruption "labels"/],
   [() => train(plain, Promise.resolve(data)), /got a promise; await loadDataset/],
   [() => train(data, plain), /expected a method, but got an object/],
   [() => checkGradients(plain, { numRuns: 1 }), /check: "numRuns"/],

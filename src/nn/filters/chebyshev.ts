@@ -1,6 +1,6 @@
 /** Functions of L = I - D^-½ A D^-½ as Chebyshev polynomials, with no eigendecomposition. */
 import { requireWithin } from "../../dsl/checks.js";
-import { arange } from "../../dsl/functions.js";
+import { addAll, arange } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Names } from "../../dsl/types.js";
 import { type Graph, propagate, symmetricWeights } from "../../graph/graph.js";
@@ -44,9 +44,10 @@ export function spectralFilters(graph: Graph, responses: Responses, order: numbe
   });
   const band = sampled.axes[2];
   return layer({ band }, <F extends string>(h: Tensor<["node", F]>) =>
-    chebyshevTerms<[F]>(graph, h, order)
-      .map((term) => term.broadcast<["node", "band", F]>([graph.node, band, h.axes[1]]))
-      .map((term, k): Tensor<["node", "band", F]> => term.mul(coefficients[k]))
-      .reduce((sum, term) => sum.add(term)),
+    addAll(
+      chebyshevTerms<[F]>(graph, h, order)
+        .map((term) => term.broadcast<["node", "band", F]>([graph.node, band, h.axes[1]]))
+        .map((term, k): Tensor<["node", "band", F]> => term.mul(coefficients[k])),
+    ),
   );
 }

@@ -1,6 +1,6 @@
 /** Graph filters that are polynomials of the graph, with one learned scalar for each degree. */
 import { requireWithin } from "../../dsl/checks.js";
-import { arange, where } from "../../dsl/functions.js";
+import { addAll, arange, where } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Names } from "../../dsl/types.js";
 import { parameter, tensor, type Variable } from "../../dsl/variable.js";
@@ -105,6 +105,6 @@ export function polynomialFilter(
 
   return layer({ theta }, <R extends Names>(graph: Graph, h: Tensor<["node", ...R]>) => {
     const terms = (basis === "monomial" ? powerTerms : chebyshevTerms)<R>(graph, h, order);
-    return terms.map((term, k) => term.mul(coefficient(k))).reduce((sum, term) => sum.add(term));
+    return addAll(terms.map((term, k) => term.mul(coefficient(k))));
   });
 }

@@ -19,8 +19,6 @@ import { scoreRawFeatures } from "./raw-features.js";
 import type { GraphTask, Outputs, Task } from "./task.js";
 import { createViews } from "./views.js";
 
-const CORRUPTIONS = ["labelNoise", "asymmetricLabelNoise", "featureNoise", "extraEdges", "evasion"];
-
 function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
   if (isBatched(form) && !form.supervised) return "so give graphMethod { supervised: true }";
   if (!dataset.labels) return `but ${dataset.name} has none`;
@@ -134,7 +132,6 @@ export function createTask(
   settings: TaskSettings,
 ): Task {
   const { corrupt = {}, pretrained, svm } = settings;
-  requireKnown("corrupt", corrupt, CORRUPTIONS);
   requireKnown("sampling", settings.sampling ?? {}, ["batchSize", "fanout"]);
   checkCorruption(corrupt);
   checkBatching(form, settings);
