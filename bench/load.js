@@ -5,8 +5,8 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { HostRandom } from "../dist/data/host-random.js";
-import { loadDataset } from "../dist/data/load.js";
+import { HostRandom } from "../dist/data/core/host-random.js";
+import { loadDataset } from "../dist/data/reading/load.js";
 
 const LINES_PER_NODE = 10;
 const LINES_PER_WRITE = 100_000;

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { compile } from "../dist/aot/index.js";
-import { FOR_BUNDLES, methodSubject } from "../dist/aot/method-subject.js";
+import { FOR_BUNDLES, methodSubject } from "../dist/aot/subjects/method-subject.js";
 import { identify } from "../dist/aot/tensor-table.js";
 import { Variable } from "../dist/dsl/variable.js";
 import { generateDataset, openSession } from "../dist/index.js";

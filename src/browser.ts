@@ -14,8 +14,8 @@ export { oneHot, ones, sparse, stack, sub, where, zeros } from "./dsl/functions.
 export { type Key, randomKey } from "./dsl/random.js";
 export { repeat } from "./dsl/repeat.js";
 export { cosine, dot, logSoftmax, normalize, softmax, standardize } from "./dsl/rows.js";
-export { type CompiledProgram, evaluate, openSession } from "./dsl/session.js";
-export type { Session, SessionOptions } from "./dsl/session.js";
+export { type CompiledProgram, evaluate, openSession } from "./dsl/sessions/session.js";
+export type { Session, SessionOptions } from "./dsl/sessions/session.js";
 export type { AnyTensor, Tensor } from "./dsl/tensor.js";
 export { type Modules, parametersOf, type Tree, type Values } from "./dsl/tree.js";
 export type { DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
@@ -38,38 +38,38 @@ export { pool } from "./graph/pool.js";
 
 // Layers, losses and optimisers
 export { elu, gelu, leakyRelu, logit, prelu, relu, silu, softplus } from "./nn/activations.js";
-export { alternate } from "./nn/alternate.js";
+export { alternate } from "./nn/training/alternate.js";
 export { contrastLoss } from "./nn/contrast.js";
 export { dropout } from "./nn/dropout.js";
-export { encoder, type Encoder, type EncoderOptions } from "./nn/encoder.js";
-export { gatLayer } from "./nn/gat.js";
-export { denseLayer, gcnLayer, ginLayer, meanLayer, sageLayer } from "./nn/graph-layers.js";
-export type { GraphLayer } from "./nn/graph-layers.js";
+export { encoder, type Encoder, type EncoderOptions } from "./nn/graph/encoder.js";
+export { gatLayer } from "./nn/graph/gat.js";
+export { denseLayer, gcnLayer, ginLayer, meanLayer, sageLayer } from "./nn/graph/graph-layers.js";
+export type { GraphLayer } from "./nn/graph/graph-layers.js";
 export { glorotInit, normalInit, uniformInit } from "./nn/initializers.js";
 export { layer } from "./nn/layer.js";
-export { layerNamed } from "./nn/layer-names.js";
+export { layerNamed } from "./nn/graph/layer-names.js";
 export { linear, type Linear } from "./nn/linear.js";
 export { adjacencyCrossEntropy, binaryCrossEntropy, crossEntropy } from "./nn/losses.js";
 export { infoNce, maskedMean, symmetricInfoNce } from "./nn/losses.js";
-export { minimize, type TrainingStep } from "./nn/minimize.js";
+export { minimize, type TrainingStep } from "./nn/training/minimize.js";
 export { mlp, type Mlp } from "./nn/mlp.js";
-export { movingAverage } from "./nn/moving-average.js";
+export { movingAverage } from "./nn/training/moving-average.js";
 export { batchNorm, layerNorm } from "./nn/norms.js";
-export { adam, adamW, type Optimizer, sgd } from "./nn/optimizers.js";
-export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/schedules.js";
+export { adam, adamW, type Optimizer, sgd } from "./nn/training/optimizers.js";
+export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/training/schedules.js";
 
 // Data and evaluation
-export type { Dataset, ImageSet, InteractionLog, LoadedData, Split } from "./data/dataset.js";
+export type { Dataset, ImageSet, InteractionLog, LoadedData, Split } from "./data/core/dataset.js";
 export { builtInDataset, generateDataset } from "./data/generators/graphs.js";
-export { datasetFromArrays } from "./data/memory/from-arrays.js";
-export { datasetFromGraphology } from "./data/memory/from-graphology.js";
+export { datasetFromArrays } from "./data/reading/memory/from-arrays.js";
+export { datasetFromGraphology } from "./data/reading/memory/from-graphology.js";
 export { clusterScores } from "./eval/cluster-metrics.js";
 export { splitEdges } from "./eval/edge-split.js";
 export { accuracy, macroF1 } from "./eval/metrics.js";
-export { linearProbe } from "./eval/probe.js";
+export { linearProbe } from "./eval/classifiers/probe.js";
 export { averagePrecision, hitsAt, rocAuc } from "./eval/ranking.js";
 export { chooseSplit } from "./eval/splits.js";
-export { svmCrossValidation } from "./eval/svm.js";
+export { svmCrossValidation } from "./eval/classifiers/svm.js";
 
 // Methods and training
 export type { Batch, Context, Item, Labels, TaskName } from "./train/context.js";

@@ -1,8 +1,8 @@
 export * from "./browser.js";
 
-export { loadData, loadDataset } from "./data/load.js";
-export type { LoadOptions } from "./data/load-options.js";
-export { loadPretrained, type Pretrained } from "./data/load-pretrained.js";
+export { loadData, loadDataset } from "./data/reading/load.js";
+export type { LoadOptions } from "./data/reading/load-options.js";
+export { loadPretrained, type Pretrained } from "./data/reading/load-pretrained.js";
 
 export { embedRun, type EmbedSettings } from "./runs/embed.js";
 export { type Embeddings, saveEmbeddings } from "./runs/embedding-files.js";

@@ -1,9 +1,9 @@
 /** "arcgrad/parts": what families of methods need beyond the core. None of it needs Node. */
 
 // Sampling and editing graphs
-export { HostRandom } from "./data/host-random.js";
-export { neighbourhoods } from "./data/neighbourhoods.js";
-export { subgraphSampler, type SubgraphSampler } from "./data/subgraph-sampler.js";
+export { HostRandom } from "./data/core/host-random.js";
+export { neighbourhoods } from "./data/subgraphs/neighbourhoods.js";
+export { subgraphSampler, type SubgraphSampler } from "./data/subgraphs/subgraph-sampler.js";
 export { growSubgraph } from "./graph/grow-subgraph.js";
 export { hasEdge } from "./graph/has-edge.js";
 export { type Neighbours, neighbourSets, withEdges } from "./graph/neighbours.js";
@@ -11,12 +11,12 @@ export { type PaddedBatch, paddedBatch, sampledBatch } from "./graph/padded-batc
 export { joinEdges, randomNonEdges } from "./graph/pairs.js";
 
 // Further encoders and filters
-export { denseGcn, type DenseGraphs } from "./nn/dense-gcn.js";
+export { denseGcn, type DenseGraphs } from "./nn/graph/dense-gcn.js";
 export { spectralFilters } from "./nn/filters/chebyshev.js";
 export { bandPassBank, framelets, splineBank } from "./nn/filters/framelets.js";
 export { polynomialFilter } from "./nn/filters/polynomial-filter.js";
-export { gcnii } from "./nn/gcnii.js";
-export { pooledGin } from "./nn/pooled-gin.js";
+export { gcnii } from "./nn/graph/gcnii.js";
+export { pooledGin } from "./nn/graph/pooled-gin.js";
 
 // Solvers
 export { eigen } from "./numerics/eigen.js";
@@ -29,7 +29,7 @@ export { fusedGromovWasserstein, sinkhorn } from "./numerics/transport.js";
 
 // Sampled predictions, their uncertainty and their certificates
 export { certifiedAccuracy, certifiedEdits, clopperPearson } from "./eval/certificate.js";
-export { fitProbe } from "./eval/probe.js";
+export { fitProbe } from "./eval/classifiers/probe.js";
 export { entropy, pavpu } from "./eval/uncertainty.js";
 export { kumaraswamy } from "./nn/kumaraswamy.js";
 export { dirichlet } from "./numerics/dirichlet.js";
@@ -39,7 +39,7 @@ export { linearReadout } from "./train/readout.js";
 // Methods made from methods, and from stored networks
 export { replacing } from "./dsl/effects.js";
 export { firstView } from "./graph/augment.js";
-export { hookedMessages, type Messages } from "./nn/messages.js";
+export { hookedMessages, type Messages } from "./nn/graph/messages.js";
 export { phasesOf } from "./train/model.js";
 export { graphBackbone, type GraphBackbone } from "./train/pretrained/graph-backbone.js";
 export type { GraphBackboneOptions } from "./train/pretrained/graph-backbone.js";
@@ -47,7 +47,7 @@ export { pretrainedWeights } from "./train/pretrained/weights.js";
 export { buildModel, wrapMethod } from "./train/wrap.js";
 
 // Diffusion and generation
-export { adjacencyOf } from "./data/simple-graphs.js";
+export { adjacencyOf } from "./data/core/simple-graphs.js";
 export { diffuse, noiseSchedule, timeCode } from "./nn/diffusion/discrete-time.js";
 export { denoisingLosses, reverseDiffusion } from "./nn/diffusion/score-diffusion.js";
 export { sde } from "./nn/diffusion/sde.js";
@@ -55,8 +55,8 @@ export type { Examples } from "./train/generate/examples.js";
 export { graphGenerator } from "./train/generate/generator.js";
 
 // Sequences and recommendation
-export type { Histories } from "./data/histories.js";
-export { itemGraph, type ItemWeights } from "./data/item-graph.js";
+export type { Histories } from "./data/core/histories.js";
+export { itemGraph, type ItemWeights } from "./data/subgraphs/item-graph.js";
 export { attention, transformerBlock } from "./nn/sequences/attention.js";
 export { embeddingTable } from "./nn/sequences/embedding.js";
 export { lstm } from "./nn/sequences/lstm.js";

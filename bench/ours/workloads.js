@@ -5,7 +5,7 @@ import { lengthOf, linear, loadDataset, maskedMean, method, minimize } from "arc
 import { normalizeFeatures, openSession, parameter, randomKey, state, uniformInit } from "arcgrad";
 import { HostRandom, resNet } from "arcgrad/parts";
 import { bgrl, dgi, gcn, grace } from "arcgrad/models";
-import { pickGraphs } from "../../dist/data/batching.js";
+import { pickGraphs } from "../../dist/data/core/batching.js";
 import { toDense } from "../../dist/graph/matrix.js";
 import { prepare } from "../../dist/train/train.js";
 

@@ -8,7 +8,7 @@
  */
 import { createInterface } from "node:readline";
 import { parseArgs } from "node:util";
-import { loadDataset } from "../../dist/data/load.js";
+import { loadDataset } from "../../dist/data/reading/load.js";
 import { devices } from "./jax-js/devices.js";
 
 function refuse() {

@@ -10,7 +10,7 @@ import {
   metadataOf,
   WEIGHTS_FILE,
 } from "./runtime/manifest.js";
-import type { Subject } from "./subject.js";
+import type { Subject } from "./subjects/subject.js";
 import type { BundleTarget } from "./targets/target.js";
 import { readableJson } from "./text.js";
 import { type Contents, digestOf } from "./write-folder.js";

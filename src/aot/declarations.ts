@@ -2,7 +2,7 @@
 import { readSource } from "./package-files.js";
 import { hostCallsIn, type Manifest, type ProgramEntry } from "./runtime/manifest.js";
 import type { ResultEntry, TensorEntry } from "./runtime/manifest.js";
-import { namer, type Subject } from "./subject.js";
+import { namer, type Subject } from "./subjects/subject.js";
 import { commentText, identifierFor } from "./text.js";
 
 type Plans = Pick<Manifest, "programs" | "tensors" | "training" | "graph">;

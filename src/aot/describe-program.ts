@@ -1,13 +1,13 @@
 /** From a program and its plan to its entry in the manifest. */
 import type { Stored } from "../backends/runnable-plan.js";
 import type { LaunchStep, Plan, Step } from "../compiler/plan.js";
-import { soleVariable } from "../dsl/leaf-store.js";
-import { madeIndicesAmong, sizesNeededBy } from "../dsl/size-needs.js";
+import { soleVariable } from "../dsl/sessions/leaf-store.js";
+import { madeIndicesAmong, sizesNeededBy } from "../dsl/sessions/size-needs.js";
 import { is, type Node } from "../ir/node.js";
 import type { HostFunction } from "../ir/operations.js";
 import { sizeVariables } from "../ir/size.js";
 import type { LaunchEntry, ProgramEntry, StepEntry } from "./runtime/manifest.js";
-import { graphParts, type Subject } from "./subject.js";
+import { graphParts, type Subject } from "./subjects/subject.js";
 import { axisEntry, type Identity, sizeEntry } from "./tensor-table.js";
 
 /** How the parts of one plan are known in the bundle. */

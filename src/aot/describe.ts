@@ -15,7 +15,7 @@ import { describeNeeds, describePlan } from "./describe-program.js";
 import { notesFor } from "./notes.js";
 import { FORMAT, type Manifest, type ResultEntry, VERSION } from "./runtime/manifest.js";
 import { type StoredValues, storedValues } from "./stored-values.js";
-import { type NamedProgram, namer, type Subject } from "./subject.js";
+import { type NamedProgram, namer, type Subject } from "./subjects/subject.js";
 import { identify, TensorTable } from "./tensor-table.js";
 
 export interface TitledKernel {

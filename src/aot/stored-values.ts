@@ -5,7 +5,7 @@ import { Variable } from "../dsl/variable.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { Node } from "../ir/node.js";
 import { fixedValue } from "../ir/size.js";
-import { graphParts, type Subject } from "./subject.js";
+import { graphParts, type Subject } from "./subjects/subject.js";
 import type { Identity } from "./tensor-table.js";
 
 export interface StoredValues {

@@ -1,6 +1,6 @@
 /** Numbers the tensors of a bundle, and gives those that live between runs a name and a role. */
 import type { Stored } from "../backends/runnable-plan.js";
-import { soleVariable } from "../dsl/leaf-store.js";
+import { soleVariable } from "../dsl/sessions/leaf-store.js";
 import { variablesOf } from "../dsl/tree.js";
 import type { Axis } from "../ir/axis.js";
 import type { Node } from "../ir/node.js";
@@ -8,7 +8,7 @@ import { zeroInitializer } from "../ir/operations.js";
 import { fixedValue, type Size } from "../ir/size.js";
 import { GRAPH_KEYS } from "./runtime/graph.js";
 import type { AxisEntry, SizeEntry, TensorEntry } from "./runtime/manifest.js";
-import { graphParts, namer, type Subject } from "./subject.js";
+import { graphParts, namer, type Subject } from "./subjects/subject.js";
 
 type LeafNode = Node<"leaf">;
 export type Identity = Required<Pick<TensorEntry, "name" | "role">>;

@@ -1,9 +1,9 @@
 /** Flags that several commands share. Nothing heavy is imported here, so that --help is quick. */
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BackendName, backendNames } from "../backends/engine.js";
-import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
+import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
 import type { Corruption } from "../eval/corruption.js";
-import type { SvmKernel } from "../eval/svm.js";
+import type { SvmKernel } from "../eval/classifiers/svm.js";
 import { type TaskName, taskNames } from "../train/context.js";
 
 export interface DataFlags extends LoadOptions {

@@ -1,8 +1,8 @@
 /** From flags to a data set and to settings. */
-import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
-import { LOAD_FLAGS, type LoadOptions } from "../data/load-options.js";
-import { loadPretrained } from "../data/load-pretrained.js";
-import { loadData } from "../data/load.js";
+import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
+import { loadPretrained } from "../data/reading/load-pretrained.js";
+import { loadData } from "../data/reading/load.js";
 import { ArcgradError } from "../ir/errors.js";
 import { demoData } from "../train/domain.js";
 import { formFor, type Method, settableOptions } from "../train/method.js";

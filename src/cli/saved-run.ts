@@ -1,5 +1,5 @@
 /** From the folder of a run to data for it. */
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { ArcgradError } from "../ir/errors.js";
 import { loadDataFor } from "../runs/load-data-for.js";
 import type { SavedRun } from "../runs/open-run.js";

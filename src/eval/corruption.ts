@@ -1,6 +1,6 @@
 /** Noise on labels, features and edges, to measure how robust a method is. */
-import type { Split } from "../data/dataset.js";
-import type { HostRandom } from "../data/host-random.js";
+import type { Split } from "../data/core/dataset.js";
+import type { HostRandom } from "../data/core/host-random.js";
 import { type GraphData, isSparse, type Matrix } from "../graph/graph-data.js";
 import { toDense, toSparse } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";

@@ -1,8 +1,8 @@
 /** Edges held out for link prediction, and pairs that are not edges. */
-import { pickValues } from "../data/batching.js";
-import { countPairs, type EdgeList, undirectedEdges } from "../data/edges.js";
-import { HostRandom } from "../data/host-random.js";
-import { NumberList } from "../data/number-list.js";
+import { pickValues } from "../data/core/batching.js";
+import { countPairs, type EdgeList, undirectedEdges } from "../data/core/edges.js";
+import { HostRandom } from "../data/core/host-random.js";
+import { NumberList } from "../data/core/number-list.js";
 import type { GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { parsePercentages } from "./splits.js";

@@ -1,5 +1,5 @@
 /** How far two sets of graphs lie apart, by the statistics of You et al. (2018). */
-import type { SimpleGraph } from "../data/simple-graphs.js";
+import type { SimpleGraph } from "../data/core/simple-graphs.js";
 import { ArcgradError } from "../ir/errors.js";
 import { orbitTotals, pairsAmong, sumOver, trianglesAt } from "./graphlets.js";
 

@@ -1,5 +1,5 @@
 /** Counts of the connected subgraphs of up to four nodes, from degrees and shared neighbours. */
-import { adjacencyOf, edgesOf, type SimpleGraph } from "../data/simple-graphs.js";
+import { adjacencyOf, edgesOf, type SimpleGraph } from "../data/core/simple-graphs.js";
 
 export const pairsAmong = (count: number): number => (count * (count - 1)) / 2;
 

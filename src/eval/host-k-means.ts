@@ -1,10 +1,10 @@
-import { HostRandom } from "../data/host-random.js";
+import { HostRandom } from "../data/core/host-random.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { seedCentres, squaredDistance } from "../numerics/k-means-seeds.js";
-import { multiplyByTransposed } from "./host-product.js";
-import { dot } from "./lbfgs.js";
-import { checkEmbeddings } from "./probe.js";
+import { multiplyByTransposed } from "./classifiers/host-product.js";
+import { dot } from "./classifiers/lbfgs.js";
+import { checkEmbeddings } from "./classifiers/probe.js";
 
 /** What k-means found. */
 export interface Clusters {

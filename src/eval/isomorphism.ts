@@ -1,5 +1,5 @@
 /** An exact test of isomorphism: refine the nodes' colours, and try each match where that stalls. */
-import type { SimpleGraph } from "../data/simple-graphs.js";
+import type { SimpleGraph } from "../data/core/simple-graphs.js";
 
 type Colours = readonly number[];
 

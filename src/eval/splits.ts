@@ -1,5 +1,5 @@
-import { type Dataset, type Split, UNLABELLED } from "../data/dataset.js";
-import { HostRandom } from "../data/host-random.js";
+import { type Dataset, type Split, UNLABELLED } from "../data/core/dataset.js";
+import { HostRandom } from "../data/core/host-random.js";
 import { ArcgradError } from "../ir/errors.js";
 
 const PERCENTAGES = /^\d+(\.\d+)?(\/\d+(\.\d+)?){1,2}$/;

@@ -1,5 +1,5 @@
 /** A map of embeddings in the plane, whose cost does not grow with their number. */
-import { HostRandom } from "../data/host-random.js";
+import { HostRandom } from "../data/core/host-random.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 
 export type Point = readonly number[];

@@ -1,5 +1,5 @@
-import { HostRandom } from "../data/host-random.js";
-import { multiplyByTransposed, transpose } from "../eval/host-product.js";
+import { HostRandom } from "../data/core/host-random.js";
+import { multiplyByTransposed, transpose } from "../eval/classifiers/host-product.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { hostEigen } from "../numerics/host-eigen.js";
 

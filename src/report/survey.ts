@@ -1,5 +1,5 @@
 /** What the report says of embeddings: how far they spread, and where each lies on a map. */
-import { HostRandom } from "../data/host-random.js";
+import { HostRandom } from "../data/core/host-random.js";
 import { unitRows } from "../eval/unit-rows.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { type Layout, layOut } from "./map.js";

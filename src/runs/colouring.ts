@@ -1,5 +1,5 @@
 /** What colours the map of a run: labels, or else real targets, or else the degree. */
-import { countingIds, type LoadedData } from "../data/dataset.js";
+import { countingIds, type LoadedData } from "../data/core/dataset.js";
 import { short } from "../report/html.js";
 import type { Groups } from "../report/map-chart.js";
 

@@ -1,7 +1,7 @@
 /** Applies the model of a saved run to the same or to other data. */
 import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
-import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
-import { loadPretrained, type Pretrained } from "../data/load-pretrained.js";
+import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { loadPretrained, type Pretrained } from "../data/reading/load-pretrained.js";
 import { requireKnown } from "../dsl/checks.js";
 import { variablesOf } from "../dsl/tree.js";
 import { ArcgradError } from "../ir/errors.js";

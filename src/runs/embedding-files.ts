@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { countingIds, idsOf, type LoadedData } from "../data/dataset.js";
+import { countingIds, idsOf, type LoadedData } from "../data/core/dataset.js";
 import { fileError } from "../data/files/file-error.js";
 import { embeddingsCsvPieces } from "../data/results/embeddings-csv.js";
 import { encodeNpy } from "../data/results/npy.js";

@@ -1,8 +1,8 @@
 /** Hashes of what a run was given, by which other data is told from the same data in another file. */
 import { createHash, type Hash } from "node:crypto";
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { readBytes } from "../data/files/disk.js";
-import { isRecord } from "../data/json.js";
+import { isRecord } from "../data/core/json.js";
 
 function feed(hash: Hash, value: unknown): void {
   if (ArrayBuffer.isView(value)) {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
-import type { LoadedData } from "../data/dataset.js";
-import { flagOf, type LoadOptions, NO_COLUMN } from "../data/load-options.js";
-import { loadData } from "../data/load.js";
+import type { LoadedData } from "../data/core/dataset.js";
+import { flagOf, type LoadOptions, NO_COLUMN } from "../data/reading/load-options.js";
+import { loadData } from "../data/reading/load.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "./open-run.js";
 

@@ -1,7 +1,7 @@
 /** The settings of a run, and what run.json says of them. */
 import { resolve } from "node:path";
-import { describeData, type LoadedData } from "../data/dataset.js";
-import { type LoadOptions, NODE_FILES } from "../data/load-options.js";
+import { describeData, type LoadedData } from "../data/core/dataset.js";
+import { type LoadOptions, NODE_FILES } from "../data/reading/load-options.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";

@@ -1,11 +1,11 @@
 /** run.json: what a run was given, where it ran, and what came of it. */
 import { join } from "node:path";
 import type { BackendName } from "../backends/engine.js";
-import type { FeatureSchema } from "../data/attributes/feature-schema.js";
-import type { LoadedData } from "../data/dataset.js";
+import type { FeatureSchema } from "../data/features/feature-schema.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { damaged } from "../data/files/file-error.js";
-import { isRecord } from "../data/json.js";
-import type { LoadOptions } from "../data/load-options.js";
+import { isRecord } from "../data/core/json.js";
+import type { LoadOptions } from "../data/reading/load-options.js";
 import { readRunJson, RECORD_FILE } from "../data/results/run-folder.js";
 import type { Spread } from "../report/survey.js";
 import type { TaskName } from "../train/context.js";

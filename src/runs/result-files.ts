@@ -1,6 +1,6 @@
 /** The files of a finished run. */
 import { basename } from "node:path";
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { CHECKPOINT_FILE, RECORD_FILE } from "../data/results/run-folder.js";
 import { asMatrix } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";

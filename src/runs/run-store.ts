@@ -5,7 +5,7 @@ import { isFolder } from "../data/files/disk.js";
 import { fileError } from "../data/files/file-error.js";
 import { CHECKPOINT_FILE, RECORD_FILE, RUN_VERSION } from "../data/results/run-folder.js";
 import { requireWithin } from "../dsl/checks.js";
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Checkpoints, Snapshot } from "../train/snapshot.js";
 import { readCheckpoint, writeCheckpoint } from "./checkpoint.js";

@@ -1,7 +1,7 @@
 /** Training that leaves a folder behind, and can go on from it. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
 import { HostTensor } from "../ir/host-tensor.js";

@@ -1,7 +1,7 @@
 /** Functions of tensors, and functions and layers of a graph, as subjects. */
 import fc from "fast-check";
 import { placeOf } from "../backends/reference/non-finite.js";
-import { openSession } from "../dsl/session.js";
+import { openSession } from "../dsl/sessions/session.js";
 import { type AnyTensor, nodeOf, Tensor } from "../dsl/tensor.js";
 import { flattenTree, type Modules, type Tree, variablesOf, walk } from "../dsl/tree.js";
 import type { GraphArrays } from "../graph/check-graph.js";

@@ -1,8 +1,8 @@
 /** A whole method as a subject: it runs as in training, on the interpreter, for a step a phase. */
 import fc from "fast-check";
-import { type Dataset, describeData, KIND_NAMES, type LoadedData } from "../data/dataset.js";
-import { HostRandom } from "../data/host-random.js";
-import type { Session } from "../dsl/session.js";
+import { type Dataset, describeData, KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { HostRandom } from "../data/core/host-random.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { variablesOf } from "../dsl/tree.js";
 import { checkGraph, type GraphArrays } from "../graph/check-graph.js";
 import { range } from "../ir/axis.js";

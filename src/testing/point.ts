@@ -1,8 +1,8 @@
 /** A point: values for all the leaves of some expressions, apart from any session. */
 import { type Interpretation, interpret } from "../backends/reference/interpret.js";
-import type { HostRandom } from "../data/host-random.js";
-import type { Session } from "../dsl/session.js";
-import { sizesNeededBy } from "../dsl/size-needs.js";
+import type { HostRandom } from "../data/core/host-random.js";
+import type { Session } from "../dsl/sessions/session.js";
+import { sizesNeededBy } from "../dsl/sessions/size-needs.js";
 import { Tensor } from "../dsl/tensor.js";
 import { type Assignment, Variable } from "../dsl/variable.js";
 import * as ir from "../ir/build.js";

@@ -1,6 +1,6 @@
 /** Looks for an input on which a property fails, and shrinks it. */
 import fc from "fast-check";
-import { HostRandom } from "../data/host-random.js";
+import { HostRandom } from "../data/core/host-random.js";
 import { ArcgradError, BackendError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
 import type { CheckReport } from "./report.js";

@@ -1,6 +1,6 @@
 /** What the properties look at, whether it comes from a function, a layer or a method. */
 import type { BackendName } from "../backends/engine.js";
-import type { HostRandom } from "../data/host-random.js";
+import type { HostRandom } from "../data/core/host-random.js";
 import type { InputGraph } from "../graph/create-graph.js";
 import type { Node } from "../ir/node.js";
 import type { PlainGraph } from "./arbitraries/plain-graph.js";

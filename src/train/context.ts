@@ -1,5 +1,5 @@
 /** What a method gets to see of the data, besides the graph's tensors. */
-import type { Pretrained } from "../data/load-pretrained.js";
+import type { Pretrained } from "../data/reading/load-pretrained.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
 import type { HeldOutPairs } from "../eval/edge-split.js";

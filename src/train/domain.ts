@@ -1,5 +1,5 @@
 /** Methods whose data or task is not that of `method` and `graphMethod`. */
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { builtInDataset } from "../data/generators/graphs.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { TaskName } from "./context.js";

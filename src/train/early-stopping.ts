@@ -1,4 +1,4 @@
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
 import { state } from "../dsl/variable.js";
 import { ArcgradError } from "../ir/errors.js";

@@ -1,14 +1,14 @@
 /** Builds a method for a task: its model, and each phase's step as expressions. */
 import { type Key, randomKey } from "../dsl/random.js";
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
 import { state } from "../dsl/variable.js";
 import { ArcgradError } from "../ir/errors.js";
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { leavesOf } from "../ir/traverse.js";
-import { minimize, type TrainingStep } from "../nn/minimize.js";
-import { adam } from "../nn/optimizers.js";
+import { minimize, type TrainingStep } from "../nn/training/minimize.js";
+import { adam } from "../nn/training/optimizers.js";
 import { checkMembers } from "./check-model.js";
 import type { Stopping } from "./early-stopping.js";
 import { journalOf } from "./journal.js";

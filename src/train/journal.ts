@@ -1,4 +1,4 @@
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import type { Assignment } from "../dsl/variable.js";
 import type { Node } from "../ir/node.js";
 

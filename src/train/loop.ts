@@ -1,4 +1,4 @@
-import type { CompiledProgram, Session } from "../dsl/session.js";
+import type { CompiledProgram, Session } from "../dsl/sessions/session.js";
 import type { Scalar } from "../dsl/types.js";
 import { ArcgradError, DivergenceError } from "../ir/errors.js";
 import { createStopper, type Stopper } from "./early-stopping.js";

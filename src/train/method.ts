@@ -1,7 +1,7 @@
 /** What a method is: options, the data that it takes, and a function from a graph to a model. */
-import { KIND_NAMES, type LoadedData } from "../data/dataset.js";
+import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
 import { described, requireKnown } from "../dsl/checks.js";
-import type { SvmKernel } from "../eval/svm.js";
+import type { SvmKernel } from "../eval/classifiers/svm.js";
 import type { Graph } from "../graph/graph.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";

@@ -1,13 +1,13 @@
 /** What a method builds: layers, phases of training, and outputs. */
 import type { Key } from "../dsl/random.js";
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Modules } from "../dsl/tree.js";
 import type { Index, Scalar } from "../dsl/types.js";
 import type { Assignment } from "../dsl/variable.js";
 import type { HostTensor } from "../ir/host-tensor.js";
-import type { TrainingStep } from "../nn/minimize.js";
-import type { Optimizer } from "../nn/optimizers.js";
+import type { TrainingStep } from "../nn/training/minimize.js";
+import type { Optimizer } from "../nn/training/optimizers.js";
 import type { Batch } from "./context.js";
 
 /** Ends a phase when a value has not fallen for a while, and goes back to the best weights. */

@@ -1,6 +1,6 @@
 /** Many draws of a random tensor, from one compiled program. */
 import type { Key } from "../dsl/random.js";
-import { type CompiledProgram, Session } from "../dsl/session.js";
+import { type CompiledProgram, Session } from "../dsl/sessions/session.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { input } from "../dsl/variable.js";
 import { HostTensor } from "../ir/host-tensor.js";

@@ -1,7 +1,7 @@
 import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { described, requireKnown } from "../dsl/checks.js";
-import { openSession, type Session } from "../dsl/session.js";
+import { openSession, type Session } from "../dsl/sessions/session.js";
 import { ArcgradError } from "../ir/errors.js";
 import { fail } from "../ir/origin.js";
 import { type Instance, instantiate } from "./instantiate.js";

@@ -10,7 +10,7 @@ import { fail } from "../ir/origin.js";
 import { glorotInit } from "../nn/initializers.js";
 import { layer } from "../nn/layer.js";
 import { crossEntropy, maskedMean } from "../nn/losses.js";
-import { adam } from "../nn/optimizers.js";
+import { adam } from "../nn/training/optimizers.js";
 import type { Item, Labels } from "./context.js";
 import type { Phase } from "./model.js";
 import { monteCarlo } from "./monte-carlo.js";

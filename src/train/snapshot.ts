@@ -1,5 +1,5 @@
 /** All that training needs to go on exactly where it was. */
-import type { Session } from "../dsl/session.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { variablesOf } from "../dsl/tree.js";
 import { type AnyVariable, type Assignment, type Lengths, Variable } from "../dsl/variable.js";
 import { ArcgradError, BackendError } from "../ir/errors.js";

@@ -1,5 +1,5 @@
 import type { BackendName } from "../backends/engine.js";
-import type { LoadedData } from "../data/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import type { TaskName } from "./context.js";

@@ -1,6 +1,6 @@
 import { openNativeDevice } from "../../src/backends/native/device.js";
 import { PlanEngine } from "../../src/backends/plan-engine.js";
-import { Session } from "../../src/dsl/session.js";
+import { Session } from "../../src/dsl/sessions/session.js";
 import { withoutBuilds } from "../support/checked-device.js";
 
 export const native = await openNativeDevice();

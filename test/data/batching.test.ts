@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { pickGraphs } from "../../src/data/batching.js";
+import { pickGraphs } from "../../src/data/core/batching.js";
 import { generateDataset } from "../../src/data/generators/graphs.js";
 import { denseRows } from "./sample-files.js";
 

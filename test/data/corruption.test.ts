@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { loadDataset } from "../../src/data/load.js";
+import { loadDataset } from "../../src/data/reading/load.js";
 import { ArcgradError } from "../../src/ir/errors.js";
 import {
   csrFiles,

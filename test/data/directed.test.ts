@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { describeDataset } from "../../src/data/dataset.js";
-import { directedEdges, undirectedEdges } from "../../src/data/edges.js";
+import { describeDataset } from "../../src/data/core/dataset.js";
+import { directedEdges, undirectedEdges } from "../../src/data/core/edges.js";
 import { expectRefusal, gmlText, loadText, MATRIX_MARKET } from "./user-files.js";
 
 const listOf = ({ source, target, weight }) =>

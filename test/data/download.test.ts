@@ -8,8 +8,12 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { zipSync } from "fflate";
 import { expect, onTestFinished, test } from "vitest";
-import { BENCHMARKS, downloadBenchmark, downloadDataset } from "../../src/data/download.js";
-import { loadDataset } from "../../src/data/load.js";
+import {
+  BENCHMARKS,
+  downloadBenchmark,
+  downloadDataset,
+} from "../../src/data/benchmarks/download.js";
+import { loadDataset } from "../../src/data/reading/load.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 import { folderWith } from "./sample-files.js";
 import { expectRefusal } from "./user-files.js";

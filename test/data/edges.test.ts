@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { undirectedEdges } from "../../src/data/edges.js";
-import { degreeFeatures } from "../../src/data/features.js";
-import { NodeIndex } from "../../src/data/node-index.js";
+import { undirectedEdges } from "../../src/data/core/edges.js";
+import { degreeFeatures } from "../../src/data/core/matrices.js";
+import { NodeIndex } from "../../src/data/reading/node-index.js";
 
 test("every pair appears once each way, sorted by target and then source", () => {
   const property = fc.property(

@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { generateDataset } from "../../src/data/generators/graphs.js";
-import { datasetFromArrays } from "../../src/data/memory/from-arrays.js";
-import { datasetFromGraphology } from "../../src/data/memory/from-graphology.js";
-import { structuralFeatures, datasetWithEdges } from "../../src/data/structural-features.js";
+import { datasetFromArrays } from "../../src/data/reading/memory/from-arrays.js";
+import { datasetFromGraphology } from "../../src/data/reading/memory/from-graphology.js";
+import {
+  structuralFeatures,
+  datasetWithEdges,
+} from "../../src/data/features/structural-features.js";
 import { denseRows, tuFiles } from "./sample-files.js";
 import { contentOf, LINKS, loadFiles, namedEdges, NODES, tableFiles } from "./user-files.js";
 

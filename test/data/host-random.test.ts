@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HostRandom } from "../../src/data/host-random.js";
+import { HostRandom } from "../../src/data/core/host-random.js";
 import { meanAndDeviation } from "../../src/eval/metrics.js";
 
 test.each([

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { describeDataset } from "../../src/data/dataset.js";
-import { loadDataset } from "../../src/data/load.js";
+import { describeDataset } from "../../src/data/core/dataset.js";
+import { loadDataset } from "../../src/data/reading/load.js";
 import { ArcgradError } from "../../src/ir/errors.js";
 import {
   csrFiles,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { loadData } from "../../src/data/load.js";
+import { loadData } from "../../src/data/reading/load.js";
 import { encodeSafetensors } from "../../src/data/results/safetensors.js";
 import { ArcgradError } from "../../src/ir/errors.js";
 import { EVENTS, GRAPH_LIST, HISTORIES, IDX_FILES, IMAGE_TABLE, MOLECULES } from "./other-files.js";

@@ -1,6 +1,6 @@
 import { neighbourhoods } from "arcgrad/parts";
 import { expect, test } from "vitest";
-import { pickGraphs } from "../../src/data/batching.js";
+import { pickGraphs } from "../../src/data/core/batching.js";
 import { toDense, toSparse } from "../../src/graph/matrix.js";
 
 // 3 → 2 → 1 → 0, 0 → 2, and 4 → 0 of weight 0. A node's feature is its number plus 1.

@@ -1,9 +1,9 @@
 import { gzipSync } from "node:zlib";
 import { Molecule } from "openchemlib";
 import { describe, expect, test } from "vitest";
-import { describeData, idsOf } from "../../src/data/dataset.js";
-import { loadDataset } from "../../src/data/load.js";
-import { scaffoldOf, scaffoldSplit } from "../../src/data/molecules/scaffold.js";
+import { describeData, idsOf } from "../../src/data/core/dataset.js";
+import { loadDataset } from "../../src/data/reading/load.js";
+import { scaffoldOf, scaffoldSplit } from "../../src/data/reading/molecules/scaffold.js";
 import { encodeSafetensors } from "../../src/data/results/safetensors.js";
 import {
   EVENTS,

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { describeData, describeDataset } from "../../src/data/dataset.js";
-import { loadData, loadDataset } from "../../src/data/load.js";
+import { describeData, describeDataset } from "../../src/data/core/dataset.js";
+import { loadData, loadDataset } from "../../src/data/reading/load.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 
 // Path, format, graphs, nodes, edges, features, classes, stored splits.

@@ -1,7 +1,7 @@
 // One small attributed graph, as the tools that people use would write it.
 import { join } from "node:path";
 import { expect } from "vitest";
-import { loadData } from "../../src/data/load.js";
+import { loadData } from "../../src/data/reading/load.js";
 import { encodeSafetensors } from "../../src/data/results/safetensors.js";
 import { ArcgradError } from "../../src/ir/errors.js";
 import { folderWith, npy, npz } from "./sample-files.js";

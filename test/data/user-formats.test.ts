@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { idsOf } from "../../src/data/dataset.js";
-import { LOAD_FLAGS } from "../../src/data/load-options.js";
+import { idsOf } from "../../src/data/core/dataset.js";
+import { LOAD_FLAGS } from "../../src/data/reading/load-options.js";
 import { encodeNpy } from "../../src/data/results/npy.js";
 import { denseRows, npy } from "./sample-files.js";
 import {

@@ -3,7 +3,7 @@ import { HostRandom } from "arcgrad/parts";
 import { areIsomorphic } from "../../src/eval/isomorphism.js";
 import { graphMmd } from "../../src/eval/graph-mmd.js";
 import { expect, test } from "vitest";
-import { graphWhere, simpleGraphs, withoutIsolated } from "../../src/data/simple-graphs.js";
+import { graphWhere, simpleGraphs, withoutIsolated } from "../../src/data/core/simple-graphs.js";
 import { orbitTotals } from "../../src/eval/graphlets.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 import { meanOf } from "../support/values.js";

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { openSession } from "../../src/dsl/session.js";
-import { fitInSession, fitOnHost } from "../../src/eval/fitting.js";
-import { LogisticRegression } from "../../src/eval/logistic-regression.js";
+import { openSession } from "../../src/dsl/sessions/session.js";
+import { fitInSession, fitOnHost } from "../../src/eval/classifiers/fitting.js";
+import { LogisticRegression } from "../../src/eval/classifiers/logistic-regression.js";
 import { accuracy } from "../../src/eval/metrics.js";
-import { fitProbe, linearProbe, probeFitting } from "../../src/eval/probe.js";
+import { fitProbe, linearProbe, probeFitting } from "../../src/eval/classifiers/probe.js";
 
 const range = (start, end) => Int32Array.from({ length: end - start }, (_, i) => start + i);
 

@@ -4,8 +4,8 @@ import { svmCrossValidation } from "arcgrad";
 import { hostEigen, HostRandom } from "arcgrad/parts";
 import { hostKMeans } from "../../src/eval/host-k-means.js";
 import { describe, expect, test } from "vitest";
-import { linearSvm } from "../../src/eval/linear-svm.js";
-import { rbfSvm } from "../../src/eval/rbf-svm.js";
+import { linearSvm } from "../../src/eval/classifiers/linear-svm.js";
+import { rbfSvm } from "../../src/eval/classifiers/rbf-svm.js";
 
 const known = JSON.parse(readFileSync(new URL("fixtures/metrics.json", import.meta.url), "utf8"));
 const range = (start, end) => Int32Array.from({ length: end - start }, (_, i) => start + i);

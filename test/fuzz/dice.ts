@@ -1,4 +1,4 @@
-import { HostRandom } from "../../src/data/host-random.js";
+import { HostRandom } from "../../src/data/core/host-random.js";
 
 export class Dice extends HostRandom {
   chance(probability) {

@@ -1,6 +1,6 @@
 /** A case is a random well-typed program, the limits to plan it for, and the sizes of its runs. */
 import { pullBack, pushForward } from "../../src/autodiff/differentiate.js";
-import { sizeChecker } from "../../src/dsl/size-needs.js";
+import { sizeChecker } from "../../src/dsl/sessions/size-needs.js";
 import { range, sameAxes } from "../../src/ir/axis.js";
 import * as ir from "../../src/ir/build.js";
 import { add, mul, sub, transpose } from "../../src/ir/math.js";

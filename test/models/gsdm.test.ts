@@ -2,7 +2,7 @@ import { axis, randomKey, scalar, tensor, train } from "arcgrad";
 import { adjacencyOf, denseGcn, hostEigen } from "arcgrad/parts";
 import { describe, expect, test } from "vitest";
 import { generateCommunities } from "../../src/data/generators/communities.js";
-import { simpleGraphs, withoutIsolated } from "../../src/data/simple-graphs.js";
+import { simpleGraphs, withoutIsolated } from "../../src/data/core/simple-graphs.js";
 import { gsdm } from "../../src/models/gsdm.js";
 import { opened } from "../support/opened.js";
 import { linesOfCode } from "../support/method-checks.js";

@@ -1,5 +1,5 @@
 import { axis, createGraph, layerNamed } from "arcgrad";
-import { withMessageHook } from "../../src/nn/messages.js";
+import { withMessageHook } from "../../src/nn/graph/messages.js";
 import { expect, test } from "vitest";
 import { tinyDataset } from "../support/method-checks.js";
 import { expectClose, flat, sessionFor } from "../support/values.js";

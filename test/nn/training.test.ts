@@ -1,7 +1,7 @@
 import { adam, axis, batchNorm, cosineRamp, evaluation, gradients, input, layer } from "arcgrad";
 import { linearRamp, minimize, movingAverage, parameter, randomKey, scalar, sgd } from "arcgrad";
 import { tensor, training, uniformInit, warmupCosine } from "arcgrad";
-import { clipByNorm } from "../../src/nn/optimizers.js";
+import { clipByNorm } from "../../src/nn/training/optimizers.js";
 import { describe, expect, test } from "vitest";
 import { expectClose, flat, sessionFor, valuesOf } from "../support/values.js";
 

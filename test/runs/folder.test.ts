@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } fr
 import { join } from "node:path";
 import { method, openRun, parameter, trainRun } from "arcgrad";
 import { expect, test } from "vitest";
-import { loadPretrained } from "../../src/data/load-pretrained.js";
+import { loadPretrained } from "../../src/data/reading/load-pretrained.js";
 import { writeAtomically } from "../../src/runs/write-file.js";
 import { folderWith } from "../data/sample-files.js";
 import { common, contentsOf, graph, newFolder, stopAfter, toy } from "./support.js";

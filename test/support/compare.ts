@@ -2,10 +2,10 @@
 import { expect } from "vitest";
 import { PlanEngine } from "../../src/backends/plan-engine.js";
 import { ReferenceEngine } from "../../src/backends/reference/engine.js";
-import { HostRandom } from "../../src/data/host-random.js";
-import { LeafStore } from "../../src/dsl/leaf-store.js";
-import { Session } from "../../src/dsl/session.js";
-import { StartingValues } from "../../src/dsl/starting-values.js";
+import { HostRandom } from "../../src/data/core/host-random.js";
+import { LeafStore } from "../../src/dsl/sessions/leaf-store.js";
+import { Session } from "../../src/dsl/sessions/session.js";
+import { StartingValues } from "../../src/dsl/sessions/starting-values.js";
 import { index, tensor } from "../../src/dsl/variable.js";
 import { lengthOf } from "../../src/ir/axis.js";
 import { HostTensor } from "../../src/ir/host-tensor.js";

@@ -6,7 +6,7 @@ import { graphGenerator } from "arcgrad/parts";
 import { expect, onTestFinished, test } from "vitest";
 import entrywise from "../../examples/entrywise-diffusion.js";
 import { generateCommunities } from "../../src/data/generators/communities.js";
-import { simpleGraphs, withoutIsolated } from "../../src/data/simple-graphs.js";
+import { simpleGraphs, withoutIsolated } from "../../src/data/core/simple-graphs.js";
 import { originality } from "../../src/train/generate/likeness.js";
 import { tinyDataset } from "../support/method-checks.js";
 

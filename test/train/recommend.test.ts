@@ -2,7 +2,7 @@ import { tensor, train, zeros } from "arcgrad";
 import { recommender } from "arcgrad/parts";
 import { hitRate, ndcg } from "../../src/eval/recommendation.js";
 import { expect, test } from "vitest";
-import { packHistories } from "../../src/data/histories.js";
+import { packHistories } from "../../src/data/core/histories.js";
 import { rankOf, topItems } from "../../src/eval/recommendation.js";
 import { logOf } from "../support/logs.js";
 import { tinyDataset } from "../support/method-checks.js";

@@ -4,7 +4,7 @@ import { openSession, parameter, propagate, randomKey, train } from "arcgrad";
 import { HostRandom } from "arcgrad/parts";
 import { bgrl, gcn, irgcl } from "arcgrad/models";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { GraphParts } from "../../src/data/graph-parts.js";
+import { GraphParts } from "../../src/data/subgraphs/graph-parts.js";
 import { Layerwise } from "../../src/train/sampling/layerwise.js";
 import { planPasses } from "../../src/train/sampling/passes.js";
 import { expectClose } from "../support/values.js";

@@ -9,7 +9,7 @@ import {
   train,
 } from "arcgrad";
 import { describe, expect, test } from "vitest";
-import { structuralFeatures } from "../../src/data/structural-features.js";
+import { structuralFeatures } from "../../src/data/features/structural-features.js";
 
 const dataset = generateDataset({ nodes: 90, features: 6, classes: 3, signal: 0.95 });
 const unlabelled = { ...dataset, labels: undefined, classes: 0 };

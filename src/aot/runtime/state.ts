@@ -1,8 +1,8 @@
 /** The tensors of one loaded bundle on its device, and the programs that run over them. */
 import { type Hardware, LeafBuffers } from "../../backends/device-memory.js";
 import { PlanRunner } from "../../backends/plan-runner.js";
-import { LeafStore } from "../../dsl/leaf-store.js";
-import { checkMadeIndices } from "../../dsl/size-needs.js";
+import { LeafStore } from "../../dsl/sessions/leaf-store.js";
+import { checkMadeIndices } from "../../dsl/sessions/size-needs.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import type { GraphValues } from "./graph.js";
 import type { Inputs } from "./inputs.js";

@@ -2,7 +2,7 @@
 import { ArcgradError } from "../../ir/errors.js";
 import { hostCallsIn, type Manifest, type ProgramEntry } from "../runtime/manifest.js";
 import type { ResultEntry, TensorEntry } from "../runtime/manifest.js";
-import { namer, type Subject } from "../subject.js";
+import { namer, type Subject } from "../subjects/subject.js";
 import { identifierFor } from "../text.js";
 import type { CTables } from "./c-tables.js";
 

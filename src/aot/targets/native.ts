@@ -5,7 +5,7 @@ import { printKernel } from "../../backends/native/print-kernel.js";
 import { COMPILE_FLAGS } from "../../backends/native/toolchain.js";
 import type { TitledKernel } from "../describe.js";
 import { readSource, sourcePath } from "../package-files.js";
-import type { Subject } from "../subject.js";
+import type { Subject } from "../subjects/subject.js";
 import { commentText, lineText } from "../text.js";
 import { digestOf } from "../write-folder.js";
 import { type CFunction, cFunctions } from "./c-functions.js";

@@ -1,6 +1,6 @@
 import type { Description, Planner } from "../describe.js";
 import type { Manifest } from "../runtime/manifest.js";
-import type { Subject } from "../subject.js";
+import type { Subject } from "../subjects/subject.js";
 import type { Contents } from "../write-folder.js";
 
 /** A target's part of a bundle. */

@@ -1,7 +1,7 @@
 import { type CompileReport, type CompileSettings, compileSource } from "../../aot/compile.js";
-import { resolveSource, type Source } from "../../aot/source.js";
+import { resolveSource, type Source } from "../../aot/subjects/source.js";
 import { bytesText } from "../../backends/sized-plan.js";
-import { loadPretrained } from "../../data/load-pretrained.js";
+import { loadPretrained } from "../../data/reading/load-pretrained.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";

@@ -1,5 +1,9 @@
 import progress from "cli-progress";
-import { BENCHMARKS, downloadDataset, type DownloadProgress } from "../../data/download.js";
+import {
+  BENCHMARKS,
+  downloadDataset,
+  type DownloadProgress,
+} from "../../data/benchmarks/download.js";
 import { printResult, table } from "../output.js";
 
 export interface GetFlags {

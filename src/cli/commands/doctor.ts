@@ -1,6 +1,6 @@
 import { type BackendName, backendNames } from "../../backends/engine.js";
 import { grad } from "../../dsl/derivatives.js";
-import { openSession } from "../../dsl/session.js";
+import { openSession } from "../../dsl/sessions/session.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { tensor } from "../../dsl/variable.js";
 import { ArcgradError, BackendError } from "../../ir/errors.js";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileError } from "../../data/files/file-error.js";
-import { loadPretrained } from "../../data/load-pretrained.js";
+import { loadPretrained } from "../../data/reading/load-pretrained.js";
 import { methodOfRun } from "../../lookup/run-method.js";
 import { embedRun } from "../../runs/embed.js";
 import { encoderFor, saveEmbeddings } from "../../runs/embedding-files.js";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Explanation, KernelReport, KernelTiming } from "../../backends/explanation.js";
 import { bytesText } from "../../backends/sized-plan.js";
-import type { CompiledProgram } from "../../dsl/session.js";
+import type { CompiledProgram } from "../../dsl/sessions/session.js";
 import type { Tree } from "../../dsl/tree.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { loadMethod } from "../../lookup/load-method.js";

@@ -1,5 +1,5 @@
-import { describeData } from "../../data/dataset.js";
-import { loadData } from "../../data/load.js";
+import { describeData } from "../../data/core/dataset.js";
+import { loadData } from "../../data/reading/load.js";
 import type { DataFlags } from "../flags.js";
 import { datasetFor, loadOptionsFor } from "../inputs.js";
 import { printResult, table } from "../output.js";

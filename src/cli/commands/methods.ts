@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { KIND_NAMES } from "../../data/dataset.js";
+import { KIND_NAMES } from "../../data/core/dataset.js";
 import { papers } from "../../lookup/catalogue.js";
 import { loadMethod } from "../../lookup/load-method.js";
 import { formsOf, type Method } from "../../train/method.js";

@@ -1,4 +1,4 @@
-import { describeData, describeDataset, type LoadedData } from "../../data/dataset.js";
+import { describeData, describeDataset, type LoadedData } from "../../data/core/dataset.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { loadMethod } from "../../lookup/load-method.js";
 import type { StoreSettings } from "../../runs/run-store.js";

@@ -1,5 +1,5 @@
 import { constants, gunzipSync } from "node:zlib";
-import { MOST_UNPACKED_BYTES } from "../limits.js";
+import { MOST_UNPACKED_BYTES } from "./limits.js";
 import { readBytes, readHead } from "./disk.js";
 import { damaged, fileError } from "./file-error.js";
 

@@ -1,8 +1,8 @@
 import type { ArcgradError } from "../../ir/errors.js";
-import { parsePlain } from "../attributes/numbers.js";
-import type { EdgeList } from "../edges.js";
-import { NumberList } from "../number-list.js";
-import { TextSource } from "../text/text-source.js";
+import { parsePlain } from "../reading/columns/numbers.js";
+import type { EdgeList } from "../core/edges.js";
+import { NumberList } from "../core/number-list.js";
+import { TextSource } from "../reading/text/text-source.js";
 import { invalid, quote } from "./file-error.js";
 
 // The space keeps a spreadsheet's "#N/A" from passing as a comment.

@@ -1,7 +1,7 @@
 // The layout is that of PKWARE's APPNOTE.TXT. fflate's unzip ignores checksums, so with it a
 // flipped byte would become a wrong feature. Here zlib both inflates and checks.
 import { crc32, inflateRawSync } from "node:zlib";
-import { MOST_INFLATED_BYTES } from "../limits.js";
+import { MOST_INFLATED_BYTES } from "./limits.js";
 import { ByteReader } from "./byte-reader.js";
 import { damaged, fileError } from "./file-error.js";
 

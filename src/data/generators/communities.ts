@@ -1,8 +1,8 @@
 import { range } from "../../ir/axis.js";
-import type { Dataset } from "../dataset.js";
-import { HostRandom } from "../host-random.js";
-import { datasetFromArrays } from "../memory/from-arrays.js";
-import { edgesOf, graphWhere } from "../simple-graphs.js";
+import type { Dataset } from "../core/dataset.js";
+import { HostRandom } from "../core/host-random.js";
+import { datasetFromArrays } from "../reading/memory/from-arrays.js";
+import { edgesOf, graphWhere } from "../core/simple-graphs.js";
 
 interface SetSizes {
   readonly graphs: number;

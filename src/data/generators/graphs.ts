@@ -1,9 +1,9 @@
 import type { DenseMatrix, SparseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
-import type { Dataset, Split } from "../dataset.js";
-import { type EdgeList, undirectedEdges } from "../edges.js";
-import { emptySparse } from "../features.js";
-import { HostRandom } from "../host-random.js";
+import type { Dataset, Split } from "../core/dataset.js";
+import { type EdgeList, undirectedEdges } from "../core/edges.js";
+import { emptySparse } from "../core/matrices.js";
+import { HostRandom } from "../core/host-random.js";
 
 export interface GenerateOptions {
   readonly nodes: number;

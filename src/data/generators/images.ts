@@ -1,5 +1,5 @@
-import type { ImageSet } from "../dataset.js";
-import { HostRandom } from "../host-random.js";
+import type { ImageSet } from "../core/dataset.js";
+import { HostRandom } from "../core/host-random.js";
 
 export interface ImageSettings {
   readonly count?: number;

@@ -1,6 +1,6 @@
 import { range } from "../../ir/axis.js";
-import { countingIds, type InteractionLog } from "../dataset.js";
-import { HostRandom } from "../host-random.js";
+import { countingIds, type InteractionLog } from "../core/dataset.js";
+import { HostRandom } from "../core/host-random.js";
 
 interface LogSizes {
   readonly users: number;

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { isFolder, readBytes } from "../files/disk.js";
 import { damaged, fileError } from "../files/file-error.js";
-import { isRecord } from "../json.js";
+import { isRecord } from "../core/json.js";
 import { decodeSafetensors, type Safetensors } from "./safetensors.js";
 
 export const RUN_VERSION = 1;

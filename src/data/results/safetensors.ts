@@ -1,7 +1,7 @@
 // The layout: the header's length in 8 bytes, the header as JSON, then all values without gaps.
 import { ArcgradError } from "../../ir/errors.js";
 import { damaged, fileError } from "../files/file-error.js";
-import { isRecord } from "../json.js";
+import { isRecord } from "../core/json.js";
 import { widenBrainFloats, widenHalves } from "./half-floats.js";
 import {
   bytesOf,

@@ -1,4 +1,4 @@
-import type { SimpleGraph } from "../simple-graphs.js";
+import type { SimpleGraph } from "../core/simple-graphs.js";
 
 /** A set of graphs as the two files of a TU folder, by file name. */
 export function encodeTuFiles(

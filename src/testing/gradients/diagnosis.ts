@@ -2,7 +2,7 @@
 import { activeNodes } from "../../autodiff/differentiate.js";
 import { elementText, explainNonFinite } from "../../backends/reference/non-finite.js";
 import { operationName, placeOf } from "../../backends/reference/non-finite.js";
-import type { HostRandom } from "../../data/host-random.js";
+import type { HostRandom } from "../../data/core/host-random.js";
 import { is, type Node } from "../../ir/node.js";
 import { numberText, type Point, settingAt } from "../point.js";
 import type { Probe } from "../trial.js";

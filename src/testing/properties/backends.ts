@@ -1,4 +1,4 @@
-import { openSession } from "../../dsl/session.js";
+import { openSession } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { BackendError } from "../../ir/errors.js";
 import { assignmentsOf, jitter, mapElements, mapValues, valuesAt } from "../point.js";

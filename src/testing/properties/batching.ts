@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { placeOf } from "../../backends/reference/non-finite.js";
-import { openSession } from "../../dsl/session.js";
+import { openSession } from "../../dsl/sessions/session.js";
 import type { Graph } from "../../graph/graph.js";
 import type { InputGraph } from "../../graph/create-graph.js";
 import { type Axis, lengthOf } from "../../ir/axis.js";

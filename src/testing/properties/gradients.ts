@@ -1,4 +1,4 @@
-import type { HostRandom } from "../../data/host-random.js";
+import type { HostRandom } from "../../data/core/host-random.js";
 import type { Node } from "../../ir/node.js";
 import { describeDiscrepancy, type Discrepancy, randomVector } from "../gradients/diagnosis.js";
 import { type Comparison, Linearization, type Vector } from "../gradients/linearization.js";

@@ -1,5 +1,5 @@
 /** Results follow a reordering of the nodes or of the edges. */
-import type { HostRandom } from "../../data/host-random.js";
+import type { HostRandom } from "../../data/core/host-random.js";
 import type { Axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import { is, type Node, typeText } from "../../ir/node.js";

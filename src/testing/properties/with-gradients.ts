@@ -1,6 +1,6 @@
 import { pullBack } from "../../autodiff/differentiate.js";
 import type { Derivative } from "../../autodiff/rules.js";
-import type { HostRandom } from "../../data/host-random.js";
+import type { HostRandom } from "../../data/core/host-random.js";
 import type { Node } from "../../ir/node.js";
 import { randomVector } from "../gradients/diagnosis.js";
 import { withLeaves } from "../gradients/linearization.js";

@@ -1,6 +1,6 @@
 /** The graphs that a generator learns from, and those that it is compared with. */
-import type { Dataset, Split } from "../../data/dataset.js";
-import { adjacencyOf, type SimpleGraph } from "../../data/simple-graphs.js";
+import type { Dataset, Split } from "../../data/core/dataset.js";
+import { adjacencyOf, type SimpleGraph } from "../../data/core/simple-graphs.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index } from "../../dsl/types.js";
 import { tensor } from "../../dsl/variable.js";

@@ -1,5 +1,5 @@
 /** A method that learns to make new graphs like those of a set. */
-import type { Dataset } from "../../data/dataset.js";
+import type { Dataset } from "../../data/core/dataset.js";
 import { generateCommunities } from "../../data/generators/communities.js";
 import type { Tree } from "../../dsl/tree.js";
 import { type Domain, domainMethod } from "../domain.js";

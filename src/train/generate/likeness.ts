@@ -1,6 +1,6 @@
 /** How like the held-out graphs the generated ones are, and how much of that is copying. */
-import { HostRandom } from "../../data/host-random.js";
-import type { SimpleGraph } from "../../data/simple-graphs.js";
+import { HostRandom } from "../../data/core/host-random.js";
+import type { SimpleGraph } from "../../data/core/simple-graphs.js";
 import { type GraphMmd, graphMmd } from "../../eval/graph-mmd.js";
 import { sumOver } from "../../eval/graphlets.js";
 import { isomorphicToAny } from "../../eval/isomorphism.js";

@@ -1,7 +1,7 @@
 /** Runs a generator's sampler: one compiled step, many times, on state that stays on the device. */
-import { graphWhere, type SimpleGraph, withoutIsolated } from "../../data/simple-graphs.js";
+import { graphWhere, type SimpleGraph, withoutIsolated } from "../../data/core/simple-graphs.js";
 import { type Key, randomKey } from "../../dsl/random.js";
-import type { Session } from "../../dsl/session.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
 import { flattenTree, type Tree } from "../../dsl/tree.js";
 import type { Scalar } from "../../dsl/types.js";

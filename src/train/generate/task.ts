@@ -1,7 +1,7 @@
-import type { Dataset } from "../../data/dataset.js";
+import type { Dataset } from "../../data/core/dataset.js";
 import { encodeTuFiles } from "../../data/results/tu-files.js";
-import { type SimpleGraph, simpleGraphs, withoutIsolated } from "../../data/simple-graphs.js";
-import type { Session } from "../../dsl/session.js";
+import { type SimpleGraph, simpleGraphs, withoutIsolated } from "../../data/core/simple-graphs.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import type { Tree } from "../../dsl/tree.js";
 import { indexInput } from "../../dsl/variable.js";
 import type { BatchData } from "../../graph/graph-data.js";

@@ -1,7 +1,7 @@
 /** Methods on a set of images. */
-import type { ImageSet } from "../../data/dataset.js";
+import type { ImageSet } from "../../data/core/dataset.js";
 import { generateImages } from "../../data/generators/images.js";
-import type { Pretrained } from "../../data/load-pretrained.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index, Names } from "../../dsl/types.js";
 import type { Axis } from "../../ir/axis.js";

@@ -1,4 +1,4 @@
-import type { CompiledProgram, Session } from "../../dsl/session.js";
+import type { CompiledProgram, Session } from "../../dsl/sessions/session.js";
 import { nodeOf, type Tensor } from "../../dsl/tensor.js";
 import type { Names } from "../../dsl/types.js";
 import { type Assignment, input, type Variable } from "../../dsl/variable.js";

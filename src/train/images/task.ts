@@ -1,6 +1,6 @@
 /** Feeds mini-batches of images, and scores their classes on a split. */
-import type { ImageSet, Split } from "../../data/dataset.js";
-import type { Session } from "../../dsl/session.js";
+import type { ImageSet, Split } from "../../data/core/dataset.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { indexInput, input } from "../../dsl/variable.js";
 import { chooseSplit, defaultProtocol } from "../../eval/splits.js";

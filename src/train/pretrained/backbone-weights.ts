@@ -1,6 +1,6 @@
 /** Starts an image backbone from a saved run or from a PyTorch state dict. */
 import { quoteAll } from "../../data/files/file-error.js";
-import type { Pretrained } from "../../data/load-pretrained.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import { variablesOf } from "../../dsl/tree.js";
 import type { AnyVariable, Assignment } from "../../dsl/variable.js";
 import { ArcgradError } from "../../ir/errors.js";

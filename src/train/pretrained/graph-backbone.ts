@@ -14,7 +14,7 @@ import {
   type MessageHook,
   type Messages,
   withMessageHook,
-} from "../../nn/messages.js";
+} from "../../nn/graph/messages.js";
 import type { Context } from "../context.js";
 import { type Network, pygNetwork, type PygShape, storedPygNetwork } from "./pyg-networks.js";
 import { runNetwork } from "./run-network.js";

@@ -1,6 +1,6 @@
 /** The usual GCN and GIN of PyTorch Geometric code, and where their state dictionaries keep things. */
 import { quoteAll } from "../../data/files/file-error.js";
-import type { Pretrained } from "../../data/load-pretrained.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { type Modules, variablesOf } from "../../dsl/tree.js";
 import type { Assignment } from "../../dsl/variable.js";
@@ -12,7 +12,7 @@ import type { Node } from "../../ir/node.js";
 import { fail } from "../../ir/origin.js";
 import { relu } from "../../nn/activations.js";
 import { dropout } from "../../nn/dropout.js";
-import { gcnLayer, ginLayer } from "../../nn/graph-layers.js";
+import { gcnLayer, ginLayer } from "../../nn/graph/graph-layers.js";
 import { batchNorm } from "../../nn/norms.js";
 import { widthAxis } from "../../nn/stack.js";
 import { pretrainedWeights, type WeightSource } from "./weights.js";

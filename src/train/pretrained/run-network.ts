@@ -1,5 +1,5 @@
 /** The encoder of a saved run, rebuilt from its method and options. */
-import type { Pretrained } from "../../data/load-pretrained.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import { variablesOf } from "../../dsl/tree.js";
 import { indexInput, input } from "../../dsl/variable.js";
 import type { Graph } from "../../graph/graph.js";

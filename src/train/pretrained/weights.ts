@@ -1,6 +1,6 @@
 /** Starts the variables of a model from stored tensors. */
 import { quoteAll } from "../../data/files/file-error.js";
-import type { Pretrained } from "../../data/load-pretrained.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import type { StoredTensor } from "../../data/results/stored-tensor.js";
 import { type Modules, variablesOf } from "../../dsl/tree.js";
 import type { AnyVariable, Assignment } from "../../dsl/variable.js";

@@ -1,6 +1,6 @@
 /** Each user's last item is for testing, and the one before it for validation. */
-import type { Histories } from "../../data/histories.js";
-import { itemGraph } from "../../data/item-graph.js";
+import type { Histories } from "../../data/core/histories.js";
+import { itemGraph } from "../../data/subgraphs/item-graph.js";
 import { EXCLUDED, hitRate, ndcg, rankOf } from "../../eval/recommendation.js";
 import type { Figures } from "../model.js";
 

@@ -1,5 +1,5 @@
 /** Runs a recommender for many users, batch by batch. */
-import type { InteractionLog } from "../../data/dataset.js";
+import type { InteractionLog } from "../../data/core/dataset.js";
 import { textCell } from "../../data/results/embeddings-csv.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { rankOf, topItems } from "../../eval/recommendation.js";

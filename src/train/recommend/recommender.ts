@@ -1,5 +1,5 @@
 /** A method that ranks all items for a user, from that user's history. */
-import type { InteractionLog } from "../../data/dataset.js";
+import type { InteractionLog } from "../../data/core/dataset.js";
 import { generateLog } from "../../data/generators/log.js";
 import { type Domain, domainMethod } from "../domain.js";
 import type { Method, Traits } from "../method.js";

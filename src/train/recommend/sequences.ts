@@ -1,5 +1,5 @@
 /** A batch of users' histories as tensors. */
-import { type Histories, packHistories } from "../../data/histories.js";
+import { type Histories, packHistories } from "../../data/core/histories.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index } from "../../dsl/types.js";
 import { type Assignment, indexInput, input } from "../../dsl/variable.js";

@@ -1,6 +1,6 @@
-import type { InteractionLog } from "../../data/dataset.js";
-import { type Histories, historiesOf } from "../../data/histories.js";
-import type { Session } from "../../dsl/session.js";
+import type { InteractionLog } from "../../data/core/dataset.js";
+import { type Histories, historiesOf } from "../../data/core/histories.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { hitRate } from "../../eval/recommendation.js";
 import { sameAxes } from "../../ir/axis.js";

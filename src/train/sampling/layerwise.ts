@@ -1,6 +1,6 @@
 /** Inference on a graph whose activations do not fit the device: a layer and a part at a time. */
-import { GraphParts, type Part } from "../../data/graph-parts.js";
-import type { CompiledProgram, Session } from "../../dsl/session.js";
+import { GraphParts, type Part } from "../../data/subgraphs/graph-parts.js";
+import type { CompiledProgram, Session } from "../../dsl/sessions/session.js";
 import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
 import type { Scalar } from "../../dsl/types.js";
 import { type AnyVariable, type Assignment, Variable } from "../../dsl/variable.js";

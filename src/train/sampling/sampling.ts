@@ -1,6 +1,6 @@
 /** Training on one graph in mini-batches of sampled neighbourhoods. */
-import { GraphParts } from "../../data/graph-parts.js";
-import { HostRandom } from "../../data/host-random.js";
+import { GraphParts } from "../../data/subgraphs/graph-parts.js";
+import { HostRandom } from "../../data/core/host-random.js";
 import { requireWithin } from "../../dsl/checks.js";
 import type { GraphData } from "../../graph/graph-data.js";
 import type { Batch } from "../context.js";

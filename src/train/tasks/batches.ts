@@ -1,7 +1,7 @@
 /** The order in which the data passes through the graph's tensors. */
-import { pickGraphs } from "../../data/batching.js";
-import { type Dataset } from "../../data/dataset.js";
-import { HostRandom } from "../../data/host-random.js";
+import { pickGraphs } from "../../data/core/batching.js";
+import { type Dataset } from "../../data/core/dataset.js";
+import { HostRandom } from "../../data/core/host-random.js";
 import type { GraphData } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Batch } from "../context.js";

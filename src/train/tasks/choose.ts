@@ -1,11 +1,11 @@
 /** Which task a run has, and by which protocol it is scored. */
-import { type Dataset, KIND_NAMES, type LoadedData } from "../../data/dataset.js";
-import { HostRandom } from "../../data/host-random.js";
-import type { Pretrained } from "../../data/load-pretrained.js";
+import { type Dataset, KIND_NAMES, type LoadedData } from "../../data/core/dataset.js";
+import { HostRandom } from "../../data/core/host-random.js";
+import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import { type Corruption, corruptLabels, corruptsLabels } from "../../eval/corruption.js";
 import { canSplitEdges, EDGE_PROTOCOL, type EdgeSplit, splitEdges } from "../../eval/edge-split.js";
 import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
-import type { SvmKernel } from "../../eval/svm.js";
+import type { SvmKernel } from "../../eval/classifiers/svm.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { TaskName } from "../context.js";
 import type { Method } from "../method.js";

@@ -1,9 +1,9 @@
 /** Scores the classes of nodes or graphs: on one split, or by cross-validation. */
-import type { Dataset, Split } from "../../data/dataset.js";
-import { fitInSession } from "../../eval/fitting.js";
+import type { Dataset, Split } from "../../data/core/dataset.js";
+import { fitInSession } from "../../eval/classifiers/fitting.js";
 import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
-import { probeFitting } from "../../eval/probe.js";
-import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/svm.js";
+import { probeFitting } from "../../eval/classifiers/probe.js";
+import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/classifiers/svm.js";
 import { asMatrix } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Batch } from "../context.js";

@@ -1,4 +1,4 @@
-import type { Dataset } from "../../data/dataset.js";
+import type { Dataset } from "../../data/core/dataset.js";
 import { clusterScores } from "../../eval/cluster-metrics.js";
 import { hostKMeans } from "../../eval/host-k-means.js";
 import { unitRows } from "../../eval/unit-rows.js";

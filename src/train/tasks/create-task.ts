@@ -1,7 +1,7 @@
-import { pickGraphs } from "../../data/batching.js";
-import type { Dataset, LoadedData } from "../../data/dataset.js";
+import { pickGraphs } from "../../data/core/batching.js";
+import type { Dataset, LoadedData } from "../../data/core/dataset.js";
 import { requireKnown, requireWithin } from "../../dsl/checks.js";
-import type { Session } from "../../dsl/session.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { checkCorruption, describeCorruption } from "../../eval/corruption.js";
 import type { Axis } from "../../ir/axis.js";

@@ -1,5 +1,5 @@
 /** The tensors by which a method on graphs gets its data, and the loading of batches into them. */
-import type { Session } from "../../dsl/session.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import type { Assignment } from "../../dsl/variable.js";
 import { createGraph, type InputGraph } from "../../graph/create-graph.js";
 import type { Batch } from "../context.js";

@@ -1,4 +1,4 @@
-import type { CompiledProgram, Session } from "../../dsl/session.js";
+import type { CompiledProgram, Session } from "../../dsl/sessions/session.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import type { Node } from "../../ir/node.js";

@@ -1,4 +1,4 @@
-import type { Split } from "../../data/dataset.js";
+import type { Split } from "../../data/core/dataset.js";
 import { type Assignment, index, tensor } from "../../dsl/variable.js";
 import { type Axis, axis } from "../../ir/axis.js";
 import type { Node } from "../../ir/node.js";

@@ -1,4 +1,4 @@
-import type { EdgeList } from "../../data/edges.js";
+import type { EdgeList } from "../../data/core/edges.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { index } from "../../dsl/variable.js";
 import { EDGE_PROTOCOL, type EdgeSplit, type HeldOutPairs } from "../../eval/edge-split.js";

@@ -1,5 +1,5 @@
 /** The baseline that needs no model: the features themselves, scored as embeddings are. */
-import type { Session } from "../../dsl/session.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import { input } from "../../dsl/variable.js";
 import type { BatchData, GraphData } from "../../graph/graph-data.js";
 import { toDense } from "../../graph/matrix.js";

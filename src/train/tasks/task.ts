@@ -1,5 +1,5 @@
 /** A task decides what a method gets to see, and how its outputs are scored. */
-import type { Session } from "../../dsl/session.js";
+import type { Session } from "../../dsl/sessions/session.js";
 import type { Lengths } from "../../dsl/variable.js";
 import type { InputGraph } from "../../graph/create-graph.js";
 import type { Node } from "../../ir/node.js";

@@ -1,7 +1,7 @@
 /** From a data set to the batches that a method trains on and those that it is tested on. */
-import type { Dataset } from "../../data/dataset.js";
-import { HostRandom } from "../../data/host-random.js";
-import { datasetWithEdges } from "../../data/structural-features.js";
+import type { Dataset } from "../../data/core/dataset.js";
+import { HostRandom } from "../../data/core/host-random.js";
+import { datasetWithEdges } from "../../data/features/structural-features.js";
 import { corruptGraph, corruptsGraph } from "../../eval/corruption.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isBatched, type Method } from "../method.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { axis, evaluate, HostTensor, input, tensor } from "arcgrad";
 import { openDevice } from "../../../src/backends/open.js";
-import { HostRandom } from "../../../src/data/host-random.js";
+import { HostRandom } from "../../../src/data/core/host-random.js";
 import { evaluateOn, expectAgreement, inSession, sampler } from "../../support/compare.js";
 import { cpuBackends } from "./variants.js";
 

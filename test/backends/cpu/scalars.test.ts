@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { axis, evaluate, randomKey, tensor } from "arcgrad";
 import { openDevice } from "../../../src/backends/open.js";
 import { Tensor } from "../../../src/dsl/tensor.js";
-import { HostRandom } from "../../../src/data/host-random.js";
+import { HostRandom } from "../../../src/data/core/host-random.js";
 import { range } from "../../../src/ir/axis.js";
 import * as ir from "../../../src/ir/build.js";
 import { signatures } from "../../../src/ir/scalar-functions.js";

@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { axis, evaluate, input, openSession, tensor } from "arcgrad";
 import { createWasmDevice } from "../../../src/backends/wasm/device.js";
 import { Heap, PAGE_BYTES } from "../../../src/backends/wasm/runtime/heap.js";
-import { HostRandom } from "../../../src/data/host-random.js";
+import { HostRandom } from "../../../src/data/core/host-random.js";
 import { BackendError } from "../../../src/ir/errors.js";
 import { expectAgreement, sampler } from "../../support/compare.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { eye, where } from "../../../src/dsl/functions.js";
 import { randomKey } from "../../../src/dsl/random.js";
-import { evaluate } from "../../../src/dsl/session.js";
+import { evaluate } from "../../../src/dsl/sessions/session.js";
 import { tensor } from "../../../src/dsl/variable.js";
 import { axis } from "../../../src/ir/axis.js";
 import { expectEachElement, filled, hasSwiftShader, noise, onWebGpu } from "./support.js";

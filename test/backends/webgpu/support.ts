@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { PlanEngine } from "../../../src/backends/plan-engine.js";
 import { openWebGpuDevice } from "../../../src/backends/webgpu/open.js";
-import { evaluate, Session } from "../../../src/dsl/session.js";
+import { evaluate, Session } from "../../../src/dsl/sessions/session.js";
 import { tensor } from "../../../src/dsl/variable.js";
 import { axis } from "../../../src/ir/axis.js";
 import { HostTensor } from "../../../src/ir/host-tensor.js";

@@ -1,0 +1,117 @@
+/** The programs of a method: its outputs, and the step of each phase that needs no driver. */
+import type { Session } from "../../dsl/sessions/session.js";
+import { variablesOf } from "../../dsl/tree.js";
+import { indexInput } from "../../dsl/variable.js";
+import { axis } from "../../ir/axis.js";
+import { ArcgradError } from "../../ir/errors.js";
+import type { Node } from "../../ir/node.js";
+import { leavesOf } from "../../ir/traverse.js";
+import type { Instance } from "../../train/instantiate.js";
+import { phasesOf } from "../../train/model.js";
+import { isGraphTask, type Task } from "../../train/tasks/task.js";
+import type { Prepared } from "../../train/train.js";
+import { graphDigest } from "../runtime/graph.js";
+import type { NamedProgram, Subject } from "./subject.js";
+
+/** A task may run programs as it starts, and rows that it caches would become a caller's input. */
+export const FOR_BUNDLES = { backend: "wasm", evaluate: false, cachesRows: false } as const;
+
+function outputPrograms(task: Task, { model }: Instance): NamedProgram[] {
+  const { embedding, logits } = model;
+  const programs: NamedProgram[] = [];
+  if (embedding) {
+    const doc = `The embedding of each ${embedding.axes[0].name}.`;
+    programs.push({ name: "embed", doc, outputs: embedding });
+  }
+  if (logits) {
+    const doc = `The score of each class, for each ${logits.axes[0].name}.`;
+    programs.push({ name: "logits", doc, outputs: logits });
+  }
+  if (model.scoreLinks && isGraphTask(task)) {
+    const [from, to] = ["from", "to"].map((end) =>
+      indexInput(end, [axis("pair")], task.graph.node),
+    );
+    const doc = "A score for each pair of nodes, higher for a likelier edge.";
+    programs.push({ name: "scoreLinks", doc, outputs: model.scoreLinks(from, to) });
+  }
+  return programs;
+}
+
+function training(task: Task, { model, phases }: Instance) {
+  const driven = phasesOf(model).map(({ driver }) => driver !== undefined);
+  const all = phases.map((phase, k) => {
+    const [name, of] =
+      phases.length > 1 ? [`step${k + 1}`, `phase ${k + 1}`] : ["step", "training"];
+    const doc = `Makes one step of ${of}, which is planned for ${phase.steps}, and gives the loss.`;
+    const counter = variablesOf(phase.state).get("count")!.node;
+    const program = { name, doc, outputs: phase.loss, updates: phase.updates };
+    return { ...phase, of, program, counter, isDriven: driven[k] };
+  });
+  const notes = all.flatMap(({ of, isDriven, stopping, program }) => {
+    if (isDriven) {
+      const cause = `The step of ${of} is left out, because it needs the method's driver`;
+      return `${cause}, which is host code. To train it, use arcgrad train --out RUN and compile RUN.`;
+    }
+    return stopping ? `${program.name} has no early stopping; call save() to keep the best.` : [];
+  });
+  const leading = driven.includes(true) ? all.slice(0, driven.indexOf(true)) : all;
+  const isWhole = leading.length > 0 && all.slice(leading.length).every(({ readout }) => readout);
+  if (isWhole && task.isBatched) notes.push("There is no train(): give each step its batch.");
+  const loop = leading.map(({ program, steps, counter }) => ({
+    program: program.name,
+    steps,
+    counter,
+  }));
+  return {
+    steps: all.filter(({ isDriven }) => !isDriven).map(({ program }) => program),
+    loop: isWhole && !task.isBatched ? loop : undefined,
+    notes,
+  };
+}
+
+/** Labels are the caller's to give, also where the library assigns them only once. */
+function labelNames(task: Task): Map<Node, string> {
+  try {
+    if (!isGraphTask(task)) return new Map();
+    const { of: labels, train, validation } = task.context.labels;
+    return new Map(Object.entries({ labels, train, validation }).map(([n, x]) => [x.node, n]));
+  } catch (error) {
+    if (error instanceof ArcgradError) return new Map();
+    throw error;
+  }
+}
+
+function hostNotes({ model }: Instance): string[] {
+  const feed = "The inputs that the method's feed() computes on the host are arguments here.";
+  const predict = "The method's predict() is host code, and is left out.";
+  return [...(model.feed ? [feed] : []), ...(model.predict ? [predict] : [])];
+}
+
+/** `session` is fresh from `open`. What is assigned in it later becomes a part of the bundle. */
+export async function methodSubject(
+  name: string,
+  { task, instance }: Prepared,
+  session: Session,
+): Promise<Subject> {
+  // What the task assigns for a batch is what a caller must give.
+  if (task.isBatched) await task.loadStep(session, instance.model, 0);
+  const fed = new Set<Node>(leavesOf(instance.roots).filter((leaf) => session.assigned.has(leaf)));
+  const labels = labelNames(task);
+  const { steps, loop, notes } = training(task, instance);
+  return {
+    name,
+    programs: [...outputPrograms(task, instance), ...steps],
+    modules: instance.variables,
+    session,
+    graph: isGraphTask(task) ? task.graph : undefined,
+    inputName(leaf) {
+      const { label, value } = leaf.op.leaf;
+      const isGiven = fed.has(leaf) || !(value || session.assigned.has(leaf));
+      return labels.get(leaf) ?? (isGiven ? label : undefined);
+    },
+    graphDigest: isGraphTask(task) ? () => graphDigest(task.context.data) : undefined,
+    finite: true,
+    training: loop,
+    notes: [...notes, ...hostNotes(instance)],
+  };
+}

@@ -1,0 +1,37 @@
+/** The programs of a saved run, with its weights and its optimiser's state. */
+import type { LoadedData } from "../../data/core/dataset.js";
+import { loadPretrained, type Pretrained } from "../../data/reading/load-pretrained.js";
+import { prepareRun } from "../../runs/embed.js";
+import { fingerprintOf } from "../../runs/fingerprint.js";
+import type { SavedRun } from "../../runs/open-run.js";
+import type { Method } from "../../train/method.js";
+import { writeValues } from "../../train/snapshot.js";
+import { prepare } from "../../train/train.js";
+import { FOR_BUNDLES, methodSubject } from "./method-subject.js";
+import type { Subject } from "./subject.js";
+
+export async function runSubject(
+  name: string,
+  { run, method }: { run: SavedRun; method: Method },
+  data: LoadedData,
+  moved?: Pretrained,
+): Promise<Subject> {
+  const { record, snapshot, losses } = run;
+  const { options, seed, task, split, corrupt } = record;
+  const path = record.pretrained?.path;
+  const pretrained = moved ?? (path ? await loadPretrained(path) : undefined);
+  const given = { ...FOR_BUNDLES, pretrained };
+  const notes = snapshot.isComplete ? [] : [`The run is unfinished, at step ${losses.length}.`];
+
+  if (fingerprintOf(data).hash !== record.data.hash) {
+    const prepared = await prepareRun(run, method, data, given);
+    const subject = await methodSubject(name, prepared, await prepared.open());
+    const programs = subject.programs.filter((program) => program.name === "embed");
+    notes.push(`Only embed is compiled, because ${data.name} is not the data of the run.`);
+    return { ...subject, programs, training: undefined, notes };
+  }
+  const prepared = prepare(method, data, { ...given, options, seed, task, split, corrupt });
+  const subject = await methodSubject(name, prepared, await prepared.open());
+  await writeValues(subject.session, prepared.instance, snapshot);
+  return { ...subject, notes: [...notes, ...subject.notes] };
+}

@@ -1,0 +1,124 @@
+import type { BatchData, GraphData } from "../../graph/graph-data.js";
+import type { FeatureSchema } from "../features/feature-schema.js";
+import { countPairs } from "./edges.js";
+
+/** Indices of nodes, or of graphs when the labels belong to graphs. The parts do not overlap. */
+export interface Split {
+  readonly train: Int32Array;
+  readonly validation: Int32Array;
+  readonly test: Int32Array;
+}
+
+interface Origin {
+  readonly name: string;
+  readonly format: string;
+  /** What was merged, dropped or assumed while reading, as sentences. */
+  readonly notes: readonly string[];
+}
+
+interface Labelled {
+  /** From 0 to `classes - 1`, or -1 for an item without a label. */
+  readonly labels?: Int32Array;
+  /** 0 when there are no labels. */
+  readonly classes: number;
+  /** What the data calls each class. */
+  readonly classNames?: readonly string[];
+  /** The splits stored with the data, if any. */
+  readonly splits: readonly Split[];
+}
+
+/** One graph or a set of graphs, with any labels and stored splits. */
+export interface Dataset extends Origin, Labelled {
+  readonly kind: "graph" | "graphs";
+  readonly graph: GraphData | BatchData;
+  /** What a label, a target and an index of a split refer to. */
+  readonly level: "node" | "graph";
+  /** Absent where nodes are just numbered from 0. `idsOf` covers both cases. */
+  readonly nodeIds?: readonly string[];
+  readonly graphIds?: readonly string[];
+  /** Real values to predict, in place of labels. NaN stands for an item without one. */
+  readonly targets?: Float32Array;
+  /** How the features were built. As a load option, it gives another file the same columns. */
+  readonly featureSchema?: FeatureSchema;
+}
+
+/** Images of one size, with any labels and stored splits. */
+export interface ImageSet extends Origin, Labelled {
+  readonly kind: "images";
+  readonly count: number;
+  readonly height: number;
+  readonly width: number;
+  readonly channels: number;
+  /** As stored, in the order [image, row, column, channel]. */
+  readonly pixels: Uint8Array;
+  /** The largest pixel value that occurs. */
+  readonly brightest: number;
+}
+
+/** The history of user u is `items[start[u]]` to `items[start[u + 1] - 1]`, oldest first. */
+export interface InteractionLog extends Origin {
+  readonly kind: "interactions";
+  readonly userIds: readonly string[];
+  readonly itemIds: readonly string[];
+  readonly start: Int32Array;
+  /** Positions in `itemIds`, so from 0. */
+  readonly items: Int32Array;
+}
+
+/** Any data that a method can train on. `kind` tells which it is. */
+export type LoadedData = Dataset | ImageSet | InteractionLog;
+
+/** Each kind of data as a message names it. */
+export const KIND_NAMES: Readonly<Record<LoadedData["kind"], string>> = {
+  graph: "one graph",
+  graphs: "a set of graphs",
+  images: "a set of images",
+  interactions: "an interaction log",
+};
+
+export interface DatasetDescription {
+  readonly format: string;
+  readonly graphs: number;
+  readonly nodes: number;
+  /** Distinct undirected pairs, without self-loops. */
+  readonly edges: number;
+  readonly features: number;
+  readonly classes: number;
+}
+
+export const UNLABELLED = -1;
+
+export function describeDataset({ format, graph, classes }: Dataset): DatasetDescription {
+  const nodes = graph.features.rows;
+  return {
+    format,
+    graphs: "graphs" in graph ? graph.graphs : 1,
+    nodes,
+    edges: countPairs(nodes, graph),
+    features: graph.features.columns,
+    classes,
+  };
+}
+
+/** The format and the counts that suit the kind of data. */
+export function describeData(data: LoadedData): Record<string, string | number> {
+  if (data.kind === "images") {
+    const { format, count, height, width, channels, classes } = data;
+    return { format, images: count, height, width, channels, classes };
+  }
+  if (data.kind === "interactions") {
+    const { format, userIds, itemIds, items } = data;
+    return { format, users: userIds.length, items: itemIds.length, interactions: items.length };
+  }
+  return { ...describeDataset(data) };
+}
+
+/** An id for each node, or for each graph of a set: the stored ones, or else 0, 1, 2, ... */
+export function idsOf({ graph, nodeIds, graphIds }: Dataset): readonly string[] {
+  if ("graphs" in graph) return graphIds ?? countingIds(graph.graphs);
+  return nodeIds ?? countingIds(graph.features.rows);
+}
+
+export function countingIds(length: number, first = 0): string[] {
+  return Array.from({ length }, (_, position) => String(first + position));
+}

@@ -1,0 +1,30 @@
+// Sizes above real use. Beyond them a file gets a message, before memory runs out.
+import { fileError } from "./file-error.js";
+
+/** A JavaScript Map or Set ends at 2^24 entries. */
+export const MOST_NODES = 16_000_000;
+export const MOST_CELLS = 50_000_000;
+const MOST_COLUMNS = 100_000;
+/** For a gzip file, and for one member of a zip file. */
+export const MOST_UNPACKED_BYTES = 2 ** 30;
+export const MOST_INFLATED_BYTES = 2 ** 31;
+/** Applies to a line, and to a file that is parsed whole. V8's strings end near 2^29. */
+export const MOST_CHARACTERS = 2 ** 28;
+export const DEEPEST_NESTING = 100;
+
+const FREE_NODES = 100_000;
+const NODES_PER_EDGE = 1000;
+
+/** For a count that a file only declares: a few bytes must not be able to claim gigabytes. */
+export function checkDeclaredNodes(place: string, nodes: number, edges: number): void {
+  const most = Math.min(MOST_NODES, FREE_NODES + NODES_PER_EDGE * edges);
+  if (nodes <= most) return;
+  const cause = `it declares ${nodes} nodes, above the limit of ${most} for ${edges} edges`;
+  throw fileError(place, cause, "Number the nodes without gaps, or save the graph as an edge list");
+}
+
+export function checkTableSize(place: string, rows: number, columns: number): void {
+  if (columns <= MOST_COLUMNS && rows * columns <= MOST_CELLS) return;
+  const cause = `its attributes exceed the limit of ${MOST_COLUMNS} columns or ${MOST_CELLS} cells`;
+  throw fileError(place, cause, "Save the features as a .npy array, and pass that with --features");
+}

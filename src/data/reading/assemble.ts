@@ -1,0 +1,109 @@
+import { chooseColumns } from "./columns/choose-columns.js";
+import { labelsFromColumn, type Supervision } from "./columns/column-labels.js";
+import { buildFeatures } from "../features/node-features.js";
+import { type Dataset, UNLABELLED } from "../core/dataset.js";
+import { directedEdges, type EdgeList, undirectedEdges } from "../core/edges.js";
+import { fileError, invalid } from "../files/file-error.js";
+import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
+import type { StoredData } from "./stored-data.js";
+
+/** The steps that all graph formats share, each with a note when it changes something. */
+export function assembleDataset(
+  place: string,
+  stored: StoredData,
+  options: ColumnOptions,
+): Dataset {
+  const { name, format, nodes, nodeIds, graphIds, batch, splits } = stored;
+  if (nodes === 0) throw invalid(place, "the graph has no nodes");
+  const notes = [...stored.notes];
+  const edges = cleanEdges(place, stored, options, notes);
+
+  // The columns describe nodes, so in a set of graphs none of them is the label.
+  const columnOptions = batch ? { ...options, labelColumn: NO_COLUMN } : options;
+  const chosen = chooseColumns(place, stored.columns ?? [], columnOptions, notes);
+  let supervision: Supervision = options.labelColumn === NO_COLUMN ? {} : stored;
+  if (chosen.label) supervision = labelsFromColumn(chosen.label, nodes, notes);
+  const { labelling, targets } = supervision;
+  const unlabelled = labelling?.labels.filter((label) => label === UNLABELLED).length;
+  if (unlabelled) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
+  if (!labelling && !targets && !batch && chosen.features.length > 0 && !options.labelColumn) {
+    notes.push("No column was taken as the label. --label-column picks one.");
+  }
+
+  if (options.featureColumns && stored.features) {
+    notes.push("The stored features were left out, since --feature-columns names the only ones.");
+  }
+
+  const { features, featureSchema } = buildFeatures(
+    {
+      place,
+      stored: options.featureColumns ? undefined : stored.features,
+      columns: chosen.features,
+      graph: { nodes, nodeIds, ...edges },
+      // A position within one small graph says nothing that carries over to the next.
+      recipe: batch ? "degree" : "degree-and-position",
+    },
+    options,
+    notes,
+  );
+
+  return {
+    kind: batch ? "graphs" : "graph",
+    name,
+    format,
+    graph: { features, ...edges, ...batch },
+    level: batch ? "graph" : "node",
+    nodeIds,
+    graphIds,
+    labels: labelling?.labels,
+    classes: labelling?.classes ?? 0,
+    classNames: labelling?.classNames,
+    targets,
+    featureSchema,
+    splits,
+    notes,
+  };
+}
+
+function cleanEdges(
+  place: string,
+  { nodes, edges, isUndirected, batch }: StoredData,
+  options: ColumnOptions,
+  notes: string[],
+): EdgeList {
+  const weighted = options.weightColumn !== NO_COLUMN && edges.weight?.some((value) => value !== 1);
+  const weight = weighted ? edges.weight : undefined;
+  const negative = weight?.find((value) => value < 0);
+  if (negative !== undefined) {
+    const wayOut = `Make the weights positive, or drop them with --weight-column ${NO_COLUMN}`;
+    throw fileError(place, `an edge has the negative weight ${negative}`, wayOut);
+  }
+
+  const { directed } = options;
+  if (directed && (isUndirected || batch)) {
+    const cause = batch
+      ? "a set of graphs is read as undirected"
+      : "it says that its edges have no direction";
+    throw fileError(place, cause, "Leave out --directed");
+  }
+
+  const { selfLoops, ...cleaned } = (directed ? directedEdges : undirectedEdges)(nodes, {
+    ...edges,
+    weight,
+  });
+  if (selfLoops > 0) notes.push(`Self-loop entries dropped: ${selfLoops}.`);
+  const [listed, kept] = [edges.source.length - selfLoops, cleaned.source.length];
+  if (directed) {
+    notes.push(`The ${listed} stored edges became ${kept}: each once, in its own direction.`);
+  } else if (listed !== kept) {
+    notes.push(`The ${listed} stored edges became ${kept}: each pair once in each direction.`);
+  }
+  if (weight) {
+    const merging = directed
+      ? " Repeats add up."
+      : " Repeats add up, and the heavier direction counts.";
+    notes.push(`The edge weights were kept.${(directed ? 1 : 2) * listed > kept ? merging : ""}`);
+  }
+  if (kept === 0) notes.push("The graph has no edges.");
+  return cleaned;
+}

@@ -1,0 +1,72 @@
+import { fileError } from "../../files/file-error.js";
+import { arrays } from "./arrays.js";
+import { bareEdgeList, edgeTable } from "./edge-list.js";
+import type { Folder } from "./folder.js";
+import type { Format } from "./format.js";
+import { geomGcn } from "./geom-gcn.js";
+import { gml } from "./gml.js";
+import { graphml } from "./graphml.js";
+import { idx } from "./idx.js";
+import { imageTable } from "./image-table.js";
+import { interactions } from "./interactions.js";
+import { linqs } from "./linqs.js";
+import { matrixMarket } from "./matrix-market.js";
+import { networkxPickle } from "./networkx-pickle.js";
+import { nodeLink } from "./node-link.js";
+import { planetoid } from "./planetoid.js";
+import { smiles } from "./smiles.js";
+import { tu } from "./tu.js";
+
+/** These spread a data set over files with fixed names, some of which other formats would claim. */
+export const FOLDER_FORMATS: readonly Format[] = [planetoid, geomGcn, tu, linqs, idx];
+
+/** The first to claim a file wins, so the least demanding come last. */
+const FORMATS: readonly Format[] = [
+  ...FOLDER_FORMATS,
+  edgeTable,
+  arrays,
+  graphml,
+  gml,
+  matrixMarket,
+  nodeLink,
+  networkxPickle,
+  smiles,
+  interactions,
+  imageTable,
+  bareEdgeList,
+];
+
+export function detectFormat(path: string, folder: Folder): { format: Format; key: string } {
+  const asked = folder.options.format;
+  const formats = FORMATS.filter(({ name }) => asked === undefined || name === asked);
+  for (const format of formats) {
+    const key = findDataset(format, folder);
+    if (key !== undefined) return { format, key };
+  }
+  const [only, ...others] = folder.candidates;
+  if (asked && only && others.length === 0) return { format: formats[0], key: only };
+
+  const syntax = folder.chosen && folder.syntax(folder.chosen);
+  const cause =
+    typeof syntax === "object"
+      ? `it looks like ${syntax.unsupported}, which cannot be read`
+      : "no data set in a known format is there";
+  const known = formats.map((format) => format.description).join("; ");
+  throw fileError(path, cause, `Pass one of: ${known}`);
+}
+
+function findDataset(format: Format, folder: Folder): string | undefined {
+  const fileOfKey = new Map<string, string>();
+  for (const file of folder.candidates) {
+    const key = format.claim(folder, file);
+    if (key !== undefined) fileOfKey.set(key, file);
+  }
+  const keys = [...fileOfKey.keys()];
+  if (keys.length <= 1) return keys[0];
+  const [example] = fileOfKey.values();
+  throw fileError(
+    folder.path,
+    `it holds several data sets (${keys.join(", ")})`,
+    `Pass a file of the one you want, such as ${folder.pathOf(example)}`,
+  );
+}

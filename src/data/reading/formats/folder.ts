@@ -1,0 +1,91 @@
+import { basename, dirname, join, resolve } from "node:path";
+import { ArcgradError } from "../../../ir/errors.js";
+import { isFolder, listFiles } from "../../files/disk.js";
+import { readUnpackedHead } from "../../files/gzip.js";
+import type { LoadOptions } from "../load-options.js";
+import { Table } from "../text/table.js";
+import { TextSource } from "../text/text-source.js";
+import { type Syntax, syntaxOf } from "./syntax.js";
+
+const HEAD_BYTES = 1 << 16;
+const PROSE = /^(?:readme|licen[cs]e|source|notice|citation)\b|\.(?:md|pdf|html|py|js|ts|ipynb)$/i;
+
+interface Glimpse {
+  readonly syntax: Syntax;
+  readonly table?: Table;
+}
+
+/** The folder that the user named or whose file they named, with a look at the start of each file. */
+export class Folder {
+  readonly path: string;
+  readonly files: readonly string[];
+  /** Set if the user named a file. */
+  readonly chosen?: string;
+  /** The files that could be the data. */
+  readonly candidates: readonly string[];
+  private readonly read = new Set<string>();
+  private readonly glimpses = new Map<string, Glimpse>();
+
+  constructor(
+    path: string,
+    readonly options: LoadOptions,
+  ) {
+    this.chosen = isFolder(path) ? undefined : basename(path);
+    this.path = this.chosen ? dirname(path) : path;
+    this.files = listFiles(this.path);
+    const { nodes, features, labels } = options;
+    const taken = [nodes, features, labels].map((file) => file && resolve(file));
+    const isFree = (file: string) => !PROSE.test(file) && !taken.includes(resolve(path, file));
+    this.candidates = this.chosen ? [this.chosen] : this.files.filter(isFree);
+  }
+
+  get name(): string {
+    return basename(resolve(this.path));
+  }
+
+  /** The candidates that no reader has marked. */
+  get unread(): string[] {
+    return this.candidates.filter((file) => !this.read.has(file));
+  }
+
+  markRead(file: string): void {
+    this.read.add(file);
+  }
+
+  pathOf(file: string): string {
+    return join(this.path, file);
+  }
+
+  syntax(file: string): Syntax {
+    return this.glimpse(file).syntax;
+  }
+
+  /** The first rows of a file, if it reads as a table. */
+  table(file: string): Table | undefined {
+    return this.glimpse(file).table;
+  }
+
+  private glimpse(file: string): Glimpse {
+    const glimpse = this.glimpses.get(file) ?? takeGlimpse(this.pathOf(file), this.options);
+    this.glimpses.set(file, glimpse);
+    return glimpse;
+  }
+}
+
+/** A file's name without its extensions. */
+export const stemOf = (file: string): string => file.replace(/(?<=.)(?:\.\w+)?(?:\.gz)?$/, "");
+
+function takeGlimpse(path: string, options: LoadOptions): Glimpse {
+  const { head, cut } = readUnpackedHead(path, HEAD_BYTES);
+  const text = TextSource.ofHead(path, head, options).text();
+  const syntax = syntaxOf(head, text);
+  if (syntax !== "table") return { syntax };
+  const wholeLines = cut && text.includes("\n") ? text.slice(0, text.lastIndexOf("\n")) : text;
+  try {
+    return { syntax, table: new Table(TextSource.ofText(path, wholeLines), options, []) };
+  } catch (error) {
+    // If this file turns out to be the data, reading all of it reports the cause.
+    if (error instanceof ArcgradError) return { syntax };
+    throw error;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Matrix } from "../../../graph/graph-data.js";
+import { type Column, placeColumn } from "../columns/column.js";
+import { countingIds } from "../../core/dataset.js";
+import { placeRows } from "../../core/matrices.js";
+import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
+import { NodeIndex } from "../node-index.js";
+import type { StoredData } from "../stored-data.js";
+
+/** What a file says about nodes, row by row. */
+export interface NodeRows {
+  readonly path: string;
+  readonly ids: readonly string[];
+  readonly columns: readonly Column[];
+  readonly features?: Matrix;
+  placeOf?(row: number): string;
+}
+
+const TOTALS = /^(?:grand )?totals?:?$|^sum:?$/i;
+
+/** With `setsOrder`, nodes that only edges have defined so far take the order of the rows. */
+export function joinRows(
+  stored: StoredData,
+  rows: NodeRows,
+  { setsOrder }: { setsOrder: boolean },
+): StoredData {
+  const notes = [...stored.notes];
+  const oldIds = stored.nodeIds ?? countingIds(stored.nodes);
+  const listed = indexRows(rows, notes);
+  const undescribed = oldIds.filter((id) => listed.find(id) < 0);
+  if (undescribed.length === oldIds.length) {
+    const cause = `none of its ids, such as ${quote(rows.ids[0] ?? "")}, is one of the graph's`;
+    const wayOut = "Name the right column with --id-column";
+    throw fileError(rows.path, `${cause}, such as ${quote(oldIds[0] ?? "")}`, wayOut);
+  }
+  if (undescribed.length > 0) {
+    notes.push(`Nodes that have no row in ${rows.path}: ${quoteAll(undescribed)}.`);
+  }
+
+  const reorders = setsOrder && stored.nodesFromEdges;
+  const canGrow = !stored.features && !stored.labelling && !stored.targets;
+  const index = new NodeIndex(rows.path, reorders ? listed.ids : oldIds);
+  for (const id of canGrow ? [...oldIds, ...listed.ids] : []) index.add(id);
+  const nodes = index.size;
+  const nodeOfRow = Int32Array.from(rows.ids, (id) => index.find(id));
+  const added = nodes - stored.nodes;
+  if (added > 0) notes.push(describeAdded(rows, listed.ids, oldIds));
+  const skipped = rows.ids.filter((_, row) => nodeOfRow[row] < 0);
+  if (skipped.length > 0) {
+    notes.push(`Rows of ${rows.path} skipped, as they match no node: ${quoteAll(skipped)}.`);
+  }
+  if (rows.features && stored.features) notes.push(`${rows.path} replaced the stored features.`);
+
+  const newNode = Int32Array.from(oldIds, (id) => index.find(id));
+  const renumber = (ends: Int32Array) => (reorders ? ends.map((node) => newNode[node]) : ends);
+  const { source, target, weight } = stored.edges;
+  return {
+    ...stored,
+    nodes,
+    nodeIds: index.ids,
+    nodesFromEdges: stored.nodesFromEdges && !setsOrder,
+    edges: { source: renumber(source), target: renumber(target), weight },
+    features: rows.features ? placeRows(rows.features, nodeOfRow, nodes) : stored.features,
+    columns: [
+      ...(stored.columns ?? []).map((column) => placeColumn(column, newNode, nodes)),
+      ...rows.columns.map((column) => placeColumn(column, nodeOfRow, nodes)),
+    ],
+    notes,
+  };
+}
+
+function describeAdded(
+  rows: NodeRows,
+  listed: readonly string[],
+  oldIds: readonly string[],
+): string {
+  const old = new NodeIndex(rows.path, oldIds);
+  const added = listed.filter((id) => old.find(id) < 0);
+  const last = rows.ids.length - 1;
+  if (TOTALS.test(rows.ids[last]) && old.find(rows.ids[last]) < 0) {
+    const cause = `${quote(rows.ids[last])} has no edges and looks like a row of totals`;
+    throw fileError(
+      rows.placeOf?.(last) ?? rows.path,
+      cause,
+      "Delete it, or move it up if it is a node",
+    );
+  }
+  return `Nodes that only ${rows.path} lists, and so have no edges: ${quoteAll(added)}.`;
+}
+
+/** A row may be repeated, but an id may not have two different rows. */
+function indexRows({ path, ids, columns, placeOf = () => path }: NodeRows, notes: string[]) {
+  const index = new NodeIndex(path);
+  const firstRows: number[] = [];
+  ids.forEach((id, row) => {
+    if (id === "") throw invalid(placeOf(row), "the id is missing");
+    const first = (firstRows[index.add(id)] ??= row);
+    if (first === row || columns.every(({ cells }) => cells[row] === cells[first])) return;
+    throw invalid(placeOf(row), `the node ${quote(id)} is listed twice, with different values`);
+  });
+  const repeats = ids.length - index.size;
+  if (repeats > 0) notes.push(`Repeated rows of ${path} that were merged: ${repeats}.`);
+  return index;
+}

@@ -1,0 +1,27 @@
+import type { Matrix } from "../../graph/graph-data.js";
+import type { Column } from "./columns/column.js";
+import type { Supervision } from "./columns/column-labels.js";
+import type { Split } from "../core/dataset.js";
+import type { EdgeList } from "../core/edges.js";
+
+/** The graph that a reader found, with every index checked. The edges are as the files list them. */
+export interface StoredData extends Supervision {
+  readonly name: string;
+  readonly format: string;
+  readonly nodes: number;
+  readonly nodeIds?: readonly string[];
+  /** The nodes are known only as ends of edges, so a table may add to them and set their order. */
+  readonly nodesFromEdges?: boolean;
+  readonly edges: EdgeList;
+  /** The file says that the order of an edge's ends means nothing. */
+  readonly isUndirected?: boolean;
+  /** Ready-made features, which are used as they are. */
+  readonly features?: Matrix;
+  /** Attributes of the nodes, not yet sorted into labels and features. */
+  readonly columns?: readonly Column[];
+  /** Present when the data is a set of graphs, in which case the labels belong to graphs. */
+  readonly batch?: { readonly graphs: number; readonly graphOfNode: Int32Array };
+  readonly graphIds?: readonly string[];
+  readonly splits: readonly Split[];
+  readonly notes: readonly string[];
+}

@@ -1,0 +1,131 @@
+import type { Column } from "../columns/column.js";
+import { NumberReader } from "../columns/numbers.js";
+import { atLine, fileError, invalid, quote } from "../../files/file-error.js";
+import { checkTableSize } from "../../files/limits.js";
+import type { LoadOptions } from "../load-options.js";
+import { NumberList } from "../../core/number-list.js";
+import { filledWidth } from "./cells.js";
+import { countTitleRows, startsWithHeader } from "./header.js";
+import { type Row, Rows } from "./rows.js";
+import { TextSource } from "./text-source.js";
+
+/** Decides about a first row that nothing in the table itself marks as a header. */
+type HeaderTest = (cells: readonly string[]) => boolean;
+
+/** A delimited text file as people and spreadsheets save it. */
+export class Table {
+  readonly path: string;
+  readonly hasHeader: boolean;
+  /** Without a header, the columns are named 1, 2, 3, ... */
+  readonly names: readonly string[];
+  /** The first rows below the header. */
+  readonly sample: readonly Row[];
+  readonly numbers: NumberReader;
+  private readonly rows: Rows;
+  /** Empty columns to the left of the table. */
+  private readonly margin: number;
+
+  static open(path: string, options: LoadOptions, notes: string[], isHeader?: HeaderTest): Table {
+    return new Table(TextSource.open(path, options, notes), options, notes, isHeader);
+  }
+
+  constructor(
+    source: TextSource,
+    options: LoadOptions,
+    private readonly notes: string[],
+    isHeader: HeaderTest = () => false,
+  ) {
+    this.path = source.path;
+    this.rows = new Rows(source, options);
+    const all = this.rows.sample;
+    if (all.length === 0) throw invalid(this.path, "it has no rows");
+
+    const titles = options.skipLines === undefined ? countTitleRows(cellsOf(all)) : 0;
+    this.margin = leftMargin(all.slice(titles));
+    const rows = all.slice(titles).map((row) => ({ ...row, cells: row.cells.slice(this.margin) }));
+    if (titles > 0) {
+      const title = quote(all[0].cells.join(" ").trim());
+      const skipped = `The text above line ${rows[0].line} of ${this.path} (${title}) was skipped`;
+      notes.push(`${skipped} as a title. --skip-lines sets where the table starts.`);
+    }
+
+    const first = rows[0].cells;
+    this.hasHeader = options.header
+      ? options.header === "yes"
+      : startsWithHeader(cellsOf(rows)) || isHeader(first);
+    this.sample = this.hasHeader ? rows.slice(1) : rows;
+    if (this.sample.length === 0) throw invalid(this.path, "it has a header, but no rows");
+    this.names = this.hasHeader ? first.slice(0, filledWidth(first)) : positionNames(rows);
+    this.numbers = new NumberReader(options.decimal, this.rows.delimiter, cellsOf(this.sample));
+  }
+
+  /** Visits the rows below the header, whatever their lengths. */
+  forEachRaggedRow(visit: (cells: string[], line: number) => void): void {
+    const { margin, hasHeader, names } = this;
+    const firstLine = this.sample[0].line;
+    let repeatedHeaders = 0;
+    this.rows.forEach((stored, line) => {
+      if (line < firstLine) return;
+      const cells = margin > 0 ? stored.slice(margin) : stored;
+      const isHeader =
+        hasHeader && cells[0] === names[0] && names.every((name, at) => name === cells[at]);
+      if (isHeader) repeatedHeaders++;
+      else visit(cells, line);
+    });
+    if (repeatedHeaders > 0) {
+      this.notes.push(`Repeats of the header skipped in ${this.path}: ${repeatedHeaders}.`);
+    }
+    const comment = this.rows.firstInnerComment;
+    if (comment !== undefined) {
+      const skipped = `Lines of ${this.path} that start with # or % were skipped as comments`;
+      this.notes.push(`${skipped}, from line ${comment} on. Quote an id that starts so.`);
+    }
+  }
+
+  /** Every row has a cell for each name. */
+  forEachRow(visit: (cells: string[], line: number) => void): void {
+    const width = this.names.length;
+    let firstShort: number | undefined;
+    this.forEachRaggedRow((cells, line) => {
+      if (cells.length > width && filledWidth(cells) > width) {
+        throw fileError(
+          atLine(this.path, line),
+          `it has ${filledWidth(cells)} cells, but the table has ${width} columns`,
+          "Quote cells that contain the delimiter, or set --delimiter or --skip-lines",
+        );
+      }
+      if (cells.length < width) firstShort ??= line;
+      while (cells.length < width) cells.push("");
+      visit(cells, line);
+    });
+    if (firstShort === undefined) return;
+    const short = `Some rows of ${this.path} are short, first on line ${firstShort}`;
+    this.notes.push(`${short}. Their last cells count as empty.`);
+  }
+
+  columns(): Column[] {
+    const { path, names, numbers } = this;
+    const contents = names.map((): string[] => []);
+    const lineList = new NumberList(Int32Array);
+    this.forEachRow((cells, line) => {
+      lineList.push(line);
+      checkTableSize(path, lineList.length, names.length);
+      for (let column = 0; column < names.length; column++) contents[column].push(cells[column]);
+    });
+    const lines = lineList.toArray();
+    const placeOf = (row: number) => atLine(path, lines[row]);
+    return names.map((name, column) => ({ name, cells: contents[column], numbers, placeOf }));
+  }
+}
+
+const cellsOf = (rows: readonly Row[]) => rows.map((row) => row.cells);
+
+function leftMargin(rows: readonly Row[]): number {
+  const indents = rows.map(({ cells }) => cells.findIndex((cell) => cell !== ""));
+  return indents.reduce((least, indent) => Math.min(least, indent));
+}
+
+function positionNames(rows: readonly Row[]): string[] {
+  const width = rows.reduce((most, { cells }) => Math.max(most, filledWidth(cells)), 0);
+  return Array.from({ length: width }, (_, column) => String(column + 1));
+}

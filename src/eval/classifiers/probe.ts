@@ -1,0 +1,153 @@
+import type { Split } from "../../data/core/dataset.js";
+import { type DenseMatrix, isSparse } from "../../graph/graph-data.js";
+import { ArcgradError } from "../../ir/errors.js";
+import { fitOnHost, type Fitting } from "./fitting.js";
+import { LogisticRegression } from "./logistic-regression.js";
+import { accuracy, positionOfLargest } from "../metrics.js";
+import { stratifiedFolds } from "../splits.js";
+
+export interface ProbeResult {
+  /** On the test items, in percent. */
+  readonly accuracy: number;
+  /** On the validation items or, without any, cross-validated on the training items. */
+  readonly validationAccuracy: number;
+  /** The weight of the L2 penalty that scored best: 1 / C in scikit-learn's terms. */
+  readonly strength: number;
+}
+
+/** 2^10, 2^8, ..., 2^-10. Strong penalties come first: they fit fastest, and they win ties. */
+const STRENGTHS = Array.from({ length: 11 }, (_, index) => 2 ** (10 - 2 * index));
+const FOLDS = 5;
+
+/** A fitted probe. Its logits are `normalize(embedding) × weights + bias`. */
+export interface Probe extends Omit<ProbeResult, "accuracy"> {
+  /** One row for each column of the embeddings, and one column for each class. */
+  readonly weights: DenseMatrix;
+  readonly bias: Float32Array;
+  /** The class of every row. */
+  readonly predictions: Int32Array;
+}
+
+/** Fits a linear classifier to frozen embeddings. Test labels only score the chosen one. */
+export function linearProbe(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Split,
+): ProbeResult {
+  checkEmbeddings(embeddings, labels);
+  checkSplit(split, labels, classes);
+  const { predictions, validationAccuracy, strength } = fitProbe(
+    embeddings,
+    labels,
+    classes,
+    split,
+  );
+  return { accuracy: accuracy(predictions, labels, split.test), validationAccuracy, strength };
+}
+
+/** The classifier of `linearProbe`. It reads the labels of the training and validation items only. */
+export function fitProbe(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Omit<Split, "test">,
+): Probe {
+  return fitOnHost(probeFitting(embeddings, labels, classes, split));
+}
+
+export function* probeFitting(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Omit<Split, "test">,
+): Fitting<Probe> {
+  checkEmbeddings(embeddings, labels);
+  checkSplit({ train: split.train, validation: split.validation }, labels, classes);
+  const modelOf = (train: Int32Array) => new LogisticRegression(embeddings, labels, classes, train);
+  const countCorrect = (model: LogisticRegression, items: Int32Array) =>
+    model.predict(items).filter((predicted, row) => predicted === labels[items[row]]).length;
+
+  const model = modelOf(split.train);
+  const snapshots: Float64Array[] = [];
+  const correct = new Int32Array(STRENGTHS.length);
+  if (split.validation.length > 0) {
+    for (const [index, strength] of STRENGTHS.entries()) {
+      yield* model.fit(strength);
+      snapshots[index] = model.snapshot();
+      correct[index] = countCorrect(model, split.validation);
+    }
+  } else {
+    for (const { kept, heldOut } of stratifiedFolds(split.train.toSorted(), labels, FOLDS)) {
+      const foldModel = modelOf(kept);
+      for (const [index, strength] of STRENGTHS.entries()) {
+        yield* foldModel.fit(strength);
+        correct[index] += countCorrect(foldModel, heldOut);
+      }
+    }
+    for (const strength of STRENGTHS.slice(0, positionOfLargest(correct) + 1)) {
+      yield* model.fit(strength);
+      snapshots.push(model.snapshot());
+    }
+  }
+
+  const best = positionOfLargest(correct);
+  return {
+    ...model.coefficients(snapshots[best]),
+    predictions: model.predict(
+      labels.map((_, item) => item),
+      snapshots[best],
+    ),
+    validationAccuracy: (100 * correct[best]) / (split.validation.length || split.train.length),
+    strength: STRENGTHS[best],
+  };
+}
+
+export function checkEmbeddings(embeddings: DenseMatrix, labels?: Int32Array): void {
+  const { rows, columns, values } = embeddings;
+  if (isSparse(embeddings) || values.length !== rows * columns) {
+    throw new ArcgradError(
+      `The probe needs a dense matrix. Pass all ${rows} x ${columns} values, row by row.`,
+    );
+  }
+  if (labels && rows !== labels.length) {
+    throw new ArcgradError(
+      `The probe got ${rows} embeddings for ${labels.length} labels. ` +
+        "Pass one row for each node, or for each graph if the labels belong to graphs.",
+    );
+  }
+  for (let place = 0; place < values.length; place++) {
+    if (Number.isFinite(values[place])) continue;
+    throw new ArcgradError(
+      `Row ${Math.floor(place / columns)} of the embeddings holds ${values[place]}. ` +
+        "Training has probably diverged: try a lower learning rate.",
+    );
+  }
+}
+
+function checkSplit(
+  split: Omit<Split, "test"> & Partial<Split>,
+  labels: Int32Array,
+  classes: number,
+): void {
+  const { train, validation, test } = split;
+  if (train.length < (validation.length > 0 ? 1 : 2) || test?.length === 0) {
+    throw new ArcgradError(
+      `The probe cannot work with ${train.length} training, ${validation.length} validation ` +
+        `and ${test?.length ?? "any"} test items. Choose a split with more of them.`,
+    );
+  }
+  const seen = new Uint8Array(labels.length);
+  for (const part of [train, validation, test ?? []]) {
+    for (const item of part) {
+      if (!(labels[item] >= 0 && labels[item] < classes)) {
+        throw new ArcgradError(
+          `Item ${item} of the split has no label from 0 to ${classes - 1}. Leave it out.`,
+        );
+      }
+      if (seen[item]++) {
+        throw new ArcgradError(`Item ${item} is in the split twice. Keep the parts disjoint.`);
+      }
+    }
+  }
+}
