@@ -1,7 +1,12 @@
-/** Results go to standard output. Notes and progress go to standard error. */
+/** Results go to standard output. Notes, progress and warnings go to standard error. */
 import { relative } from "node:path";
 
 export const tell = (note: string): void => void process.stderr.write(`${note}\n`);
+
+/** Call it last, so that the warnings are what a reader is left with. Each is said once. */
+export function printWarnings(warnings: readonly string[]): void {
+  for (const warning of new Set(warnings)) tell(`warning: ${warning}`);
+}
 
 export function printResult(asJson: boolean | undefined, value: unknown, text: () => string): void {
   process.stdout.write(`${asJson ? JSON.stringify(value, null, 2) : text()}\n`);

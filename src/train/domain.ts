@@ -4,7 +4,7 @@ import { builtInDataset } from "../data/generators/graphs.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { TaskName } from "./context.js";
 import type { Method, Traits } from "./method.js";
-import type { Defaults, OptionsOf } from "./options.js";
+import { type Defaults, earlierOptions, type OptionsOf } from "./options.js";
 import type { TaskSettings } from "./tasks/choose.js";
 import type { Task } from "./tasks/task.js";
 
@@ -35,5 +35,6 @@ export function domainMethod<Data extends LoadedData, Own extends Defaults, D ex
   traits: Traits<NoInfer<D>> = {},
 ): Method<D> {
   const { takes, task } = domain;
-  return { ...traits, defaults, takes, tasks: [task], domain, build: refuseWrapping };
+  const earlier = earlierOptions(defaults, traits.earlier);
+  return { ...traits, defaults, earlier, takes, tasks: [task], domain, build: refuseWrapping };
 }

@@ -1,4 +1,5 @@
 /** Builds a method for a task: its model, and each phase's step as expressions. */
+import { described } from "../dsl/checks.js";
 import { type Key, randomKey } from "../dsl/random.js";
 import type { Session } from "../dsl/sessions/session.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
@@ -27,14 +28,22 @@ export interface BuiltPhase extends TrainingStep, Pick<Phase, "readout"> {
   readonly driver?: (session: Session) => Promise<StepDriver>;
 }
 
-export interface Instance {
+export interface BuiltModel {
   readonly model: AnyModel;
+  /** Every option, with the value that was settled for the data. */
   readonly options: OptionsOf<Defaults>;
   readonly phases: readonly BuiltPhase[];
   /** Every variable that training changes: the model's under their own paths, then the phases'. */
   readonly variables: Modules;
   /** What the steps and the outputs compute. */
   readonly roots: readonly Node[];
+}
+
+export interface Instance extends BuiltModel {
+  /** What the method chose by the data, as sentences. */
+  readonly notes: readonly string[];
+  /** The warnings that are known before any step: of the data, of the method, and of the two together. */
+  readonly warnings: readonly string[];
 }
 
 const DEFAULT_RATE = 1e-3;
@@ -58,7 +67,9 @@ function buildPhase(
 ): BuiltPhase {
   const steps = phase.steps ?? standardSteps;
   if (typeof steps !== "number" || !Number.isInteger(steps) || steps < 0) {
-    throw new ArcgradError(`The number of steps must be a whole number, 0 or more, not ${steps}.`);
+    throw new ArcgradError(
+      `The number of steps must be a whole number, 0 or more, not ${described(steps)}.`,
+    );
   }
   const count = state([], 0, "i32");
   const step = stepOf(phase, modules, key.fold(count));
@@ -121,7 +132,7 @@ function requireListed(roots: readonly Node[], variables: Modules): void {
   );
 }
 
-export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: number): Instance {
+export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: number): BuiltModel {
   const model = task.build(options);
   checkMembers(model);
   const key = randomKey(seed);

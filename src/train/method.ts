@@ -8,7 +8,14 @@ import { ArcgradError } from "../ir/errors.js";
 import type { Context, Item, TaskName } from "./context.js";
 import type { Domain } from "./domain.js";
 import type { Model } from "./model.js";
-import type { Defaults, OptionsOf } from "./options.js";
+import { type Defaults, earlierOptions, type OptionsOf } from "./options.js";
+
+/** What a method chose for some data. */
+export interface Settled<D extends Defaults = Defaults> {
+  readonly options: Partial<OptionsOf<D>>;
+  /** A sentence on what was chosen, and why. */
+  readonly note?: string;
+}
 
 /** What any method may say of itself. */
 export interface Traits<D extends Defaults = Defaults> {
@@ -16,6 +23,16 @@ export interface Traits<D extends Defaults = Defaults> {
   readonly small?: Partial<OptionsOf<D>>;
   /** Lets `--pretrained` reach it, as `context.pretrained`. */
   readonly takesPretrained?: boolean;
+  /**
+   * For options that were added after runs were saved: the value that such a run in effect had,
+   * where that is not the default.
+   */
+  readonly earlier?: Partial<OptionsOf<D>>;
+  /**
+   * Chooses options by the data, before the model is built. A run records the result. `fixed` holds
+   * those that the caller set to anything but "auto", which stay as they are.
+   */
+  settle?(data: LoadedData, fixed: Partial<OptionsOf<D>>): Settled<D>;
 }
 
 /** How a method on a set of graphs is trained and scored. */
@@ -42,7 +59,8 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
-const TRAITS = ["small", "takesPretrained"];
+export const TRAITS = ["small", "takesPretrained", "earlier", "settle"];
+export const GRAPH_TRAITS = [...TRAITS, "supervised", "svm", "graphPerNode"];
 
 type Build<D extends Defaults, I extends Item> = (
   graph: Graph,
@@ -64,6 +82,7 @@ export function method<D extends Defaults>(
   return {
     ...traits,
     defaults: all,
+    earlier: earlierOptions(all, traits.earlier),
     takes: "graph",
     tasks,
     build: build as Build<typeof all, Item>,
@@ -81,10 +100,12 @@ export function graphMethod<D extends Defaults>(
   build: Build<Batched<D>, "graph">,
   traits: GraphTraits<NoInfer<Batched<D>>> = {},
 ): Method<Batched<D>> {
-  requireKnown("graphMethod", traits, [...TRAITS, "supervised", "svm", "graphPerNode"]);
+  requireKnown("graphMethod", traits, GRAPH_TRAITS);
+  const all = { epochs: 20, batchSize: 128, ...defaults } as Batched<D>;
   return {
     ...traits,
-    defaults: { epochs: 20, batchSize: 128, ...defaults } as Batched<D>,
+    defaults: all,
+    earlier: earlierOptions(all, traits.earlier),
     takes: traits.graphPerNode ? "graph" : "graphs",
     tasks: [traits.graphPerNode ? "node" : "graph", "cluster"],
     build: build as Build<Batched<D>, Item>,

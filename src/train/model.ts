@@ -99,6 +99,8 @@ export type Trainable<B = Batch> = {
   readonly modules: Modules;
   /** Starting values in place of the random ones; see `pretrainedWeights`. */
   readonly weights?: readonly Assignment[] | undefined;
+  /** Sentences on why the result may not mean what its reader thinks. They join the run's own. */
+  readonly warnings?: readonly string[] | undefined;
 } & (Phase<B> | { readonly phases: readonly Phase<B>[] });
 
 /** What to train, and what comes out. */

@@ -1,10 +1,15 @@
 /** A method's options: their defaults, and checking what users set. */
-import { type Bounds, boundsText, isWithin } from "../dsl/checks.js";
+import type { LoadedData } from "../data/core/dataset.js";
+import { type Bounds, boundsText, described, isWithin } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 
 /** An option that is one of a few words. The first is the default. */
 export interface Choice<Word extends string = string> {
   readonly choices: readonly [Word, ...Word[]];
+  /** @internal The word that "auto" stands for on this data. It goes wherever the option goes. */
+  settle?(data: LoadedData): Word;
+  /** @internal The option's entry in the trait `earlier` of every method that has it. */
+  readonly earlier?: Word;
 }
 
 /** A default that is one of these words: the first, unless another is set. */
@@ -88,13 +93,29 @@ function suits(standard: Standard, value: unknown): boolean {
 function standardOf(defaults: Defaults, name: string): Standard {
   if (Object.hasOwn(defaults, name)) return defaults[name];
   const known = Object.keys(defaults).join(", ") || "none";
-  throw new ArcgradError(`The method has no option "${name}". Its options are: ${known}.`);
+  throw new ArcgradError(`The method has no option ${described(name)}. Its options are: ${known}.`);
 }
 
-function checked(defaults: Defaults, name: string, value: unknown, shown = JSON.stringify(value)) {
+const LONGEST_QUOTED_LIST = 12;
+
+function shown(value: unknown): string {
+  const isShortList = Array.isArray(value) && value.length <= LONGEST_QUOTED_LIST;
+  return isShortList ? `[${value.map(described).join(",")}]` : described(value);
+}
+
+function checked(defaults: Defaults, name: string, value: unknown, given = value) {
   const standard = standardOf(defaults, name);
   if (suits(standard, value)) return value as OptionValue;
-  throw new ArcgradError(`The option ${name} must be ${expectation(standard)}, but is ${shown}.`);
+  const expected = expectation(standard);
+  throw new ArcgradError(`The option ${name} must be ${expected}, but is ${shown(given)}.`);
+}
+
+/** The trait `earlier` of a method with these defaults: theirs, and then its own. */
+export function earlierOptions<D extends Defaults>(defaults: D, own: object = {}) {
+  const brought = Object.entries(defaults).flatMap(([name, standard]) =>
+    isChoice(standard) && standard.earlier ? [[name, standard.earlier]] : [],
+  );
+  return { ...Object.fromEntries(brought), ...own } as Partial<OptionsOf<D>>;
 }
 
 export function resolveOptions<D extends Defaults>(
@@ -123,5 +144,5 @@ export function parseOption(defaults: Defaults, name: string, text: string): Opt
     const items = text.trim().replace(/^\[(.*)\]$/, "$1");
     value = items.trim() === "" ? [] : items.split(",").map(parseNumber);
   }
-  return checked(defaults, name, value, `"${text}"`);
+  return checked(defaults, name, value, text);
 }

@@ -9,6 +9,7 @@ import { Journal, journals } from "./journal.js";
 import type { LoopSettings } from "./loop.js";
 import { formFor, formsOf, isMethod, type Method, settableOptions } from "./method.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
+import { settleOptions } from "./settle.js";
 import type { TaskSettings } from "./tasks/choose.js";
 import { createTask } from "./tasks/create-task.js";
 import type { Task } from "./tasks/task.js";
@@ -57,7 +58,7 @@ export function prepare<D extends Defaults>(
 ): Prepared {
   const startedAt = performance.now();
   const form = formFor(method, dataset);
-  const overrides: TrainSettings["options"] = settings.options;
+  const { options: overrides, note } = settleOptions(form, dataset, settings.options);
   const options = resolveOptions(settableOptions(form), overrides);
   const task = createTask(form, dataset, options, settings);
   const { epochs = 0 } = options;
@@ -65,7 +66,8 @@ export function prepare<D extends Defaults>(
     throw new ArcgradError(`The option epochs must be 0 or more, but is ${epochs}.`);
   }
   const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
-  const instance = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
+  const built = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
+  const instance = { ...built, notes: note ? [note] : [], warnings: built.model.warnings ?? [] };
   async function open(): Promise<Session> {
     const { backend, limits, debug, seed } = settings;
     const journal = new Journal();

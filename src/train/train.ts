@@ -41,6 +41,8 @@ export interface TrainResult {
   readonly stepMs: number;
   readonly firstStepMs: number;
   readonly metric?: Metric;
+  /** Sentences on why the result may not mean what you think. Empty where nothing is amiss. */
+  readonly warnings?: readonly string[];
 }
 
 const median = (values: readonly number[]): number =>
@@ -91,7 +93,7 @@ export async function trainPrepared(
   prepared: Prepared,
   settings: Omit<TrainSettings, "options">,
   checkpoints?: Checkpoints,
-): Promise<TrainResult> {
+): Promise<TrainResult & Pick<Instance, "warnings">> {
   const { task, instance } = prepared;
   const { evaluate, scoreRawFeatures } = settings;
   if (evaluate) task.checkScorable();
@@ -111,6 +113,7 @@ export async function trainPrepared(
       embedding,
       files: (await task.files?.(session, instance.model)) ?? {},
       losses,
+      warnings: instance.warnings,
       stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
       firstStepMs: startUpMs + (stepTimes[0] ?? 0),
       score,
