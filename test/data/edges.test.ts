@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { undirectedEdges } from "../../src/data/core/edges.js";
-import { degreeFeatures } from "../../src/data/core/matrices.js";
+import { structuralFeatures } from "../../src/data/features/structural-features.js";
 import { NodeIndex } from "../../src/data/reading/node-index.js";
 
 test("every pair appears once each way, sorted by target and then source", () => {
@@ -51,5 +51,6 @@ test("ids are numbered as a Map would number them", () => {
 test("small degrees have a bucket each, and large ones share", () => {
   const degrees = [0, 15, 16, 22, 23, 32, 10_000];
   const target = Int32Array.from(degrees.flatMap((degree, node) => Array(degree).fill(node)));
-  expect([...degreeFeatures(degrees.length, target).column]).toEqual([0, 15, 16, 16, 17, 18, 31]);
+  const graph = { nodes: degrees.length, source: target, target };
+  expect([...structuralFeatures(graph, "degree").column]).toEqual([0, 15, 16, 16, 17, 18, 31]);
 });

@@ -98,7 +98,9 @@ describe("a feature schema", () => {
     expect(() => fromColumns({ year: [1, 2] }, { featureSchema })).toThrow(/lacks .*"city"/);
     const stored = { version: 1, stored: 3, columns: [] };
     expect(() => fromColumns({}, { featureSchema: stored })).toThrow(/stores 0 features.*had 3/);
-    expect(() => fromColumns({}, { featureSchema: { version: 2 } })).toThrow(/later version/);
+    expect(() => fromColumns({}, { featureSchema: { ...stored, version: 3 } })).toThrow(
+      /later version/,
+    );
   });
 
   test("keeps the code of TU node labels when some do not occur", async () => {

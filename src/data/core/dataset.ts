@@ -1,5 +1,5 @@
 import type { BatchData, GraphData } from "../../graph/graph-data.js";
-import type { FeatureSchema } from "../features/feature-schema.js";
+import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
 import { countPairs } from "./edges.js";
 
 /** Indices of nodes, or of graphs when the labels belong to graphs. The parts do not overlap. */
@@ -14,6 +14,8 @@ interface Origin {
   readonly format: string;
   /** What was merged, dropped or assumed while reading, as sentences. */
   readonly notes: readonly string[];
+  /** Reasons why results on this data may not mean what you think. Clean data has none. */
+  readonly warnings?: readonly string[];
 }
 
 interface Labelled {
@@ -80,7 +82,7 @@ export interface DatasetDescription {
   readonly format: string;
   readonly graphs: number;
   readonly nodes: number;
-  /** Distinct undirected pairs, without self-loops. */
+  /** Distinct undirected pairs, without self-loops and edges of weight 0. */
   readonly edges: number;
   readonly features: number;
   readonly classes: number;
@@ -88,13 +90,14 @@ export interface DatasetDescription {
 
 export const UNLABELLED = -1;
 
-export function describeDataset({ format, graph, classes }: Dataset): DatasetDescription {
+export function describeDataset(dataset: Dataset): DatasetDescription {
+  const { format, graph, classes, featureSchema } = dataset;
   const nodes = graph.features.rows;
   return {
     format,
     graphs: "graphs" in graph ? graph.graphs : 1,
     nodes,
-    edges: countPairs(nodes, graph),
+    edges: countPairs(nodes, edgesAsRead(graph, featureSchema?.version)),
     features: graph.features.columns,
     classes,
   };

@@ -37,10 +37,31 @@ export function undirectedEdges(nodes: number, edges: EdgeList): CleanEdges {
 export const directedEdges = (nodes: number, edges: EdgeList): CleanEdges =>
   cleanEdges(nodes, edges, false);
 
-/** The number of distinct undirected pairs, without self-loops. */
-export function countPairs(nodes: number, { source, target }: EdgeList): number {
+/** The number of distinct undirected pairs, without self-loops and edges of weight 0. */
+export function countPairs(nodes: number, edges: EdgeList): number {
+  const { source, target } = presentEdges(edges);
   const isClean = undirectedLists.get(source) === target;
   return (isClean ? source : undirectedEdges(nodes, { source, target }).source).length / 2;
+}
+
+/** An edge of weight 0 is no edge. A list without any is given back as it is. */
+export function presentEdges(edges: EdgeList): EdgeList {
+  const { source, target, weight } = edges;
+  if (!weight?.includes(0)) return edges;
+  const isPresent = (_: number, edge: number) => weight[edge] !== 0;
+  return {
+    source: source.filter(isPresent),
+    target: target.filter(isPresent),
+    weight: weight.filter(isPresent),
+  };
+}
+
+/** Whether some edge of positive weight has none that leads back. */
+export function isDirected(nodes: number, edges: EdgeList): boolean {
+  const { source, target } = presentEdges(edges);
+  if (undirectedLists.get(source) === target) return false;
+  const ends = { source, target };
+  return directedEdges(nodes, ends).source.length < 2 * countPairs(nodes, ends);
 }
 
 function cleanEdges(nodes: number, edges: EdgeList, isMirrored: boolean): CleanEdges {

@@ -9,9 +9,6 @@ import { NumberList } from "./number-list.js";
 /** Up to this share of non-zeros, a list of entries is smaller and faster than full rows. */
 const SPARSE_DENSITY = 0.1;
 
-const EXACT_DEGREES = 16;
-const DEGREE_BUCKETS = 32;
-
 /** Collects the non-zero entries of a matrix. Each place may be added once. */
 export class SparseBuilder {
   private readonly row = new NumberList(Int32Array);
@@ -79,7 +76,10 @@ export function denseIfMostlyFilled(matrix: SparseMatrix): Matrix {
   return { rows, columns, values };
 }
 
-function forEachEntry(matrix: Matrix, visit: (row: number, column: number, value: number) => void) {
+export function forEachEntry(
+  matrix: Matrix,
+  visit: (row: number, column: number, value: number) => void,
+) {
   const { columns, values } = matrix;
   if (isSparse(matrix))
     values.forEach((value, at) => visit(matrix.row[at], matrix.column[at], value));
@@ -114,24 +114,4 @@ export function placeRows(matrix: Matrix, newRow: Int32Array, rows: number): Mat
     if (newRow[row] >= 0) entries.add(newRow[row], column, value);
   });
   return denseIfMostlyFilled(sortByRow(entries.build(rows, matrix.columns)));
-}
-
-/** One-hot degree buckets. The width is fixed, so that one encoder fits any such graph. */
-export function degreeFeatures(nodes: number, target: Int32Array): SparseMatrix {
-  const degree = new Int32Array(nodes);
-  for (let edge = 0; edge < target.length; edge++) degree[target[edge]]++;
-  return {
-    rows: nodes,
-    columns: DEGREE_BUCKETS,
-    row: degree.map((_, node) => node),
-    column: degree.map(degreeBucket),
-    values: new Float32Array(nodes).fill(1),
-  };
-}
-
-/** A bucket for each small degree, then two for each doubling. */
-function degreeBucket(degree: number): number {
-  if (degree < EXACT_DEGREES) return degree;
-  const halfDoublings = Math.floor(2 * Math.log2(degree / EXACT_DEGREES));
-  return Math.min(EXACT_DEGREES + halfDoublings, DEGREE_BUCKETS - 1);
 }

@@ -1,3 +1,4 @@
+import type { EdgeList } from "../core/edges.js";
 import { ArcgradError } from "../../ir/errors.js";
 
 /** A value x becomes (x - shift) / scale, after x is replaced by asinh(x / logUnit) if that is set. */
@@ -25,12 +26,24 @@ export type StructuralRecipe = (typeof STRUCTURAL_RECIPES)[number];
 
 /** Plain JSON. The features are the stored ones, then the columns, then the structural ones. */
 export interface FeatureSchema {
-  readonly version: 1;
+  /**
+   * The rules of reading. In version 1, structural features ignore weights, edges of weight 0 count
+   * as edges, and repeats do not add up if all weigh 1.
+   */
+  readonly version: 1 | 2;
   /** The width of a matrix that the data holds ready-made, or 0. */
   readonly stored: number;
   readonly columns: readonly ColumnFeature[];
   readonly structural?: StructuralRecipe;
 }
+
+export const SCHEMA_VERSION = 2;
+
+/** The edges as structural features and counts see them under the rules of a version. */
+export const edgesAsRead = (
+  { source, target, weight }: EdgeList,
+  version: FeatureSchema["version"] = SCHEMA_VERSION,
+): EdgeList => (version === 1 ? { source, target } : { source, target, weight });
 
 export const widthOf = (feature: ColumnFeature): number =>
   feature.type === "number" ? 1 : feature.categories.length;
@@ -38,7 +51,7 @@ export const widthOf = (feature: ColumnFeature): number =>
 /** A schema comes back from a JSON file, so its type promises nothing. */
 export function checkSchema(schema: FeatureSchema): void {
   const valid =
-    schema.version === 1 &&
+    (schema.version === 1 || schema.version === SCHEMA_VERSION) &&
     Number.isInteger(schema.stored) &&
     schema.stored >= 0 &&
     Array.isArray(schema.columns) &&

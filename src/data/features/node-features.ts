@@ -5,7 +5,13 @@ import type { ColumnOptions } from "../reading/load-options.js";
 import { describeRecipe, type GraphShape, structuralFeatures } from "./structural-features.js";
 import { applyFeatures, matchColumns } from "./apply-features.js";
 import type { Column } from "../reading/columns/column.js";
-import { type FeatureSchema, type StructuralRecipe, widthOf } from "./feature-schema.js";
+import {
+  edgesAsRead,
+  type FeatureSchema,
+  SCHEMA_VERSION,
+  type StructuralRecipe,
+  widthOf,
+} from "./feature-schema.js";
 import { fitFeatures } from "./fit-features.js";
 
 export interface FeatureSources {
@@ -32,7 +38,11 @@ export function buildFeatures(
     const columns = given ? matchColumns(place, given.columns, sources.columns) : sources.columns;
     parts.push(applyFeatures(schema.columns, columns, graph.nodes, notes));
   }
-  if (schema.structural) parts.push(structuralFeatures(graph, schema.structural));
+  if (schema.structural) {
+    const { nodes, nodeIds, graphOfNode } = graph;
+    const shape = { nodes, nodeIds, graphOfNode, ...edgesAsRead(graph, schema.version) };
+    parts.push(structuralFeatures(shape, schema.structural));
+  }
   return { features: joinColumns(parts), featureSchema: schema };
 }
 
@@ -44,11 +54,11 @@ function fitSchema(
   const stored = sources.stored?.columns ?? 0;
   const columns = fitFeatures(sources.columns, options.scaling ?? "auto", notes);
   const hasOwn = stored > 0 || columns.some((feature) => widthOf(feature) > 0);
-  if (hasOwn && !options.addStructural) return { version: 1, stored, columns };
+  if (hasOwn && !options.addStructural) return { version: SCHEMA_VERSION, stored, columns };
 
   const lead = hasOwn ? "Besides its own features," : "The data has no features, so";
   notes.push(`${lead} each node got ${describeRecipe(sources.recipe)}.`);
-  return { version: 1, stored, columns, structural: sources.recipe };
+  return { version: SCHEMA_VERSION, stored, columns, structural: sources.recipe };
 }
 
 function checkFit(sources: FeatureSources, schema: FeatureSchema, notes: string[]): void {

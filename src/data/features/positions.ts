@@ -144,17 +144,63 @@ function forEachSum(
   }
 }
 
+/**
+ * The same sums with weights. A node counts itself as much as its typical edge, Σw² / Σw, which
+ * follows the unit of the weights and is not moved by edges of almost no weight.
+ */
+function addWeightedPositions(
+  { source, target }: EdgeList,
+  weight: Float32Array,
+  signs: Int32Array,
+  add: (node: number, sums: Float64Array) => void,
+): void {
+  const nodes = signs.length / BLOCKS;
+  const { start, members } = groupBy(target, nodes);
+  const [means, sums] = [new Int16Array(nodes * COLUMNS), new Float64Array(COLUMNS)];
+  const addSigns = (node: number, share: number) => {
+    for (let block = 0, to = 0; block < BLOCKS; block++) {
+      for (let bits = signs[node * BLOCKS + block], byte = 0; byte < 4; byte++, bits >>= 8) {
+        for (let bit = 0; bit < 4; bit++) sums[to++] += share * (2 * ((bits >> bit) & 1) - 1);
+      }
+    }
+  };
+  const addMeans = (node: number, share: number) => {
+    for (let k = 0; k < COLUMNS; k++) sums[k] += share * means[node * COLUMNS + k];
+  };
+  for (const addRow of [addSigns, addMeans]) {
+    for (let node = 0; node < nodes; node++) {
+      let [total, squares] = [0, 0];
+      sums.fill(0);
+      for (let at = start[node]; at < start[node + 1]; at++) {
+        const share = weight[members[at]];
+        addRow(source[members[at]], share);
+        total += share;
+        squares += share * share;
+      }
+      const own = total > 0 ? squares / total : 1;
+      addRow(node, own);
+      add(node, sums);
+      if (addRow !== addSigns) continue;
+      const factor = ONE / (total + own);
+      for (let k = 0; k < COLUMNS; k++) means[node * COLUMNS + k] = Math.round(sums[k] * factor);
+    }
+  }
+}
+
 /** Fills the last columns of `values`, which has a row of `width` for each node. */
 export function addPositions(
   graph: EdgeList & { readonly nodes: number; readonly nodeIds?: readonly string[] },
   values: Float32Array,
   width: number,
 ): void {
-  const neighbours = neighboursOf(graph.nodes, graph);
-  const means = new Int16Array(graph.nodes * COLUMNS);
+  const signs = randomSigns(graph.nodes, graph.nodeIds);
   const add = (node: number, sums: Float64Array) =>
     addDirections(sums, values, (node + 1) * width - COLUMNS);
-  forEachSum(neighbours, randomSigns(graph.nodes, graph.nodeIds), sumSigns, (node, sums) => {
+  if (graph.weight) return addWeightedPositions(graph, graph.weight, signs, add);
+
+  const neighbours = neighboursOf(graph.nodes, graph);
+  const means = new Int16Array(graph.nodes * COLUMNS);
+  forEachSum(neighbours, signs, sumSigns, (node, sums) => {
     add(node, sums);
     const share = ONE / (1 + neighbours.start[node + 1] - neighbours.start[node]);
     for (let k = 0; k < COLUMNS; k++) means[node * COLUMNS + k] = sums[k] * share;

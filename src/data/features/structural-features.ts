@@ -1,23 +1,27 @@
 // Features for a graph that has none. Their width is fixed, so one encoder fits any such graph.
 import type { GraphData, Matrix } from "../../graph/graph-data.js";
-import type { StructuralRecipe } from "./feature-schema.js";
+import { edgesAsRead, type StructuralRecipe, widthOf } from "./feature-schema.js";
 import type { Dataset } from "../core/dataset.js";
-import type { EdgeList } from "../core/edges.js";
-import { degreeFeatures, firstColumns, joinColumns } from "../core/matrices.js";
+import { type EdgeList, presentEdges } from "../core/edges.js";
+import { firstColumns, joinColumns } from "../core/matrices.js";
+import {
+  addDegreeSteps,
+  DEGREE_BUCKETS,
+  DEGREE_STEPS,
+  degreeBuckets,
+  degreesOf,
+} from "./degrees.js";
 import { addPositions, POSITION_COLUMNS } from "./positions.js";
 
-/** Each undirected edge is listed both ways. */
+/** A node's features come from its incoming edges, so each undirected edge is listed both ways. */
 export interface GraphShape extends EdgeList {
   readonly nodes: number;
   /** With them, a node's features do not depend on the order of the nodes. */
   readonly nodeIds?: readonly string[];
+  readonly graphOfNode?: Int32Array;
 }
 
-const DEGREE_COLUMNS = 16;
-const WIDTH = DEGREE_COLUMNS + POSITION_COLUMNS;
-/** Linked nodes often differ in degree, so at full weight this part would push them apart. */
-const DEGREE_WEIGHT = 0.5;
-const DEGREE_STEPS_PER_DOUBLING = 1.5;
+const WIDTH = DEGREE_STEPS + POSITION_COLUMNS;
 
 export function describeRecipe(recipe: StructuralRecipe): string {
   if (recipe === "degree") return "a one-hot code of its degree";
@@ -29,16 +33,42 @@ export function structuralFeatures(
   graph: GraphShape,
   recipe: StructuralRecipe = "degree-and-position",
 ): Matrix {
-  if (recipe === "degree") return degreeFeatures(graph.nodes, graph.target);
+  const { nodes, nodeIds, graphOfNode } = graph;
+  if (recipe === "degree") return degreeBuckets(degreesOf(nodes, tellingEdges(graph), graphOfNode));
+  const compute = (): Float32Array => {
+    const [edges, computed] = [tellingEdges(graph), new Float32Array(nodes * WIDTH)];
+    addDegreeSteps(degreesOf(nodes, edges), computed, WIDTH);
+    addPositions({ nodes, nodeIds, ...edges }, computed, WIDTH);
+    return computed;
+  };
   // Counting a graph needs no values, and link prediction replaces them, so they wait for a reader.
   let values: Float32Array | undefined;
   return {
-    rows: graph.nodes,
+    rows: nodes,
     columns: WIDTH,
     get values() {
-      return (values ??= degreesAndPositions(graph));
+      return (values ??= compute());
     },
   };
+}
+
+/** Equal weights say no more than none. */
+function tellingEdges(graph: GraphShape): EdgeList {
+  const { source, target, weight } = presentEdges(graph);
+  const differ = weight?.some((value) => value !== weight[0]);
+  return differ ? { source, target, weight } : { source, target };
+}
+
+/** How many of the last features the loader made from the edges: none, if others took their place. */
+export function structuralColumns({
+  graph,
+  featureSchema,
+}: Pick<Dataset, "graph" | "featureSchema">): number {
+  if (!featureSchema?.structural) return 0;
+  const { stored, columns, structural } = featureSchema;
+  const own = columns.reduce((total, feature) => total + widthOf(feature), stored);
+  const width = structural === "degree" ? DEGREE_BUCKETS : WIDTH;
+  return own + width === graph.features.columns ? width : 0;
 }
 
 /** The data set with other edges, and its structural features recomputed from those alone. */
@@ -46,31 +76,16 @@ export function datasetWithEdges(dataset: Dataset, edges: Omit<GraphData, "featu
   const { source, target, weight } = edges;
   const { graph, nodeIds, featureSchema } = dataset;
   let { features } = graph;
-  if (featureSchema?.structural) {
-    const shape = { nodes: features.rows, source, target, nodeIds };
+  if (featureSchema && structuralColumns(dataset) > 0) {
+    const shape = {
+      nodes: features.rows,
+      nodeIds,
+      graphOfNode: "graphs" in graph ? graph.graphOfNode : undefined,
+      ...edgesAsRead(edges, featureSchema.version),
+    };
     const structural = structuralFeatures(shape, featureSchema.structural);
     const own = features.columns - structural.columns;
     features = own > 0 ? joinColumns([firstColumns(features, own), structural]) : structural;
   }
   return { ...dataset, graph: { ...graph, features, source, target, weight } };
-}
-
-function degreesAndPositions(graph: GraphShape): Float32Array {
-  const { nodes, target } = graph;
-  const values = new Float32Array(nodes * WIDTH);
-  const degree = new Int32Array(nodes);
-  for (let edge = 0; edge < target.length; edge++) degree[target[edge]]++;
-  addDegrees(degree, values);
-  addPositions(graph, values, WIDTH);
-  return values;
-}
-
-/** Shares a fixed weight between the two nearest steps of a logarithmic scale. */
-function addDegrees(degree: Int32Array, values: Float32Array): void {
-  degree.forEach((count, node) => {
-    const step = Math.min(DEGREE_STEPS_PER_DOUBLING * Math.log2(1 + count), DEGREE_COLUMNS - 1);
-    const below = Math.min(Math.floor(step), DEGREE_COLUMNS - 2);
-    values[node * WIDTH + below] = DEGREE_WEIGHT * (below + 1 - step);
-    values[node * WIDTH + below + 1] = DEGREE_WEIGHT * (step - below);
-  });
 }

@@ -2,8 +2,8 @@ import { chooseColumns } from "./columns/choose-columns.js";
 import { labelsFromColumn, type Supervision } from "./columns/column-labels.js";
 import { buildFeatures } from "../features/node-features.js";
 import { type Dataset, UNLABELLED } from "../core/dataset.js";
-import { directedEdges, type EdgeList, undirectedEdges } from "../core/edges.js";
-import { fileError, invalid } from "../files/file-error.js";
+import { cleanEdges, edgeWarnings } from "./clean-edges.js";
+import { invalid } from "../files/file-error.js";
 import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
 import type { StoredData } from "./stored-data.js";
 
@@ -39,7 +39,7 @@ export function assembleDataset(
       place,
       stored: options.featureColumns ? undefined : stored.features,
       columns: chosen.features,
-      graph: { nodes, nodeIds, ...edges },
+      graph: { nodes, nodeIds, graphOfNode: batch?.graphOfNode, ...edges },
       // A position within one small graph says nothing that carries over to the next.
       recipe: batch ? "degree" : "degree-and-position",
     },
@@ -47,6 +47,10 @@ export function assembleDataset(
     notes,
   );
 
+  const warnings = [
+    ...(stored.warnings ?? []),
+    ...edgeWarnings(nodes, edges, Boolean(options.directed && featureSchema.structural)),
+  ];
   return {
     kind: batch ? "graphs" : "graph",
     name,
@@ -62,48 +66,6 @@ export function assembleDataset(
     featureSchema,
     splits,
     notes,
+    warnings,
   };
-}
-
-function cleanEdges(
-  place: string,
-  { nodes, edges, isUndirected, batch }: StoredData,
-  options: ColumnOptions,
-  notes: string[],
-): EdgeList {
-  const weighted = options.weightColumn !== NO_COLUMN && edges.weight?.some((value) => value !== 1);
-  const weight = weighted ? edges.weight : undefined;
-  const negative = weight?.find((value) => value < 0);
-  if (negative !== undefined) {
-    const wayOut = `Make the weights positive, or drop them with --weight-column ${NO_COLUMN}`;
-    throw fileError(place, `an edge has the negative weight ${negative}`, wayOut);
-  }
-
-  const { directed } = options;
-  if (directed && (isUndirected || batch)) {
-    const cause = batch
-      ? "a set of graphs is read as undirected"
-      : "it says that its edges have no direction";
-    throw fileError(place, cause, "Leave out --directed");
-  }
-
-  const { selfLoops, ...cleaned } = (directed ? directedEdges : undirectedEdges)(nodes, {
-    ...edges,
-    weight,
-  });
-  if (selfLoops > 0) notes.push(`Self-loop entries dropped: ${selfLoops}.`);
-  const [listed, kept] = [edges.source.length - selfLoops, cleaned.source.length];
-  if (directed) {
-    notes.push(`The ${listed} stored edges became ${kept}: each once, in its own direction.`);
-  } else if (listed !== kept) {
-    notes.push(`The ${listed} stored edges became ${kept}: each pair once in each direction.`);
-  }
-  if (weight) {
-    const merging = directed
-      ? " Repeats add up."
-      : " Repeats add up, and the heavier direction counts.";
-    notes.push(`The edge weights were kept.${(directed ? 1 : 2) * listed > kept ? merging : ""}`);
-  }
-  if (kept === 0) notes.push("The graph has no edges.");
-  return cleaned;
 }

@@ -24,4 +24,5 @@ export interface StoredData extends Supervision {
   readonly graphIds?: readonly string[];
   readonly splits: readonly Split[];
   readonly notes: readonly string[];
+  readonly warnings?: readonly string[];
 }
