@@ -4,13 +4,11 @@ import { topologicalOrder } from "../../src/ir/traverse.js";
 import { checkCases } from "./check.js";
 import { generateCase } from "./generate.js";
 import { shrink } from "./shrink.js";
+import { Tally } from "./tally.js";
 
 const CASES_PER_BUILD = 100;
-/** More discards than this share mean that the comparison no longer proves much. */
-export const MOST_DISCARDED = 0.02;
 
-export const replayCommand = (backend, seed) =>
-  `npm run fuzz -- --backend ${backend} --seed ${seed} --count 1`;
+const replayCommand = (flags, seed) => `npm run fuzz -- ${flags} --seed ${seed} --count 1`;
 
 export function describeCase({ program, runs, limits }) {
   const keys = [...program.updates.keys()];
@@ -25,26 +23,32 @@ export function describeCase({ program, runs, limits }) {
   ].join("\n");
 }
 
-/** Checks the cases whose seeds are `seed` and the ones after it. The first failures are shrunk. */
-export async function fuzz(device, { seed, count, shrunk = 1, onStart, onReport }) {
-  const counts = { passed: 0, discarded: 0, failed: 0, kernels: 0 };
-  const reports = [];
+/**
+ * Checks the cases whose seeds are `seed` and the ones after it, on the devices of `openDevices`.
+ * The first failures are shrunk.
+ */
+export async function fuzz(deviceFor, { seed, count, shrunk = 1, onStart, onReport, onBatch }) {
+  const tally = new Tally();
   for (let done = 0; done < count; done += CASES_PER_BUILD) {
+    const { device, flags } = deviceFor(done / CASES_PER_BUILD);
     const length = Math.min(CASES_PER_BUILD, count - done);
     const cases = Array.from({ length }, (_, k) => generateCase(seed + done + k));
-    for (const [k, verdict] of (await checkCases(cases, device, onStart)).entries()) {
-      counts[verdict.status]++;
-      counts.kernels += verdict.kernels;
-      if (verdict.status === "discarded")
-        onReport?.(`Discarded ${cases[k].seed}. ${verdict.problem}`);
-      if (verdict.status !== "failed") continue;
-      const small = counts.failed <= shrunk && (await shrink(cases[k], verdict.problem, device));
-      const lines = small ? [small.problem, describeCase(small.testCase)] : [verdict.problem];
-      reports.push(
-        [...lines, `Replay: ${replayCommand(device.backend, cases[k].seed)}`].join("\n"),
-      );
-      onReport?.(reports.at(-1));
+    const start = (testCase) => onStart?.(replayCommand(flags, testCase.seed));
+    for (const [k, verdict] of (await checkCases(cases, device, start)).entries()) {
+      const { status, problem } = verdict;
+      tally.add(cases[k].seed, verdict, flags);
+      if (status === "passed") continue;
+      onReport?.(`Seed ${cases[k].seed} ${status}. ${problem}`);
+      if (status !== "failed") continue;
+      start(cases[k]);
+      const small =
+        tally.seeds.failed.length <= shrunk && (await shrink(cases[k], problem, device));
+      const lines = small ? [small.problem, describeCase(small.testCase)] : [];
+      const details = [...lines, `Replay: ${replayCommand(flags, cases[k].seed)}`];
+      tally.reports.push([problem, ...details].join("\n"));
+      onReport?.(details.join("\n"));
     }
+    onBatch?.(tally);
   }
-  return { ...counts, reports };
+  return tally;
 }

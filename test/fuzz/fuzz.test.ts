@@ -11,11 +11,13 @@ import { rootsOf } from "../../src/ir/program.js";
 import { signatures } from "../../src/ir/scalar-functions.js";
 import { variants } from "../backends/cpu/variants.js";
 import { Expectation } from "../support/rounding.js";
-import { describeCase, fuzz, MOST_DISCARDED } from "./campaign.js";
+import { describeCase, fuzz } from "./campaign.js";
+import { openDevices } from "./devices.js";
 import { generateCase, nodesOf } from "./generate.js";
 import { contentsFor } from "./leaves.js";
 
 const native = await openDevice("native");
+const on = (device) => () => ({ device, flags: `--backend ${device.backend}` });
 const cases = range(400).map(generateCase);
 
 describe("the generator", () => {
@@ -67,19 +69,26 @@ test("a planted fault is found, shrunk to one operation, and can be replayed", a
   const { sin, cos } = spellings;
   onTestFinished(() => void (spellings.sin = sin));
   spellings.sin = cos;
-  const { reports } = await fuzz(native, { seed, count: 1 });
+  const { reports } = await fuzz(on(native), { seed, count: 1 });
   expect(reports).toHaveLength(1);
   expect(reports[0]).toMatch(/on native, result 0 is .*\n%0: .*\n%1: .* = sin\(%0\)\nreturn %1\n/);
   expect(reports[0]).toContain(`npm run fuzz -- --backend native --seed ${seed} --count 1`);
 });
 
 async function expectClean(device, seed, count) {
-  const { reports, passed } = await fuzz(device, { seed, count });
-  expect(reports.join("\n\n")).toBe("");
-  expect(passed).toBeGreaterThanOrEqual(Math.floor((1 - MOST_DISCARDED) * count));
+  const tally = await fuzz(on(device), { seed, count });
+  expect(tally.reports.join("\n\n")).toBe("");
+  expect(tally.isClean, tally.summary()).toBe(true);
 }
 
 test("random programs agree with the reference on native", () => expectClean(native, 0, 40));
+
+test("a share of the batches is built as for users, and the summary tells how many", async () => {
+  const deviceFor = await openDevices({ backend: "native", optimised: 10 });
+  expect(range(30).filter((batch) => deviceFor(batch) === deviceFor(0))).toEqual([0, 10, 20]);
+  const tally = await fuzz(() => deviceFor(1), { seed: 0, count: 2 });
+  expect(tally.summary()).toMatch(/2 with --backend native --optimised 0\n2 programs: 2 passed/);
+});
 
 test("random programs agree with the reference on wasm", async () =>
   expectClean(await openDevice("wasm"), 300, 60));
