@@ -2,16 +2,14 @@
 import { axesText, type Axis, axisText, sameAxes } from "../ir/axis.js";
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
+import { listed, quoted, shortened } from "../ir/quote.js";
 
-/** A few words for a value that is not what was expected. */
+/** A few words for a value that is not what was expected, however large it is. */
 export function described(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  if (typeof value === "function") return "a function";
-  if (typeof value !== "object" || value === null) return String(value);
-  if (Array.isArray(value)) return "an array";
-  if (value instanceof Promise) return "a promise";
-  if (isAxis(value)) return `the axis ${axisText(value)}`;
-  return "dtype" in value ? `the tensor ${value}` : "an object";
+  if (isAxis(value) && value.size?.terms) return `the axis ${shortened(axisText(value))}`;
+  const isTensor =
+    typeof value === "object" && value !== null && "dtype" in value && "node" in value;
+  return isTensor ? `the tensor ${shortened(String(value), 120)}` : quoted(value);
 }
 
 export const isAxis = (value: unknown): value is Axis =>
@@ -51,7 +49,7 @@ export function requirePlaces(
 ): void {
   const placed = positions.map((position) => axes[position]);
   if (sameAxes(x.axes, placed)) return;
-  const places = `the positions [${positions.join(", ")}] of ${axesText(axes)}`;
+  const places = `the positions [${listed(positions)}] of ${axesText(axes)}`;
   fail(operation, `the axes of ${typeText(x)} are not those at ${places}`);
 }
 
@@ -95,5 +93,5 @@ export function requireKnown(operation: string, given: object, names: readonly s
     fail(operation, `expected an object of options, but got ${described(given)}`);
   }
   const unknown = Object.keys(given).find((name) => !names.includes(name));
-  if (unknown !== undefined) fail(operation, `"${unknown}" is none of: ${names.join(", ")}`);
+  if (unknown !== undefined) fail(operation, `${quoted(unknown)} is none of: ${listed(names)}`);
 }

@@ -5,7 +5,7 @@ import { apply, div, equal, filledLike, mul, select, sub, unreduce } from "../ir
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { addSizes, fixedSize, negateSize, type Size, surelyAtLeast } from "../ir/size.js";
-import { checkedAxes, isAxis, requireF32 } from "./checks.js";
+import { checkedAxes, described, isAxis, requireF32 } from "./checks.js";
 
 const sizeLike = (size: Size, axes: readonly Axis[]): Node => ir.view(ir.size(size), axes, []);
 
@@ -78,7 +78,7 @@ export function contract(a: Node, b: Node, axes: readonly Axis[]): Node {
 function wholeOffset(operation: string, start: number | Axis): Size {
   if (isAxis(start)) return start.size;
   if (Number.isInteger(start) && start >= 0) return fixedSize(start);
-  return fail(operation, `the start must be a whole number, 0 or more, but is ${start}`);
+  return fail(operation, `the start must be a whole number, 0 or more, but is ${described(start)}`);
 }
 
 function requireInside(operation: string, inner: Axis, offset: Size, outer: Axis): void {

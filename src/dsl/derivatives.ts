@@ -6,6 +6,7 @@ import { filledLike } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
 import type { CustomRule } from "../ir/operations.js";
 import { fail } from "../ir/origin.js";
+import { listed } from "../ir/quote.js";
 import { sizeVariables } from "../ir/size.js";
 import { leavesOf } from "../ir/traverse.js";
 import { type AnyTensor, nodeOf, Tensor } from "./tensor.js";
@@ -25,7 +26,7 @@ function realNodesOf(operation: string, tree: Tree): Node[] {
 function seedsFor(operation: string, nodes: readonly Node[], seeds: Tree): Node[] {
   const given = realNodesOf(operation, seeds);
   if (given.length !== nodes.length || !given.every((x, k) => sameAxes(x.axes, nodes[k].axes))) {
-    const [expected, got] = [nodes, given].map((list) => list.map(typeText).join(", "));
+    const [expected, got] = [nodes, given].map((list) => listed(list.map(typeText)));
     fail(operation, `expected a direction of ${expected}, but got ${got}`);
   }
   return given;

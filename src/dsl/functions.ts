@@ -4,6 +4,7 @@ import * as ir from "../ir/build.js";
 import { apply, equal, less, select } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
 import { asOperation, fail } from "../ir/origin.js";
+import { listed } from "../ir/quote.js";
 import { addSizes, negateSize, sameSize, ZERO } from "../ir/size.js";
 import { positionOf } from "./broadcast.js";
 import { checkedAxes, described, requireSameAxes } from "./checks.js";
@@ -114,7 +115,7 @@ function partsOf(operation: string, parts: readonly AnyTensor[]): Node[] {
   const nodes = parts.map((part) => nodeOf(operation, part));
   if (nodes.every((node) => node.dtype === nodes[0].dtype)) return nodes;
   const advice = "convert some with toF32() or toI32()";
-  return fail(operation, `${nodes.map(typeText).join(", ")} differ in dtype; ${advice}`);
+  return fail(operation, `${listed(nodes.map(typeText))} differ in dtype; ${advice}`);
 }
 
 /** Joins tensors along their first axis. `joined` is the new axis, or just its name. */
@@ -135,7 +136,7 @@ export function concat(parts: readonly AnyTensor[], along: number, to: Axis | st
   const nodes = partsOf("concat", parts);
   if (nodes[0].axes.length === 0) fail("concat", "scalars have no axis to join; use stack()");
   const position = positionOf("concat", nodes[0].axes, along);
-  const shapes = nodes.map((node) => axesText(node.axes)).join(", ");
+  const shapes = listed(nodes.map((node) => axesText(node.axes)));
   const othersOf = (node: Node): Axis[] => node.axes.toSpliced(position, 1);
   const agrees = (node: Node): boolean =>
     position < node.axes.length && sameAxes(othersOf(node), othersOf(nodes[0]));

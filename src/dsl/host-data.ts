@@ -3,13 +3,17 @@ import { axesText, axisText } from "../ir/axis.js";
 import { type HostArray, HostTensor } from "../ir/host-tensor.js";
 import type { TensorType } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
+import { listed } from "../ir/quote.js";
 import type { DType } from "../ir/scalar-functions.js";
 import { fixedValue } from "../ir/size.js";
+import { described } from "./checks.js";
 
 type Nested = number | boolean | readonly Nested[];
 
 /** Nested arrays, or all elements row by row. Typed arrays are not copied: do not change them. */
 export type Data = Nested | ArrayLike<number> | HostTensor;
+
+const DEEPEST_NESTING = 32;
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
@@ -19,14 +23,17 @@ function flatten(label: string, data: unknown): { values: ArrayLike<number>; sha
     return { values: data as ArrayLike<number>, shape: [data.length] };
   }
   const shape: number[] = [];
-  for (let first = data; isList(first); first = first[0]) shape.push(first.length);
+  for (let first = data; isList(first); first = first[0]) {
+    if (shape.push(first.length) <= DEEPEST_NESTING) continue;
+    fail(label, `the data is nested over ${DEEPEST_NESTING} arrays deep, or contains itself`);
+  }
   const values: number[] = [];
   const path: number[] = [];
   const place = (): string => `data${path.map((k) => `[${k}]`).join("")}`;
   const visit = (item: unknown): void => {
     if (path.length === shape.length) {
       if (typeof item === "number" || typeof item === "boolean") values.push(Number(item));
-      else fail(label, `${place()} should be a number, but is ${JSON.stringify(item)}`);
+      else fail(label, `${place()} should be a number, but is ${described(item)}`);
       return;
     }
     if (!isList(item) || item.length !== shape[path.length]) {
@@ -51,7 +58,7 @@ function stored(label: string, values: ArrayLike<number>, dtype: DType): HostArr
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
     if (dtype === "bool" ? value !== 0 && value !== 1 : (value | 0) !== value) {
-      fail(label, `element ${at} is ${value}, which ${dtype} cannot hold`);
+      fail(label, `element ${at} is ${described(value)}, which ${dtype} cannot hold`);
     }
   }
   return Int32Array.from(values);
@@ -78,7 +85,7 @@ export function toHostTensor(label: string, data: Data, type: TensorType): HostT
     data instanceof HostTensor ? { values: data.data, shape: data.shape } : flatten(label, data);
   const isFlat = given.shape.length === 1 && axes.length !== 1;
   const shape = isFlat ? shapeOfFlat(label, given.values.length, type) : given.shape;
-  const problem = `the data's shape is [${shape.join(", ")}], but the axes are ${axesText(axes)}`;
+  const problem = `the data's shape is [${listed(shape)}], but the axes are ${axesText(axes)}`;
   if (shape.length !== axes.length) fail(label, problem);
   const wrong = axes.find((axis, k) => (fixedValue(axis.size) ?? shape[k]) !== shape[k]);
   if (wrong) fail(label, `${problem}; ${axisText(wrong)} does not match`);

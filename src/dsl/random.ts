@@ -4,7 +4,7 @@ import { apply, flatIndex } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
 import { asOperation, fail } from "../ir/origin.js";
 import { broadcastTo } from "./broadcast.js";
-import { checkedAxes } from "./checks.js";
+import { checkedAxes, described } from "./checks.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, Index, Names, Operand } from "./types.js";
 import { tensor } from "./variable.js";
@@ -32,7 +32,8 @@ export class Key {
       typeof value === "number"
         ? (value | 0) === value
         : nodeOf("fold", value).axes.length === 0 && value.dtype === "i32";
-    if (!isCounter) fail("fold", `needs a whole number or an i32 scalar, but got ${value}`);
+    if (!isCounter)
+      fail("fold", `needs a whole number or an i32 scalar, but got ${described(value)}`);
     const counter = typeof value === "number" ? ir.constant(value, "i32") : value.node;
     const [low, high] = this.words;
     // Draws hash with (low, high); the other orders keep derived keys apart from drawn bits.
@@ -43,7 +44,8 @@ export class Key {
   /** Independent keys. Part k is `fold(k)`. */
   split<Count extends number = 2>(parts?: Count): Keys<Count>;
   split(parts = 2): Key[] {
-    if (!Number.isInteger(parts) || parts < 0) fail("split", `cannot make ${parts} keys`);
+    if (!Number.isInteger(parts) || parts < 0)
+      fail("split", `cannot make ${described(parts)} keys`);
     return Array.from({ length: parts }, (_, part) => this.fold(part));
   }
 
@@ -88,7 +90,10 @@ export class Key {
       return asOperation("bernoulli", () => this.uniform<A>(axes).less(new Tensor<A>(chance)));
     }
     if (!(probability >= 0 && probability <= 1)) {
-      fail("bernoulli", `a probability or drop rate must be from 0 to 1, but got ${probability}`);
+      fail(
+        "bernoulli",
+        `a probability or drop rate must be from 0 to 1, but got ${described(probability)}`,
+      );
     }
     // Rounded, so that the f64 reference draws the line where the f32 back ends do.
     return this.uniform<A>(axes).less(Math.fround(probability));
@@ -112,7 +117,10 @@ export class Key {
 
 export function checkSeed(operation: string, seed: number): void {
   if (Number.isInteger(seed) && seed >= 0 && seed < 2 ** 32) return;
-  fail(operation, `a seed must be a whole number from 0 to ${2 ** 32 - 1}, but is ${seed}`);
+  fail(
+    operation,
+    `a seed must be a whole number from 0 to ${2 ** 32 - 1}, but is ${described(seed)}`,
+  );
 }
 
 /** The key for a seed. The seed is data, so another one compiles nothing. */

@@ -1,4 +1,5 @@
 import { fail } from "../ir/origin.js";
+import { described } from "./checks.js";
 
 /**
  * Applies `body` to a state `count` times. The loop is unrolled, so it can be differentiated, and
@@ -10,7 +11,7 @@ export function repeat<State>(
   body: (state: State, turn: number) => State,
 ): State {
   if (!Number.isInteger(count) || count < 0) {
-    fail("repeat", `the count must be a whole number, 0 or more, but is ${count}`);
+    fail("repeat", `the count must be a whole number, 0 or more, but is ${described(count)}`);
   }
   let current = state;
   for (let turn = 0; turn < count; turn++) current = body(current, turn);

@@ -178,7 +178,11 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
 
   /** `maximum(low).minimum(high)`. */
   clamp(this: Tensor<Names, Numeric>, low: number, high: number): Tensor<A, Plain<D>> {
-    if (!(low <= high)) fail("clamp", `needs two numbers, low ≤ high, but got ${low} and ${high}`);
+    if (!(low <= high))
+      fail(
+        "clamp",
+        `needs two numbers, low ≤ high, but got ${described(low)} and ${described(high)}`,
+      );
     return new Tensor(asOperation("clamp", () => apply("min", apply("max", this.node, low), high)));
   }
 

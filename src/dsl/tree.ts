@@ -49,7 +49,8 @@ export function variablesOf(modules: Modules): Map<string, AnyVariable> {
   const found = new Map<string, AnyVariable>();
   for (const [value, path] of walk(modules)) {
     if (!(value instanceof Variable) || !value.node.op.leaf.initializer) continue;
-    if (found.has(path)) fail("modules", `two variables have the path "${path}"; rename one`);
+    if (found.has(path))
+      fail("modules", `two variables have the path ${described(path)}; rename one`);
     found.set(path, value);
   }
   return found;
@@ -66,14 +67,20 @@ export function flattenTree(
   operation: string,
   tree: Tree,
 ): { tensors: AnyTensor[]; rebuild: <Result>(leaves: readonly unknown[]) => Result } {
-  const mapLeaves = (branch: unknown, leaf: (tensor: AnyTensor) => unknown): unknown => {
+  const mapLeaves = (
+    branch: unknown,
+    leaf: (tensor: AnyTensor) => unknown,
+    enclosing: readonly unknown[] = [],
+  ): unknown => {
     if (branch instanceof Tensor) return leaf(branch);
-    if (Array.isArray(branch)) return branch.map((child) => mapLeaves(child, leaf));
+    if (enclosing.includes(branch)) fail(operation, "expected a tree, but it contains itself");
+    const inner = (child: unknown) => mapLeaves(child, leaf, [...enclosing, branch]);
+    if (Array.isArray(branch)) return branch.map(inner);
     if (typeof branch !== "object" || branch === null || branch instanceof Promise) {
       const advice = typeof branch === "function" ? "; for a layer, pass parametersOf(layer)" : "";
       fail(operation, `expected tensors, in arrays or objects, not ${described(branch)}${advice}`);
     }
-    const entries = Object.entries(branch).map(([name, child]) => [name, mapLeaves(child, leaf)]);
+    const entries = Object.entries(branch).map(([name, child]) => [name, inner(child)]);
     return Object.fromEntries(entries);
   };
   const tensors: AnyTensor[] = [];

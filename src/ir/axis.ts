@@ -1,4 +1,5 @@
 import { fail } from "./origin.js";
+import { quoted } from "./quote.js";
 import { fixedSize, fixedValue, multiplySizes, type Size, variableSize } from "./size.js";
 
 /** A named dimension. Two axes are the same object when their names and sizes are equal. */
@@ -22,7 +23,10 @@ export function sizedAxis<Name extends string>(name: Name, size: Size): Axis<Nam
 export function axis<Name extends string>(name: Name, length?: number): Axis<Name> {
   if (length === undefined) return sizedAxis(name, variableSize(name));
   if (!Number.isInteger(length) || length < 0) {
-    fail("axis", `the length of "${name}" must be a whole number, 0 or more, but is ${length}`);
+    fail(
+      "axis",
+      `the length of ${quoted(name)} must be a whole number, 0 or more, but is ${quoted(length)}`,
+    );
   }
   return sizedAxis(name, fixedSize(length));
 }
@@ -30,7 +34,9 @@ export function axis<Name extends string>(name: Name, length?: number): Axis<Nam
 /** The length of a fixed axis. */
 export function lengthOf(axis: Axis): number {
   const advice = "its length is known only at run time; use count(axis) to get it as a tensor";
-  return fixedValue(axis.size) ?? fail("lengthOf", `"${axis.name}" is a data axis, so ${advice}`);
+  return (
+    fixedValue(axis.size) ?? fail("lengthOf", `${quoted(axis.name)} is a data axis, so ${advice}`)
+  );
 }
 
 export const elementCount = (axes: readonly Axis[]): Size =>

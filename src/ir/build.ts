@@ -4,6 +4,7 @@ import { intern, type Node, type TensorType, typeText } from "./node.js";
 import type { CustomRule, HostFunction, Leaf, Reducer } from "./operations.js";
 import type { SegmentReducer, TrackRule } from "./operations.js";
 import { fail } from "./origin.js";
+import { listed } from "./quote.js";
 import { type DType, type ScalarFunction, type Signature, signatures } from "./scalar-functions.js";
 import { addSizes, sameSize, type Size, surelyAtLeast, ZERO } from "./size.js";
 
@@ -23,7 +24,7 @@ function requireDType(operation: string, x: Node, ...allowed: DType[]): void {
 function requirePositions(operation: string, positions: readonly number[], axes: readonly Axis[]) {
   const exist = positions.every((position) => axes[position] !== undefined);
   if (exist && new Set(positions).size === positions.length) return;
-  fail(operation, `[${positions.join(", ")}] are not distinct positions in ${axesText(axes)}`);
+  fail(operation, `[${listed(positions)}] are not distinct positions in ${axesText(axes)}`);
 }
 
 function indexTarget(operation: string, index: Node): Axis {
@@ -70,7 +71,7 @@ export function view(x: Node, axes: readonly Axis[], positions: readonly number[
   requirePositions("view", positions, axes);
   const fits = (from: Axis, k: number): boolean => sameSize(from.size, axes[positions[k]].size);
   if (positions.length !== x.axes.length || !x.axes.every(fits)) {
-    const where = `at positions [${positions.join(", ")}] of ${axesText(axes)}`;
+    const where = `at positions [${listed(positions)}] of ${axesText(axes)}`;
     fail("view", `${axesText(x.axes)} does not fit ${where}; the lengths must be equal`);
   }
   if (sameAxes(x.axes, axes) && positions.every((position, k) => position === k)) return x;

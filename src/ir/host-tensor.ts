@@ -1,4 +1,5 @@
 import { ArcgradError } from "./errors.js";
+import { listed } from "./quote.js";
 
 /** f32 values are held in either float array; i32 and bool values in an Int32Array. */
 export type HostArray = Float32Array | Float64Array | Int32Array;
@@ -14,7 +15,7 @@ export class HostTensor {
     const expected = shape.reduce((count, length) => count * length, 1);
     if (data.length !== expected) {
       throw new ArcgradError(
-        `The shape [${shape.join(", ")}] needs ${expected} values, but ${data.length} were given.`,
+        `The shape [${listed(shape)}] needs ${expected} values, but ${data.length} were given.`,
       );
     }
   }
@@ -23,7 +24,7 @@ export class HostTensor {
   item(): number {
     if (this.data.length === 1) return this.data[0];
     throw new ArcgradError(
-      `item() needs one element, but the shape is [${this.shape.join(", ")}]; use toArray().`,
+      `item() needs one element, but the shape is [${listed(this.shape)}]; use toArray().`,
     );
   }
 
@@ -41,7 +42,7 @@ export class HostTensor {
   rows(): HostArray[] {
     const [rows, columns] = this.shape;
     if (this.shape.length !== 2) {
-      throw new ArcgradError(`rows() needs a matrix, but the shape is [${this.shape.join(", ")}].`);
+      throw new ArcgradError(`rows() needs a matrix, but the shape is [${listed(this.shape)}].`);
     }
     return Array.from({ length: rows }, (_, k) =>
       this.data.subarray(k * columns, (k + 1) * columns),

@@ -1,5 +1,6 @@
 import { ArcgradError } from "./errors.js";
 import type { Node } from "./node.js";
+import { shortened } from "./quote.js";
 
 /** Marks a node as a part of the derivative of another. */
 export interface Derivation {
@@ -11,6 +12,7 @@ export interface Derivation {
 export type Origin = Pick<Error, "stack"> & { derivation?: Derivation };
 
 const STACK_DEPTH = 32;
+const LONGEST_PROBLEM = 1000;
 const libraryRoot = decodeURI(import.meta.url)
   .replace(/^file:\/\//, "")
   .replace(/(src|dist)\/ir\/origin\.[jt]s.*$/, "");
@@ -101,5 +103,8 @@ export function asOperation<T>(operation: string, build: () => T): T {
 /** Throws an error that names the operation and the user's line. */
 export function fail(operation: string, problem: string, origin = currentOrigin()): never {
   const line = userLine(origin);
-  throw new ArcgradError(`${called ?? operation}: ${problem}${line ? ` (at ${line})` : ""}`);
+  // Labels and the names of axes are the user's text too, and reach a message unquoted.
+  const words = problem.replace(/\S{200,}/g, (word) => shortened(word));
+  const text = `${shortened(String(called ?? operation), 120)}: ${shortened(words, LONGEST_PROBLEM)}`;
+  throw new ArcgradError(`${text}${line ? ` (at ${line})` : ""}`);
 }

@@ -1,4 +1,5 @@
 /** At 0, each piecewise activation has the slope of its negative side, as in PyTorch. */
+import { described } from "../dsl/checks.js";
 import { where } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names, Operand } from "../dsl/types.js";
@@ -55,5 +56,5 @@ export type ActivationName = keyof typeof makers;
 export function activationFor(choice: ActivationName | Activation): Activation {
   if (typeof choice === "function") return choice;
   if (Object.hasOwn(makers, choice)) return makers[choice]();
-  return fail("activation", `"${choice}" is none of: ${Object.keys(makers).join(", ")}`);
+  return fail("activation", `${described(choice)} is none of: ${Object.keys(makers).join(", ")}`);
 }

@@ -1,3 +1,4 @@
+import { described } from "../dsl/checks.js";
 import { count, eye, where } from "../dsl/functions.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Scalar } from "../dsl/types.js";
@@ -47,6 +48,6 @@ export function contrastLoss<N extends string, M extends string>(
     case "dv":
       return logSum.logSumExp().sub(items.mul(others).log()).sub(p.mean());
     default:
-      return fail("contrastLoss", `"${estimator}" is none of: jsd, nce, ntXent, dv`);
+      return fail("contrastLoss", `${described(estimator)} is none of: jsd, nce, ntXent, dv`);
   }
 }

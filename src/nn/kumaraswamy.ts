@@ -1,7 +1,9 @@
+import { described } from "../dsl/checks.js";
 import { sub } from "../dsl/functions.js";
 import type { Scalar } from "../dsl/types.js";
 import { parameter } from "../dsl/variable.js";
 import { fail } from "../ir/origin.js";
+import { listed } from "../ir/quote.js";
 import { digamma } from "../numerics/special.js";
 import { softplus } from "./activations.js";
 
@@ -22,7 +24,7 @@ export interface Kumaraswamy {
 /** A Kumaraswamy distribution that starts at `[a, b]`. A softplus keeps both positive. */
 export function kumaraswamy(start: readonly number[]): Kumaraswamy {
   if (start.length !== 2 || !start.every((value) => value > 0 && value < Infinity)) {
-    fail("kumaraswamy", `its start must be two numbers a, b above 0, but is ${start}`);
+    fail("kumaraswamy", `its start must be two numbers a, b above 0, but is ${listed(start)}`);
   }
   const raw = start.map((value) => parameter([], value + Math.log(-Math.expm1(-value))));
   const [a, b] = raw.map((value) => softplus(value));
@@ -35,7 +37,8 @@ export function kumaraswamy(start: readonly number[]): Kumaraswamy {
       .clamp(MARGIN, 1 - MARGIN);
   }
   function divergence(s: number): Scalar {
-    if (!(s > 0)) fail("kumaraswamy", `the prior Beta(s, 1) needs s above 0, but it is ${s}`);
+    if (!(s > 0))
+      fail("kumaraswamy", `the prior Beta(s, 1) needs s above 0, but it is ${described(s)}`);
     const meanLog = sub(-EULER_GAMMA, digamma(b)).sub(b.pow(-1)).div(a);
     return a.sub(s).mul(meanLog).add(a.mul(b).div(s).log()).sub(b.sub(1).div(b));
   }

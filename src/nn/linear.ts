@@ -1,4 +1,4 @@
-import { checkedAxes, requireKnown, requireLastAxis } from "../dsl/checks.js";
+import { checkedAxes, described, requireKnown, requireLastAxis } from "../dsl/checks.js";
 import { perColumn } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
@@ -30,7 +30,8 @@ export function linear<In extends string, Out extends string>(
   requireKnown("linear", options, ["bias", "init"]);
   const { bias: hasBias = true, init = "fanIn" } = options;
   checkedAxes("linear", [from, to]);
-  if (init !== "fanIn" && init !== "glorot") fail("linear", `"${init}" is none of: fanIn, glorot`);
+  if (init !== "fanIn" && init !== "glorot")
+    fail("linear", `${described(init)} is none of: fanIn, glorot`);
   const fanIn = uniformInit(1 / Math.sqrt(Math.max(1, lengthOf(from))));
   const isGlorot = init === "glorot";
   const weight = parameter([from, to], isGlorot ? glorotInit(lengthOf(from), lengthOf(to)) : fanIn);

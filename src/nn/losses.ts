@@ -1,4 +1,4 @@
-import { requireSameAxes } from "../dsl/checks.js";
+import { described, requireSameAxes } from "../dsl/checks.js";
 import { count, eye, oneHot, where } from "../dsl/functions.js";
 import { dot, logSoftmax, normalize } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
@@ -83,7 +83,7 @@ export function infoNce<N extends string, F extends string>(
   temperature: number | Scalar,
 ): Tensor<[N]> {
   if (typeof temperature === "number" && !(temperature > 0)) {
-    fail("infoNce", `the temperature must be above 0, but is ${temperature}`);
+    fail("infoNce", `the temperature must be above 0, but is ${described(temperature)}`);
   }
   requireSameAxes("infoNce", nodeOf("infoNce", a), nodeOf("infoNce", b));
   const [u, v] = [normalize(a), normalize(b)];

@@ -1,4 +1,4 @@
-import { checkedAxes, requireKnown, requireLastAxis } from "../dsl/checks.js";
+import { checkedAxes, described, requireKnown, requireLastAxis } from "../dsl/checks.js";
 import { mean as meanAlong } from "../dsl/compositions.js";
 import { tracker } from "../dsl/effects.js";
 import { count, ones, where } from "../dsl/functions.js";
@@ -59,7 +59,7 @@ export function batchNorm<F extends string>(
   const { decay = 0.9, epsilon = 1e-5 } = options;
   checkedAxes("batchNorm", [feature]);
   if (!(decay >= 0 && decay < 1)) {
-    fail("batchNorm", `the decay must be from 0 to below 1, but is ${decay}`);
+    fail("batchNorm", `the decay must be from 0 to below 1, but is ${described(decay)}`);
   }
   const [scale, shift] = [parameter([feature], 1), parameter([feature], 0)];
   const running = { mean: state([feature]), variance: state([feature]), weight: state([]) };

@@ -1,4 +1,5 @@
 /** What stacks of layers share: a norm, an activation and dropout between the layers. */
+import { described } from "../dsl/checks.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Mode } from "../graph/mode.js";
 import { axis, type Axis } from "../ir/axis.js";
@@ -27,7 +28,9 @@ type Finish = (x: Rows, mode: Mode) => Rows;
 function normFor({ norm = "none", normDecay }: StackOptions, feature: Axis): Finish | undefined {
   if (norm === "batch") return batchNorm(feature, { decay: normDecay });
   if (norm === "layer") return layerNorm(feature);
-  return norm === "none" ? undefined : fail("norm", `"${norm}" is none of: batch, layer, none`);
+  return norm === "none"
+    ? undefined
+    : fail("norm", `${described(norm)} is none of: batch, layer, none`);
 }
 
 /** What follows each layer: nothing after the last, unless asked for. */
@@ -41,5 +44,5 @@ export function finishes(axes: readonly Axis[], options: StackOptions): Finish[]
 
 export function widthAxis<Name extends string>(name: Name, width: number): Axis<Name> {
   if (Number.isInteger(width) && width > 0) return axis(name, width);
-  return fail("widths", `each must be a whole number, 1 or more, but one is ${width}`);
+  return fail("widths", `each must be a whole number, 1 or more, but one is ${described(width)}`);
 }

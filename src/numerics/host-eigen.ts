@@ -1,5 +1,6 @@
 // Householder reduction, then implicit QR steps with Wilkinson's shift (Golub and Van Loan,
 // algorithms 8.3.1 to 8.3.3). The transformations are recorded, and undone on the wanted vectors only.
+import { described } from "../dsl/checks.js";
 import { range } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 
@@ -32,7 +33,7 @@ export function hostEigen(
   const size = Math.sqrt(matrix.length);
   if (!Number.isInteger(size)) fail("eigen", `${matrix.length} values are not a square matrix`);
   if (!(modes >= 0 && modes === Math.floor(modes))) {
-    fail("eigen", `modes must be a whole number, 0 or more, but is ${modes}`);
+    fail("eigen", `modes must be a whole number, 0 or more, but is ${described(modes)}`);
   }
   const { entries, scale } = scaledSymmetricPart(matrix, size);
   const band = tridiagonalize(entries, size);

@@ -1,4 +1,5 @@
 /** Tables for a denoising diffusion model in discrete time (Ho et al. 2020). */
+import { described } from "../../dsl/checks.js";
 import { sub } from "../../dsl/functions.js";
 import type { Key } from "../../dsl/random.js";
 import { perRow } from "../../dsl/rows.js";
@@ -21,7 +22,8 @@ const betas = {
  * 0.0001 to 0.02 along the named curve.
  */
 export function noiseSchedule(time: Axis<"time">, curve: keyof typeof betas): Tensor<["time"]> {
-  if (!Object.hasOwn(betas, curve)) fail("curve", `"${curve}" is none of: linear, quad, sigmoid`);
+  if (!Object.hasOwn(betas, curve))
+    fail("curve", `${described(curve)} is none of: linear, quad, sigmoid`);
   const steps = lengthOf(time);
   let kept = 1;
   const products = range(steps).map((t) => (kept *= 1 - betas[curve](t / Math.max(1, steps - 1))));

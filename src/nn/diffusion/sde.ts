@@ -1,9 +1,11 @@
 /** Noise that grows in continuous time (Song et al. 2021). */
+import { described } from "../../dsl/checks.js";
 import { jvp } from "../../dsl/derivatives.js";
 import { ones } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Names, Scalar } from "../../dsl/types.js";
 import { fail } from "../../ir/origin.js";
+import { listed } from "../../ir/quote.js";
 
 export interface Sde {
   /** Data y has become scale · y + deviation · z by the time t, which runs from 0 to 1. */
@@ -18,9 +20,12 @@ export interface Sde {
  */
 export function sde(kind: "vp" | "ve", range: readonly number[], power = 1): Sde {
   const [from, to] = range;
-  if (kind !== "vp" && kind !== "ve") fail("sde", `"${kind}" is none of: vp, ve`);
+  if (kind !== "vp" && kind !== "ve") fail("sde", `${described(kind)} is none of: vp, ve`);
   if (range.length !== 2 || !(from > 0 && to > from)) {
-    fail("sde", `the range of the noise must be two rising numbers above 0, but is ${range}`);
+    fail(
+      "sde",
+      `the range of the noise must be two rising numbers above 0, but is ${listed(range)}`,
+    );
   }
   function at<A extends Names>(time: Tensor<A>) {
     const t = time.pow(power);

@@ -1,5 +1,5 @@
 /** Graph filters that are polynomials of the graph, with one learned scalar for each degree. */
-import { requireWithin } from "../../dsl/checks.js";
+import { described, requireWithin } from "../../dsl/checks.js";
 import { addAll, arange, where } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Names } from "../../dsl/types.js";
@@ -74,7 +74,10 @@ const starts = {
 
 function requireKey(what: string, name: string, table: object): void {
   if (Object.hasOwn(table, name)) return;
-  fail("polynomialFilter", `the ${what} "${name}" is none of: ${Object.keys(table).join(", ")}`);
+  fail(
+    "polynomialFilter",
+    `the ${what} ${described(name)} is none of: ${Object.keys(table).join(", ")}`,
+  );
 }
 
 /** Âᵏ h, for k from 0 to `order`. */

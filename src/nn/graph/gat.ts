@@ -1,4 +1,4 @@
-import { checkedAxes, requireKnown } from "../../dsl/checks.js";
+import { checkedAxes, described, requireKnown } from "../../dsl/checks.js";
 import { where, zeros } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { parameter } from "../../dsl/variable.js";
@@ -49,9 +49,9 @@ export function gatLayer<In extends string, Out extends string>(
   const { heads = 1, combine = "concat", dropout: rate = 0, constant, weighted, gain } = options;
   checkedAxes("gatLayer", [from, to]);
   if (!Number.isInteger(heads) || heads < 1)
-    fail("gatLayer", `needs 1 or more heads, not ${heads}`);
+    fail("gatLayer", `needs 1 or more heads, not ${described(heads)}`);
   if (combine !== "concat" && combine !== "mean") {
-    fail("gatLayer", `"${combine}" is none of: concat, mean`);
+    fail("gatLayer", `${described(combine)} is none of: concat, mean`);
   }
   const width = combine === "concat" ? lengthOf(to) / heads : lengthOf(to);
   if (!Number.isInteger(width)) {

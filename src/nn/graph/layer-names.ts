@@ -1,5 +1,5 @@
 /** Graph layers by name, so that a method can offer the kind of layer as an option. */
-import { requireKnown } from "../../dsl/checks.js";
+import { described, requireKnown } from "../../dsl/checks.js";
 import type { Axis } from "../../ir/axis.js";
 import { fail } from "../../ir/origin.js";
 import { GAT_OPTIONS, gatLayer, type GatOptions } from "./gat.js";
@@ -48,5 +48,5 @@ type AnyLayerMaker = <In extends string, Out extends string>(
 /** The function that makes layers of that name: `layerNamed("gat")(from, to, { heads: 4 })`. */
 export function layerNamed(name: LayerName): AnyLayerMaker {
   if (Object.hasOwn(makers, name)) return makers[name] as AnyLayerMaker;
-  return fail("layer", `"${name}" is none of: ${Object.keys(makers).join(", ")}`);
+  return fail("layer", `${described(name)} is none of: ${Object.keys(makers).join(", ")}`);
 }

@@ -1,8 +1,10 @@
 /** Skip connections of a stack of graph layers. */
+import { described } from "../../dsl/checks.js";
 import { addAll } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { type Axis, lengthOf } from "../../ir/axis.js";
 import { fail } from "../../ir/origin.js";
+import { listed } from "../../ir/quote.js";
 import { type Linear, linear } from "../linear.js";
 
 /**
@@ -30,12 +32,12 @@ const none: Skips = {
 export function skipConnections(name: SkipName, axes: readonly Axis[]): Skips {
   if (name === "none") return none;
   if (name !== "dense" && name !== "middle") {
-    fail("skip", `"${name}" is none of: none, dense, middle`);
+    fail("skip", `${described(name)} is none of: none, dense, middle`);
   }
   const hidden = axes.slice(1, -1);
   const widths = hidden.map(lengthOf);
   if (new Set(widths).size > 1) {
-    fail("skip", `all widths but the last must be equal to be added, not ${widths.join(", ")}`);
+    fail("skip", `all widths but the last must be equal to be added, not ${listed(widths)}`);
   }
   if (name === "middle") {
     const isMiddle = ({ length }: readonly Rows[]) => length > 1 && length <= hidden.length;

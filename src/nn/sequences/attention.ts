@@ -1,5 +1,5 @@
 /** Self-attention over [batch, position, width] (Vaswani et al. 2017). */
-import { checkedAxes, requireLastAxis, requireWithin } from "../../dsl/checks.js";
+import { checkedAxes, described, requireLastAxis, requireWithin } from "../../dsl/checks.js";
 import { arange, where } from "../../dsl/functions.js";
 import { softmax } from "../../dsl/rows.js";
 import { nodeOf, type Tensor } from "../../dsl/tensor.js";
@@ -95,7 +95,10 @@ export function attention<W extends string>(
   checkedAxes("attention", [width]);
   requireWithin("attention", { heads }, { from: 1, whole: true });
   if (lengthOf(width) % heads !== 0) {
-    fail("attention", `${heads} heads cannot share a width of ${lengthOf(width)} evenly`);
+    fail(
+      "attention",
+      `${described(heads)} heads cannot share a width of ${lengthOf(width)} evenly`,
+    );
   }
   const [head, channel] = [axis("head", heads), axis("channel", lengthOf(width) / heads)];
   const project = (bias: boolean) => linear<string, string>(width, width, { init: "glorot", bias });

@@ -1,4 +1,4 @@
-import { requireKnown } from "../../dsl/checks.js";
+import { described, requireKnown } from "../../dsl/checks.js";
 import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
 import { type Modules, variablesOf, walk } from "../../dsl/tree.js";
 import { state, type Update, Variable } from "../../dsl/variable.js";
@@ -29,7 +29,7 @@ export function movingAverage<Args extends unknown[], Out extends AnyTensor>(
   requireKnown("movingAverage", options, ["start"]);
   const { start = "copy" } = options;
   if (start !== "copy" && start !== "fresh") {
-    fail("movingAverage", `"${start}" is none of: copy, fresh`);
+    fail("movingAverage", `${described(start)} is none of: copy, fresh`);
   }
   const pairs = [...variablesOf(online)].map(([path, original]) => {
     const { node } = original;
@@ -42,7 +42,7 @@ export function movingAverage<Args extends unknown[], Out extends AnyTensor>(
     fail("movingAverage", `the function carries no parameters to average; ${advice}`);
   }
   if (typeof decay !== "function" && !(decay >= 0 && decay <= 1)) {
-    fail("movingAverage", `the decay must be from 0 to 1, but is ${decay}`);
+    fail("movingAverage", `the decay must be from 0 to 1, but is ${described(decay)}`);
   }
   const step = state([], 0, "i32");
 

@@ -1,5 +1,5 @@
 /** An optimiser is a function from gradients to updates, compiled with the rest of the step. */
-import { requireKnown } from "../../dsl/checks.js";
+import { described, requireKnown } from "../../dsl/checks.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Modules } from "../../dsl/tree.js";
 import type { Scalar } from "../../dsl/types.js";
@@ -34,12 +34,12 @@ function requireRange(name: string, value: Schedule, below = Infinity): void {
   if (typeof value === "function" || (typeof value === "number" && value >= 0 && value < below))
     return;
   const allowed = below === Infinity ? "finite, 0 or more" : `from 0 to below ${below}`;
-  fail("optimizer", `${name} must be ${allowed}, but is ${value}`);
+  fail("optimizer", `${name} must be ${allowed}, but is ${described(value)}`);
 }
 
 /** Scales gradients by min(1, limit / their joint norm). */
 export function clipByNorm(gradients: readonly Tensor[], limit: number): Tensor[] {
-  if (!(limit > 0)) fail("clipByNorm", `the limit must be above 0, but is ${limit}`);
+  if (!(limit > 0)) fail("clipByNorm", `the limit must be above 0, but is ${described(limit)}`);
   const squares = gradients.map((gradient) => gradient.square().sum());
   const total = squares.reduce((sum, square) => sum.add(square), scalar(0));
   // Dividing twice, because the square of a large limit overflows.

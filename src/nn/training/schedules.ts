@@ -1,4 +1,5 @@
 /** Numbers that change with the step. Their settings are data, so new ones compile nothing. */
+import { described } from "../../dsl/checks.js";
 import { where } from "../../dsl/functions.js";
 import type { Scalar } from "../../dsl/types.js";
 import { scalar } from "../../dsl/variable.js";
@@ -15,7 +16,10 @@ type Curve = (step: Scalar) => Scalar;
 function requireSettings(schedule: string, least: number, settings: Record<string, number>): void {
   for (const [name, value] of Object.entries(settings)) {
     if (Number.isFinite(value) && value >= least) continue;
-    fail(schedule, `${name} must be a number${least === 0 ? ", 0 or more" : ""}, but is ${value}`);
+    fail(
+      schedule,
+      `${name} must be a number${least === 0 ? ", 0 or more" : ""}, but is ${described(value)}`,
+    );
   }
 }
 
