@@ -1,12 +1,12 @@
 /** BGRL from loading to the score: npx jiti bgrl-script.ts path/to/cora */
 import { adamW, cosine, cosineRamp, encoder, gcnLayer, loadDataset, method, mlp } from "arcgrad";
-import { movingAverage, normalizeFeatures, sub, train, views, warmupCosine } from "arcgrad";
+import { movingAverage, rowScaling, scaleRows, sub, train, views, warmupCosine } from "arcgrad";
 import type { Graph } from "arcgrad";
 
-const defaults = { steps: 500, edgeDrop: [0.2, 0.4], featureDrop: [0.3, 0.4] };
+const defaults = { steps: 500, edgeDrop: [0.2, 0.4], featureDrop: [0.3, 0.4], rowScaling };
 
-const bgrl = method(defaults, (input, { steps, ...rates }) => {
-  const graph = normalizeFeatures(input);
+const bgrl = method(defaults, (input, { steps, ...options }) => {
+  const graph = scaleRows(input, options);
   const online = encoder(gcnLayer, graph.feature, [512, 256], {
     norm: "batch",
     activation: "prelu",
@@ -17,7 +17,7 @@ const bgrl = method(defaults, (input, { steps, ...rates }) => {
   return {
     modules: { online, target, predict },
     loss: (key) => {
-      const [a, b] = views(graph, rates, key);
+      const [a, b] = views(graph, options, key);
       return sub(2, agreement(a, b).add(agreement(b, a)));
     },
     optimizer: adamW(warmupCosine(5e-4, steps / 10, steps), { weightDecay: 1e-5 }),

@@ -3,7 +3,7 @@
  * edge. It classifies the nodes of one graph, or by sum pooling the graphs of a set.
  */
 import { adam, choice, crossEntropy, encoder, forms, graphMethod, inTraining } from "arcgrad";
-import { linear, maskedMean, method, normalizeFeatures, pool } from "arcgrad";
+import { linear, maskedMean, method, pool, rowScaling, scaleRows } from "arcgrad";
 import type { Context, Graph, Item, Key, OptionsOf, Tensor } from "arcgrad";
 
 const onNodes = {
@@ -36,8 +36,8 @@ function classifier<I extends Item>(
 }
 
 export default forms(
-  method(onNodes, (graph, options, context) =>
-    classifier(normalizeFeatures(graph), options, context, (h) => h),
+  method({ ...onNodes, rowScaling }, (graph, options, context) =>
+    classifier(scaleRows(graph, options), options, context, (h) => h),
   ),
   graphMethod(
     { ...onGraphs, epochs: 25, batchSize: 64 },

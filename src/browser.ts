@@ -74,7 +74,8 @@ export { svmCrossValidation } from "./eval/classifiers/svm.js";
 // Methods and training
 export type { Batch, Context, Item, Labels, TaskName } from "./train/context.js";
 export { InterruptedError, type Progress } from "./train/loop.js";
-export { forms, graphMethod, type Method, method } from "./train/method.js";
+export { forms, graphMethod, type Method, method, type Settled } from "./train/method.js";
 export type { Driver, Figures, Inference, Model, Outcome, Phase } from "./train/model.js";
 export { choice, fraction, type OptionsOf, positive, whole, within } from "./train/options.js";
+export { hasCountFeatures, rowScaling, scaleRows } from "./train/row-scaling.js";
 export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";

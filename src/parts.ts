@@ -35,6 +35,7 @@ export { kumaraswamy } from "./nn/kumaraswamy.js";
 export { dirichlet } from "./numerics/dirichlet.js";
 export { monteCarlo } from "./train/monte-carlo.js";
 export { linearReadout } from "./train/readout.js";
+export { findEdgeLeak } from "./train/warnings/edge-leak.js";
 
 // Methods made from methods, and from stored networks
 export { replacing } from "./dsl/effects.js";

@@ -3,6 +3,7 @@ import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
 import { loadPretrained } from "../data/reading/load-pretrained.js";
 import { loadData } from "../data/reading/load.js";
+import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { demoData } from "../train/domain.js";
 import { formFor, type Method, settableOptions } from "../train/method.js";
@@ -34,7 +35,7 @@ export function optionsFor(defaults: Defaults, assignments: readonly string[] = 
     const [, name, text] = /^([^=]*)=(.*)$/s.exec(assignment) ?? [];
     if (name === undefined) {
       throw new ArcgradError(
-        `--set needs NAME=VALUE, as in --set rate=0.01, but got "${assignment}".`,
+        `--set needs NAME=VALUE, as in --set rate=0.01, but got ${described(assignment)}.`,
       );
     }
     options[name.trim()] = parseOption(defaults, name.trim(), text);

@@ -31,4 +31,10 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? 0 : report(error));
 });
 
+// A command prints the library's warnings itself, after its result.
+const printers = process.listeners("warning");
+process.removeAllListeners("warning").on("warning", (warning) => {
+  if (warning.name !== "ArcgradWarning") for (const print of printers) print(warning);
+});
+
 await program.parseAsync().catch((error: unknown) => (process.exitCode = report(error)));

@@ -2,6 +2,7 @@
 import { meanAndDeviation } from "../eval/metrics.js";
 import type { Figures } from "../train/model.js";
 import type { Metric, TrainResult } from "../train/train.js";
+import { FELL_BEHIND, fellBehind } from "../train/warnings/outcome.js";
 import { rounded, table } from "./output.js";
 import { cpuSeconds, peakMegabytes } from "./usage.js";
 
@@ -41,10 +42,21 @@ function summarizeMetrics(metrics: readonly Metric[]) {
   };
 }
 
+/** Each seed's warnings once, but only the mean can fall behind the untrained model. */
+function warningsOf(runs: readonly Run[], metric?: { mean: number; untrained: number }): string[] {
+  const all = new Set(runs.flatMap(({ warnings = [] }) => warnings));
+  all.delete(FELL_BEHIND);
+  if (metric && fellBehind(runs[0].task, metric.mean, metric.untrained)) all.add(FELL_BEHIND);
+  return [...all];
+}
+
 /** Times and losses are those of the first seed. */
 export function summarize(method: string, runs: readonly Run[], out?: string) {
   const [{ backend, device, task, losses, stepMs, firstStepMs }] = runs;
+  const { phaseLosses = losses.length > 0 ? [[losses[0], losses[losses.length - 1]]] : [] } =
+    runs[0];
   const metrics = runs.flatMap(({ metric }) => metric ?? []);
+  const metric = metrics.length > 0 ? summarizeMetrics(metrics) : undefined;
   return {
     method,
     backend,
@@ -56,27 +68,23 @@ export function summarize(method: string, runs: readonly Run[], out?: string) {
     firstStepMs: Math.round(firstStepMs),
     peakMb: peakMegabytes(),
     cpuSeconds: cpuSeconds(),
-    loss: losses.length > 0 ? [losses[0], losses[losses.length - 1]] : [],
-    metric: metrics.length > 0 ? summarizeMetrics(metrics) : null,
+    loss: losses.length > 0 ? [losses[0], phaseLosses[phaseLosses.length - 1][1]] : [],
+    phaseLosses,
+    metric: metric ?? null,
     out,
+    warnings: warningsOf(runs, metric),
   };
 }
 
-/** Whether steps were made, and left a score that is worse than the untrained model's. */
-export function fellBehind({ metric, steps, task }: ReturnType<typeof summarize>): boolean {
-  if (!metric || steps === 0) return false;
-  // Less is better for a generator's MMD.
-  return task === "generate" ? metric.mean > metric.untrained : metric.mean < metric.untrained;
-}
-
 export function describe(summary: ReturnType<typeof summarize>): string {
-  const { metric, loss, seeds } = summary;
+  const { metric, phaseLosses, seeds } = summary;
   const rows = [
     ["back end", `${summary.backend} (${summary.device})`],
     ["steps", `${summary.steps}, ${summary.stepMs} ms each (first ${summary.firstStepMs} ms)`],
     ["peak memory", `${summary.peakMb} MB`],
   ];
-  if (loss.length > 0) rows.push(["loss", loss.map((value) => value.toFixed(4)).join(" → ")]);
+  const falls = phaseLosses.map((ends) => ends.map((loss) => loss.toFixed(4)).join(" → "));
+  if (falls.length > 0) rows.push(["loss", falls.join(", then ")]);
   if (metric) {
     // Every score but a generator's MMD is in percent.
     const shown = (value: number): string => value.toFixed(summary.task === "generate" ? 4 : 1);

@@ -1,4 +1,5 @@
 /** From votes under random edge dropping to a number of edits that cannot change the winner. */
+import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 
 /** The chance of each number of successes, from 0 to `trials`, for 0 < p < 1. */
@@ -12,7 +13,30 @@ function binomial(trials: number, p: number): number[] {
 
 function requireInside(name: string, value: number): void {
   if (value > 0 && value < 1) return;
-  throw new ArcgradError(`${name} must be above 0 and below 1, but is ${value}.`);
+  throw new ArcgradError(`${name} must be above 0 and below 1, but is ${described(value)}.`);
+}
+
+/** From here on, the first term that Stirling's series leaves out is below 1e-13. */
+const STIRLING_FROM = 30;
+
+function logFactorial(n: number): number {
+  if (n < STIRLING_FROM) return n > 1 ? Math.log(n) + logFactorial(n - 1) : 0;
+  const series = 1 / (12 * n) - 1 / (360 * n ** 3) + 1 / (1260 * n ** 5);
+  return n * Math.log(n) - n + Math.log(2 * Math.PI * n) / 2 + series;
+}
+
+/** Sums the tail that leads away from the mean, whose terms vanish after some √trials of them. */
+function chanceOfAtLeast(successes: number, trials: number, p: number): number {
+  if (successes < trials * p) return 1 - chanceOfAtLeast(trials - successes + 1, trials, 1 - p);
+  const failures = trials - successes;
+  const logWays = logFactorial(trials) - logFactorial(successes) - logFactorial(failures);
+  let term = Math.exp(logWays + successes * Math.log(p) + failures * Math.log1p(-p));
+  let sum = term;
+  for (let k = successes; k < trials && term > sum * Number.EPSILON; k++) {
+    term *= ((trials - k) / (k + 1)) * (p / (1 - p));
+    sum += term;
+  }
+  return sum;
 }
 
 const BISECTIONS = 50;
@@ -21,13 +45,14 @@ const BISECTIONS = 50;
 export function clopperPearson(successes: number, trials: number, alpha: number): number {
   requireInside("alpha", alpha);
   if (![successes, trials].every(Number.isInteger) || successes < 0 || successes > trials) {
-    throw new ArcgradError(`There cannot be ${successes} successes in ${trials} trials.`);
+    const [won, all] = [successes, trials].map(described);
+    throw new ArcgradError(`There cannot be ${won} successes in ${all} trials.`);
   }
+  if (successes === 0) return 0;
   let [low, high] = [0, 1];
   for (let turn = 0; turn < BISECTIONS; turn++) {
     const middle = (low + high) / 2;
-    const asMany = binomial(trials, middle).slice(successes);
-    if (asMany.reduce((sum, chance) => sum + chance) <= alpha) low = middle;
+    if (chanceOfAtLeast(successes, trials, middle) <= alpha) low = middle;
     else high = middle;
   }
   return low;

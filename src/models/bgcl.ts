@@ -1,8 +1,8 @@
 /** BGCL. Hasanzadeh et al., "Bayesian Graph Contrastive Learning", 2021. */
-import { adam, addAll, alternate, axis, choice, glorotInit, layer, lengthOf, logit } from "arcgrad";
-import { method, minimize, mlp, normalizeFeatures, parameter, positive, prelu } from "arcgrad";
-import { propagate, randomKey, relu, scalar, softmax, symmetricInfoNce } from "arcgrad";
-import { symmetricWeights, whole, within, withSelfLoops } from "arcgrad";
+import { adam, addAll, alternate, axis, choice, glorotInit, hasCountFeatures } from "arcgrad";
+import { layer, lengthOf, logit, method, minimize, mlp, normalizeFeatures } from "arcgrad";
+import { parameter, positive, prelu, propagate, randomKey, relu, scalar, softmax } from "arcgrad";
+import { symmetricInfoNce, symmetricWeights, whole, within, withSelfLoops } from "arcgrad";
 import type { Axis, Context, Figures, Graph, Inference, Key, Labels, Model } from "arcgrad";
 import type { OptionsOf, Outcome, Scalar, Tensor } from "arcgrad";
 import { entropy, kumaraswamy, linearReadout, monteCarlo, pavpu } from "arcgrad/parts";
@@ -147,4 +147,7 @@ function build(given: Graph, options: Options, context: Context): Model {
 }
 
 /** Contrasts two random networks, whose mask rates are learned, and gives uncertainties. */
-export const bgcl = method(defaults, build, { small: { blocks: 2, samples: 2 } });
+export const bgcl = method(defaults, build, {
+  small: { blocks: 2, samples: 2 },
+  settle: (data) => ({ options: { normalizeFeatures: hasCountFeatures(data) } }),
+});

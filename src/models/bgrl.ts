@@ -1,6 +1,6 @@
 /** BGRL. Thakoor et al., "Bootstrapped Representation Learning on Graphs", 2021, section 2. */
 import { adamW, choice, cosine, cosineRamp, encoder, method, mlp, movingAverage } from "arcgrad";
-import { normalizeFeatures, sub, views, warmupCosine } from "arcgrad";
+import { rowScaling, scaleRows, sub, views, warmupCosine } from "arcgrad";
 import type { EncoderOptions, Graph } from "arcgrad";
 
 const defaults = {
@@ -16,6 +16,7 @@ const defaults = {
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
   targetDecay: 0.99,
+  rowScaling,
 };
 
 // Appendices D and E. Mean pooling has the skips of equations 3 to 5.
@@ -26,7 +27,7 @@ const gat: EncoderOptions = { activation: "elu", skip: "middle", ...heads };
 
 /** An online encoder predicts what its moving average gives on another view. */
 export const bgrl = method(defaults, (input, options) => {
-  const graph = normalizeFeatures(input);
+  const graph = scaleRows(input, options);
   const { steps, rate, weightDecay, widths, norm, targetDecay, graphPredictor } = options;
   const style = { gcn, mean, gat, constGat: gat }[options.encoder];
   const norms = { norm, normDecay: 0.99 };

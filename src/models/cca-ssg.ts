@@ -2,8 +2,8 @@
  * CCA-SSG. Zhang et al., "From Canonical Correlation Analysis to Self-supervised Graph Neural
  * Networks", 2021.
  */
-import { adam, choice, count, encoder, eye, type Graph, method, normalizeFeatures } from "arcgrad";
-import { standardize, type Tensor, views, within } from "arcgrad";
+import { adam, choice, count, encoder, eye, type Graph, method, rowScaling } from "arcgrad";
+import { scaleRows, standardize, type Tensor, views, within } from "arcgrad";
 
 const defaults = {
   steps: 50,
@@ -15,6 +15,7 @@ const defaults = {
   featureDrop: [0.1, 0.1],
   invariance: within(1, { from: 0 }),
   lambda: within(1e-3, { from: 0 }),
+  rowScaling,
 };
 
 type Rows = Tensor<["node", "embedding"]>;
@@ -24,7 +25,7 @@ const correlation = (z: Rows) => z.T.matmul(z).sub(eye(z.axes[1]).toF32()).squar
 
 /** Makes two views agree while it decorrelates the columns of each. */
 export const ccaSsg = method(defaults, (input, options) => {
-  const graph = normalizeFeatures(input);
+  const graph = scaleRows(input, options);
   const { invariance, lambda, outDegree } = options;
   // Centring would remove a last bias, and leave it to drift on rounding errors.
   const style = {

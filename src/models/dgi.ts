@@ -1,13 +1,14 @@
 /** DGI. Veličković et al., "Deep Graph Infomax", 2019. */
-import { adam, binaryCrossEntropy, encoder, gcnLayer, linear, method } from "arcgrad";
-import { normalizeFeatures, shuffleFeatures } from "arcgrad";
+import { adam, binaryCrossEntropy, encoder, gcnLayer, linear, method, rowScaling } from "arcgrad";
+import { scaleRows, shuffleFeatures } from "arcgrad";
 import { firstView } from "arcgrad/parts";
 
-const defaults = { steps: 300, rate: 1e-3, widths: [512] };
+const defaults = { steps: 300, rate: 1e-3, widths: [512], rowScaling };
 
 /** Tells true nodes from shuffled ones by a summary of the graph. */
-export const dgi = method(defaults, (input, { rate, widths }) => {
-  const graph = normalizeFeatures(input);
+export const dgi = method(defaults, (input, options) => {
+  const graph = scaleRows(input, options);
+  const { rate, widths } = options;
   const encode = encoder(gcnLayer, graph.feature, widths, { activation: "prelu" });
   const critic = linear(encode.out, encode.out, { bias: false, init: "glorot" });
   const embedding = encode(graph);

@@ -3,13 +3,13 @@
  * Networks", 2017.
  */
 import { adam, axis, crossEntropy, dropout, forPart, gcnLayer, type Graph } from "arcgrad";
-import { inTraining, maskedMean, method, normalizeFeatures, relu } from "arcgrad";
+import { inTraining, maskedMean, method, relu, rowScaling, scaleRows } from "arcgrad";
 
-const defaults = { steps: 200, rate: 0.01, weightDecay: 5e-4, width: 16, dropout: 0.5 };
+const defaults = { steps: 200, rate: 0.01, weightDecay: 5e-4, width: 16, dropout: 0.5, rowScaling };
 
 /** Classifies nodes with two graph convolutions, trained on the labels. */
 export const gcn = method(defaults, (input, options, { labels }) => {
-  const graph = normalizeFeatures(input);
+  const graph = scaleRows(input, options);
   const hidden = axis("hidden", options.width);
   const first = gcnLayer(graph.feature, hidden, { bias: false });
   const second = gcnLayer(hidden, labels.classes, { bias: false });

@@ -1,8 +1,8 @@
 /** GMeCo. Luo, thesis, chapter 3: "Graph Meta-Contrast". */
 import { adam, arange, axis, choice, concat, contrastLoss, dot, encoder, forms } from "arcgrad";
 import { graphMethod, joinAxes, layer, linear, method, minimize, mlp, normalInit } from "arcgrad";
-import { normalize, normalizeFeatures, parameter, pool, positive, relu, stack, sub } from "arcgrad";
-import { where, whole, within } from "arcgrad";
+import { normalize, parameter, pool, positive, relu, rowScaling, scaleRows, stack } from "arcgrad";
+import { sub, where, whole, within } from "arcgrad";
 import type { Axis, Context, Graph, Index, Key, Model, Modules, OptionsOf, Tensor } from "arcgrad";
 import { lstm, paddedBatch, type PaddedBatch, sampledBatch, sinkhorn } from "arcgrad/parts";
 import { subgraphSampler, transformerBlock } from "arcgrad/parts";
@@ -32,6 +32,7 @@ const onNodes = {
   temperature: positive(0.5),
   batchSize: whole(8, 2),
   subgraphSize: whole(16),
+  rowScaling,
 };
 
 type Options = OptionsOf<typeof shared>;
@@ -132,7 +133,7 @@ function overSet(graph: Graph, options: Options): Model<"graph"> {
 }
 
 function overSubgraphs(input: Graph, options: OptionsOf<typeof onNodes>, context: Context): Model {
-  const graph = normalizeFeatures(input);
+  const graph = scaleRows(input, options);
   const { batchSize: anchors, subgraphSize: size } = options;
   const sampler = subgraphSampler(context.data, { anchors, size, hops: size, seed: context.seed });
   const model = game(sampledBatch(graph, sampler), options);

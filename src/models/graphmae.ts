@@ -1,7 +1,7 @@
 /** GraphMAE. Hou et al., "GraphMAE: Self-Supervised Masked Graph Autoencoders", 2022. */
 import { adam, choice, cosine, cosineRamp, count, dropout, encoder, forms } from "arcgrad";
 import { graphMethod, inTraining, layerNamed, lengthOf, linear, maskedMean, method } from "arcgrad";
-import { normalizeFeatures, parameter, pool, sub, training, where, within } from "arcgrad";
+import { parameter, pool, rowScaling, scaleRows, sub, training, where, within } from "arcgrad";
 import { withSelfLoops } from "arcgrad";
 import type { EncoderOptions, Graph, Key, OptionsOf } from "arcgrad";
 
@@ -79,6 +79,8 @@ function pooled(graph: Graph, options: OptionsOf<typeof onGraphs> & { steps: num
 
 /** Restores the features of masked nodes from their neighbours. */
 export const graphmae = forms(
-  method(onNodes, (graph, options) => autoencoder(normalizeFeatures(graph), options)),
+  method({ ...onNodes, rowScaling }, (graph, options) =>
+    autoencoder(scaleRows(graph, options), options),
+  ),
   graphMethod(onGraphs, pooled, { small: { widths: [4, 4] } }),
 );

@@ -1,7 +1,7 @@
 /** IRGCL, information-refinement graph contrastive learning. Anonymous submission, section 3. */
 import { adam, axis, choice, cosine, count, degree, dot, edgeSoftmax, encoder, eye } from "arcgrad";
-import { inTraining, lengthOf, method, mlp, normalize, normalizeFeatures } from "arcgrad";
-import { propagate, randomKey, repeat, state, sub, where, whole, within } from "arcgrad";
+import { inTraining, lengthOf, method, mlp, normalize, propagate, randomKey } from "arcgrad";
+import { repeat, rowScaling, scaleRows, state, sub, where, whole, within } from "arcgrad";
 import { withSelfLoops } from "arcgrad";
 import type { EncoderOptions, Graph, OptionsOf, Session, Tensor, Values } from "arcgrad";
 import { conjugateGradient, kMeans, type Neighbours, neighbourSets } from "arcgrad/parts";
@@ -26,6 +26,7 @@ const defaults = {
   threshold: 0.9,
   focal: true,
   selfPositive: true,
+  rowScaling,
 };
 
 type Options = OptionsOf<typeof defaults>;
@@ -118,7 +119,7 @@ export const irgcl = method(defaults, (input, options, { data, seed }) => {
   const { keep, editEvery, edits, threshold, widths, headWidth, dropout } = options;
   const original = neighbourSets(data);
   const [links, selected] = [withEdges(input, original), state([input.feature], 1)];
-  const graph = normalizeFeatures({ ...input, x: input.x.mul(selected) });
+  const graph = scaleRows({ ...input, x: input.x.mul(selected) }, options);
   const style: EncoderOptions = { norm: "layer", activation: "prelu", dropout };
   const encode = encoder(options.encoder, graph.feature, widths, style);
   const project = mlp([encode.out, headWidth, axis("head", headWidth)], { activation: "elu" });

@@ -1,7 +1,7 @@
 /** LR-GCL and LRA-LR-GCL. "Low-Rank Graph Contrastive Learning" (anonymous submission). */
 import { adam, arange, axis, choice, count, crossEntropy, dot, dropNodes, encoder } from "arcgrad";
-import { fraction, gcnLayer, lengthOf, method, normalInit, normalize } from "arcgrad";
-import { normalizeFeatures, positive, state, tensor, tracker, views, where, whole } from "arcgrad";
+import { fraction, gcnLayer, lengthOf, method, normalInit, normalize, positive } from "arcgrad";
+import { rowScaling, scaleRows, state, tensor, tracker, views, where, whole } from "arcgrad";
 import { within } from "arcgrad";
 import type { Context, Graph, Key, Model, OptionsOf, Outcome, Scalar, Tensor } from "arcgrad";
 import { eigen, kMeans, linearReadout } from "arcgrad/parts";
@@ -26,6 +26,7 @@ const defaults = {
   classifierRate: 0.003,
   classifierDecay: 0,
   patience: 20,
+  rowScaling,
 };
 
 type Rows = Tensor<["node", "embedding"]>;
@@ -70,7 +71,7 @@ export function kernelComplexity(descending: ArrayLike<number>, m: number, u: nu
 
 function build(given: Graph, options: OptionsOf<typeof defaults>, context: Context): Model {
   const { temperature, rankShare, prototypes, widths, activateLast } = options;
-  const graph = normalizeFeatures(given);
+  const graph = scaleRows(given, options);
   const encode = encoder(gcnLayer, graph.feature, widths, { activateLast, layer: { bias: false } });
   const h = normalize(encode(graph));
   const nodes = context.data.features.rows;

@@ -4,8 +4,8 @@
  */
 import { adam, after, arange, axis, choice, crossEntropy, encoder, forms, fraction } from "arcgrad";
 import { full, gradients, graphMethod, input, inTraining, layer, lengthOf, linear } from "arcgrad";
-import { maskedMean, method, normalizeFeatures, parameter, parametersOf, pool } from "arcgrad";
-import { positive, softplus, vjp, where, whole, within, withSelfLoops } from "arcgrad";
+import { maskedMean, method, parameter, parametersOf, pool, positive, rowScaling } from "arcgrad";
+import { scaleRows, softplus, vjp, where, whole, within, withSelfLoops } from "arcgrad";
 import type { Axis, Batch, Context, Graph, Item, Key, OptionsOf, Tensor } from "arcgrad";
 import { bandPassBank, framelets, HostRandom, spectralFilters, splineBank } from "arcgrad/parts";
 
@@ -27,6 +27,7 @@ const onNodes = {
   metaShare: within(0.2, { from: 0, below: 1 }),
   redrawMeta: false,
 };
+const nodeDefaults = { ...onNodes, nodeTheta: true, rowScaling };
 const onGraphs = { ...onNodes, rate: positive(0.005), widths: [16, 16], dropout: fraction(0) };
 type Options = OptionsOf<typeof onNodes>;
 
@@ -90,8 +91,8 @@ function metaTraining<I extends Item>(
 }
 
 /** Equation 4.6. */
-function ofNodes(given: Graph, options: Options & { nodeTheta: boolean }, context: Context) {
-  const [graph, { classes }, { dropout }] = [normalizeFeatures(given), context.labels, options];
+function ofNodes(given: Graph, options: OptionsOf<typeof nodeDefaults>, context: Context) {
+  const [graph, { classes }, { dropout }] = [scaleRows(given, options), context.labels, options];
   const [frame, widths] = [metaFrame(graph, options), [...options.widths, lengthOf(classes)]];
   const convolve = convolution(frame, options, options.nodeTheta ? graph.node : undefined);
   const encode = encoder(convolve, graph.feature, widths, { dropout, activateLast: false });
@@ -120,6 +121,6 @@ const small = { order: 2, filters: 3, widths: [3] };
 
 /** Classifies nodes or graphs through framelet filters that a second network chooses. */
 export const mmFgcn = forms(
-  method({ ...onNodes, nodeTheta: true }, ofNodes, { tasks: ["node"], small }),
+  method(nodeDefaults, ofNodes, { tasks: ["node"], small }),
   graphMethod({ ...onGraphs, epochs: 25, batchSize: 64 }, ofGraphs, { supervised: true, small }),
 );

@@ -1,6 +1,6 @@
 /** PROP. "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
-import { choice, forms, type Graph, graphMethod, method, normalizeFeatures, pool } from "arcgrad";
-import { propagate, repeat, symmetricWeights, whole, withSelfLoops } from "arcgrad";
+import { choice, forms, type Graph, graphMethod, method, pool, propagate, repeat } from "arcgrad";
+import { rowScaling, scaleRows, symmetricWeights, whole, withSelfLoops } from "arcgrad";
 
 /** Equation 3: Âᴷ X. There is nothing to train. */
 function smooth(graph: Graph, hops: number) {
@@ -8,10 +8,10 @@ function smooth(graph: Graph, hops: number) {
   return repeat(hops, graph.x, (h) => propagate(operator, h));
 }
 
-const onNodes = method({ steps: 0, hops: whole(2, 0) }, (graph, { hops }) => ({
+const onNodes = method({ steps: 0, hops: whole(2, 0), rowScaling }, (graph, options) => ({
   modules: {},
   phases: [],
-  embedding: smooth(normalizeFeatures(graph), hops),
+  embedding: smooth(scaleRows(graph, options), options.hops),
 }));
 
 /** Equation 6. */

@@ -1,6 +1,6 @@
 /** "PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning". */
 import { adam, axis, batchNorm, binaryCrossEntropy, choice, elu, grad, inTraining } from "arcgrad";
-import { linear, method, normalInit, normalizeFeatures, parameter, positive } from "arcgrad";
+import { linear, method, normalInit, parameter, positive, rowScaling, scaleRows } from "arcgrad";
 import { shuffleFeatures, state, symmetricInfoNce, views, whole, zeros } from "arcgrad";
 import type { Graph, Key, Names, Tensor } from "arcgrad";
 import { polynomialFilter } from "arcgrad/parts";
@@ -19,6 +19,7 @@ const defaults = {
   temperature: positive(0.5),
   edgeDrop: [0, 0],
   featureDrop: [0.5, 0.5],
+  rowScaling,
 };
 
 /** Appendix Q: a frozen Gaussian projection narrows the features first. */
@@ -34,7 +35,7 @@ type Projection<R extends Names> = (h: Tensor<["node", "feature"]>) => Tensor<["
 /** Learns only the coefficients of a polynomial filter, by a contrastive loss. */
 export const propgcl = method(defaults, (input, options) => {
   const { objective, temperature } = options;
-  const { graph, projection } = narrowed(normalizeFeatures(input), options.randomWidth);
+  const { graph, projection } = narrowed(scaleRows(input, options), options.randomWidth);
   const filter = polynomialFilter(options.order, options); // Equation 5.
   const norm = options.norm === "batch" ? batchNorm(graph.feature) : undefined;
   const encode = (view: Graph) => norm?.(filter(view, view.x), view.mode) ?? filter(view, view.x);

@@ -2,10 +2,11 @@
 import { ArcgradError, asMatrix, choice, type Context, degree, dropUndirectedEdges } from "arcgrad";
 import { forms, fraction, type Graph, graphMethod, type Inference, type Item } from "arcgrad";
 import { type Key, lengthOf, method, type Method, type Model, normalize } from "arcgrad";
-import { type OptionsOf, type Outcome, positive, randomKey, whole, within } from "arcgrad";
+import { type OptionsOf, type Outcome, positive, randomKey, rowScaling, whole } from "arcgrad";
+import { type Figures, within } from "arcgrad";
 import { buildModel, certifiedAccuracy, certifiedEdits, clopperPearson } from "arcgrad/parts";
 import { fitProbe, linearReadout, monteCarlo, phasesOf, replacing } from "arcgrad/parts";
-import { wrapMethod } from "arcgrad/parts";
+import { findEdgeLeak, wrapMethod } from "arcgrad/parts";
 import { bgrl, dgi, grace, graphcl } from "arcgrad/models";
 
 const smoothing = {
@@ -72,19 +73,25 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
   const predict = async (run: Inference) =>
     Int32Array.from(await tally(run, votes, 0), (row) => row.indexOf(Math.max(...row)));
 
+  const warnings = [...(model.warnings ?? [])];
   /** Theorem 2. The votes that chose the class are not counted again. */
-  async function report({ classified, ...run }: Outcome) {
+  async function report({ classified, ...run }: Outcome): Promise<Figures> {
     if (!classified || dropProb === 0 || dropProb === 1) return {};
     const { predictions, labels: truth, test } = classified;
+    const leak = await findEdgeLeak(run, graph, model.embedding, context);
+    if (leak) {
+      warnings.push(`RES gives no certificates: ${leak}, so a dropped edge may still sway a vote.`);
+      return options.perItem ? { prediction: [...predictions] } : {};
+    }
     const counts = await tally(run, certificateVotes, votes);
-    const chances = Array.from({ length: certificateVotes + 1 }, (_, won) =>
-      clopperPearson(won, certificateVotes, alpha),
-    );
+    const wins = counts.map((row, item) => row[predictions[item]]);
+    const chances: number[] = [];
+    for (const won of new Set(wins)) chances[won] = clopperPearson(won, certificateVotes, alpha);
     const degrees = degree({ ...graph, weight: graph.weight.greater(0).toF32() });
     const edges = context.task === "node" ? degrees : degrees.sumBy(graph.graphOfNode).div(2);
     const sizes = options.bound === "paper" ? (await run.collect(edges)).data : undefined;
-    const edits = counts.map((row, item) =>
-      certifiedEdits(chances[row[predictions[item]]], dropProb, Math.ceil(sizes?.[item] ?? 0)),
+    const edits = wins.map((won, item) =>
+      certifiedEdits(chances[won], dropProb, Math.ceil(sizes?.[item] ?? 0)),
     );
     const earned = Array.from(test, (item) =>
       predictions[item] === truth[item] ? edits[item] : -1,
@@ -93,7 +100,7 @@ function smooth(build: Build, graph: Graph, options: Options, context: Context<I
     return { certifiedAccuracy: certifiedAccuracy(earned), ...perItem };
   }
   const phases = [...phasesOf(model), ...(options.refit ? [] : [voter.phase()])];
-  return { ...model, modules: { ...model.modules, voter }, phases, predict, report };
+  return { ...model, modules: { ...model.modules, voter }, phases, predict, report, warnings };
 }
 
 /** RES around any contrastive method, on nodes or on graphs. It keeps that method's options. */
@@ -109,6 +116,7 @@ const contrastive = {
   edgeDrop: [0.2, 0.4],
   featureDrop: [0.3, 0.4],
   temperature: positive(0.7),
+  rowScaling,
 };
 
 const onNodes = method(contrastive, (graph, options, context) =>

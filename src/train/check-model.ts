@@ -2,7 +2,7 @@
 import { requireKnown } from "../dsl/checks.js";
 import { type AnyModel, phasesOf } from "./model.js";
 
-const OF_PHASE = [
+export const OF_PHASE = [
   "loss",
   "optimizer",
   "parameters",

@@ -58,6 +58,8 @@ export interface Context<I extends Item = "node"> {
   readonly labels: Labels<I>;
   /** The weights to start from, for a method with the trait `takesPretrained`. */
   readonly pretrained?: Pretrained;
+  /** Whether the loader made any features from the edges, so that other edges would change them. */
+  readonly featuresFromEdges?: boolean;
   /** In link prediction, the pairs to validate on. */
   readonly validationPairs?: HeldOutPairs;
   /** The number of batches in one pass over the training data. */

@@ -16,10 +16,12 @@ import { journalOf } from "./journal.js";
 import { type AnyModel, type Driver, type Phase, phasesOf } from "./model.js";
 import type { Defaults, OptionsOf } from "./options.js";
 import type { Task } from "./tasks/task.js";
+import { driverMistakes } from "./warnings/mistakes.js";
 
 /** A phase's driver, which also puts the batch of each step in place. */
 export interface StepDriver extends Omit<Driver, "beforeStep"> {
   beforeStep?(step: number): Promise<void>;
+  readonly mistakes?: readonly string[];
 }
 
 export interface BuiltPhase extends TrainingStep, Pick<Phase, "readout"> {
@@ -109,6 +111,7 @@ const driverOf =
       throw new ArcgradError("A driver needs both save() and restore(saved), or neither.");
     }
     return {
+      mistakes: driverMistakes(own ?? {}),
       async beforeStep(step) {
         const batch = await task.loadStep(session, model, step);
         await journal.record(() => own?.beforeStep?.(step, batch));

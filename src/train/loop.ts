@@ -35,11 +35,16 @@ export interface History {
   readonly losses: readonly (readonly number[])[];
   /** The wall time of each step that was made now. The first of each phase includes compiling it. */
   readonly stepTimes: readonly number[];
+  /** What the drivers have that is never called. */
+  readonly mistakes: readonly string[];
+  readonly warnings: readonly string[];
 }
 
 class Loop implements History {
   readonly losses: number[][];
   readonly stepTimes: number[] = [];
+  readonly mistakes: string[] = [];
+  readonly warnings: string[] = [];
   private readonly driverStates: unknown[];
   private readonly steps: number;
   private step: number;
@@ -85,10 +90,12 @@ class Loop implements History {
     let started = performance.now();
     const losses = (this.losses[k] ??= []);
     const driver = await phase.driver?.(session);
-    const program = await session.compile({ outputs: phase.loss, updates: phase.updates });
+    this.mistakes.push(...(driver?.mistakes ?? []));
     const stopper =
       phase.stopping &&
       (await createStopper(session, instance.model.modules, phase.stopping, start?.best));
+    const updates = [...phase.updates, ...(stopper?.updates ?? [])];
+    const program = await session.compile({ outputs: phase.loss, updates });
     if (start?.drivers[k] !== undefined) await driver?.restore?.(start.drivers[k]);
     if (start) await writeValues(session, instance, start, stopper?.kept());
 
@@ -116,7 +123,7 @@ class Loop implements History {
       started = performance.now();
     }
     program.release();
-    await stopper?.restore();
+    this.warnings.push(...((await stopper?.restore()) ?? []));
     await driver?.afterPhase?.();
     if (this.checkpoints) this.driverStates[k] = driver?.save?.();
   }

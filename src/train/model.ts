@@ -99,7 +99,7 @@ export type Trainable<B = Batch> = {
   readonly modules: Modules;
   /** Starting values in place of the random ones; see `pretrainedWeights`. */
   readonly weights?: readonly Assignment[] | undefined;
-  /** Sentences on why the result may not mean what its reader thinks. They join the run's own. */
+  /** Sentences for the run's `warnings`. They are read again at the end, so `report` may add some. */
   readonly warnings?: readonly string[] | undefined;
 } & (Phase<B> | { readonly phases: readonly Phase<B>[] });
 

@@ -1,4 +1,5 @@
 /** Many draws of a random tensor, from one compiled program. */
+import { described } from "../dsl/checks.js";
 import type { Key } from "../dsl/random.js";
 import { type CompiledProgram, Session } from "../dsl/sessions/session.js";
 import type { Tensor } from "../dsl/tensor.js";
@@ -30,7 +31,10 @@ export function monteCarlo(key: Key, draw: (key: Key) => Tensor): MonteCarlo {
 
   async function* draws(runner: Runner, count: number, first: number): AsyncGenerator<HostTensor> {
     if (!Number.isInteger(count) || count < 1) {
-      fail("monteCarlo", `the number of samples must be a whole number, 1 or more, not ${count}`);
+      fail(
+        "monteCarlo",
+        `the number of samples must be a whole number, 1 or more, not ${described(count)}`,
+      );
     }
     const session = runner instanceof Session ? runner : runner.session;
     let program: CompiledProgram<Tensor> | undefined;

@@ -13,6 +13,9 @@ import { settleOptions } from "./settle.js";
 import type { TaskSettings } from "./tasks/choose.js";
 import { createTask } from "./tasks/create-task.js";
 import type { Task } from "./tasks/task.js";
+import { featureWarnings } from "./warnings/features.js";
+import { announce, modelMistakes, traitMistakes } from "./warnings/mistakes.js";
+import { ownWarnings } from "./warnings/outcome.js";
 
 /** Everything about a run but the method and the data. */
 export interface TrainSettings<D extends Defaults = Defaults>
@@ -43,6 +46,8 @@ export function checkSettings(
 }
 
 export interface Prepared {
+  /** The form of the method that takes the data. */
+  readonly form: Method;
   readonly task: Task;
   readonly instance: Instance;
   readonly startedAt: number;
@@ -67,7 +72,15 @@ export function prepare<D extends Defaults>(
   }
   const defaults = settableOptions(form, Math.ceil(Number(epochs) * task.stepsPerEpoch));
   const built = instantiate(task, resolveOptions(defaults, overrides), settings.seed ?? 0);
-  const instance = { ...built, notes: note ? [note] : [], warnings: built.model.warnings ?? [] };
+  const mistakes = [...traitMistakes(form), ...modelMistakes(built.model)];
+  announce(form, mistakes);
+  const warnings = [
+    ...(dataset.warnings ?? []),
+    ...featureWarnings(dataset, task, built),
+    ...mistakes,
+    ...ownWarnings(built.model),
+  ];
+  const instance = { ...built, notes: note ? [note] : [], warnings: [...new Set(warnings)] };
   async function open(): Promise<Session> {
     const { backend, limits, debug, seed } = settings;
     const journal = new Journal();
@@ -83,7 +96,7 @@ export function prepare<D extends Defaults>(
       throw error;
     }
   }
-  return { task, instance, startedAt, open };
+  return { form, task, instance, startedAt, open };
 }
 
 export async function inSession<T>(

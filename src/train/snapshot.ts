@@ -20,6 +20,8 @@ export interface Values {
 export interface Best {
   readonly value: number;
   readonly step: number;
+  /** Whether the kept weights are those that the step began with. In 1.0 they never were. */
+  readonly isBeforeStep?: boolean;
 }
 
 export interface Snapshot extends Values {

@@ -1,17 +1,20 @@
 import type { BackendName } from "../backends/engine.js";
 import type { LoadedData } from "../data/core/dataset.js";
+import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import type { TaskName } from "./context.js";
 import type { Instance } from "./instantiate.js";
-import { DIVERGENCE_ADVICE, DivergenceError, runPhases } from "./loop.js";
+import { DIVERGENCE_ADVICE, DivergenceError, type History, runPhases } from "./loop.js";
 import { formFor, type Method } from "./method.js";
 import type { Figures, Inference, Outcome } from "./model.js";
 import type { Defaults } from "./options.js";
 import { checkSettings, inSession, prepare, type Prepared, type TrainSettings } from "./prepare.js";
 import type { Checkpoints } from "./snapshot.js";
 import { isScored, type TaskSettings } from "./tasks/choose.js";
-import type { Score } from "./tasks/task.js";
+import type { Score, Task } from "./tasks/task.js";
+import { announce } from "./warnings/mistakes.js";
+import { collapseWarnings, FELL_BEHIND, fellBehind, ownWarnings } from "./warnings/outcome.js";
 
 export { prepare, type Prepared, type TrainSettings };
 
@@ -37,6 +40,11 @@ export interface TrainResult {
   /** What the task writes, such as generated graphs, by file name. */
   readonly files: Readonly<Record<string, string>>;
   readonly losses: readonly number[];
+  /**
+   * For each phase that made a step, its first loss and its last. In batches, the last is the mean
+   * over the items of the last epoch.
+   */
+  readonly phaseLosses?: readonly (readonly [first: number, last: number])[];
   /** The median time of the steps after the first, and the first with its compilation. */
   readonly stepMs: number;
   readonly firstStepMs: number;
@@ -48,11 +56,26 @@ export interface TrainResult {
 const median = (values: readonly number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 
+/** `TrainResult.phaseLosses`, from every loss of each phase. */
+export function phaseLossesOf(task: Task, phases: History["losses"]): [number, number][] {
+  return phases
+    .filter((losses) => losses.length > 0)
+    .map((losses) => {
+      const steps = [...losses.keys()].slice(-task.stepsPerEpoch);
+      const sizes = steps.map((step) => task.itemsIn?.(step) ?? 1);
+      const total = sizes.reduce((a, b) => a + b);
+      const mean = steps.reduce((sum, step, k) => sum + losses[step] * (sizes[k] / total), 0);
+      return [losses[0], mean];
+    });
+}
+
 async function ownFigures({ model }: Instance, outcome: Outcome<unknown>): Promise<Figures> {
   const figures = (await model.report?.(outcome)) ?? {};
   for (const [name, value] of Object.entries(figures)) {
-    if ([value].flat().every(Number.isFinite)) continue;
-    throw new ArcgradError(`The model reports ${name} as ${value}. Give finite numbers.`);
+    const wrong = [value].flat().filter((each) => !Number.isFinite(each));
+    if (wrong.length === 0) continue;
+    const shown = `${Array.isArray(value) ? "a list with " : ""}${described(wrong[0])}`;
+    throw new ArcgradError(`The model reports ${name} as ${shown}. Give finite numbers.`);
   }
   return figures;
 }
@@ -89,7 +112,7 @@ export function withEvaluation<Settings extends TaskSettings>(
   return { ...settings, evaluate };
 }
 
-export async function trainPrepared(
+async function trainAndScore(
   prepared: Prepared,
   settings: Omit<TrainSettings, "options">,
   checkpoints?: Checkpoints,
@@ -101,6 +124,7 @@ export async function trainPrepared(
   const { score, figures, raw, ...result } = await inSession(prepared, async (session) => {
     const startUpMs = performance.now() - prepared.startedAt;
     const history = await runPhases(session, instance, settings, checkpoints);
+    announce(prepared.form, history.mistakes);
     const [losses, { stepTimes }] = [history.losses.flat(), history];
     const inference = task.inference(session, instance.model);
     const embedding = await collectEmbedding(inference, instance, `after step ${losses.length}`);
@@ -113,7 +137,8 @@ export async function trainPrepared(
       embedding,
       files: (await task.files?.(session, instance.model)) ?? {},
       losses,
-      warnings: instance.warnings,
+      phaseLosses: phaseLossesOf(task, history.losses),
+      warnings: [...history.mistakes, ...history.warnings],
       stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
       firstStepMs: startUpMs + (stepTimes[0] ?? 0),
       score,
@@ -129,6 +154,28 @@ export async function trainPrepared(
   const extra = { ...figures, ...score.extra };
   const { metric: name, protocol } = task;
   return { ...result, metric: { name, protocol, test, validation, ...baselines, extra } };
+}
+
+export async function trainPrepared(
+  prepared: Prepared,
+  settings: Omit<TrainSettings, "options">,
+  checkpoints?: Checkpoints,
+): Promise<TrainResult & Pick<Instance, "warnings">> {
+  const { model, warnings: known } = prepared.instance;
+  const result = await trainAndScore(prepared, settings, checkpoints).catch((error: unknown) => {
+    // No result will carry the warnings, and one of them may name the cause.
+    if (error instanceof DivergenceError) error.message = [error.message, ...known].join(" ");
+    throw error;
+  });
+  const { task, embedding, metric } = result;
+  const warnings = [
+    ...known,
+    ...result.warnings,
+    ...ownWarnings(model),
+    ...collapseWarnings(embedding),
+    ...(metric && fellBehind(task, metric.test, metric.untrained) ? [FELL_BEHIND] : []),
+  ];
+  return { ...result, warnings: [...new Set(warnings)] };
 }
 
 /** Trains a method on a data set, and scores it beside its untrained self. */

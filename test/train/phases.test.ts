@@ -102,7 +102,7 @@ describe("early stopping", () => {
       4,
       5,
     ],
-    ["a falling loss", () => ({ patience: 1 }), 20, 20],
+    ["a falling loss", () => ({ patience: 1 }), 19, 20],
   ])("watches %s and restores the best weights", async (_, stopping, best, steps) => {
     const result = await trainNumbers((a) => ({ ...rising(a), steps: 20, stopping: stopping(a) }));
     expect([result.numbers[0], result.losses.length]).toEqual([best, steps]);

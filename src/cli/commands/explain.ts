@@ -8,7 +8,7 @@ import { loadMethod } from "../../lookup/load-method.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { printResult, rounded, shortPath, table } from "../output.js";
+import { printResult, printWarnings, rounded, shortPath, table, tell } from "../output.js";
 
 export interface ExplainFlags extends MethodFlags {
   readonly phase: number;
@@ -86,6 +86,7 @@ export async function explainCommand(nameOrFile: string, flags: ExplainFlags): P
   const { name, method } = await loadMethod(nameOrFile);
   const dataset = await datasetFor(flags, method);
   const { instance, open } = prepare(method, dataset, await settingsFor(method, flags, dataset));
+  for (const note of instance.notes) tell(note);
   const phase = instance.phases.at(flags.phase - 1);
   if (!phase && flags.phase > 1) {
     throw new ArcgradError(
@@ -112,8 +113,10 @@ export async function explainCommand(nameOrFile: string, flags: ExplainFlags): P
         ? []
         : ["Add --ir for the IR, or --source for the kernels' code."]),
     ];
-    const result = { method: name, backend, device, ...explanation, profile: timings };
+    const { warnings } = instance;
+    const result = { method: name, backend, device, ...explanation, profile: timings, warnings };
     printResult(flags.json, result, () => text().join("\n\n"));
+    printWarnings(warnings);
   } finally {
     await session.close();
   }

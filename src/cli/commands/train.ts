@@ -3,23 +3,20 @@ import { ArcgradError } from "../../ir/errors.js";
 import { loadMethod } from "../../lookup/load-method.js";
 import type { StoreSettings } from "../../runs/run-store.js";
 import { formFor } from "../../train/method.js";
+import { settleOptions } from "../../train/settle.js";
 import { isScored } from "../../train/tasks/choose.js";
 import { train } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
-import { printResult, tell } from "../output.js";
+import { printResult, printWarnings, tell } from "../output.js";
 import { progressBar } from "../progress.js";
-import { describe, fellBehind, type Run, summarize } from "../train-summary.js";
+import { describe, type Run, summarize } from "../train-summary.js";
 import { keepYoungHeapSmall } from "../usage.js";
 
 export interface TrainFlags extends MethodFlags, Partial<StoreSettings> {
   readonly seeds: number;
   readonly eval: boolean;
 }
-
-const FELL_BEHIND =
-  "Training lowered the score. --seeds shows whether that is chance; if not, try other options or " +
-  "another method.";
 
 const withoutLabels = (isScored: boolean): string =>
   isScored
@@ -59,6 +56,8 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   tell(`${name} on ${dataset.name}: ${countsOf(dataset)}`);
   for (const note of dataset.notes) tell(`  ${note}`);
   const form = formFor(method, dataset);
+  const { note } = settleOptions(form, dataset, settings.options);
+  if (note) tell(note);
   if (form.takesPretrained && !settings.pretrained) {
     tell("No --pretrained was given, so the backbone has random weights.");
   }
@@ -71,12 +70,22 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   for (let seed = flags.seed; seed < flags.seed + flags.seeds; seed++) {
     const bar = progressBar(`seed ${seed}`);
     const training = trainer(method, dataset, { ...settings, seed, evaluate, onStep: bar.update });
-    const { backend, device, task, losses, stepMs, firstStepMs, metric } = await training.finally(
-      bar.stop,
-    );
-    runs.push({ backend, device, task, losses, stepMs, firstStepMs, metric });
+    const result = await training.finally(bar.stop);
+    const { backend, device, task, losses, phaseLosses, stepMs, firstStepMs, metric, warnings } =
+      result;
+    runs.push({
+      backend,
+      device,
+      task,
+      losses,
+      phaseLosses,
+      stepMs,
+      firstStepMs,
+      metric,
+      warnings,
+    });
   }
   const summary = summarize(name, runs, flags.out);
   printResult(flags.json, summary, () => describe(summary));
-  if (fellBehind(summary)) tell(FELL_BEHIND);
+  printWarnings(summary.warnings);
 }

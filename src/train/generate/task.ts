@@ -50,7 +50,11 @@ export function generationTask(
   const { train, validation, test } = partsOf(set, protocol, settings);
   const padded = paddedExamples(train);
   const batch = indexInput("batch", [axis("graph")], padded.example);
-  const { stepsPerEpoch, forStep } = shuffledParts(counting(train.length), batchSize, seed);
+  const { stepsPerEpoch, forStep, itemsIn } = shuffledParts(
+    counting(train.length),
+    batchSize,
+    seed,
+  );
   async function loadStep(session: Session, _: GeneratorModel, step: number): Promise<Int32Array> {
     await session.set([batch.assign(forStep(step))]);
     return forStep(step);
@@ -67,6 +71,7 @@ export function generationTask(
     protocol: `${protocol}, ${draws} draws of ${test.length}`,
     lengths: {},
     stepsPerEpoch,
+    itemsIn,
     isBatched: true,
     build(options) {
       const model = build({ ...padded, batch }, options, { seed, stepsPerEpoch });

@@ -88,7 +88,7 @@ export function createImageTask(
   const visible = new Int32Array(set.count);
   for (const each of split?.train ?? []) visible[each] = set.labels![each];
   const cache = new RowCache(image, trained.length);
-  const { stepsPerEpoch, forStep } = shuffledParts(trained, batchSize, seed);
+  const { stepsPerEpoch, forStep, itemsIn } = shuffledParts(trained, batchSize, seed);
   const context: ImageContext = {
     seed,
     stepsPerEpoch,
@@ -120,6 +120,7 @@ export function createImageTask(
     name: "image",
     lengths: {},
     stepsPerEpoch,
+    itemsIn,
     isBatched: true,
     ids: Array.from(used, String),
     metric: scorer.metric,

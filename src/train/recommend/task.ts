@@ -1,5 +1,6 @@
 import type { InteractionLog } from "../../data/core/dataset.js";
 import { type Histories, historiesOf } from "../../data/core/histories.js";
+import { described } from "../../dsl/checks.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { hitRate } from "../../eval/recommendation.js";
@@ -64,7 +65,9 @@ export function recommendationTask(
   { seed = 0, split = PROTOCOL, evaluate = true }: TaskSettings,
 ): Task<RecommenderModel, Queries> {
   if (split !== PROTOCOL) {
-    throw new ArcgradError(`A recommender has no split "${split}". Leave it out, for ${PROTOCOL}.`);
+    throw new ArcgradError(
+      `A recommender has no split ${described(split)}. Leave it out, for ${PROTOCOL}.`,
+    );
   }
   const everyone = { users: counting(log.userIds.length), histories: historiesOf(log) };
   const parts = leaveOneOut(everyone.histories);
@@ -76,7 +79,7 @@ export function recommendationTask(
       : "";
     throw new ArcgradError(`No user of ${log.name} has two items to learn an order from${held}.`);
   }
-  const { stepsPerEpoch, forStep } = shuffledParts(learners, batchSize, seed);
+  const { stepsPerEpoch, forStep, itemsIn } = shuffledParts(learners, batchSize, seed);
   const { sequences, assign } = createSequences(log.itemIds.length, length);
 
   const load = (session: Session, model: RecommenderModel, batch: Queries, targets: boolean) =>
@@ -114,6 +117,7 @@ export function recommendationTask(
     lengths: {},
     ids: log.userIds,
     stepsPerEpoch,
+    itemsIn,
     isBatched: true,
     build(options) {
       const context = { histories, seed, stepsPerEpoch, canValidate: evaluate };

@@ -57,5 +57,5 @@ export function sampledBatches(
     const { nodes, ...edges } = parts.sample(starts, fanout, random);
     return { ...wholeGraph({ features: parts.featuresOf(nodes), ...edges }).first, nodes };
   }
-  return { ...wholeGraph(graph), stepsPerEpoch: seeds.stepsPerEpoch, forStep };
+  return { ...wholeGraph(graph), ...seeds, forStep };
 }

@@ -11,6 +11,7 @@ export interface Batches {
   /** What the graph's tensors hold at the start. */
   readonly first: Batch;
   forStep(step: number): Batch;
+  itemsIn?(step: number): number;
   /** All the data in its own order. */
   all(): Iterable<Batch>;
 }
@@ -45,7 +46,8 @@ export function shuffledParts(items: Int32Array, size: number, seed: number) {
     if (order.epoch !== epoch) order = orderOf(epoch);
     return order.parts[step % stepsPerEpoch];
   }
-  return { stepsPerEpoch, forStep };
+  const itemsIn = (step: number): number => order.parts[step % stepsPerEpoch].length;
+  return { stepsPerEpoch, forStep, itemsIn };
 }
 
 /** Each epoch goes through `trained`, or all graphs, in an order of its own. */
@@ -60,9 +62,10 @@ export function miniBatches(
   }
   const everyGraph = counting("graphs" in set.graph ? set.graph.graphs : 0);
   const batchOf = (graphs: Int32Array): Batch => ({ data: pickGraphs(set, graphs), graphs });
-  const { stepsPerEpoch, forStep } = shuffledParts(trained ?? everyGraph, size, seed);
+  const { stepsPerEpoch, forStep, itemsIn } = shuffledParts(trained ?? everyGraph, size, seed);
   return {
     stepsPerEpoch,
+    itemsIn,
     first: batchOf(forStep(0)),
     forStep: (step) => batchOf(forStep(step)),
     *all() {

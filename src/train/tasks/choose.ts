@@ -2,6 +2,7 @@
 import { type Dataset, KIND_NAMES, type LoadedData } from "../../data/core/dataset.js";
 import { HostRandom } from "../../data/core/host-random.js";
 import type { Pretrained } from "../../data/reading/load-pretrained.js";
+import { described } from "../../dsl/checks.js";
 import { type Corruption, corruptLabels, corruptsLabels } from "../../eval/corruption.js";
 import { canSplitEdges, EDGE_PROTOCOL, type EdgeSplit, splitEdges } from "../../eval/edge-split.js";
 import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
@@ -56,7 +57,7 @@ export function chooseTask(form: Method, dataset: LoadedData, wanted?: TaskName)
     return hasLabels(dataset) || !tasks.includes("link") ? tasks[0] : "link";
   if (tasks.includes(wanted)) return wanted;
   throw new ArcgradError(
-    `On ${KIND_NAMES[form.takes]}, as ${dataset.name} is, this method has no task "${wanted}". ` +
+    `On ${KIND_NAMES[form.takes]}, as ${dataset.name} is, this method has no task ${described(wanted)}. ` +
       `Choose one of: ${tasks.join(", ")}.`,
   );
 }

@@ -25,6 +25,10 @@ function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
   return `so it needs the task ${dataset.level}, not ${task}`;
 }
 
+/** The code of an atom counts its neighbours, and tells whether it is in a ring. */
+const hasFeaturesFromEdges = ({ featureSchema, format }: Dataset): boolean =>
+  featureSchema?.structural !== undefined || format === "smiles";
+
 function checkedModel(model: Model<Item>, item: Axis): Model<Item> {
   if (typeof model?.modules !== "object" || !(model.embedding instanceof Tensor)) {
     throw new ArcgradError("A method must return { modules, loss, embedding }, the last a tensor.");
@@ -61,6 +65,7 @@ function createGraphTask(
     seed,
     task: name,
     pretrained,
+    featuresFromEdges: hasFeaturesFromEdges(dataset),
     stepsPerEpoch: steps.stepsPerEpoch,
     pick: (graphs) => pickGraphs(training.dataset, graphs),
     get data() {
@@ -91,6 +96,7 @@ function createGraphTask(
     context,
     lengths: batched || partSize ? {} : { node: first.data.features.rows },
     stepsPerEpoch: context.stepsPerEpoch,
+    itemsIn: steps.itemsIn,
     isBatched: batched || sampling !== undefined,
     build: (all) =>
       checkedModel(form.build(graph, all, context), batched ? graph.graph : graph.node),

@@ -38,6 +38,8 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   /** Lengths of the data axes that never change. */
   readonly lengths: Lengths;
   readonly stepsPerEpoch: number;
+  /** How many graphs, seed nodes, images or users the batch of a step has. */
+  itemsIn?(step: number): number;
   /** Whether every step needs `loadStep`. A driver gets its batch either way. */
   readonly isBatched: boolean;
   /** Calls the method's function on the task's inputs. */

@@ -1,0 +1,47 @@
+/** Features that a model's way of scaling them would spoil. */
+import type { Dataset, LoadedData } from "../../data/core/dataset.js";
+import { normalize, standardize } from "../../dsl/rows.js";
+import { normalizeFeatures } from "../../graph/graph.js";
+import { topologicalOrder } from "../../ir/traverse.js";
+import type { BuiltModel } from "../instantiate.js";
+import { hasCountFeatures } from "../row-scaling.js";
+import { isGraphTask, type Task } from "../tasks/task.js";
+
+/** Layers start at weights that suit features of about size 1. */
+const [SMALLEST, LARGEST] = [1e-3, 100];
+
+const ROWS_LOSE_SIZE =
+  "The method divides each row of features by its sum, but these features are not counts, so " +
+  "their sizes are lost: a single column becomes all 1.";
+
+function sizeWarnings({ graph, featureSchema: schema }: Dataset): string[] {
+  // Structural features have a fit size, and reading them would compute them.
+  if (schema?.structural && schema.stored === 0 && schema.columns.length === 0) return [];
+  const { values } = graph.features;
+  let largest = 0;
+  for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
+  if (largest === 0 || (largest >= SMALLEST && largest <= LARGEST)) return [];
+  return [
+    `The largest feature has the size ${Number(largest.toPrecision(3))} and the method does not ` +
+      "scale it, so training may learn little or diverge. Standardise the columns, as " +
+      "--scaling standard does for those of a table.",
+  ];
+}
+
+export function featureWarnings(data: LoadedData, task: Task, built: BuiltModel): string[] {
+  if (!isGraphTask(task) || !("graph" in data)) return [];
+  const [{ graph }, { options, roots }] = [task, built];
+  // Equal expressions are one node, so building one again finds it in the model.
+  const used = new Set(topologicalOrder(roots));
+  if (options.rowScaling === "sum" || used.has(normalizeFeatures(graph).x.node)) {
+    if (hasCountFeatures(data)) return [];
+    if ("rowScaling" in options) return [`${ROWS_LOSE_SIZE} Train with rowScaling=none.`];
+    if ("normalizeFeatures" in options)
+      return [`${ROWS_LOSE_SIZE} Train with normalizeFeatures=false.`];
+    return [
+      `${ROWS_LOSE_SIZE} Give it the option rowScaling, and scaleRows() for normalizeFeatures().`,
+    ];
+  }
+  const isRescaled = [standardize(graph.x), normalize(graph.x)].some(({ node }) => used.has(node));
+  return used.has(graph.x.node) && !isRescaled ? sizeWarnings(data) : [];
+}
