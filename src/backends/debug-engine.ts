@@ -31,6 +31,11 @@ export class DebugEngine implements Engine {
     return this.engine.read(leaf);
   }
 
+  free(leaf: Node): void {
+    this.values.delete(leaf);
+    this.engine.free(leaf);
+  }
+
   /** What made a result not finite. Nothing did, if it only carries the infinities of a mask. */
   private causeOf(root: Node, result: HostTensor, sizes: SizeBindings): string | undefined {
     const setting = { sizes, leafValue: (leaf: Node) => this.values.get(leaf)! };
@@ -77,6 +82,7 @@ export class DebugEngine implements Engine {
       },
       checkFits: (sizes) => executable.checkFits(sizes),
       explain: (sizes) => executable.explain(sizes),
+      workingBytes: () => executable.workingBytes(),
       release: () => executable.release(),
     };
   }

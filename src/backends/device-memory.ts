@@ -16,7 +16,8 @@ const GROWTH_HEADROOM = 1.25;
 /** A device buffer that grows on demand, losing its contents. */
 export class GrowingBuffer {
   handle: unknown;
-  private capacity = -1;
+  /** In bytes, or -1 while there is no buffer. */
+  capacity = -1;
 
   constructor(private readonly device: Hardware) {}
 
@@ -66,14 +67,16 @@ export async function download(
 /** The buffer of a leaf, shared by all programs of a session. */
 class LeafBuffer extends GrowingBuffer {
   shape: readonly number[] = [];
-  /** Counts changes of the contents, and replacements of the buffer. */
+  /** Counts changes of the contents. */
   writes = 0;
+  /** Differs after each replacement of the buffer, also once the leaf was dropped. */
   moves = 0;
 }
 
 /** The values of a session's leaves on its device. */
 export class LeafBuffers {
   private readonly buffers = new Map<Stored, LeafBuffer>();
+  private moves = 0;
 
   constructor(private readonly device: Hardware) {}
 
@@ -84,7 +87,7 @@ export class LeafBuffers {
   write(leaf: Stored, { data, shape }: HostTensor): void {
     const buffer = this.buffers.get(leaf) ?? new LeafBuffer(this.device);
     this.buffers.set(leaf, buffer);
-    if (buffer.reserve(4 * data.length)) buffer.moves++;
+    if (buffer.reserve(4 * data.length)) buffer.moves = ++this.moves;
     buffer.writes++;
     buffer.shape = shape;
     upload(this.device, buffer.handle, leaf, data);
@@ -96,8 +99,12 @@ export class LeafBuffers {
     return value;
   }
 
+  drop(leaf: Stored): void {
+    this.buffers.get(leaf)?.free();
+    this.buffers.delete(leaf);
+  }
+
   free(): void {
-    for (const buffer of this.buffers.values()) buffer.free();
-    this.buffers.clear();
+    for (const leaf of this.buffers.keys()) this.drop(leaf);
   }
 }

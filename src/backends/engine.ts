@@ -15,6 +15,8 @@ export interface Engine {
   readonly device: string;
   write(leaf: Node, value: HostTensor): void;
   read(leaf: Node): Promise<HostTensor>;
+  /** Forgets the value of a leaf. It must be written again before its next use. */
+  free(leaf: Node): void;
   compile(program: Program): Promise<Executable>;
   close(): void;
 }
@@ -26,6 +28,7 @@ export interface Executable {
   explain(sizes: SizeBindings): Explanation;
   /** Runs once, timing each kernel. */
   profile(sizes: SizeBindings): Promise<KernelTiming[]>;
+  workingBytes(): number;
   /** Frees the working memory. The next run allocates it again. */
   release(): void;
 }

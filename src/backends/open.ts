@@ -39,7 +39,8 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
   if (debug) return new DebugEngine(await openEngine({ ...options, debug: false }));
   if (backend !== "auto" && !backendNames.includes(backend)) {
     const known = ["auto", ...backendNames].join(", ");
-    throw new ArcgradError(`There is no back end "${backend}". Choose one of: ${known}.`);
+    const given = String(backend).slice(0, 40);
+    throw new ArcgradError(`There is no back end "${given}". Choose one of: ${known}.`);
   }
   if (backend === "reference") return new ReferenceEngine();
   return new PlanEngine(await openDevice(backend), limits);

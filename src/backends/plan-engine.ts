@@ -55,6 +55,10 @@ export class PlanEngine implements Engine {
     return this.leaves.read(leaf);
   }
 
+  free(leaf: Node): void {
+    this.leaves.drop(leaf);
+  }
+
   async compile(program: Program): Promise<Executable> {
     const { hardware: device, target, leaves, active } = this;
     const plan = compile(program, target);

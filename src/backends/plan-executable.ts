@@ -33,6 +33,10 @@ export class PlanExecutable extends PlanRunner<LaunchStep> implements Executable
     return [...reports].map(([step, report]) => ({ ...report, ms: times.get(step)! }));
   }
 
+  workingBytes(): number {
+    return this.slots.reduce((sum, { capacity }) => sum + Math.max(capacity, 0), 0);
+  }
+
   explain(sizes: SizeBindings): Explanation {
     const { compiled, session } = this;
     return explainPlan(

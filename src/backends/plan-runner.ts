@@ -31,7 +31,7 @@ interface Segment<L> {
 }
 
 export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
-  private readonly slots: GrowingBuffer[];
+  protected readonly slots: GrowingBuffer[];
   private readonly slotOf = new Map<Stored, GrowingBuffer>();
   private readonly setupLeaves: Stored[];
   private sized?: { key: string; plan: SizedPlan<L> };

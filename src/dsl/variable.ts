@@ -33,7 +33,10 @@ export type Lengths = Readonly<Record<string, number>>;
 export function sizesOf(lengths: Lengths): SizeBindings {
   for (const [name, length] of Object.entries(lengths)) {
     if (Number.isInteger(length) && length >= 0) continue;
-    fail("lengths", `that of "${name}" must be a whole number, 0 or more, but is ${length}`);
+    fail(
+      "lengths",
+      `that of ${described(name)} must be a whole number, 0 or more, but is ${described(length)}`,
+    );
   }
   return new Map(Object.entries(lengths));
 }
@@ -78,6 +81,9 @@ function checkedType(operation: string, type: TensorType): TensorType {
   return fail(operation, `the dtype must be "f32", "i32" or "bool", not ${described(type.dtype)}`);
 }
 
+/** Messages start with the label, so data that was passed in its place must not become one. */
+const labelOf = (label: string): string => (typeof label === "object" ? described(label) : label);
+
 const variable = <A extends Names, D extends DType>(leaf: Leaf, type: TensorType): Variable<A, D> =>
   new Variable(ir.leaf(leaf, checkedType(leaf.label, type)));
 
@@ -95,9 +101,10 @@ type AxesOrNames<A extends Names> = { readonly [K in keyof A]: Axis<A[K]> | A[K]
 function dataLeaf<A extends Names, D extends DType>(
   data: Data,
   given: readonly (Axis | string)[],
-  { dtype, label = "tensor", lengths = {} }: DataOptions<DType>,
+  { dtype, label: name = "tensor", lengths = {} }: DataOptions<DType>,
   into?: Axis,
 ): Variable<A, D> {
+  const label = labelOf(name);
   if (!Array.isArray(given)) fail(label, 'name the axes, as in tensor([1, 2], ["i"]); [] for none');
   const open = given.map((each) => (typeof each === "string" ? axis(each) : each));
   const type = checkedType(label, { dtype: dtype ?? "f32", axes: open, into });
@@ -138,7 +145,7 @@ export function input<A extends Names, D extends DType = "f32">(
   axes: readonly [...AxesOf<A>],
   dtype?: D,
 ): Variable<A, NoInfer<D>> {
-  return variable({ role: "input", label }, { dtype: dtype ?? "f32", axes });
+  return variable({ role: "input", label: labelOf(label) }, { dtype: dtype ?? "f32", axes });
 }
 
 /** A placeholder for an index that changes from run to run. */
@@ -147,7 +154,7 @@ export function indexInput<A extends Names, N extends string>(
   axes: readonly [...AxesOf<A>],
   into: Axis<N>,
 ): Variable<A, Into<N>> {
-  return variable({ role: "input", label }, { dtype: "i32", axes, into });
+  return variable({ role: "input", label: labelOf(label) }, { dtype: "i32", axes, into });
 }
 
 function initializerFor(operation: string, initial: Initializer | number): Initializer {

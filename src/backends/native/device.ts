@@ -1,7 +1,9 @@
 import { availableParallelism, cpus, totalmem } from "node:os";
+import type Koffi from "koffi";
 import type { Kernel } from "../../compiler/loop-ir.js";
 import type { Target } from "../../compiler/target.js";
 import { BackendError } from "../../ir/errors.js";
+import { attempt } from "../cache-folder.js";
 import type { Device, Download, Launch, Recording } from "../device.js";
 import { bytesText } from "../sized-plan.js";
 import { LibraryCache, readC } from "./library-cache.js";
@@ -25,6 +27,15 @@ export const nativeTarget: Target = {
 /** Starting a compiler costs about as much as compiling this many kernels. */
 const KERNELS_PER_COMPILER = 4;
 
+/** So many stay loaded for programs to come. A process can map only some 10,000 libraries. */
+const KEPT_KERNELS = 1024;
+
+interface Code {
+  readonly address: Address;
+  /** It is unloaded when this handle is collected. */
+  readonly library: unknown;
+}
+
 function threadCount(): number {
   const { ARCGRAD_THREADS: text } = process.env;
   if (!text) return availableParallelism();
@@ -32,17 +43,19 @@ function threadCount(): number {
   throw new BackendError(`ARCGRAD_THREADS must be a whole number from 1 to 9999, not "${text}".`);
 }
 
-class NativeDevice implements Device<Address, Address> {
+class NativeDevice implements Device<Address, Code> {
   readonly backend = "native";
   readonly target = nativeTarget;
   readonly memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   readonly description: string;
   private readonly cache: LibraryCache;
-  private readonly loaded = new Map<string, Address>();
+  /** The last used come last. */
+  private readonly loaded = new Map<string, Code>();
 
   constructor(
     private readonly toolchain: Toolchain,
     private readonly runtime: Runtime,
+    private readonly koffi: typeof Koffi,
   ) {
     const threads = runtime.start(threadCount());
     if (threads === 0) throw new BackendError("There is no memory left to start the kernels.");
@@ -56,22 +69,35 @@ class NativeDevice implements Device<Address, Address> {
     return printKernel(kernel, name, this.toolchain.lanes);
   }
 
-  private load(key: string, path: string): void {
-    const address = this.runtime.find(path, `k${key}`);
-    if (!address) throw loadFailure(path, this.runtime.loadError());
-    this.loaded.set(key, address);
+  private load(key: string, path: string): Code {
+    try {
+      const library = this.koffi.load(path);
+      return { address: Number(this.koffi.address(library.symbol(`k${key}`, "char"))), library };
+    } catch (error) {
+      throw loadFailure(path, (error as Error).message);
+    }
   }
 
-  private find(key: string): boolean {
+  /** A library that another process evicts just now is built again. */
+  private find(key: string): Code | undefined {
     const path = this.loaded.has(key) ? undefined : this.cache.find(key);
-    if (path) this.load(key, path);
-    return this.loaded.has(key);
+    return path ? attempt(() => this.load(key, path)) : this.loaded.get(key);
   }
 
-  async build(kernels: readonly Kernel[]): Promise<Address[]> {
+  private keep(codes: ReadonlyMap<string, Code | undefined>): void {
+    for (const key of codes.keys()) this.loaded.delete(key);
+    for (const [key, code] of codes) this.loaded.set(key, code!);
+    for (const key of this.loaded.keys()) {
+      if (this.loaded.size > KEPT_KERNELS) this.loaded.delete(key);
+    }
+  }
+
+  async build(kernels: readonly Kernel[]): Promise<Code[]> {
     const keys = kernels.map((kernel) => this.cache.keyOf(this.print(kernel)));
+    if (!keys.every((key) => this.loaded.has(key))) this.cache.checkAgain();
+    const codes = new Map([...new Set(keys)].map((key) => [key, this.find(key)]));
     const missing = [...new Map(keys.map((key, k) => [key, kernels[k]]))]
-      .filter(([key]) => !this.find(key))
+      .filter(([key]) => !codes.get(key))
       .map(([key, kernel]) => ({ key, source: this.print(kernel, `k${key}`) }))
       .sort((a, b) => b.source.length - a.source.length);
     const compilers = Math.min(
@@ -83,10 +109,11 @@ class NativeDevice implements Device<Address, Address> {
       const source = share.map((kernel) => kernel.source).join("\n\n");
       const own = share.map((kernel) => kernel.key);
       const path = await this.cache.build(source, own);
-      for (const key of own) this.load(key, path);
+      for (const key of own) codes.set(key, this.load(key, path));
     });
     await Promise.all(builds);
-    return keys.map((key) => this.loaded.get(key)!);
+    this.keep(codes);
+    return keys.map((key) => codes.get(key)!);
   }
 
   private orOutOfMemory(address: Address, bytes: number): Address {
@@ -113,10 +140,10 @@ class NativeDevice implements Device<Address, Address> {
     }
   }
 
-  record(launches: readonly Launch<Address, Address>[]): Recording {
+  record(launches: readonly Launch<Address, Code>[]): Recording {
     const list: number[] = [];
     for (const { code, buffers, sizes } of launches) {
-      list.push(code, buffers.length, sizes.length, ...buffers, ...sizes);
+      list.push(code.address, buffers.length, sizes.length, ...buffers, ...sizes);
     }
     const [words, count] = [Float64Array.from(list), launches.length];
     const calls = this.orOutOfMemory(
@@ -138,8 +165,8 @@ class NativeDevice implements Device<Address, Address> {
 /** A device for the compiler that the environment names. */
 export async function createNativeDevice(environment = process.env): Promise<Device> {
   // The compiler is asked about itself while the foreign function library loads.
-  const [toolchain] = await Promise.all([findToolchain(environment), import("koffi")]);
-  return new NativeDevice(toolchain, await loadRuntime(toolchain));
+  const [toolchain, koffi] = await Promise.all([findToolchain(environment), import("koffi")]);
+  return new NativeDevice(toolchain, await loadRuntime(toolchain), koffi.default);
 }
 
 let shared: Promise<Device> | undefined;

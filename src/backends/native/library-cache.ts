@@ -1,10 +1,11 @@
 /** Compiled libraries on disk, by content. A file appears there only whole, so processes can share. */
 import { createHash, randomUUID } from "node:crypto";
-import { copyFileSync, linkSync, mkdirSync, readFileSync, renameSync } from "node:fs";
-import { rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, linkSync, mkdirSync, readFileSync } from "node:fs";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BackendError } from "../../ir/errors.js";
-import { cacheFolder } from "../cache-folder.js";
+import { attempt, cacheFolder, readCached } from "../cache-folder.js";
+import { cacheLimitBytes, trimCache } from "./cache-eviction.js";
 import { COMPILE_FLAGS, compileLibrary, type Toolchain } from "./toolchain.js";
 
 /** The C files ship in the package's src folder, which is two levels up from src and dist alike. */
@@ -18,7 +19,9 @@ const digest = (...parts: string[]): string =>
 
 /** Libraries that are all built with the same header and flags. */
 export class LibraryCache {
-  private readonly folder = join(cacheFolder(), "native");
+  private root = cacheFolder();
+  private readonly limit = cacheLimitBytes();
+  private bytesSinceTrim = Infinity;
   private readonly header: string;
   private readonly identity: string;
   private readonly intact = new Set<string>();
@@ -32,46 +35,65 @@ export class LibraryCache {
     this.identity = digest(toolchain.identity, ...COMPILE_FLAGS, ...flags, this.header);
   }
 
+  private get folder(): string {
+    return join(this.root, "native");
+  }
+
+  /** In a long process, the folder may have been deleted, and made again by someone else. */
+  checkAgain(): void {
+    this.root = cacheFolder(this.root);
+    this.intact.clear();
+  }
+
   keyOf(source: string): string {
     return digest(this.identity, source);
   }
 
   /** The library that was built for a key, unless it is missing or damaged. */
   find(key: string): string | undefined {
-    try {
-      const name = readFileSync(join(this.folder, key), "utf8");
-      const path = join(this.folder, `${name}.so`);
-      // The loader checks little: a truncated library would end the process with a bus error.
-      if (!this.intact.has(name) && digest(readFileSync(path, "latin1")) !== name) return undefined;
-      this.intact.add(name);
-      return path;
-    } catch {
-      return undefined;
-    }
+    const name = readCached(join(this.folder, key))?.toString();
+    if (!name || !/^\w+$/.test(name)) return undefined;
+    const path = join(this.folder, `${name}.so`);
+    if (this.intact.has(name)) return path;
+    // The loader checks little: a truncated library would end the process with a bus error.
+    if (digest(readCached(path)?.toString("latin1") ?? "") !== name) return undefined;
+    this.intact.add(name);
+    return path;
   }
 
   /** Builds one library and gives its path. Each key is a link to a small file that names it. */
   async build(source: string, keys: readonly string[]): Promise<string> {
-    const draft = (): string => join(this.folder, `${randomUUID()}.tmp`);
-    const [built, label] = [draft(), draft()];
-    this.onDisk(() => mkdirSync(this.folder, { recursive: true, mode: 0o700 }));
+    // The compiler's output gets its mode from the umask, so it starts in a private folder.
+    const drafts = join(this.folder, `${randomUUID()}.tmp`);
+    const [built, label, link] = ["built", "label", "link"].map((name) => join(drafts, name));
+    this.onDisk(() => mkdirSync(drafts, { recursive: true, mode: 0o700 }));
     try {
       await compileLibrary(this.toolchain, `${this.header}\n${source}`, this.flags, built);
       return this.onDisk(() => {
-        const name = digest(readFileSync(built, "latin1"));
+        const contents = readFileSync(built, "latin1");
+        const name = digest(contents);
         const path = join(this.folder, `${name}.so`);
+        chmodSync(built, 0o700);
         renameSync(built, path);
-        writeFileSync(label, name);
+        writeFileSync(label, name, { mode: 0o600 });
         for (const key of keys) {
-          const link = draft();
           linkOrCopy(label, link);
           renameSync(link, join(this.folder, key));
         }
+        this.trimAfter(contents.length);
         return path;
       });
     } finally {
-      for (const path of [built, label]) rmSync(path, { force: true });
+      attempt(() => rmSync(drafts, { recursive: true }));
     }
+  }
+
+  /** Only a build looks through the cache, so a warm start never does. */
+  private trimAfter(bytes: number): void {
+    this.bytesSinceTrim += bytes;
+    if (this.bytesSinceTrim < this.limit / 16) return;
+    this.bytesSinceTrim = 0;
+    trimCache(this.root, this.limit);
   }
 
   private onDisk<T>(action: () => T): T {

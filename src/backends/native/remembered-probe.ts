@@ -2,7 +2,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { delimiter, join, resolve } from "node:path";
-import { cacheFolder } from "../cache-folder.js";
+import { attempt, cacheFolder, readCached } from "../cache-folder.js";
 
 const LAST_LINE = "\n// end\n";
 
@@ -19,28 +19,20 @@ function fingerprint([program, ...args]: readonly string[]): string | undefined 
 }
 
 /** A cache that cannot be read or written only costs time here; building kernels reports it. */
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 export async function rememberedProbe(
   command: readonly string[],
   probe: () => Promise<string>,
 ): Promise<string> {
   const key = attempt(() => fingerprint(command));
-  if (!key) return probe();
-  const folder = join(cacheFolder(), "compilers");
-  const known = attempt(() => fs.readFileSync(join(folder, key), "utf8"));
+  const folder = attempt(() => join(cacheFolder(), "compilers"));
+  if (!key || !folder) return probe();
+  const known = readCached(join(folder, key))?.toString();
   if (known?.endsWith(LAST_LINE)) return known.slice(0, -LAST_LINE.length);
   const answer = await probe();
   attempt(() => {
     const draft = join(folder, `${randomUUID()}.tmp`);
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    fs.writeFileSync(draft, answer + LAST_LINE);
+    fs.writeFileSync(draft, answer + LAST_LINE, { mode: 0o600 });
     fs.renameSync(draft, join(folder, key));
   });
   return answer;

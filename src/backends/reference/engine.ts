@@ -24,6 +24,10 @@ export class ReferenceEngine implements Engine {
     return copyOf(this.values.get(leaf)!);
   }
 
+  free(leaf: Node): void {
+    this.values.delete(leaf);
+  }
+
   async compile(program: Program): Promise<Executable> {
     const leafValue = (leaf: Node): HostTensor => this.values.get(leaf)!;
     return {
@@ -34,6 +38,7 @@ export class ReferenceEngine implements Engine {
         return results;
       },
       checkFits: () => {},
+      workingBytes: () => 0,
       release: () => {},
       explain: noKernels,
       profile: noKernels,

@@ -21,9 +21,10 @@ interface Memory<L> {
 interface Contents {
   readonly shape: readonly number[];
   readonly sizes: SizeBindings;
+  readonly mostBytes: number;
   /** For an index: its smallest and largest values, and where they are. */
   readonly extremes: readonly { value: number; at: number }[];
-  /** The value, until the engine has it. */
+  /** The value, while the engine does not have it. */
   pending?: HostTensor;
 }
 
@@ -45,7 +46,8 @@ export function soleVariable({ size: { terms } }: Axis): string | undefined {
 }
 
 export class LeafStore<L extends TensorType> {
-  private readonly contents = new Map<L, Contents>();
+  /** Held weakly: a value that the engine does not have goes when its leaf does. */
+  private readonly contents = new WeakMap<L, Contents>();
 
   constructor(
     private readonly engine: Memory<L>,
@@ -58,7 +60,8 @@ export class LeafStore<L extends TensorType> {
 
   set(leaf: L, value: HostTensor, sizes: SizeBindings = new Map()): void {
     const extremes = leaf.into ? extremesOf(value) : [];
-    this.contents.set(leaf, { shape: value.shape, sizes, extremes, pending: value });
+    const mostBytes = Math.max(this.bytesOf(leaf), 4 * value.data.length);
+    this.contents.set(leaf, { shape: value.shape, sizes, mostBytes, extremes, pending: value });
   }
 
   /** The lengths of the data axes, which all of `leaves` must agree on. */
@@ -125,6 +128,17 @@ export class LeafStore<L extends TensorType> {
   async read(leaf: L): Promise<HostTensor> {
     const { pending } = this.contents.get(leaf)!;
     return pending ? copyOf(pending) : this.engine.read(leaf);
+  }
+
+  /** The size of the leaf's largest value so far, since its buffer does not shrink. */
+  bytesOf(leaf: L): number {
+    return this.contents.get(leaf)?.mostBytes ?? 0;
+  }
+
+  /** Fetches the value, so that the engine may forget it. `prepare` uploads it again. */
+  async takeBack(leaf: L): Promise<void> {
+    const contents = this.contents.get(leaf);
+    if (contents) contents.pending ??= await this.engine.read(leaf);
   }
 
   private initialValue(leaf: L, shape: readonly number[]): HostTensor {

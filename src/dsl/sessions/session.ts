@@ -11,6 +11,7 @@ import { topologicalOrder } from "../../ir/traverse.js";
 import { requireKnown } from "../checks.js";
 import { LeafStore } from "./leaf-store.js";
 import { checkSeed } from "../random.js";
+import { Residency, type Resident } from "./residency.js";
 import { sizeChecker } from "./size-needs.js";
 import { StartingValues } from "./starting-values.js";
 import { flattenTree, type Modules, type Tree, type Values, variablesOf } from "../tree.js";
@@ -50,9 +51,12 @@ export interface CompiledProgram<Outputs extends Tree = Tree> {
   explain(): Explanation;
   /** Runs the program once, updates included, and times each kernel. */
   profile(): Promise<KernelTiming[]>;
-  /** Frees the program's working memory until its next run. */
+  /** Frees the program's working memory until its next run. An idle program does so unasked. */
   release(): void;
 }
+
+/** Rough costs beside the elements, so that small leaves and programs do not pile up either. */
+const [LEAF_OVERHEAD, PROGRAM_OVERHEAD] = [2 ** 12, 2 ** 18];
 
 /** The values of variables on one back end, and the programs that share them. */
 export class Session {
@@ -61,6 +65,8 @@ export class Session {
   /** @internal The leaves that were ever assigned, which a bundle takes as inputs. */
   readonly assigned = new WeakSet<Node>();
   private readonly store: LeafStore<Node<"leaf">>;
+  private readonly residency = new Residency();
+  private readonly residents = new WeakMap<Node, Resident>();
   private readonly lengths: SizeBindings;
   private readonly onAssign: SessionOptions["onAssign"];
   private queue: Promise<unknown> = Promise.resolve();
@@ -89,6 +95,15 @@ export class Session {
     return result;
   }
 
+  private residentOf(leaf: Node<"leaf">): Resident {
+    const resident = this.residents.get(leaf) ?? {
+      bytes: () => LEAF_OVERHEAD + this.store.bytesOf(leaf),
+      evict: () => this.store.takeBack(leaf).then(() => this.engine.free(leaf)),
+    };
+    this.residents.set(leaf, resident);
+    return resident;
+  }
+
   private assign(assignments: readonly Assignment[]): void {
     requirePairs("assignments", assignments, "x.assign(data), ...graph.assign(arrays)");
     for (const assignment of assignments) {
@@ -108,8 +123,9 @@ export class Session {
     if (!(variable instanceof Variable))
       fail("read", "needs a variable; evaluate() computes an expression");
     const { node } = variable;
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       if (!this.store.has(node)) {
+        await this.residency.makeRoomFor([this.residentOf(node)]);
         const sizes = this.store.sizesFor([node], this.lengths);
         sizeChecker([node])(sizes);
         this.store.prepare([node], sizes);
@@ -129,6 +145,11 @@ export class Session {
     const leaves = nodes.filter((node) => is(node, "leaf"));
     const checkSizes = sizeChecker(nodes);
     const executable: Executable = await this.inTurn(() => this.engine.compile(program));
+    const residents = leaves.map((leaf) => this.residentOf(leaf));
+    residents.push({
+      bytes: () => PROGRAM_OVERHEAD + executable.workingBytes(),
+      evict: () => executable.release(),
+    });
 
     const currentSizes = (): SizeBindings => {
       const sizes = this.store.sizesFor(leaves, this.lengths);
@@ -143,13 +164,18 @@ export class Session {
     };
     const run = (assignments: readonly Assignment[]): Promise<unknown> =>
       this.inTurn(async () => {
+        await this.residency.makeRoomFor(residents);
         this.assign(assignments);
         return rebuild<unknown>(await executable.run(prepare()));
       });
     return {
       run: (assignments = []) => run(assignments) as Promise<Values<Outputs>>,
       explain: () => executable.explain(currentSizes()),
-      profile: () => this.inTurn(() => executable.profile(prepare())),
+      profile: () =>
+        this.inTurn(async () => {
+          await this.residency.makeRoomFor(residents);
+          return executable.profile(prepare());
+        }),
       release: () => void this.inTurn(async () => executable.release()).catch(() => {}),
     };
   }
@@ -171,6 +197,7 @@ export class Session {
   close(): Promise<void> {
     const closing = this.queue.then(() => {
       if (!this.closed) this.engine.close();
+      this.residency.clear();
       this.closed = true;
     });
     this.queue = closing;

@@ -19,7 +19,8 @@ function uniformStream(seed: number, path: string, count: number): () => Float32
 /** Names variables by their paths, and starts each from the seed and its path. */
 export class StartingValues implements LeafSource<Node<"leaf">> {
   private zeros = new Float32Array();
-  private readonly unnamed = new Map<Node, string>();
+  private readonly unnamed = new WeakMap<Node, string>();
+  private unnamedCount = 0;
 
   constructor(
     private readonly seed: number,
@@ -36,7 +37,7 @@ export class StartingValues implements LeafSource<Node<"leaf">> {
 
   /** A variable outside the modules is known by the order of first use. */
   private pathOf(leaf: Node): string {
-    const path = this.paths.get(leaf) ?? this.unnamed.get(leaf) ?? `#${this.unnamed.size}`;
+    const path = this.paths.get(leaf) ?? this.unnamed.get(leaf) ?? `#${this.unnamedCount++}`;
     if (!this.paths.has(leaf)) this.unnamed.set(leaf, path);
     return path;
   }

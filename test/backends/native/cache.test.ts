@@ -21,7 +21,8 @@ async function runProcess(cache) {
     nearby("sum-of-squares.ts"),
   ];
   const env = { ...process.env, ARCGRAD_CACHE: cache };
-  return (await promisify(execFile)(process.execPath, command, { env })).stdout.trim();
+  const withoutUmask = ["-c", 'umask 0; exec "$@"', "sh", process.execPath, ...command];
+  return (await promisify(execFile)("sh", withoutUmask, { env })).stdout.trim();
 }
 
 async function runHere(cache, environment = process.env) {
@@ -47,6 +48,25 @@ beforeAll(async () => {
 test("two processes fill one empty cache at once, and leave no drafts", () => {
   expect(printed).toEqual(["14", "14"]);
   expect(filesIn(filled).filter((path) => path.endsWith(".tmp"))).toEqual([]);
+});
+
+test("all that the cache makes is private, whatever the umask", () => {
+  const names = ["", ...fs.readdirSync(filled, { recursive: true })];
+  expect(names.filter((name) => fs.statSync(join(filled, name)).mode & 0o077)).toEqual([]);
+});
+
+test("libraries that others can write to are built again, and a build evicts", async () => {
+  const cache = copyOfFilled("exposed");
+  const libraries = filesIn(cache).filter((path) => path.endsWith(".so"));
+  const old = join(cache, "native", `${"0".repeat(32)}.so`);
+  fs.writeFileSync(old, "old");
+  fs.utimesSync(old, 0, 0);
+  // The runtime, which is the largest, takes long to build.
+  const [kernels] = libraries.sort((a, b) => fs.statSync(a).size - fs.statSync(b).size);
+  fs.chmodSync(kernels, 0o666);
+  vi.stubEnv("ARCGRAD_CACHE_MB", "0");
+  expect(await runHere(cache)).toBe(14);
+  expect([fs.statSync(kernels).mode & 0o077, fs.existsSync(old)]).toEqual([0, false]);
 });
 
 test("a full cache is only read", async () => {
