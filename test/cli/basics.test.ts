@@ -46,6 +46,7 @@ describe("train", () => {
       ...{ method: "gcn", backend: "native", device: expect.any(String), steps: 40 },
       ...{ stepMs: number, firstStepMs: number, peakMb: number, loss: [number, number] },
       metric: { name: "accuracy", protocol: "public", std: number },
+      warnings: [],
     });
     expect(result.loss[1]).toBeLessThan(result.loss[0]);
     expect(result.metric.mean).toBeGreaterThan(result.metric.untrained + 10);
@@ -60,6 +61,16 @@ describe("train", () => {
     const files = { ...toy, ...ownMethod("encode.bias!.sum().add(1)") };
     const result = await json(`train mine.ts ${onToy} --set rate=0.25 --no-eval`, { files });
     expect(result).toMatchObject({ method: "mine", steps: 5, loss: [1, -1], metric: null });
+  });
+
+  test("prints a warning once, last and marked, however many seeds draw it", async () => {
+    const [source] = Object.values(ownMethod("embedding.mean()"));
+    const files = { ...toy, "mine.ts": source.replace("loss: () => loss", "phases: []") };
+    const command = `train mine.ts ${onToy} --no-eval --seeds 2 --json`;
+    const { stdout, stderr } = await arcgrad(command, { files });
+    const { warnings } = JSON.parse(stdout);
+    expect(warnings).toEqual([expect.stringMatching(/`optimizer` beside `phases`/)]);
+    expect(stderr.split(warnings[0])).toEqual([expect.stringMatching(/\nwarning: $/), "\n"]);
   });
 });
 

@@ -1,6 +1,6 @@
 import { createGraph, dropUndirectedEdges, encoder, evaluate, gcnLayer } from "arcgrad";
 import { generateDataset, graphMethod, infoNce, openSession, pool, randomKey } from "arcgrad";
-import { train, views } from "arcgrad";
+import { datasetFromArrays, method, tensor, train, views } from "arcgrad";
 import { certifiedEdits, clopperPearson, replacing } from "arcgrad/parts";
 import { editShift } from "../../src/eval/certificate.js";
 import { gcn, res, withRes } from "arcgrad/models";
@@ -51,6 +51,13 @@ describe("the certificate", () => {
       [0, 50],
     ].map(([won, of]) => clopperPearson(won, of, 0.01));
     expect(bounds).toEqual([0.977237, 0.83992, 0.912011, 0].map((p) => expect.closeTo(p, 5)));
+  });
+
+  test("they are where the binomial tail is alpha, also for a million votes", () => {
+    expect(clopperPearson(1e6, 1e6, 0.01)).toBeCloseTo(0.01 ** 1e-6, 12);
+    expect(clopperPearson(1, 40, 0.7)).toBeCloseTo(1 - 0.3 ** (1 / 40), 12);
+    // The normal approximation: 2.32635 deviations of 0.0005 below a half.
+    expect(clopperPearson(5e5, 1e6, 0.01)).toBeCloseTo(0.5 - 2.32635 * 5e-4, 5);
   });
 
   test("a unanimous vote certifies the known sizes, and a split one none", () => {
@@ -168,6 +175,30 @@ describe("the wrapper", () => {
     const plain = await lossOf({ noisyTraining: false });
     expect(await lossOf({ dropProb: 0 })).toBe(plain);
     expect(await lossOf({})).not.toBe(plain);
+  });
+
+  const around = (embed) =>
+    withRes(
+      method({ widths: [1] }, (graph) => ({ modules: {}, phases: [], embedding: embed(graph) })),
+    );
+  const featureless = datasetFromArrays({
+    edges: Array.from(nodes, (v) => [v, (v + 2) % 20]),
+    labels: Array.from(data.labels),
+  });
+  const unweighted = ({ x, source, target }) => x.gather(source).sumBy(target);
+  test.for([
+    [/features were made from the edges/, around(({ x }) => x), featureless],
+    [/edges of weight 0/, around(unweighted), data],
+    [
+      /arrays from the host/,
+      around(({ x, node }) => x.mul(tensor(Float32Array.from(nodes), [node]))),
+      data,
+    ],
+  ])("gives no certificates where %s", async ([reason, wrapped, on]) => {
+    const { metric, warnings } = await train(wrapped, on, settings({ noisyTraining: false }));
+    expect(Object.keys(metric.extra).filter((name) => /certified/.test(name))).toEqual([]);
+    expect(metric.extra.prediction).toHaveLength(20);
+    expect(warnings).toContainEqual(expect.stringMatching(reason));
   });
 
   test("a method without views is refused", () =>

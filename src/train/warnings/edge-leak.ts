@@ -1,5 +1,4 @@
 /** Whether dropping an edge hides it from a model, as a certificate against edits of edges needs. */
-import { zeros } from "../../dsl/functions.js";
 import { Tensor } from "../../dsl/tensor.js";
 import type { Graph } from "../../graph/graph.js";
 import type { Node } from "../../ir/node.js";
@@ -23,7 +22,8 @@ function readsOtherData({ x, source, target, weight, graphOfNode }: Graph, root:
 
 /** With every edge dropped, it must not matter where the edges were. */
 async function seesDroppedEdges(run: Inference, graph: Graph, root: Node): Promise<boolean> {
-  const nothing = zeros([graph.edge]);
+  // No weight is negative. Zeros of their own would not show how many edges there are.
+  const nothing = graph.weight.minimum(0);
   const first = nothing.toI32().clampToIndex(graph.node).node;
   const dropped = new Map([[graph.weight.node, nothing.node]]);
   const moved = new Map([...dropped, [graph.source.node, first], [graph.target.node, first]]);
