@@ -7,7 +7,8 @@ export { loadPretrained, type Pretrained } from "./data/reading/load-pretrained.
 export { embedRun, type EmbedSettings } from "./runs/embed.js";
 export { type Embeddings, saveEmbeddings } from "./runs/embedding-files.js";
 export { loadDataFor } from "./runs/load-data-for.js";
-export { openRun, type SavedRun } from "./runs/open-run.js";
+export { openRun } from "./lookup/open-run.js";
+export type { SavedRun } from "./runs/read-run.js";
 export type { RunSettings } from "./runs/plan.js";
 export type { RunRecord } from "./runs/record.js";
 export { type RunOutcome, trainRun } from "./runs/train-run.js";

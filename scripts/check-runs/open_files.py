@@ -22,6 +22,6 @@ assert checkpoint["online.layers.0.project.weight"].shape == (1000, 16)
 losses = np.loadtxt("run/losses.csv", delimiter=",", skiprows=1)[:, 2]
 assert np.array_equal(checkpoint["#losses.0"], losses)
 with safe_open("run/checkpoint.safetensors", "np") as file:
-    assert json.loads(file.metadata()["arcgrad"])["version"] == 1
+    assert json.loads(file.metadata()["arcgrad"])["version"] == 2
 
 print(f"NumPy {np.__version__} and safetensors read the embeddings and {len(checkpoint)} tensors.")

@@ -1,6 +1,6 @@
 import { type Schedule, schedules } from "../backends/webgpu/wgsl/shader.js";
 import type { LoadedData } from "../data/core/dataset.js";
-import { requireKnown } from "../dsl/checks.js";
+import { described, requireKnown } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { HostFunction } from "../ir/operations.js";
 import { loadDataFor } from "../runs/load-data-for.js";
@@ -64,11 +64,13 @@ const SETTINGS = [
 async function targetFor({ target, schedule, spirv }: CompileSettings): Promise<BundleTarget> {
   if (!targetNames.includes(target!)) {
     throw new ArcgradError(
-      `There is no target "${target}". Choose from: ${targetNames.join(", ")}.`,
+      `There is no target ${described(target)}. Choose from: ${targetNames.join(", ")}.`,
     );
   }
   if (schedule && !schedules.includes(schedule)) {
-    throw new ArcgradError(`There is no schedule "${schedule}". Choose ${schedules.join(" or ")}.`);
+    throw new ArcgradError(
+      `There is no schedule ${described(schedule)}. Choose ${schedules.join(" or ")}.`,
+    );
   }
   if (target === "webgpu") {
     return (await import("./targets/webgpu.js")).webGpuTarget(schedule ?? "gpu", spirv ?? false);

@@ -113,6 +113,7 @@ export async function describe(
     training: canTrain ? phases : undefined,
     tensors: table.entries,
     unusedWeights: unused.map(([path]) => path).filter((path) => path[0] !== "#"),
+    laterOptions: subject.laterOptions,
   } as const;
   const used = [...identities].filter(([leaf]) => table.leafIds.has(leaf));
   const values = await storedValues(subject, new Map(used));

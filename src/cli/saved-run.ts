@@ -2,7 +2,7 @@
 import type { LoadedData } from "../data/core/dataset.js";
 import { ArcgradError } from "../ir/errors.js";
 import { loadDataFor } from "../runs/load-data-for.js";
-import type { SavedRun } from "../runs/open-run.js";
+import type { SavedRun } from "../runs/read-run.js";
 import type { Method } from "../train/method.js";
 import type { DataFlags } from "./flags.js";
 import { datasetFor, loadOptionsFor } from "./inputs.js";

@@ -34,8 +34,8 @@ export function savingTrainer(name: string, nameOrFile: string, flags: SavingFla
   const own = { name, methodFile, source, resume, overwrite, checkpointEvery, onNote: tell };
   const signal = new Interruption();
 
-  return async (method, data, settings = {}) => {
-    const outcome = await trainRun(method, data, {
+  return (method, data, settings = {}) => {
+    return trainRun(method, data, {
       ...settings,
       ...own,
       out: folderOf(settings.seed ?? 0),
@@ -46,8 +46,5 @@ export function savingTrainer(name: string, nameOrFile: string, flags: SavingFla
       },
       onCheckpoint: ({ isLast }) => isLast && signal.ignore(),
     }).finally(() => signal.ignore());
-    const collapse = outcome.record.result?.spread?.collapse;
-    if (collapse) tell(`warning: ${collapse}`);
-    return outcome;
   };
 }

@@ -1,3 +1,5 @@
+import type { Method } from "../train/method.js";
+
 /** The methods that ship. Each lives in src/models/NAME.ts, and is exported in camel case. */
 export const papers: Readonly<Record<string, string>> = {
   "activation-prompt": "Anonymous, Visual Prompting Reimagined",
@@ -29,3 +31,9 @@ export const papers: Readonly<Record<string, string>> = {
   res: "Lin et al. 2023, Certifiably Robust Graph Contrastive Learning",
   vgae: "Kipf and Welling 2016, Variational Graph Auto-Encoders",
 };
+
+/** `name` is a key of `papers`. */
+export async function shippedMethod(name: string): Promise<Method> {
+  const shipped: Record<string, unknown> = await import("../models/index.js");
+  return shipped[name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase())] as Method;
+}

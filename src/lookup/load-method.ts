@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { basename, extname, resolve } from "node:path";
+import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { isMethod, type Method } from "../train/method.js";
-import { papers } from "./catalogue.js";
+import { papers, shippedMethod } from "./catalogue.js";
 import { virtualEntries } from "./entries.js";
 
 export interface NamedMethod {
@@ -54,9 +55,7 @@ export async function loadMethod(nameOrFile: string): Promise<NamedMethod> {
   if (!Object.hasOwn(papers, name)) {
     const known = Object.keys(papers).join(", ");
     const advice = `Choose one of ${known}, or give the path of your own FILE.ts.`;
-    throw new ArcgradError(`There is no method "${nameOrFile}". ${advice}`);
+    throw new ArcgradError(`There is no method ${described(nameOrFile)}. ${advice}`);
   }
-  const shipped: Exports = await import("../models/index.js");
-  const camelCase = name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  return { name, method: shipped[camelCase] as Method };
+  return { name, method: await shippedMethod(name) };
 }

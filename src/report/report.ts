@@ -6,6 +6,7 @@ import { type Groups, mapChart } from "./map-chart.js";
 import { PAGE_SCRIPT } from "./page-script.js";
 import { PAGE_STYLE } from "./page-style.js";
 import type { Survey } from "./survey.js";
+import { withoutPaths } from "./without-paths.js";
 
 type Facts = Readonly<Record<string, string | number | boolean | readonly number[]>>;
 
@@ -21,16 +22,14 @@ export interface ReportContent {
   readonly options: Facts;
   /** What was merged, dropped or assumed. */
   readonly notes: readonly string[];
+  readonly warnings?: readonly string[];
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-const COLLAPSE_ADVICE =
-  "They tell items apart poorly. Try a lower learning rate, fewer steps or another method, " +
-  "and check that the features differ between items.";
 
 function factList(facts: Facts): Html {
   const textOf = (value: string | number | boolean) =>
-    typeof value === "number" ? short(value) : String(value);
+    typeof value === "number" ? short(value) : withoutPaths(String(value));
   const entries = Object.entries(facts).map(
     ([name, value]) => markup`<dt>${name}</dt><dd>${[value].flat().map(textOf).join(", ")}</dd>`,
   );
@@ -54,7 +53,7 @@ function scoreSection({ metric, isLowerBetter }: ReportContent): Html {
         <div style="width:${short((100 * Math.max(score, 0)) / full)}%"></div></div>
         <b>${score.toFixed(digits)}</b>`,
   );
-  return markup`<section><h2>Score</h2><p>Test ${name}, by the protocol “${protocol}”.
+  return markup`<section><h2>Score</h2><p>Test ${name}, by the protocol “${withoutPaths(protocol)}”.
     ${isLowerBetter ? "Lower" : "Higher"} is better.</p>
     <div class="scores">${bars}</div>
     ${factList({ ...(validation !== undefined && { validation }), ...extra })}</section>`;
@@ -88,8 +87,11 @@ function mapSection({ survey, ids, groups }: NonNullable<ReportContent["embeddin
 }
 
 export function renderReport(content: ReportContent): string {
-  const { title, summary, embeddings, notes } = content;
-  const collapse = embeddings?.survey.spread.collapse;
+  const { summary, embeddings, warnings = [] } = content;
+  const [title, ...notes] = [content.title, ...content.notes].map(withoutPaths);
+  const alerts = warnings.map(
+    (text) => markup`<p class="warning" role="alert">${withoutPaths(text)}</p>`,
+  );
   const noteList = markup`<ul>${notes.map((note) => markup`<li>${note}</li>`)}</ul>`;
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -97,7 +99,7 @@ export function renderReport(content: ReportContent): string {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <title>${title}</title><style>${new Html(PAGE_STYLE)}</style></head>
 <body><header><h1>${title}</h1><p>${summary}</p></header>
-${collapse && markup`<p class="warning" role="alert"><b>${collapse}</b> ${COLLAPSE_ADVICE}</p>`}
+${alerts}
 <main><div class="column">${embeddings ? mapSection(embeddings) : lossSection(content.losses)}
 ${notes.length > 0 && markup`<section id="notes"><h2>Notes on the data</h2>${noteList}</section>`}</div>
 <div class="column">${scoreSection(content)}${embeddings && lossSection(content.losses)}

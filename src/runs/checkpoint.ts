@@ -1,37 +1,30 @@
 /** A snapshot as one safetensors file, so that one rename replaces all of it. */
-import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { fileError } from "../data/files/file-error.js";
-import { CHECKPOINT_FILE, parseVersioned, readCheckpointFile } from "../data/results/run-folder.js";
-import { RUN_VERSION } from "../data/results/run-folder.js";
+import { isDeepStrictEqual } from "node:util";
+import { checksum } from "../data/results/content-hash.js";
+import { CHECKPOINT_FILE, checkpointIn, readCheckpointFile } from "../data/results/run-folder.js";
+import { RUN_VERSION, wrongCheckpoint } from "../data/results/run-folder.js";
 import { encodeSafetensors } from "../data/results/safetensors.js";
-import { bytesOf, type StoredTensor } from "../data/results/stored-tensor.js";
+import type { StoredTensor } from "../data/results/stored-tensor.js";
 import { type HostArray, HostTensor } from "../ir/host-tensor.js";
 import type { Snapshot } from "../train/snapshot.js";
 import { pack, type Packed, unpack } from "./driver-state.js";
+import type { RunRecord } from "./record.js";
 import { writeAtomically } from "./write-file.js";
 
 /** The part of a snapshot that is JSON in the file's metadata. */
 interface Position extends Pick<Snapshot, "isComplete" | "best" | "lengths"> {
-  readonly version: number;
-  /** Ties the checkpoint to its run.json. */
+  /** The `identity` in its run.json. */
   readonly run: string;
+  /** What the weights were trained with. Those of version 1 state none. */
+  readonly options: RunRecord["options"];
   readonly phases: number;
 }
 
 const lossesName = (phase: number): string => `#losses.${phase}`;
 const DRIVERS = "#drivers";
 
-function checksum(position: string, tensors: ReadonlyMap<string, StoredTensor>): string {
-  const hash = createHash("sha256").update(position);
-  for (const name of [...tensors.keys()].sort()) {
-    const tensor = tensors.get(name)!;
-    hash.update(JSON.stringify([name, tensor.shape])).update(bytesOf(name, tensor));
-  }
-  return hash.digest("hex");
-}
-
-export function writeCheckpoint(folder: string, run: string, snapshot: Snapshot): void {
+export function writeCheckpoint(folder: string, record: RunRecord, snapshot: Snapshot): void {
   const { losses, isComplete, best, lengths, drivers } = snapshot;
   const tensors = new Map<string, StoredTensor>();
   for (const [name, { shape, data }] of snapshot.tensors)
@@ -49,22 +42,24 @@ export function writeCheckpoint(folder: string, run: string, snapshot: Snapshot)
   tensors.set(DRIVERS, { shape: [json.length], values: json });
 
   const phases = losses.length;
-  const position: Position = { version: RUN_VERSION, run, phases, isComplete, best, lengths };
-  const arcgrad = JSON.stringify(position);
+  const { identity, options } = record;
+  const position: Position = { run: identity!, options, phases, isComplete, best, lengths };
+  const arcgrad = JSON.stringify({ version: RUN_VERSION, ...position });
   const metadata = { arcgrad, sha256: checksum(arcgrad, tensors) };
   writeAtomically(join(folder, CHECKPOINT_FILE), encodeSafetensors(tensors, metadata));
 }
 
-export function readCheckpoint(folder: string, run: string): Snapshot {
-  const path = join(folder, CHECKPOINT_FILE);
-  const { tensors: stored, metadata } = readCheckpointFile(folder);
-  const position = parseVersioned(path, metadata.arcgrad ?? "{}") as unknown as Position;
-  const refuse = (cause: string) =>
-    fileError(path, cause, "Put back this run's own checkpoint, or train again with --overwrite");
-  if (metadata.sha256 !== checksum(metadata.arcgrad, stored)) {
-    throw refuse("its contents do not match their checksum");
+export function readCheckpoint(folder: string, { identity, options }: RunRecord): Snapshot {
+  const path = checkpointIn(folder);
+  const { tensors: stored, header } = readCheckpointFile(path);
+  const position = header as unknown as Position;
+  const refuse = (cause: string) => wrongCheckpoint(path, cause);
+  const isEdited = Object.entries(position.options).some(
+    ([name, value]) => name in options && !isDeepStrictEqual(value, options[name]),
+  );
+  if (position.run !== identity || isEdited) {
+    throw refuse("it belongs to another run than the run.json beside it");
   }
-  if (position.run !== run) throw refuse("it belongs to another run than the run.json beside it");
 
   const take = (name: string): StoredTensor => {
     const tensor = stored.get(name);

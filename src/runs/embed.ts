@@ -13,13 +13,15 @@ import { inSession, prepare, type Prepared } from "../train/prepare.js";
 import { largestBatch } from "../train/sampling/sampling.js";
 import { hasDataAxis, inputsOf, savedAssignments, type Values } from "../train/snapshot.js";
 import { counting } from "../train/tasks/batches.js";
-import { ALL_EDGES } from "../train/tasks/choose.js";
 import { isLabelInput } from "../train/tasks/labels.js";
 import { collectEmbedding } from "../train/train.js";
+import { embeddingWarnings } from "./embed-warnings.js";
 import { type Embeddings, withIds } from "./embedding-files.js";
-import { fingerprintOf } from "./fingerprint.js";
-import type { SavedRun } from "./open-run.js";
+import { fingerprintOf, isSameData } from "./fingerprint.js";
+import { withRunFeatures } from "./load-data-for.js";
+import type { SavedRun } from "./read-run.js";
 import type { RunPlan } from "./record.js";
+import { optionsInEffect } from "./run-options.js";
 
 /** What `embedRun` takes. */
 export interface EmbedSettings extends EngineOptions {
@@ -33,6 +35,12 @@ export interface EmbedSettings extends EngineOptions {
 interface Trained {
   readonly record: RunPlan;
   readonly snapshot: Values;
+}
+
+/** The run as `method` sees it, which need not be the shipped method of the run's name. */
+export function trainedOf({ record, storedOptions, snapshot }: SavedRun, method: Method): Trained {
+  const options = optionsInEffect(method, { ...record, options: storedOptions });
+  return { record: { ...record, options }, snapshot };
 }
 
 const usedBy = ({ model }: Instance): Set<Node> =>
@@ -91,13 +99,13 @@ export async function prepareRun(
   const anew = { ...settings, task: task === "link" ? undefined : task };
   let prepared = prepare(method, withStandInLabels(data, record), anew);
   const tie = tieOf(prepared.instance, snapshot);
-  if (tie && fingerprintOf(data).hash !== record.data.hash) {
+  if (tie && !isSameData(record.data, data)) {
     throw new ArcgradError(
       `The embeddings of ${record.method} need ${tie}, which the run has for ${record.data.name} ` +
         `alone. Train on ${data.name} instead.`,
     );
   }
-  const heldOut = task === "link" && record.protocol === ALL_EDGES ? undefined : task;
+  const heldOut = task === "link" && !record.holdsOutEdges ? undefined : task;
   if (tie) prepared = prepare(method, data, { ...settings, task: heldOut, split });
   return withWeights(prepared, snapshot);
 }
@@ -122,7 +130,6 @@ export async function embedTrained(
   data: LoadedData,
   settings: EmbedSettings = {},
 ): Promise<Embeddings> {
-  requireKnown("embedRun", settings, [...ENGINE_OPTIONS, "partSize", "pretrained"]);
   const prepared = await prepareRun(run, method, data, settings);
   const { task, instance } = prepared;
   if (!instance.model.embedding) {
@@ -137,9 +144,17 @@ export async function embedTrained(
 }
 
 /** The embeddings that a saved run gives to some data, with their ids. `method` is the run's. */
-export const embedRun: (
+export async function embedRun(
   run: SavedRun,
   method: Method,
   data: LoadedData,
-  settings?: EmbedSettings,
-) => Promise<Embeddings> = embedTrained;
+  settings: EmbedSettings = {},
+): Promise<Embeddings> {
+  requireKnown("embedRun", settings, [...ENGINE_OPTIONS, "partSize", "pretrained"]);
+  const seen = withRunFeatures(run.record, data);
+  const embeddings = await embedTrained(trainedOf(run, method), method, seen, settings);
+  return {
+    ...embeddings,
+    warnings: await embeddingWarnings(run, seen, embeddings, settings.pretrained),
+  };
+}

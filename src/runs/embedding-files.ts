@@ -13,6 +13,8 @@ import { type Content, writeAtomically } from "./write-file.js";
 export interface Embeddings {
   readonly ids: readonly string[];
   readonly embedding: HostTensor;
+  /** From `embedRun`: sentences on why they may not mean what you think. */
+  readonly warnings?: readonly string[];
 }
 
 export function withIds(embedding: HostTensor, task: Task, data: LoadedData): Embeddings {

@@ -1,37 +1,14 @@
 /** Hashes of what a run was given, by which other data is told from the same data in another file. */
-import { createHash, type Hash } from "node:crypto";
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import type { LoadedData } from "../data/core/dataset.js";
-import { readBytes } from "../data/files/disk.js";
-import { isRecord } from "../data/core/json.js";
-
-function feed(hash: Hash, value: unknown): void {
-  if (ArrayBuffer.isView(value)) {
-    hash.update(`${value.constructor.name} ${value.byteLength}:`);
-    hash.update(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-  } else if (Array.isArray(value) && typeof value[0] !== "string") {
-    hash.update(`list ${value.length}:`);
-    for (const item of value) feed(hash, item);
-  } else if (isRecord(value)) {
-    const entries = value instanceof Map ? [...value] : Object.entries(value);
-    const given = entries.filter(([, item]) => item !== undefined);
-    for (const [name, item] of given.sort(([a], [b]) => (a < b ? -1 : 1))) {
-      feed(hash.update(JSON.stringify(name)), item);
-    }
-  } else {
-    hash.update(`${JSON.stringify(value)},`);
-  }
-}
-
-/** The SHA-256 of plain values, typed arrays and maps. The order of keys does not count. */
-export function hashOf(value: unknown): string {
-  const hash = createHash("sha256");
-  feed(hash, value);
-  return hash.digest("hex");
-}
+import { hashOf } from "../data/results/content-hash.js";
+import type { BatchData } from "../graph/graph-data.js";
 
 export const hashOfFile = (path: string): string =>
-  createHash("sha256").update(readBytes(path)).digest("hex");
+  createHash("sha256").update(readFileSync(path)).digest("hex");
 
+/** The keys are part of the stored format. Members are picked by name, so that a new one changes no hash. */
 function partsOf(data: LoadedData): Record<string, unknown> {
   if (data.kind === "interactions") {
     return { users: data.userIds, items: data.itemIds, interactions: [data.start, data.items] };
@@ -41,7 +18,8 @@ function partsOf(data: LoadedData): Record<string, unknown> {
     const { height, width, channels, pixels } = data;
     return { images: { height, width, channels, pixels }, labels: { labels, classes }, splits };
   }
-  const { features, ...edges } = data.graph;
+  const { features, source, target, weight, graphs, graphOfNode }: Partial<BatchData> = data.graph;
+  const edges = { source, target, weight, graphs, graphOfNode };
   const { nodeIds, graphIds, targets } = data;
   const ids = { nodeIds, graphIds };
   return { edges, features, labels: { labels, classes, targets }, splits, ids };
@@ -65,3 +43,11 @@ export function fingerprintOf(data: LoadedData): Fingerprint {
   known.set(data, { hash: hashOf(hashes), parts });
   return known.get(data)!;
 }
+
+/** Only the parts that a run knew count, so a later release may add one. */
+export function changedParts({ parts: was }: Fingerprint, { parts: is }: Fingerprint): string[] {
+  return Object.keys(was).filter((part) => was[part] !== is[part]);
+}
+
+export const isSameData = (saved: Fingerprint, data: LoadedData): boolean =>
+  changedParts(saved, fingerprintOf(data)).length === 0;

@@ -1,9 +1,11 @@
 import { resolve } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
+import { withFeatureSchema } from "../data/features/schema-versions.js";
 import { flagOf, type LoadOptions, NO_COLUMN } from "../data/reading/load-options.js";
 import { loadData } from "../data/reading/load.js";
 import { ArcgradError } from "../ir/errors.js";
-import type { SavedRun } from "./open-run.js";
+import type { SavedRun } from "./read-run.js";
+import type { RunPlan } from "./record.js";
 
 const NAMED_COLUMNS = ["sourceColumn", "targetColumn", "weightColumn", "idColumn"] as const;
 
@@ -11,6 +13,14 @@ const withNote = (data: LoadedData, note: string): LoadedData => ({
   ...data,
   notes: [...data.notes, note],
 });
+
+/** Data that was read by today's rules, as those of the run's release would have read it. */
+export function withRunFeatures(
+  { data: { featureSchema } }: RunPlan,
+  data: LoadedData,
+): LoadedData {
+  return featureSchema && "graph" in data ? withFeatureSchema(data, featureSchema) : data;
+}
 
 /**
  * Reads data as `loadData` does, and gives it the run's feature columns. Other data than the run's

@@ -2,12 +2,15 @@
 import { resolve } from "node:path";
 import { describeData, type LoadedData } from "../data/core/dataset.js";
 import { type LoadOptions, NODE_FILES } from "../data/reading/load-options.js";
+import { hashOf } from "../data/results/content-hash.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
+import { ALL_EDGES } from "../train/tasks/choose.js";
 import type { Prepared, TrainSettings } from "../train/train.js";
-import { fingerprintOf, hashOf, hashOfFile } from "./fingerprint.js";
-import type { RunPlan } from "./record.js";
+import { categoryGaps } from "./category-gaps.js";
+import { fingerprintOf } from "./fingerprint.js";
+import type { MethodFile, RunPlan } from "./record.js";
 import type { StoreSettings } from "./run-store.js";
 
 /** What `trainRun` takes: the settings of `train`, and those of the folder. */
@@ -37,18 +40,18 @@ export function planOf(
   { task, instance }: Prepared,
   data: LoadedData,
   settings: Omit<RunSettings, "options">,
+  methodFile?: MethodFile,
 ): RunPlan {
-  const { name, methodFile, seed = 0, split, svm, corrupt, pretrained, source } = settings;
+  const { name, seed = 0, split, svm, corrupt, pretrained, source } = settings;
   if (!name) throw new ArcgradError('The run needs the name of its method, as in name: "bgrl".');
   return {
     method: name,
-    methodFile: methodFile
-      ? { path: resolve(methodFile), sha256: hashOfFile(methodFile) }
-      : undefined,
+    methodFile,
     options: instance.options as RunPlan["options"],
     seed,
     task: task.name,
     protocol: task.protocol,
+    holdsOutEdges: task.name === "link" && !task.protocol.startsWith(ALL_EDGES),
     evaluate: Boolean(settings.evaluate),
     split,
     svm,
@@ -64,6 +67,7 @@ export function planOf(
       loadOptions: source?.options && withFullPaths(source.options),
       notes: data.notes,
       featureSchema: "graph" in data ? data.featureSchema : undefined,
+      categoryGaps: "graph" in data ? categoryGaps(data) : undefined,
     },
   };
 }

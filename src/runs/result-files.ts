@@ -2,11 +2,13 @@
 import { basename } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { CHECKPOINT_FILE, RECORD_FILE } from "../data/results/run-folder.js";
+import { described } from "../dsl/checks.js";
+import type { Spread } from "../eval/collapse.js";
 import { asMatrix } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";
 import { withCommas } from "../report/html.js";
 import { renderReport } from "../report/report.js";
-import { type Spread, type Survey, surveyEmbeddings } from "../report/survey.js";
+import { type Survey, surveyEmbeddings } from "../report/survey.js";
 import type { Snapshot } from "../train/snapshot.js";
 import type { TrainResult } from "../train/train.js";
 import { groupsOf } from "./colouring.js";
@@ -63,6 +65,7 @@ function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, s
     },
     options: plan.options,
     notes: [...data.notes, ...notes],
+    warnings: result.warnings,
   });
 }
 
@@ -73,7 +76,7 @@ function taskFiles(files: TrainResult["files"]): [string, string][] {
   );
   if (wrong === undefined) return Object.entries(files);
   throw new ArcgradError(
-    `The task cannot write "${wrong}". Give a plain file name other than ${reserved.join(", ")}.`,
+    `The task cannot write ${described(wrong)}. Give a plain file name other than ${reserved.join(", ")}.`,
   );
 }
 

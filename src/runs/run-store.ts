@@ -9,8 +9,8 @@ import type { Session } from "../dsl/sessions/session.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Checkpoints, Snapshot } from "../train/snapshot.js";
 import { readCheckpoint, writeCheckpoint } from "./checkpoint.js";
-import { differences, identityOf, readRecord, type RunPlan, type RunRecord } from "./record.js";
-import type { RunResult } from "./record.js";
+import { differences, newIdentity } from "./identity.js";
+import { readRecord, type RunPlan, type RunRecord, type RunResult } from "./record.js";
 import { RESULT_FILES } from "./result-files.js";
 import { type Content, isDraft, writeAtomically, writing } from "./write-file.js";
 
@@ -59,9 +59,14 @@ function earlierFiles(folder: string): readonly string[] {
   }
 }
 
+/** The run that these settings go on with, if there is one. */
+export function runToResume(settings: StoreSettings): RunRecord | undefined {
+  const { out, resume } = settings;
+  checkFolder(settings);
+  return resume && existsSync(join(out, RECORD_FILE)) ? readRecord(out) : undefined;
+}
+
 export class RunStore implements Checkpoints {
-  /** The run that is resumed. */
-  readonly earlier?: RunRecord;
   /** The latest checkpoint. */
   snapshot?: Snapshot;
   private record?: RunRecord;
@@ -72,11 +77,13 @@ export class RunStore implements Checkpoints {
   constructor(
     private readonly plan: RunPlan,
     private readonly settings: StoreSettings,
+    /** The run that is resumed. */
+    readonly earlier: RunRecord | undefined,
+    /** Is told what run.json will say, before it does. */
+    private readonly onBegin: (record: RunRecord) => void,
   ) {
-    const { out, resume, overwrite, checkpointEvery = 1 } = settings;
+    const { out, overwrite, checkpointEvery = 1 } = settings;
     requireWithin("trainRun", { checkpointEvery }, { from: 1, whole: true });
-    checkFolder(settings);
-    this.earlier = resume && this.holds(RECORD_FILE) ? readRecord(out) : undefined;
     this.foreign = this.earlier || overwrite ? [] : namesIn(out);
     if (!this.earlier) return;
     const changes = differences(this.earlier, plan);
@@ -86,7 +93,7 @@ export class RunStore implements Checkpoints {
       throw fileError(out, `this run cannot be resumed, because ${changes.join("; ")}`, wayOut);
     }
     const hasCheckpoint = this.earlier.status === "finished" || this.holds(CHECKPOINT_FILE);
-    if (hasCheckpoint) this.snapshot = readCheckpoint(out, identityOf(plan));
+    if (hasCheckpoint) this.snapshot = readCheckpoint(out, this.earlier);
   }
 
   /** The number of steps that the latest checkpoint holds. */
@@ -100,7 +107,11 @@ export class RunStore implements Checkpoints {
     const replaced = this.earlier ? [] : [...Object.values(RESULT_FILES), ...earlierFiles(out)];
     writing(out, () => mkdirSync(out, { recursive: true }));
     if (!this.earlier) this.remove((name) => name === CHECKPOINT_FILE);
-    this.writeRecord({ version: RUN_VERSION, status: "training", backend, device, ...this.plan });
+    const identity = this.earlier?.identity ?? newIdentity(this.plan);
+    const state = { version: RUN_VERSION, identity, status: "training", backend, device } as const;
+    const record = { ...state, ...this.plan };
+    this.onBegin(record);
+    this.writeRecord(record);
     this.remove((name) => isDraft(name) || replaced.includes(name));
     this.savedAt = performance.now();
     return this.snapshot;
@@ -113,7 +124,7 @@ export class RunStore implements Checkpoints {
   }
 
   save(snapshot: Snapshot): void {
-    writeCheckpoint(this.settings.out, identityOf(this.plan), snapshot);
+    writeCheckpoint(this.settings.out, this.record!, snapshot);
     this.snapshot = snapshot;
     this.savedAt = performance.now();
     this.settings.onCheckpoint?.({ step: this.savedSteps, isLast: snapshot.isComplete });

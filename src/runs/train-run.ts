@@ -6,18 +6,20 @@ import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { InterruptedError } from "../train/loop.js";
-import type { Method } from "../train/method.js";
+import { formFor, type Method } from "../train/method.js";
 import type { Defaults } from "../train/options.js";
 import { checkSettings } from "../train/prepare.js";
-import { ALL_EDGES } from "../train/tasks/choose.js";
 import { prepare, type Prepared, trainPrepared, type TrainResult } from "../train/train.js";
-import { withEvaluation } from "../train/train.js";
+import { phaseLossesOf, withEvaluation } from "../train/train.js";
 import { embedTrained, tieOf } from "./embed.js";
 import { withIds } from "./embedding-files.js";
+import { withRunFeatures } from "./load-data-for.js";
 import { planOf, RUN_SETTINGS, type RunSettings } from "./plan.js";
 import type { RunPlan, RunRecord } from "./record.js";
 import { RESULT_FILES, resultFiles } from "./result-files.js";
-import { RunStore } from "./run-store.js";
+import { optionsInEffect, optionsToResume } from "./run-options.js";
+import { RunStore, runToResume } from "./run-store.js";
+import { codeOf, keepProof, type MethodCode } from "./trust/proof.js";
 import { WriteError } from "./write-file.js";
 
 /** What `trainRun` gives: the result of `train`, and what run.json now says. */
@@ -33,7 +35,7 @@ function readEmbedding(path: string): HostTensor {
 /** Gives what a finished run gave, from its files. */
 function storedOutcome(out: string, record: RunRecord, losses: readonly number[]): RunOutcome {
   const { backend, device, task, result } = record;
-  const { stepMs, firstStepMs, metric, files: names } = result!;
+  const { stepMs, firstStepMs, metric, warnings, files: names } = result!;
   const own: readonly string[] = Object.values(RESULT_FILES);
   const texts = listFiles(out).filter((name) => names.includes(name) && !own.includes(name));
   const files = Object.fromEntries(
@@ -42,7 +44,8 @@ function storedOutcome(out: string, record: RunRecord, losses: readonly number[]
   const embedding = names.includes(RESULT_FILES.npy)
     ? readEmbedding(join(out, RESULT_FILES.npy))
     : new HostTensor(new Float32Array(), [0, 0]);
-  return { backend, device, task, embedding, files, losses, stepMs, firstStepMs, metric, record };
+  const outputs = { embedding, files, losses, metric, warnings };
+  return { backend, device, task, stepMs, firstStepMs, ...outputs, record };
 }
 
 async function trainAndFinish(
@@ -54,8 +57,8 @@ async function trainAndFinish(
   const result = await trainPrepared(prepared, { scoreRawFeatures: true, ...settings }, store);
   const [{ task, instance }, snapshot] = [prepared, store.snapshot!];
   let embeddings = instance.model.embedding && withIds(result.embedding, task, data);
-  const notes: string[] = [];
-  if (task.name === "link" && task.protocol !== ALL_EDGES) {
+  const notes = [...instance.notes];
+  if (plan.holdsOutEdges) {
     const isTied = tieOf(instance, snapshot) !== undefined;
     const { backend, limits, pretrained, partSize } = settings;
     const run = { record: plan, snapshot };
@@ -66,35 +69,59 @@ async function trainAndFinish(
   }
   const { losses } = snapshot;
   const { files, spread } = await resultFiles({ plan, data, result, losses, embeddings, notes });
-  const { stepMs, firstStepMs, metric } = result;
+  const { stepMs, firstStepMs, metric, warnings } = result;
   const steps = result.losses.length;
-  const record = store.finish(files, { steps, stepMs, firstStepMs, metric, spread });
+  const record = store.finish(files, { steps, stepMs, firstStepMs, metric, warnings, spread });
   return { ...result, embedding: embeddings?.embedding ?? result.embedding, record };
 }
 
 function resumptionNotes({ earlier, savedSteps }: RunStore, plan: RunPlan, out: string): string[] {
   if (!earlier) return [`${out} holds no run yet, so this one starts from the beginning.`];
   if (earlier.status === "finished") return [`The run in ${out} is finished, and stays as it is.`];
-  const isEdited = earlier.methodFile?.sha256 !== plan.methodFile?.sha256;
-  const edited = `The file of ${plan.method} has changed since the run began, so the result may too.`;
+  const [was, is] = [earlier.methodFile, plan.methodFile];
+  const isEdited =
+    was?.sha256 !== is?.sha256 || (was?.withImports && was.withImports !== is?.withImports);
+  const edited = `The code of ${plan.method} has changed since the run began, so the result may too.`;
   return [`Resuming ${out} after step ${savedSteps}.`, ...(isEdited ? [edited] : [])];
+}
+
+/** A run is worth more than its proof, so it goes on without. */
+function tryToKeepProof(record: RunRecord, code: MethodCode, onNote: RunSettings["onNote"]): void {
+  try {
+    keepProof(record, code);
+  } catch (error) {
+    if (!(error instanceof WriteError)) throw error;
+    onNote?.(`${error.message} So embed and compile will need --method for this run.`);
+  }
 }
 
 /** As `train`, with checkpoints, embeddings and a report in the folder `out`. Needs Node. */
 export async function trainRun<D extends Defaults>(
   method: Method<D>,
-  data: LoadedData,
+  dataset: LoadedData,
   given: RunSettings<D>,
 ): Promise<RunOutcome> {
   checkSettings("trainRun", method, given, RUN_SETTINGS);
-  const settings = withEvaluation(method, data, given);
-  const { out, resume, onNote } = settings;
-  const prepared = prepare(method, data, settings);
-  const plan = planOf(prepared, data, settings);
-  const store = new RunStore(plan, settings);
+  const { out, name, methodFile, resume, onNote } = given;
+  const form = formFor(method, dataset);
+  const found = runToResume(given);
+  const earlier = found && { ...found, options: optionsInEffect(form, found) };
+  const isSameMethod = earlier?.method === name && earlier !== undefined;
+  const options: RunSettings["options"] = isSameMethod
+    ? optionsToResume(form, earlier, given.options)
+    : given.options;
+  const data = earlier ? withRunFeatures(earlier, dataset) : dataset;
+  const settings = withEvaluation(method, data, { ...given, options });
+  const code = methodFile ? await codeOf(method, methodFile) : undefined;
+  const prepared = prepare<Defaults>(method, data, settings);
+  const plan = planOf(prepared, data, settings, code?.file);
+  const onBegin = (record: RunRecord) => code && tryToKeepProof(record, code, onNote);
+  const store = new RunStore(plan, settings, earlier, onBegin);
   if (resume) for (const note of resumptionNotes(store, plan, out)) onNote?.(note);
   if (store.earlier?.status === "finished") {
-    return storedOutcome(out, store.earlier, store.snapshot!.losses.flat());
+    const { losses } = store.snapshot!;
+    const phaseLosses = phaseLossesOf(prepared.task, losses);
+    return { ...storedOutcome(out, store.earlier, losses.flat()), phaseLosses };
   }
   try {
     return await trainAndFinish(method, data, { prepared, plan, store }, settings);

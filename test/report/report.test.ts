@@ -1,3 +1,4 @@
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { hostEigen, HostRandom } from "arcgrad/parts";
@@ -5,6 +6,7 @@ import { principalComponents } from "../../src/report/principal-components.js";
 import { expect, onTestFinished, test } from "vitest";
 import { renderReport } from "../../src/report/report.js";
 import { surveyEmbeddings } from "../../src/report/survey.js";
+import { withoutPaths } from "../../src/report/without-paths.js";
 import { folderWith } from "../data/sample-files.js";
 import { describeInBrowser, launchBrowser } from "../support/browser.js";
 
@@ -70,7 +72,7 @@ test.for([
   ["a line", (row, k) => (row % 2 ? k : -k), /just one of 6 directions/],
 ])("%s are reported as collapsed", async ([, valueAt, warning]) => {
   const survey = await surveyEmbeddings(matrix(40, 6, valueAt));
-  const html = page(survey, Array(40).fill("a"));
+  const html = page(survey, Array(40).fill("a"), { warnings: [survey.spread.collapse] });
   expect(html).toMatch(warning);
   expect(html).not.toMatch(/NaN|Infinity/);
 });
@@ -109,4 +111,18 @@ describeInBrowser("in a browser", () => {
     expect(await tab.locator("circle.faded").count()).toBe(12);
     expect(events).toEqual([url]);
   });
+});
+
+test("paths are cut down to their last name, and other slashes stay", () => {
+  const folder = join(folderWith({}), "Jo Smith", "my data");
+  mkdirSync(folder, { recursive: true });
+  const cut = {
+    [`The rows of ${folder}/a b.csv and "${folder}/c.csv" split 10/10/80.`]:
+      'The rows of a b.csv and "c.csv" split 10/10/80.',
+    "from=/no/such/place.bin, file:///no/such/x.ts (../../up/y)": "from=place.bin, x.ts (y)",
+    "C:\\Users\\jo\\edges.csv, line 3": "edges.csv, line 3",
+  };
+  for (const [text, expected] of Object.entries(cut)) expect(withoutPaths(text)).toBe(expected);
+  const kept = "data/nodes.csv, ./a/b, km/h, a / b, 50%/50%, https://example.org/a/b";
+  expect(withoutPaths(kept)).toBe(kept);
 });

@@ -69,7 +69,8 @@ test("embed finds a method of one's own, unless its file has changed", async () 
   const cwd = folderWith({ ...files, "mine.js": source });
   await succeeds(cwd, `${TRAIN.replace("dgi", "mine.js")} --steps 2 --out run`);
   const embed = "embed run --backend reference --data edges.csv --out e.csv";
-  await succeeds(cwd, `${embed} --batch-size 4`);
+  const { warnings } = JSON.parse(await succeeds(cwd, `${embed} --batch-size 4 --json`));
+  expect(warnings).toEqual([]);
   const [own, again] = [join(cwd, "run/embeddings.csv"), join(cwd, "e.csv")];
   expect(readFileSync(again, "utf8")).toBe(readFileSync(own, "utf8"));
   expect((await arcgrad(cwd, embed)).stderr).toMatch(/e.csv: it exists.*--overwrite/);

@@ -23,7 +23,7 @@ test("a run leaves its record, weights, embeddings, losses and report", async ()
     "checkpoint.safetensors embeddings.csv embeddings.npy losses.csv report.html run.json",
   );
   const { record, weights, losses } = await openRun(out);
-  expect(record).toMatchObject({ version: 1, method: "toy", seed: 3, status: "finished" });
+  expect(record).toMatchObject({ version: 2, method: "toy", seed: 3, status: "finished" });
   expect(record).toMatchObject({ options: { steps: 6, width: 3 }, device: result.device });
   expect(record.data.hash).toMatch(/^[\da-f]{64}$/);
   expect(record.result.metric.rawFeatures).toBeGreaterThan(0);
@@ -75,9 +75,12 @@ test("a damaged, foreign or later checkpoint or record is refused", async () => 
   const refusal = (path, content) => (writeFileSync(path, content), expect(openRun(out)).rejects);
   await refusal(checkpoint, bytes.subarray(0, -9)).toThrow(/checkpoint.safetensors: .*truncated/);
   await refusal(checkpoint, bytes.with(-99, bytes.at(-99) ^ 1)).toThrow(/checksum/);
+  writeFileSync(checkpoint, bytes);
+  await refusal(record, text.replace('"width": 3', '"width": 4')).toThrow(/belongs to another run/);
+  writeFileSync(record, text);
   copyFileSync(join(other.out, "checkpoint.safetensors"), checkpoint);
   await expect(openRun(out)).rejects.toThrow(/belongs to another run/);
-  await refusal(record, text.replace('"version": 1', '"version": 2')).toThrow(/version 2, not 1/);
+  await refusal(record, text.replace('"version": 2', '"version": 99')).toThrow(/version 99, not 2/);
   await refusal(record, text.replace('"parts"', '"p"')).toThrow(/"data" is missing or malformed/);
   await refusal(record, text.slice(0, 50)).toThrow(/run.json: it is not JSON/);
   await expect(openRun(folderWith({}))).rejects.toThrow(/no saved run/);

@@ -103,6 +103,8 @@ export interface Manifest<Kernel = KernelEntry> {
   readonly tensors: readonly TensorEntry[];
   /** The model's weights that no program reads. A file may hold them. */
   readonly unusedWeights: readonly string[];
+  /** Options that the method gained: the bundle's value, and that of a checkpoint that states none. */
+  readonly laterOptions?: Readonly<Record<string, { value: unknown; earlier: unknown }>>;
   readonly kernels: readonly Kernel[];
   /** The start of each other file's SHA-256, by which the compiler knows what it may replace. */
   readonly files?: Readonly<Record<string, string>>;

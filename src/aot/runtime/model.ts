@@ -120,7 +120,7 @@ export async function loadModel<Kernel>(
   const inRole = (...roles: unknown[]) => tensors.filter(({ role }) => roles.includes(role));
   const constants = files[CONSTANTS_FILE];
   const values = new Map([
-    ...(await readTensors(weights, inRole("weight", "state"), manifest.unusedWeights)),
+    ...(await readTensors(weights, inRole("weight", "state"), manifest)),
     ...(constants ? await readTensors(constants, inRole("constant")) : []),
   ]);
   const state = new State(tensors, await openBackend(manifest), host);

@@ -1,3 +1,4 @@
+import { currentCheckpoint } from "../../data/results/migrations.js";
 import { decodeSafetensors, encodeSafetensors } from "../../data/results/safetensors.js";
 import type { StoredTensor } from "../../data/results/stored-tensor.js";
 import { ArcgradError } from "../../ir/errors.js";
@@ -10,6 +11,7 @@ import { type Manifest, metadataOf } from "./manifest.js";
 import type { BundleTensor } from "./plans.js";
 import type { State } from "./state.js";
 
+type Model = Partial<Pick<Manifest, "unusedWeights" | "laterOptions">>;
 type Source = NonNullable<BaseOptions["weights"]>;
 
 async function bytesFrom(source: Source): Promise<{ bytes: Uint8Array; place: string }> {
@@ -20,17 +22,32 @@ async function bytesFrom(source: Source): Promise<{ bytes: Uint8Array; place: st
   throw new ArcgradError("The option weights must be bytes, a path or a URL.");
 }
 
+/** Weights have the same shapes under either value of such an option, so nothing else would tell. */
+function checkOptions(place: string, trained: unknown, { laterOptions = {} }: Model): void {
+  for (const [name, { value, earlier }] of Object.entries(laterOptions)) {
+    const had = `${(trained as Record<string, unknown>)[name] ?? earlier}`;
+    if (had === `${value}`) continue;
+    throw new ArcgradError(
+      `${place} was trained with ${name}=${had}, but this bundle has ${value}. ` +
+        `Compile its run, or compile with --set ${name}=${had}.`,
+    );
+  }
+}
+
 /**
- * The stored values of `tensors`. State may be absent. The file may hold nothing else but `unused`
- * and the state of training, whose names start with #.
+ * The stored values of `tensors`. State may be absent. The file may hold nothing else but unused
+ * weights and the state of training, whose names start with #.
  */
 export async function readTensors(
   source: Source,
   tensors: readonly BundleTensor[],
-  unused: readonly string[] = [],
+  model: Model = {},
 ): Promise<Map<BundleTensor, HostTensor>> {
   const { bytes, place } = await bytesFrom(source);
-  const stored = decodeSafetensors(bytes, place).tensors;
+  const file = decodeSafetensors(bytes, place);
+  const checkpoint = file.metadata.arcgrad ? currentCheckpoint(place, file) : undefined;
+  if (checkpoint) checkOptions(place, checkpoint.header.options, model);
+  const [stored, unused] = [(checkpoint ?? file).tensors, model.unusedWeights ?? []];
   const foreign = (problem: string): ArcgradError =>
     new ArcgradError(`${place} holds the weights of another model: ${problem}. Compile that one.`);
   const found = new Map<BundleTensor, HostTensor>();

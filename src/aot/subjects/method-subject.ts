@@ -7,6 +7,7 @@ import { ArcgradError } from "../../ir/errors.js";
 import type { Node } from "../../ir/node.js";
 import { leavesOf } from "../../ir/traverse.js";
 import type { Instance } from "../../train/instantiate.js";
+import type { Method } from "../../train/method.js";
 import { phasesOf } from "../../train/model.js";
 import { isGraphTask, type Task } from "../../train/tasks/task.js";
 import type { Prepared } from "../../train/train.js";
@@ -87,10 +88,18 @@ function hostNotes({ model }: Instance): string[] {
   return [...(model.feed ? [feed] : []), ...(model.predict ? [predict] : [])];
 }
 
+function laterOptions({ earlier = {} }: Method, { options }: Instance): Subject["laterOptions"] {
+  const entries = Object.entries(earlier).map(([name, was]) => [
+    name,
+    { value: options[name], earlier: was },
+  ]);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
 /** `session` is fresh from `open`. What is assigned in it later becomes a part of the bundle. */
 export async function methodSubject(
   name: string,
-  { task, instance }: Prepared,
+  { form, task, instance }: Prepared,
   session: Session,
 ): Promise<Subject> {
   // What the task assigns for a batch is what a caller must give.
@@ -112,6 +121,7 @@ export async function methodSubject(
     graphDigest: isGraphTask(task) ? () => graphDigest(task.context.data) : undefined,
     finite: true,
     training: loop,
-    notes: [...notes, ...hostNotes(instance)],
+    laterOptions: laterOptions(form, instance),
+    notes: [...instance.notes, ...notes, ...hostNotes(instance)],
   };
 }

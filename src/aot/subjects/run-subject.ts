@@ -1,9 +1,10 @@
 /** The programs of a saved run, with its weights and its optimiser's state. */
 import type { LoadedData } from "../../data/core/dataset.js";
 import { loadPretrained, type Pretrained } from "../../data/reading/load-pretrained.js";
-import { prepareRun } from "../../runs/embed.js";
-import { fingerprintOf } from "../../runs/fingerprint.js";
-import type { SavedRun } from "../../runs/open-run.js";
+import { prepareRun, trainedOf } from "../../runs/embed.js";
+import { isSameData } from "../../runs/fingerprint.js";
+import { withRunFeatures } from "../../runs/load-data-for.js";
+import type { SavedRun } from "../../runs/read-run.js";
 import type { Method } from "../../train/method.js";
 import { writeValues } from "../../train/snapshot.js";
 import { prepare } from "../../train/train.js";
@@ -13,18 +14,20 @@ import type { Subject } from "./subject.js";
 export async function runSubject(
   name: string,
   { run, method }: { run: SavedRun; method: Method },
-  data: LoadedData,
+  dataset: LoadedData,
   moved?: Pretrained,
 ): Promise<Subject> {
-  const { record, snapshot, losses } = run;
+  const trained = trainedOf(run, method);
+  const [{ record }, { snapshot, losses }] = [trained, run];
+  const data = withRunFeatures(record, dataset);
   const { options, seed, task, split, corrupt } = record;
   const path = record.pretrained?.path;
   const pretrained = moved ?? (path ? await loadPretrained(path) : undefined);
   const given = { ...FOR_BUNDLES, pretrained };
   const notes = snapshot.isComplete ? [] : [`The run is unfinished, at step ${losses.length}.`];
 
-  if (fingerprintOf(data).hash !== record.data.hash) {
-    const prepared = await prepareRun(run, method, data, given);
+  if (!isSameData(record.data, data)) {
+    const prepared = await prepareRun(trained, method, data, given);
     const subject = await methodSubject(name, prepared, await prepared.open());
     const programs = subject.programs.filter((program) => program.name === "embed");
     notes.push(`Only embed is compiled, because ${data.name} is not the data of the run.`);

@@ -3,6 +3,7 @@ import type { ProgramSpec, Session } from "../../dsl/sessions/session.js";
 import type { Modules } from "../../dsl/tree.js";
 import type { Graph } from "../../graph/graph.js";
 import { is, type Node } from "../../ir/node.js";
+import type { Manifest } from "../runtime/manifest.js";
 
 export interface NamedProgram extends ProgramSpec {
   readonly name: string;
@@ -29,6 +30,7 @@ export interface Subject {
   readonly finite: boolean;
   /** The programs that `train` runs in turn, each until its counter reaches `steps`. */
   readonly training?: readonly { program: string; steps: number; counter: Node }[];
+  readonly laterOptions?: Manifest["laterOptions"];
   /** What the bundle leaves out, and why. */
   readonly notes: readonly string[];
 }

@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileError } from "../../data/files/file-error.js";
 import { loadPretrained } from "../../data/reading/load-pretrained.js";
-import { methodOfRun } from "../../lookup/run-method.js";
+import { openRun } from "../../lookup/open-run.js";
+import { methodFileWarnings, methodOfRun } from "../../lookup/run-method.js";
 import { embedRun } from "../../runs/embed.js";
 import { encoderFor, saveEmbeddings } from "../../runs/embedding-files.js";
-import { openRun } from "../../runs/open-run.js";
 import type { DataFlags, MethodFlags } from "../flags.js";
-import { printResult, tell } from "../output.js";
+import { printResult, printWarnings, tell } from "../output.js";
 import { dataForRun } from "../saved-run.js";
 
 export interface EmbedFlags
@@ -34,13 +34,12 @@ export async function embedCommand(folder: string, flags: EmbedFlags): Promise<v
   const data = await dataForRun(run, method, flags);
   tell(`${run.record.method} from ${folder}, on ${data.name}`);
   for (const note of data.notes) tell(`  ${note}`);
-  if (!run.snapshot.isComplete) {
-    tell(`warning: the run is unfinished, so these are the weights of step ${run.losses.length}.`);
-  }
   const pretrained = flags.pretrained ? await loadPretrained(flags.pretrained) : undefined;
   const embeddings = await embedRun(run, method, data, { backend, partSize, pretrained });
   await saveEmbeddings(out, embeddings);
   const [rows, width] = embeddings.embedding.shape;
-  const summary = { method: run.record.method, out, rows, width };
+  const warnings = [...embeddings.warnings!, ...methodFileWarnings(run, flags.method)];
+  const summary = { method: run.record.method, out, rows, width, warnings };
   printResult(flags.json, summary, () => `Wrote ${rows} embeddings of width ${width} to ${out}.`);
+  printWarnings(warnings);
 }

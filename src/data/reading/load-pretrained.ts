@@ -1,7 +1,6 @@
 import { basename, resolve } from "node:path";
-import { isFolder, readBytes } from "../files/disk.js";
-import { modelTensors, readCheckpointFile, readRunJson } from "../results/run-folder.js";
-import { decodeSafetensors } from "../results/safetensors.js";
+import { isFolder } from "../files/disk.js";
+import { checkpointIn, modelTensors, readRunJson, readWeightsFile } from "../results/run-folder.js";
 import type { StoredTensor } from "../results/stored-tensor.js";
 
 /** Weights that a method starts from. */
@@ -18,9 +17,8 @@ export interface Pretrained {
 /** Reads a safetensors file, or the folder of a saved run. */
 export async function loadPretrained(path: string): Promise<Pretrained> {
   const origin = { name: basename(resolve(path)), path: resolve(path) };
-  if (!isFolder(path))
-    return { ...origin, tensors: decodeSafetensors(readBytes(path), path).tensors };
+  if (!isFolder(path)) return { ...origin, tensors: readWeightsFile(path) };
   const { method, options } = readRunJson(path);
-  const tensors = modelTensors(readCheckpointFile(path).tensors);
+  const tensors = modelTensors(readWeightsFile(checkpointIn(path)));
   return { ...origin, tensors, run: { method, options } };
 }

@@ -1,27 +1,24 @@
-/** The names and the version of a saved run's files. src/runs writes them. */
+/** Reads the files of a saved run, of any version, as the current one has them. src/runs writes them. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { isFolder, readBytes } from "../files/disk.js";
 import { damaged, fileError } from "../files/file-error.js";
 import { isRecord } from "../core/json.js";
+import { checksum } from "./content-hash.js";
+import {
+  type CheckpointFile,
+  currentCheckpoint,
+  type JsonObject,
+  migrated,
+  parseVersioned,
+  RUN_VERSION,
+} from "./migrations.js";
+import { RECORD_MIGRATIONS } from "./record-migrations.js";
 import { decodeSafetensors, type Safetensors } from "./safetensors.js";
 
-export const RUN_VERSION = 1;
+export { RUN_VERSION };
 export const RECORD_FILE = "run.json";
 export const CHECKPOINT_FILE = "checkpoint.safetensors";
-
-export function parseVersioned(place: string, text: string): Record<string, unknown> {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch {
-    throw damaged(place, "it is not JSON");
-  }
-  if (!isRecord(value) || value.version === undefined) throw damaged(place, "it has no version");
-  if (value.version === RUN_VERSION) return value;
-  const cause = `its format has version ${JSON.stringify(value.version)}, not ${RUN_VERSION}`;
-  throw fileError(place, cause, "Use the release of Arcgrad that wrote it");
-}
 
 export function readRunJson(folder: string) {
   const path = join(folder, RECORD_FILE);
@@ -29,16 +26,37 @@ export function readRunJson(folder: string) {
     const wayOut = "Give the folder of `arcgrad train --out`, or after --seeds one of its seed-N";
     throw fileError(folder, `it is no saved run, since it holds no ${RECORD_FILE}`, wayOut);
   }
-  const record = parseVersioned(path, readBytes(path).toString());
+  const stored = parseVersioned(path, readBytes(path).toString());
+  const record = migrated<JsonObject>(stored, stored.version, RECORD_MIGRATIONS);
   const { method, options } = record;
-  if (typeof method === "string" && isRecord(options)) return { ...record, method, options };
+  if (typeof method === "string" && isRecord(options))
+    return { ...record, version: RUN_VERSION, method, options };
   throw damaged(path, "it names no method and options");
 }
 
-export function readCheckpointFile(folder: string): Safetensors {
+export const wrongCheckpoint = (path: string, cause: string) =>
+  fileError(path, cause, "Put back this run's own checkpoint, or train again with --overwrite");
+
+function verified(path: string, file: Safetensors): CheckpointFile {
+  const { tensors, metadata } = file;
+  parseVersioned(path, metadata.arcgrad ?? "{}");
+  if (metadata.sha256 === checksum(metadata.arcgrad, tensors)) return currentCheckpoint(path, file);
+  throw wrongCheckpoint(path, "its contents do not match their checksum");
+}
+
+export function checkpointIn(folder: string): string {
   const path = join(folder, CHECKPOINT_FILE);
-  if (existsSync(path)) return decodeSafetensors(readBytes(path), path);
+  if (existsSync(path)) return path;
   throw fileError(folder, `the run has no ${CHECKPOINT_FILE}`, "Finish its training with --resume");
+}
+
+export const readCheckpointFile = (path: string): CheckpointFile =>
+  verified(path, decodeSafetensors(readBytes(path), path));
+
+/** The tensors of a checkpoint, or of any other safetensors file. */
+export function readWeightsFile(path: string): Safetensors["tensors"] {
+  const file = decodeSafetensors(readBytes(path), path);
+  return (file.metadata.arcgrad ? verified(path, file) : file).tensors;
 }
 
 /** The model's own tensors. A name that starts with "#" is the state of training. */

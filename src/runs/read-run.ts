@@ -2,12 +2,12 @@ import { modelTensors } from "../data/results/run-folder.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import type { Snapshot } from "../train/snapshot.js";
 import { readCheckpoint } from "./checkpoint.js";
-import { identityOf, readRecord, type RunRecord } from "./record.js";
+import { readRecord, type RunRecord } from "./record.js";
 
 /** The folder of a run, as `openRun` reads it. */
 export interface SavedRun {
   readonly folder: string;
-  /** The contents of run.json. */
+  /** The contents of run.json, as the current version of the format has them. */
   readonly record: RunRecord;
   /** The model's parameters and state, by their paths in its modules. */
   readonly weights: ReadonlyMap<string, HostTensor>;
@@ -15,12 +15,20 @@ export interface SavedRun {
   readonly losses: readonly number[];
   /** @internal */
   readonly snapshot: Snapshot;
+  /** @internal The options in the file. `record` also has those that a shipped method gained since. */
+  readonly storedOptions: RunRecord["options"];
 }
 
-/** Reads a folder that `--out` or `trainRun` wrote, as of its latest checkpoint. It runs no code. */
-export async function openRun(folder: string): Promise<SavedRun> {
+export function readRun(folder: string): SavedRun {
   const record = readRecord(folder);
-  const snapshot = readCheckpoint(folder, identityOf(record));
+  const snapshot = readCheckpoint(folder, record);
   const weights = modelTensors(snapshot.tensors);
-  return { folder, record, weights, losses: snapshot.losses.flat(), snapshot };
+  return {
+    folder,
+    record,
+    weights,
+    losses: snapshot.losses.flat(),
+    snapshot,
+    storedOptions: record.options,
+  };
 }
