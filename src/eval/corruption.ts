@@ -1,6 +1,9 @@
 /** Noise on labels, features and edges, to measure how robust a method is. */
-import type { Split } from "../data/core/dataset.js";
+import type { Dataset, Split } from "../data/core/dataset.js";
+import { isDirected, presentEdges } from "../data/core/edges.js";
 import type { HostRandom } from "../data/core/host-random.js";
+import { datasetWithEdges, structuralColumns } from "../data/features/structural-features.js";
+import { described } from "../dsl/checks.js";
 import { type GraphData, isSparse, type Matrix } from "../graph/graph-data.js";
 import { toDense, toSparse } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -32,12 +35,14 @@ export function checkCorruption(noise: Corruption): void {
   const known: readonly string[] = [...RATES, "evasion"];
   const unknown = Object.keys(noise).find((name) => !known.includes(name));
   if (unknown) {
-    throw new ArcgradError(`There is no corruption "${unknown}". Use: ${known.join(", ")}.`);
+    throw new ArcgradError(
+      `There is no corruption ${described(unknown)}. Use: ${known.join(", ")}.`,
+    );
   }
   for (const name of RATES) {
     const rate = noise[name] ?? 0;
     if (rate >= 0 && rate <= 1) continue;
-    throw new ArcgradError(`${name} is ${rate}. Give a rate from 0 to 1, such as 0.4.`);
+    throw new ArcgradError(`${name} is ${described(rate)}. Give a rate from 0 to 1, such as 0.4.`);
   }
   if (noise.labelNoise && noise.asymmetricLabelNoise) {
     throw new ArcgradError("Label noise is either symmetric or asymmetric. Give only one rate.");
@@ -67,6 +72,18 @@ export function corruptLabels(
     noisy[item] = (labels[item] + 1 + (labelNoise > 0 ? random.below(classes - 1) : 0)) % classes;
   }
   return noisy;
+}
+
+/** Features that the loader made from the edges are made again, or they would keep the clean ones. */
+export function corruptDataset(dataset: Dataset, noise: Corruption, random: HostRandom): Dataset {
+  const { featureNoise, extraEdges, evasion } = noise;
+  // A run under schema version 1 was trained with the clean features, and must go on with them.
+  const keepsFeatures = dataset.featureSchema?.version === 1 && !evasion;
+  if (!extraEdges || keepsFeatures || structuralColumns(dataset) === 0) {
+    return { ...dataset, graph: corruptGraph(dataset.graph, noise, random) };
+  }
+  const rewired = datasetWithEdges(dataset, withExtraEdges(dataset.graph, extraEdges, random));
+  return { ...rewired, graph: corruptGraph(rewired.graph, { featureNoise }, random) };
 }
 
 export function corruptGraph<G extends GraphData>(
@@ -99,10 +116,21 @@ function shuffleWithinRows(matrix: Matrix, share: number, random: HostRandom): M
   return isSparse(matrix) ? shuffled : toDense(shuffled);
 }
 
+/** New edges are like those there are: one way in a directed graph, and each with the weight of one. */
 function withExtraEdges(graph: GraphData, share: number, random: HostRandom) {
-  const added = sampleNonEdges(graph, Math.round((share * graph.source.length) / 2), random);
-  const source = Int32Array.from([...graph.source, ...added.source, ...added.target]);
-  const target = Int32Array.from([...graph.target, ...added.target, ...added.source]);
-  const weight = graph.weight && Float32Array.from(source, (_, edge) => graph.weight?.[edge] ?? 1);
-  return { source, target, weight };
+  const present = presentEdges(graph);
+  const directed = isDirected(graph.features.rows, present);
+  const count = Math.round((share * present.source.length) / (directed ? 1 : 2));
+  const { source: lower, target: higher } = sampleNonEdges(graph, count, random);
+  const isTurned = lower.map(() => (directed ? random.below(2) : 0));
+  const from = lower.map((node, pair) => (isTurned[pair] ? higher[pair] : node));
+  const to = higher.map((node, pair) => (isTurned[pair] ? lower[pair] : node));
+  const known = present.weight;
+  const drawn = known ? Array.from(from, () => known[random.below(known.length)]) : [];
+  const back = (values: Iterable<number>) => (directed ? [] : values);
+  return {
+    source: Int32Array.from([...graph.source, ...from, ...back(to)]),
+    target: Int32Array.from([...graph.target, ...to, ...back(from)]),
+    weight: graph.weight && Float32Array.from([...graph.weight, ...drawn, ...back(drawn)]),
+  };
 }

@@ -1,13 +1,24 @@
 /** Edges held out for link prediction, and pairs that are not edges. */
 import { pickValues } from "../data/core/batching.js";
-import { countPairs, type EdgeList, undirectedEdges } from "../data/core/edges.js";
+import {
+  countPairs,
+  directedEdges,
+  type EdgeList,
+  isDirected,
+  presentEdges,
+  undirectedEdges,
+} from "../data/core/edges.js";
 import { HostRandom } from "../data/core/host-random.js";
 import { NumberList } from "../data/core/number-list.js";
+import { described } from "../dsl/checks.js";
 import type { GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { parsePercentages } from "./splits.js";
 
-/** Held-out edges, each in one direction, and as many pairs that are no edge of the whole graph. */
+/**
+ * Held-out edges, and as many pairs that the whole graph joins in neither direction. In a directed
+ * graph an edge runs as it does there, and a pair either way. Otherwise the lower node is first.
+ */
 export interface HeldOutPairs {
   readonly positive: EdgeList;
   readonly negative: EdgeList;
@@ -18,6 +29,8 @@ export interface EdgeSplit {
   readonly train: GraphData;
   readonly validation: HeldOutPairs;
   readonly test: HeldOutPairs;
+  /** Set if some edge of the whole graph has no reverse, so that the order within a pair matters. */
+  readonly directed?: boolean;
 }
 
 export const EDGE_PROTOCOL = "85/5/10";
@@ -31,7 +44,8 @@ const pairsOf = (keys: readonly number[], nodes: number): EdgeList => ({
 });
 
 /** One number for each undirected pair. Sorted, so that the order of the edges does not matter. */
-function pairKeys({ features: { rows }, source, target }: GraphData): Float64Array {
+function pairKeys(graph: GraphData): Float64Array {
+  const [{ rows }, { source, target }] = [graph.features, presentEdges(graph)];
   const both = undirectedEdges(rows, { source, target });
   const keys = new Float64Array(both.source.length / 2);
   for (let edge = 0, k = 0; edge < both.source.length; edge++) {
@@ -53,9 +67,25 @@ function holds(sorted: Float64Array, key: number): boolean {
 
 const freePairs = (nodes: number, edges: number): number => (nodes * (nodes - 1)) / 2 - edges;
 
-/** Distinct pairs of different nodes that no edge joins in either direction. */
+/** Distinct pairs of different nodes that no edge joins in either direction. The lower one is first. */
 export function sampleNonEdges(graph: GraphData, count: number, random: HostRandom): EdgeList {
-  return drawNonEdges(pairKeys(graph), graph.features.rows, count, random);
+  const nodes = graph.features.rows;
+  return pairsOf(drawNonEdges(pairKeys(graph), nodes, count, random), nodes);
+}
+
+const reversed = (key: number, nodes: number): number =>
+  (key % nodes) * nodes + Math.floor(key / nodes);
+
+/** Turns each pair the way that its edge runs. Chance decides if both or neither of the two do. */
+function oriented(keys: readonly number[], graph: GraphData, random: HostRandom): number[] {
+  const [nodes, { source, target }] = [graph.features.rows, presentEdges(graph)];
+  const sorted = directedEdges(nodes, { source, target });
+  const entering = Float64Array.from(sorted.target, (to, edge) => to * nodes + sorted.source[edge]);
+  return keys.map((key) => {
+    const back = reversed(key, nodes);
+    const [runsUp, runsDown] = [holds(entering, back), holds(entering, key)];
+    return (runsUp === runsDown ? random.below(2) === 0 : runsUp) ? key : back;
+  });
 }
 
 function drawNonEdges(
@@ -63,7 +93,7 @@ function drawNonEdges(
   nodes: number,
   count: number,
   random: HostRandom,
-): EdgeList {
+): number[] {
   const free = freePairs(nodes, taken.length);
   if (count > free) {
     throw new ArcgradError(`The graph has ${free} unjoined pairs, so ${count} cannot be drawn.`);
@@ -74,7 +104,7 @@ function drawNonEdges(
     const key = keyOf(a, b, nodes);
     if (a !== b && !holds(taken, key)) drawn.add(key);
   }
-  return pairsOf([...drawn], nodes);
+  return [...drawn];
 }
 
 function heldOutCounts(edges: number, nodes: number, protocol: string) {
@@ -89,14 +119,17 @@ function heldOutCounts(edges: number, nodes: number, protocol: string) {
 export const canSplitEdges = (graph: GraphData, protocol = EDGE_PROTOCOL): boolean =>
   heldOutCounts(countPairs(graph.features.rows, graph), graph.features.rows, protocol).fits;
 
-/** Splits the undirected pairs at random by percentages, such as "85/5/10". Self-loops stay. */
+/**
+ * Splits the joined pairs at random by percentages, such as "85/5/10". A pair that is held out loses
+ * both directions, since one would give the other away. Self-loops and edges of weight 0 stay.
+ */
 export function splitEdges(graph: GraphData, protocol: string, seed: number): EdgeSplit {
   const { features, source, target, weight } = graph;
   const [nodes, keys] = [features.rows, pairKeys(graph)];
   const { validation, test, fits } = heldOutCounts(keys.length, nodes, protocol);
   if (!fits) {
     throw new ArcgradError(
-      `The split "${protocol}" does not fit ${keys.length} edges among ${nodes} nodes. It needs ` +
+      `The split ${described(protocol)} does not fit ${keys.length} edges among ${nodes} nodes. It needs ` +
         "an edge to train on, one to test, and an unjoined pair for each that is held out.",
     );
   }
@@ -106,9 +139,13 @@ export function splitEdges(graph: GraphData, protocol: string, seed: number): Ed
     (k) => keys[k],
   );
   const unjoined = drawNonEdges(keys, nodes, held.length, random);
+  const directed = isDirected(nodes, graph);
+  const [positive, negative] = [held, unjoined].map((pairs) =>
+    directed ? oriented(pairs, graph, random) : pairs,
+  );
   const part = (from: number, to: number): HeldOutPairs => ({
-    positive: pairsOf(held.slice(from, to), nodes),
-    negative: { source: unjoined.source.slice(from, to), target: unjoined.target.slice(from, to) },
+    positive: pairsOf(positive.slice(from, to), nodes),
+    negative: pairsOf(negative.slice(from, to), nodes),
   });
   const hidden = new Set(held);
   const staying = new NumberList(Int32Array);
@@ -124,5 +161,6 @@ export function splitEdges(graph: GraphData, protocol: string, seed: number): Ed
     train: { features, ...kept, ...(weight && { weight: pickValues(weight, edges) }) },
     test: part(0, test),
     validation: part(test, held.length),
+    ...(directed && { directed }),
   };
 }

@@ -1,3 +1,4 @@
+import { described } from "../dsl/checks.js";
 import { HostRandom } from "../data/core/host-random.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -24,7 +25,9 @@ export function hostKMeans(
   checkEmbeddings(matrix);
   const { rows, columns } = matrix;
   if (!Number.isInteger(clusters) || clusters < 1 || clusters > rows) {
-    throw new ArcgradError(`${rows} rows cannot form ${clusters} clusters. Ask for 1 to ${rows}.`);
+    throw new ArcgradError(
+      `${rows} rows cannot form ${described(clusters)} clusters. Ask for 1 to ${rows}.`,
+    );
   }
   const points = Float64Array.from(matrix.values);
   const random = new HostRandom(seed);

@@ -1,4 +1,5 @@
 /** How well scores put true pairs above false ones. All figures are in percent. */
+import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 
 type Scores = ArrayLike<number>;
@@ -48,7 +49,7 @@ export function averagePrecision(positive: Scores, negative: Scores): number {
 /** The share of positives that score above the k-th best negative, as OGB defines it. */
 export function hitsAt(k: number, positive: Scores, negative: Scores): number {
   if (!Number.isInteger(k) || k < 1) {
-    throw new ArcgradError(`Hits@K needs a whole K, 1 or more, but got ${k}.`);
+    throw new ArcgradError(`Hits@K needs a whole K, 1 or more, but got ${described(k)}.`);
   }
   const bar = descending(negative)[k - 1] ?? -Infinity;
   return (100 * descending(positive).filter((score) => score > bar).length) / positive.length;

@@ -1,3 +1,4 @@
+import { described } from "../dsl/checks.js";
 import { type Dataset, type Split, UNLABELLED } from "../data/core/dataset.js";
 import { HostRandom } from "../data/core/host-random.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -30,7 +31,7 @@ export function chooseSplit(dataset: Items, protocol: string, seed: number): Spl
     throw new ArcgradError(`${name} has no labels to split. Add labels, or skip the evaluation.`);
   }
   if (!Number.isSafeInteger(seed)) {
-    throw new ArcgradError(`The seed is ${seed}. Give a whole number, such as 0.`);
+    throw new ArcgradError(`The seed is ${described(seed)}. Give a whole number, such as 0.`);
   }
   const split =
     protocol === "public"
@@ -39,7 +40,7 @@ export function chooseSplit(dataset: Items, protocol: string, seed: number): Spl
   if (split.train.length > 0 && split.test.length > 0) return split;
   const emptyPart = split.train.length === 0 ? "train" : "test";
   throw new ArcgradError(
-    `The split "${protocol}" of ${name} leaves no labelled ${dataset.level ?? "image"} to ${emptyPart} on. ` +
+    `The split ${described(protocol)} of ${name} leaves no labelled ${dataset.level ?? "image"} to ${emptyPart} on. ` +
       "Give that part a larger percentage, as in 50/50.",
   );
 }
@@ -68,12 +69,14 @@ export function parsePercentages(
   expected = PROTOCOLS,
 ): { train: number; validation: number } {
   if (!PERCENTAGES.test(protocol)) {
-    throw new ArcgradError(`Unknown split "${protocol}". Use ${expected}.`);
+    throw new ArcgradError(`Unknown split ${described(protocol)}. Use ${expected}.`);
   }
   const parts = protocol.split("/").map(Number);
   const total = Number(parts.reduce((sum, part) => sum + part).toFixed(6));
   if (total !== 100) {
-    throw new ArcgradError(`The split "${protocol}" adds up to ${total}. Make it add up to 100.`);
+    throw new ArcgradError(
+      `The split ${described(protocol)} adds up to ${total}. Make it add up to 100.`,
+    );
   }
   return { train: parts[0], validation: parts.length === 3 ? parts[1] : 0 };
 }
@@ -97,7 +100,7 @@ function randomSplit(labels: Int32Array, protocol: string, seed: number): Split 
       return parts(train, rest, validated, tested);
     }
     throw new ArcgradError(
-      `The split "${protocol}" asks for more than the ${rest.length} items that the shots leave. ` +
+      `The split ${described(protocol)} asks for more than the ${rest.length} items that the shots leave. ` +
         "Lower its percentages.",
     );
   }

@@ -1,4 +1,5 @@
 /** Random views of a graph. Each keeps all sizes, so one compiled step serves every draw. */
+import { described } from "../dsl/checks.js";
 import { where } from "../dsl/functions.js";
 import type { Key } from "../dsl/random.js";
 import type { Operand } from "../dsl/types.js";
@@ -18,7 +19,7 @@ export const dropEdges = (graph: Graph, rate: Operand<["edge"]>, key: Key): Grap
 /** Drops both directions of an edge together. Its fate depends on the key and its two ends alone. */
 export function dropUndirectedEdges(graph: Graph, rate: number, key: Key): Graph {
   if (!(rate >= 0 && rate <= 1)) {
-    fail("dropUndirectedEdges", `the rate must be from 0 to 1, but is ${rate}`);
+    fail("dropUndirectedEdges", `the rate must be from 0 to 1, but is ${described(rate)}`);
   }
   const { source, target, weight } = graph;
   const draw = key.uniformFor(source.minimum(target), source.maximum(target));

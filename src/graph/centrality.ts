@@ -1,4 +1,5 @@
 /** Centralities of nodes. They read only data, so a training step computes them once. */
+import { described } from "../dsl/checks.js";
 import { count, ones, sub, where } from "../dsl/functions.js";
 import { repeat } from "../dsl/repeat.js";
 import { normalize } from "../dsl/rows.js";
@@ -20,9 +21,17 @@ function pageRank(graph: Graph): Tensor<["node"]> {
   });
 }
 
-/** The leading eigenvector of the weights. A + I settles on bipartite graphs too. */
-const eigenvector = (graph: Graph): Tensor<["node"]> =>
-  repeat(ITERATIONS, ones([graph.node]), (x) => normalize<[], "node">(x.add(propagate(graph, x))));
+/**
+ * The leading eigenvector of the weights. A + I settles on bipartite graphs too, as long as A is on
+ * the scale of I, so the weights are taken in units of the largest.
+ */
+function eigenvector(graph: Graph): Tensor<["node"]> {
+  const largest = graph.weight.maxBy(graph.target).max().stopGradient();
+  const scaled = { ...graph, weight: graph.weight.div(where(largest.greater(0), largest, 1)) };
+  return repeat(ITERATIONS, ones([graph.node]), (x) =>
+    normalize<[], "node">(x.add(propagate(scaled, x))),
+  );
+}
 
 const measures = { degree, pageRank, eigenvector };
 
@@ -32,5 +41,8 @@ export function centrality(
   measure: "degree" | "pageRank" | "eigenvector",
 ): Tensor<["node"]> {
   if (Object.hasOwn(measures, measure)) return measures[measure](graph);
-  return fail("centrality", `"${measure}" is none of: ${Object.keys(measures).join(", ")}`);
+  return fail(
+    "centrality",
+    `${described(measure)} is none of: ${Object.keys(measures).join(", ")}`,
+  );
 }

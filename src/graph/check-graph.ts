@@ -16,12 +16,18 @@ export interface GraphArrays {
   readonly graphOfNode?: ArrayLike<number>;
 }
 
+/** Bundles link this file, so it does without the checks of the DSL. */
+const briefly = (value: unknown): string => String(value).slice(0, 60);
+
 function positions(name: string, values: ArrayLike<number>, limit: number, of: string): Int32Array {
   for (let at = 0; at < values.length; at++) {
     const value = values[at];
     if (Number.isInteger(value) && value >= 0 && value < limit) continue;
     const allowed = limit > 0 ? `they are numbered 0 to ${limit - 1}` : "there are none";
-    fail("graph", `${name}[${at}] is ${value}, which is none of the ${limit} ${of}; ${allowed}`);
+    fail(
+      "graph",
+      `${name}[${at}] is ${briefly(value)}, which is none of the ${limit} ${of}; ${allowed}`,
+    );
   }
   return values instanceof Int32Array ? values : Int32Array.from(values);
 }
@@ -77,7 +83,7 @@ export function checkGraph(arrays: GraphArrays): Required<BatchData> {
   const edges = arrays.source.length;
   const { graphs = 1, graphOfNode = new Int32Array(nodes) } = arrays;
   if (!Number.isInteger(graphs) || graphs < 0) {
-    fail("graph", `graphs must be their number, but is ${graphs}`);
+    fail("graph", `graphs must be their number, but is ${briefly(graphs)}`);
   }
   const weight = arrays.weight ? Float32Array.from(arrays.weight) : new Float32Array(edges).fill(1);
   requireLength("target", arrays.target, edges, "entry of source");

@@ -7,7 +7,8 @@ import { pool } from "./pool.js";
 
 /**
  * The same nodes with other edges: each node draws a partner in its own graph, and is joined to it
- * both ways. A draw that repeats an edge, another draw or the node itself gets the weight 0.
+ * both ways. A draw that repeats an edge of either direction, another draw or the node itself gets
+ * the weight 0.
  */
 export function randomNonEdges(graph: Graph, key: Key): Graph {
   const { node, source, target, graphOfNode } = graph;
@@ -23,7 +24,9 @@ export function randomNonEdges(graph: Graph, key: Key): Graph {
     .remainder(size);
   const partner = order.gather(first.add(offset).clampToIndex(node));
 
-  const hits = where(partner.gather(source).equal(target), graph.weight, 0).sumBy(source);
+  const weightTowardsPartner = (own: Graph["source"], other: Graph["source"]): Tensor<["node"]> =>
+    where(partner.gather(own).equal(other), graph.weight, 0).sumBy(own);
+  const hits = weightTowardsPartner(source, target).add(weightTowardsPartner(target, source));
   const isRepeat = partner.gather(partner).equal(nodes).and(partner.lessEqual(nodes));
   const weight: Tensor<["node"]> = hits.greater(0).or(isRepeat).not().toF32().stopGradient();
   const edge = joinAxes("edge", [node, node]);

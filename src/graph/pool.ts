@@ -1,3 +1,4 @@
+import { described } from "../dsl/checks.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
 import { fail } from "../ir/origin.js";
@@ -15,5 +16,5 @@ export function pool<R extends Names>(
   if (pooling === "sum") return h.sumBy(graphOfNode);
   if (pooling === "mean") return h.meanBy(graphOfNode);
   if (pooling === "max") return h.maxBy(graphOfNode);
-  return fail("pool", `"${pooling}" is none of: sum, mean, max`);
+  return fail("pool", `${described(pooling)} is none of: sum, mean, max`);
 }

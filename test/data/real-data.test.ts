@@ -49,6 +49,7 @@ for (const [path, format, graphs, nodes, edges, features, classes, splits] of DA
     expect(dataset.graph.source.length).toBe(2 * edges);
     expect(dataset.splits.length).toBe(splits);
     expect(dataset.notes.join()).not.toMatch(/cut short/);
+    expect(dataset.warnings).toEqual([]);
   });
 }
 

@@ -1,3 +1,4 @@
+import { described } from "../../dsl/checks.js";
 import {
   type BatchData,
   type DenseMatrix,
@@ -62,7 +63,9 @@ function checkChosen(name: string, graphs: number, chosen: ArrayLike<number>): v
   for (let slot = 0; slot < chosen.length; slot++) {
     const graph = chosen[slot];
     if (Number.isInteger(graph) && graph >= 0 && graph < graphs) continue;
-    throw new ArcgradError(`${name} has no graph ${graph}. Choose from 0 to ${graphs - 1}.`);
+    throw new ArcgradError(
+      `${name} has no graph ${described(graph)}. Choose from 0 to ${graphs - 1}.`,
+    );
   }
 }
 

@@ -1,3 +1,4 @@
+import { described } from "../../dsl/checks.js";
 import { ArcgradError } from "../../ir/errors.js";
 
 const TWO_TO_32 = 2 ** 32;
@@ -10,7 +11,7 @@ export class HostRandom {
 
   constructor(seed: number) {
     if (!Number.isSafeInteger(seed)) {
-      throw new ArcgradError(`The seed is ${seed}. Give a whole number, such as 0.`);
+      throw new ArcgradError(`The seed is ${described(seed)}. Give a whole number, such as 0.`);
     }
     this.state = Int32Array.of(0, seed, Math.floor(seed / TWO_TO_32), 1);
     // Neighbouring seeds start in nearly the same state, and need a few rounds to part.

@@ -1,12 +1,14 @@
 /** Small undirected graphs without weights or features, as generative models see and make them. */
 import type { BatchData } from "../../graph/graph-data.js";
 import { range } from "../../ir/axis.js";
+import { presentEdges } from "./edges.js";
 
 /** The neighbours of each node, rising. An edge is listed at both ends, and there are no loops. */
 export type SimpleGraph = readonly (readonly number[])[];
 
-/** The structure of each graph of a set. Directions, repeats and self-loops are dropped. */
-export function simpleGraphs({ graphs, graphOfNode, source, target }: BatchData): SimpleGraph[] {
+/** The structure of each graph of a set. Directions, repeats, loops and edges of weight 0 go. */
+export function simpleGraphs(batch: BatchData): SimpleGraph[] {
+  const [{ graphs, graphOfNode }, { source, target }] = [batch, presentEdges(batch)];
   const all = range(graphs).map((): Set<number>[] => []);
   const rank = graphOfNode.map((graph) => all[graph].push(new Set()) - 1);
   source.forEach((from, edge) => {

@@ -1,5 +1,6 @@
 import type { DenseMatrix, SparseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { shortened } from "../files/file-error.js";
 import type { Dataset, Split } from "../core/dataset.js";
 import { type EdgeList, undirectedEdges } from "../core/edges.js";
 import { emptySparse } from "../core/matrices.js";
@@ -95,7 +96,9 @@ function withDefaults(options: GenerateOptions): Settings {
 function checkSettings(settings: Settings): void {
   const check = (name: keyof Settings, valid: boolean, expected: string) => {
     if (valid) return;
-    throw new ArcgradError(`Cannot generate with ${name} = ${settings[name]}. Give ${expected}.`);
+    throw new ArcgradError(
+      `Cannot generate with ${name} = ${shortened(String(settings[name]))}. Give ${expected}.`,
+    );
   };
   const checkRange = (name: Exclude<keyof Settings, "degrees">, low: number, high: number) => {
     const value = settings[name];

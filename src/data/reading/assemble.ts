@@ -1,5 +1,5 @@
 import { chooseColumns } from "./columns/choose-columns.js";
-import { labelsFromColumn, type Supervision } from "./columns/column-labels.js";
+import { labelsFromColumn, lookalikeWarnings, type Supervision } from "./columns/column-labels.js";
 import { buildFeatures } from "../features/node-features.js";
 import { type Dataset, UNLABELLED } from "../core/dataset.js";
 import { cleanEdges, edgeWarnings } from "./clean-edges.js";
@@ -49,6 +49,7 @@ export function assembleDataset(
 
   const warnings = [
     ...(stored.warnings ?? []),
+    ...lookalikeWarnings(chosen.label?.name, labelling?.classNames),
     ...edgeWarnings(nodes, edges, Boolean(options.directed && featureSchema.structural)),
   ];
   return {

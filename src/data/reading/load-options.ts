@@ -1,3 +1,4 @@
+import { described } from "../../dsl/checks.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { checkSchema, type FeatureSchema } from "../features/feature-schema.js";
 
@@ -122,7 +123,7 @@ export const LOAD_FLAGS: readonly LoadFlag[] = [
 export function checkOptions(options: LoadOptions): void {
   const { featureSchema, skipLines = 0, delimiter = "," } = options;
   const refuse = (name: FlagName, expected: string) =>
-    new ArcgradError(`${flagOf(name)} is "${options[name]}". Give ${expected}.`);
+    new ArcgradError(`${flagOf(name)} is ${described(String(options[name]))}. Give ${expected}.`);
 
   for (const { name, choices } of LOAD_FLAGS) {
     if (!choices || options[name] === undefined || choices.includes(String(options[name])))

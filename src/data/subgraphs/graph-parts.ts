@@ -18,6 +18,7 @@ export class GraphParts {
   private readonly incoming: Grouping;
   private outgoing?: Grouping;
   private entries?: Grouping;
+  private hasWeightless?: boolean;
   /** The position of each node in the part that is being made, or -1. */
   private readonly position: Int32Array;
 
@@ -36,7 +37,7 @@ export class GraphParts {
     let expanded = 0;
     for (const count of fanout) {
       for (const node of reached.view().subarray(expanded)) {
-        const edges = membersOf(this.incoming, node);
+        const edges = this.presentEdgesInto(node);
         for (const k of draw(edges.length, count, random))
           this.reach(this.graph.source[edges[k]], reached);
         expanded++;
@@ -88,6 +89,13 @@ export class GraphParts {
     const column = positions.map((entry) => features.column[entry]);
     const values = pickValues(features.values, positions);
     return { rows: nodes.length, columns: features.columns, row, column, values };
+  }
+
+  /** An edge of weight 0 carries nothing, so it must not use up a draw. */
+  private presentEdgesInto(node: number): Int32Array {
+    const [edges, { weight }] = [membersOf(this.incoming, node), this.graph];
+    this.hasWeightless ??= weight?.includes(0) ?? false;
+    return this.hasWeightless ? edges.filter((edge) => weight?.[edge] !== 0) : edges;
   }
 
   private reach(node: number, reached: NumberList<Int32Array>): void {

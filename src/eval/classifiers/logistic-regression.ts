@@ -10,8 +10,9 @@ const MOST_ITERATIONS = 100;
 const PREDICTION_BLOCK = 256;
 
 /**
- * Softmax regression on L2-normalised rows. It minimises the sum of the cross-entropies plus
- * strength * |W|^2 / 2 with a free intercept, as scikit-learn does with C = 1 / strength.
+ * Softmax regression on rows that it scales to length 1, unless told not to. It minimises the sum
+ * of the cross-entropies plus strength * |W|^2 / 2 with a free intercept,
+ * as scikit-learn does with C = 1 / strength.
  */
 export class LogisticRegression {
   /** One row for each class. Its last entry multiplies the constant input. */
@@ -26,6 +27,7 @@ export class LogisticRegression {
     labels: Int32Array,
     private readonly classes: number,
     train: Int32Array,
+    private readonly scalesRows = true,
   ) {
     this.width = embeddings.columns + 1;
     this.weights = new Float64Array(classes * this.width);
@@ -108,7 +110,7 @@ export class LogisticRegression {
       for (let column = 0; column < columns; column++) {
         squares += values[start + column] * values[start + column];
       }
-      const scale = squares > 0 ? 1 / Math.sqrt(squares) : 0;
+      const scale = this.scalesRows && squares > 0 ? 1 / Math.sqrt(squares) : 1;
       for (let column = 0; column < columns; column++) {
         out[row * width + column] = values[start + column] * scale - centre[column];
       }

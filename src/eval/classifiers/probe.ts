@@ -1,6 +1,7 @@
 import type { Split } from "../../data/core/dataset.js";
 import { type DenseMatrix, isSparse } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../column-scaling.js";
 import { fitOnHost, type Fitting } from "./fitting.js";
 import { LogisticRegression } from "./logistic-regression.js";
 import { accuracy, positionOfLargest } from "../metrics.js";
@@ -37,16 +38,13 @@ export function linearProbe(
 ): ProbeResult {
   checkEmbeddings(embeddings, labels);
   checkSplit(split, labels, classes);
-  const { predictions, validationAccuracy, strength } = fitProbe(
-    embeddings,
-    labels,
-    classes,
-    split,
+  const { predictions, validationAccuracy, strength } = fitOnHost(
+    bestProbeFitting(embeddings, labels, classes, split),
   );
   return { accuracy: accuracy(predictions, labels, split.test), validationAccuracy, strength };
 }
 
-/** The classifier of `linearProbe`. It reads the labels of the training and validation items only. */
+/** The classifier of `linearProbe` on unit rows. It reads training and validation labels only. */
 export function fitProbe(
   embeddings: DenseMatrix,
   labels: Int32Array,
@@ -56,15 +54,39 @@ export function fitProbe(
   return fitOnHost(probeFitting(embeddings, labels, classes, split));
 }
 
+/**
+ * Unit rows erase a single column, and much of a few. Where that may happen, standardised columns
+ * are tried too, and are taken if they validate clearly better.
+ */
+export function* bestProbeFitting(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  classes: number,
+  split: Omit<Split, "test">,
+): Fitting<Omit<Probe, "weights" | "bias">> {
+  const byRows = yield* probeFitting(embeddings, labels, classes, split);
+  const { columns } = embeddings;
+  if (columns > NARROW && !lieOnOneLine(embeddings, split.train)) return byRows;
+
+  // At this size the rows are about 1 long, so the same strengths suit them.
+  const standard = standardColumns(embeddings, split.train, 1 / Math.sqrt(columns));
+  const byColumns = yield* probeFitting(standard, labels, classes, split, { scalesRows: false });
+  const [tried, usual] = [byColumns, byRows].map((probe) => probe.validationAccuracy / 100);
+  const validated = split.validation.length || split.train.length;
+  return isClearlyBetter(tried, usual, validated) ? byColumns : byRows;
+}
+
 export function* probeFitting(
   embeddings: DenseMatrix,
   labels: Int32Array,
   classes: number,
   split: Omit<Split, "test">,
+  { scalesRows = true } = {},
 ): Fitting<Probe> {
   checkEmbeddings(embeddings, labels);
   checkSplit({ train: split.train, validation: split.validation }, labels, classes);
-  const modelOf = (train: Int32Array) => new LogisticRegression(embeddings, labels, classes, train);
+  const modelOf = (train: Int32Array) =>
+    new LogisticRegression(embeddings, labels, classes, train, scalesRows);
   const countCorrect = (model: LogisticRegression, items: Int32Array) =>
     model.predict(items).filter((predicted, row) => predicted === labels[items[row]]).length;
 

@@ -1,12 +1,15 @@
 /** Cross-validated SVM accuracy, the usual score of embeddings of whole graphs. */
 import { HostRandom } from "../../data/core/host-random.js";
+import { described } from "../../dsl/checks.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { isClearlyBetter, NARROW, standardColumns } from "../column-scaling.js";
 import { linearSvm } from "./linear-svm.js";
 import { positionOfLargest } from "../metrics.js";
 import { checkEmbeddings } from "./probe.js";
 import { rbfSvm } from "./rbf-svm.js";
 import { stratifiedFolds } from "../splits.js";
+import type { Classifier } from "./svm-parts.js";
 
 /** The kernel of an SVM. */
 export type SvmKernel = "rbf" | "linear";
@@ -31,7 +34,7 @@ export function checkFolds(labels: Int32Array, folds: number): void {
   const count = labels.filter((label) => label >= 0).length;
   if (!Number.isInteger(folds) || folds < 2 || count < Math.max(folds, 4)) {
     throw new ArcgradError(
-      `${count} labelled items cannot be cross-validated in ${folds} folds. ` +
+      `${count} labelled items cannot be cross-validated in ${described(folds)} folds. ` +
         "It takes 2 folds or more, an item for each, and at least 4 items.",
     );
   }
@@ -43,7 +46,28 @@ export function checkFolds(labels: Int32Array, folds: number): void {
   }
 }
 
-/** Stratified cross-validation. Within each fold, 5 inner folds choose C from 0.001 to 1000. */
+const hits = (predicted: Int32Array, among: Int32Array, labels: Int32Array): number =>
+  predicted.filter((label, row) => label === labels[among[row]]).length;
+
+/** The position of the C that the inner folds of `items` like best, and its share of right answers. */
+function chooseCost(classify: Classifier, items: Int32Array, labels: Int32Array) {
+  const correct = new Int32Array(COSTS.length);
+  let validated = 0;
+  for (const inner of stratifiedFolds(items, labels, INNER_FOLDS)) {
+    if (validated >= ENOUGH_VALIDATED) break;
+    validated += inner.heldOut.length;
+    classify(inner, COSTS).forEach((predicted, k) => {
+      correct[k] += hits(predicted, inner.heldOut, labels);
+    });
+  }
+  const best = positionOfLargest(correct);
+  return { classify, best, validated, share: correct[best] / validated };
+}
+
+/**
+ * Stratified cross-validation. Within each fold, 5 inner folds choose C from 0.001 to 1000, and
+ * for narrow rows also whether to standardise the columns.
+ */
 export function svmCrossValidation(
   embeddings: DenseMatrix,
   labels: Int32Array,
@@ -56,30 +80,25 @@ export function svmCrossValidation(
   checkEmbeddings(embeddings, labels);
   checkFolds(labels, folds);
   if (kind !== "rbf" && kind !== "linear") {
-    throw new ArcgradError(`There is no SVM kernel "${kind}". Use rbf or linear.`);
+    throw new ArcgradError(`There is no SVM kernel ${described(kind)}. Use rbf or linear.`);
   }
-  const classify = (kind === "rbf" ? rbfSvm : linearSvm)(embeddings, labels);
+  const forms =
+    embeddings.columns > NARROW ? [embeddings] : [embeddings, standardColumns(embeddings)];
+  const classifiers = forms.map((form) => (kind === "rbf" ? rbfSvm : linearSvm)(form, labels));
   const items = new HostRandom(seed).permutation(labels.length).filter((item) => labels[item] >= 0);
-  const hits = (predicted: Int32Array, among: Int32Array): number =>
-    predicted.filter((label, row) => label === labels[among[row]]).length;
 
   const predictions = new Int32Array(labels.length).fill(-1);
   let [accuracy, validationAccuracy] = [0, 0];
   for (const outer of stratifiedFolds(items, labels, folds)) {
-    const correct = new Int32Array(COSTS.length);
-    let validated = 0;
-    for (const inner of stratifiedFolds(outer.kept, labels, INNER_FOLDS)) {
-      if (validated >= ENOUGH_VALIDATED) break;
-      validated += inner.heldOut.length;
-      classify(inner, COSTS).forEach((predicted, k) => {
-        correct[k] += hits(predicted, inner.heldOut);
-      });
-    }
-    const best = positionOfLargest(correct);
+    const { classify, best, share } = classifiers
+      .map((classifier) => chooseCost(classifier, outer.kept, labels))
+      .reduce((usual, other) =>
+        isClearlyBetter(other.share, usual.share, other.validated) ? other : usual,
+      );
     const predicted = classify(outer, COSTS.slice(0, best + 1))[best];
     outer.heldOut.forEach((item, row) => (predictions[item] = predicted[row]));
-    accuracy += (100 * hits(predicted, outer.heldOut)) / outer.heldOut.length / folds;
-    validationAccuracy += (100 * correct[best]) / validated / folds;
+    accuracy += (100 * hits(predicted, outer.heldOut, labels)) / outer.heldOut.length / folds;
+    validationAccuracy += (100 * share) / folds;
   }
   return { accuracy, validationAccuracy, predictions };
 }

@@ -2,7 +2,7 @@
 import type { Dataset, Split } from "../../data/core/dataset.js";
 import { fitInSession } from "../../eval/classifiers/fitting.js";
 import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
-import { probeFitting } from "../../eval/classifiers/probe.js";
+import { bestProbeFitting } from "../../eval/classifiers/probe.js";
 import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/classifiers/svm.js";
 import { asMatrix } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
@@ -39,7 +39,7 @@ export function splitScorer<B = Batch>(
     const predictions = await ownPredictions(run, model);
     if (!predictions) {
       const embedding = asMatrix(await run.collect(model.embedding));
-      return fitInSession(run.session, probeFitting(embedding, labels, classes, split));
+      return fitInSession(run.session, bestProbeFitting(embedding, labels, classes, split));
     }
     const validationAccuracy =
       split.validation.length > 0 ? accuracy(predictions, labels, split.validation) : undefined;

@@ -19,19 +19,27 @@ function innerProducts({ data, shape: [, width] }: HostTensor, { source, target 
   });
 }
 
-/** Scores the positive and the negative pairs of one part. A model's expression is built once. */
-function ranker({ positive, negative }: HeldOutPairs) {
+/**
+ * Scores the positive and the negative pairs of one part. A model's expression is built once. An
+ * undirected pair gets the mean of its two directions, or the numbering would choose between them.
+ */
+function ranker({ positive, negative }: HeldOutPairs, directed = false) {
   const source = Int32Array.from([...positive.source, ...negative.source]);
   const target = Int32Array.from([...positive.target, ...negative.target]);
+  const [starts, stops] = directed
+    ? [source, target]
+    : [Int32Array.from([...source, ...target]), Int32Array.from([...target, ...source])];
   const built = new WeakMap<Outputs, Tensor<["pair"]>>();
   async function scoresOf(run: Inference, model: Outputs) {
     // On the host, the embeddings of a graph that is too large for the device can be ranked too.
     if (!model.scoreLinks)
       return innerProducts(await run.collect(model.embedding), { source, target });
     const ends = (nodes: Int32Array) => index(nodes, [axis("pair")], axis("node"));
-    const scores = built.get(model) ?? model.scoreLinks(ends(source), ends(target));
+    const scores = built.get(model) ?? model.scoreLinks(ends(starts), ends(stops));
     built.set(model, scores);
-    return (await run.collect(scores)).data;
+    const { data } = await run.collect(scores);
+    if (directed) return data;
+    return Float64Array.from(source, (_, pair) => (data[pair] + data[source.length + pair]) / 2);
   }
   return async (run: Inference, model: Outputs) => {
     const scores = await scoresOf(run, model);
@@ -40,8 +48,8 @@ function ranker({ positive, negative }: HeldOutPairs) {
   };
 }
 
-export function linkScorer(protocol: string, { validation, test }: EdgeSplit): Scorer {
-  const [rankValidation, rankTest] = [ranker(validation), ranker(test)];
+export function linkScorer(protocol: string, { validation, test, directed }: EdgeSplit): Scorer {
+  const [rankValidation, rankTest] = [ranker(validation, directed), ranker(test, directed)];
   const validated = async (run: Inference, model: Outputs) =>
     validation.positive.source.length > 0
       ? rocAuc(...(await rankValidation(run, model)))

@@ -1,7 +1,9 @@
 /** The baseline that needs no model: the features themselves, scored as embeddings are. */
+import { holdsCounts } from "../../data/features/holds-counts.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { input } from "../../dsl/variable.js";
-import type { BatchData, GraphData } from "../../graph/graph-data.js";
+import { standardColumns } from "../../eval/column-scaling.js";
+import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.js";
 import { toDense } from "../../graph/matrix.js";
 import { axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
@@ -11,14 +13,15 @@ import type { Score, Scorer } from "./task.js";
 const MOST_CELLS = 1e8;
 
 /** A row for each node, or for each graph of a set the sum over its nodes. */
-function rawRows(graph: GraphData | BatchData): HostTensor {
-  const { rows, columns, values } = toDense(graph.features);
-  if (!("graphs" in graph)) return new HostTensor(values, [rows, columns]);
+function rawRows(graph: GraphData | BatchData): DenseMatrix {
+  const features = toDense(graph.features);
+  if (!("graphs" in graph)) return features;
+  const { columns, values } = features;
   const sums = new Float32Array(graph.graphs * columns);
   graph.graphOfNode.forEach((owner, node) => {
     for (let k = 0; k < columns; k++) sums[owner * columns + k] += values[node * columns + k];
   });
-  return new HostTensor(sums, [graph.graphs, columns]);
+  return { rows: graph.graphs, columns, values: sums };
 }
 
 export async function scoreRawFeatures(
@@ -28,7 +31,9 @@ export async function scoreRawFeatures(
 ): Promise<Score | undefined> {
   const { rows, columns, values } = graph.features;
   if (rows * columns > Math.max(MOST_CELLS, values.length)) return undefined;
-  const raw = rawRows(graph);
+  // Counts share one unit. Of other columns, that with the largest would drown the rest.
+  const scaled = holdsCounts({ graph }) ? rawRows(graph) : standardColumns(rawRows(graph));
+  const raw = new HostTensor(scaled.values, [scaled.rows, columns]);
   const inference = { session, collect: async () => raw, eachBatch: async () => {} };
   const embedding = input("features", [axis("node"), axis("feature", columns)]);
   return scorer.score(inference, { embedding });

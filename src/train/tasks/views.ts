@@ -2,7 +2,7 @@
 import type { Dataset } from "../../data/core/dataset.js";
 import { HostRandom } from "../../data/core/host-random.js";
 import { datasetWithEdges } from "../../data/features/structural-features.js";
-import { corruptGraph, corruptsGraph } from "../../eval/corruption.js";
+import { corruptDataset, corruptsGraph } from "../../eval/corruption.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isBatched, type Method } from "../method.js";
 import type { Defaults, OptionsOf } from "../options.js";
@@ -44,7 +44,6 @@ export function createViews(
   };
   const clean = edges ? datasetWithEdges(whole, edges.train) : whole;
   const random = new HostRandom(seed + GRAPH_STREAM);
-  const graph = corruptsGraph(corrupt) ? corruptGraph(clean.graph, corrupt, random) : clean.graph;
-  const testing = viewOf({ ...clean, graph });
+  const testing = viewOf(corruptsGraph(corrupt) ? corruptDataset(clean, corrupt, random) : clean);
   return { training: corrupt.evasion ? viewOf(clean) : testing, testing };
 }

@@ -49,3 +49,10 @@ function targetsOf(column: Column, rows: number): Float32Array {
   if (row < 0) return targets;
   throw invalid(column.placeOf(row), `${quote(column.cells[row])} does not fit in 32 bits`);
 }
+
+/** One class that is written in two ways lowers every score. */
+export function lookalikeWarnings(column = "labels", classNames: readonly string[] = []): string[] {
+  const found: string[] = [];
+  noteLookalikes(column, classNames, found);
+  return found.map((note) => `${note} If they are one class, write them alike.`);
+}

@@ -17,6 +17,9 @@ export interface NodeRows {
 
 const TOTALS = /^(?:grand )?totals?:?$|^sum:?$/i;
 
+/** The share of the nodes that may go without a row before it is worth a warning. */
+const MOST_UNMATCHED = 0.1;
+
 /** With `setsOrder`, nodes that only edges have defined so far take the order of the rows. */
 export function joinRows(
   stored: StoredData,
@@ -65,7 +68,30 @@ export function joinRows(
       ...rows.columns.map((column) => placeColumn(column, nodeOfRow, nodes)),
     ],
     notes,
+    warnings: [
+      ...(stored.warnings ?? []),
+      ...matchWarnings(
+        rows.path,
+        { nodes: oldIds.length, missing: undescribed.length, strangers: added + skipped.length },
+        setsOrder,
+      ),
+    ],
   };
+}
+
+/** Labels may well be few, unless the rows that would supply them went to ids that no edge has. */
+function matchWarnings(
+  path: string,
+  { nodes, missing, strangers }: Record<"nodes" | "missing" | "strangers", number>,
+  givesFeatures: boolean,
+): string[] {
+  const lacking = `${missing} of ${nodes} nodes have no row in ${path}`;
+  if (Math.min(missing, strangers) > MOST_UNMATCHED * nodes) {
+    const stray = `${strangers} of its rows match no node of the graph`;
+    return [`${lacking}, and ${stray}. Check that both files write ids alike.`];
+  }
+  if (!givesFeatures || missing <= MOST_UNMATCHED * nodes) return [];
+  return [`${lacking}, so its values are missing for them. Check that the file is complete.`];
 }
 
 function describeAdded(

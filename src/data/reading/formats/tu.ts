@@ -33,7 +33,7 @@ function readTu(folder: Folder, name: string): StoredData {
   const nodes = batch.graphOfNode.length;
   const nodeIds = { first: 1, count: nodes, listedIn: fileOf("graph_indicator") };
   const edges = readEdges(pathOf("A"), nodeIds, notes);
-  checkEdges(pathOf("A"), edges, batch, notes);
+  const warnings = checkEdges(pathOf("A"), edges, batch, notes);
 
   const checkRows = (part: string, rows: number, expected: number) => {
     if (rows === expected) return;
@@ -63,6 +63,7 @@ function readTu(folder: Folder, name: string): StoredData {
     batch,
     splits: [],
     notes,
+    warnings,
   };
 }
 
@@ -80,7 +81,8 @@ function readMembership(path: string, notes: string[]): Batch {
   return { graphs: distinct.length, graphOfNode: ids.map((id) => id - 1) };
 }
 
-function checkEdges(path: string, edges: EdgeList, batch: Batch, notes: string[]): void {
+/** Returns the warnings. */
+function checkEdges(path: string, edges: EdgeList, batch: Batch, notes: string[]): string[] {
   const { graphs, graphOfNode } = batch;
   const hasEdge = new Uint8Array(graphs);
   edges.source.forEach((source, edge) => {
@@ -91,10 +93,14 @@ function checkEdges(path: string, edges: EdgeList, batch: Batch, notes: string[]
     hasEdge[graphOfNode[source]] = 1;
   });
   const lastWithEdge = hasEdge.lastIndexOf(1) + 1;
-  if (lastWithEdge < graphs) {
-    const cause = `No graph after number ${lastWithEdge} of ${graphs} has an edge`;
-    notes.push(`${cause}: ${basename(path)} may be cut short.`);
-  }
+  if (lastWithEdge === graphs) return [];
+  const cause = `No graph after number ${lastWithEdge} of ${graphs} has an edge`;
+  notes.push(`${cause}: ${basename(path)} may be cut short.`);
+  // One last graph without edges can be chance.
+  if (graphs - lastWithEdge === 1) return [];
+  return [
+    `The last ${graphs - lastWithEdge} graphs have no edges. Check that ${path} is complete.`,
+  ];
 }
 
 function readTable(path: string, notes: string[]): DenseMatrix {

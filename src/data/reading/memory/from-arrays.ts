@@ -1,3 +1,4 @@
+import { described } from "../../../dsl/checks.js";
 import { isSparse, type Matrix } from "../../../graph/graph-data.js";
 import { ArcgradError } from "../../../ir/errors.js";
 import { assembleDataset } from "../assemble.js";
@@ -6,7 +7,7 @@ import { labelsFromColumn, type Supervision } from "../columns/column-labels.js"
 import { NumberReader } from "../columns/numbers.js";
 import type { Dataset } from "../../core/dataset.js";
 import { sparseIfMostlyZero } from "../../core/matrices.js";
-import { quote } from "../../files/file-error.js";
+import { quote, shortened } from "../../files/file-error.js";
 import { batchOf } from "../formats/membership.js";
 import { checkDeclaredNodes } from "../../files/limits.js";
 import { checkOptions, type ColumnOptions } from "../load-options.js";
@@ -59,8 +60,8 @@ export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions 
   );
   const { labels, name = "arrays" } = arrays;
   const supervision = labels && supervisionOf(labels, batch?.graphs ?? nodes, notes);
-  const described = { nodes, nodeIds, edges, features, columns, batch, ...supervision };
-  const stored = { name, format: "arrays", ...described, splits: [], notes };
+  const contents = { nodes, nodeIds, edges, features, columns, batch, ...supervision };
+  const stored = { name, format: "arrays", ...contents, splits: [], notes };
   return assembleDataset(PLACE, stored, options);
 }
 
@@ -74,13 +75,12 @@ function endsOf({ edges, source, target }: DatasetArrays): NodeReference[][] {
 function numberNodes(arrays: DatasetArrays, features: Matrix | undefined) {
   const { nodeIds, graphOfNode, labels, columns = {} } = arrays;
   const ends = endsOf(arrays);
-  const described = features?.rows ?? (graphOfNode ?? labels ?? Object.values(columns)[0])?.length;
+  const rows = features?.rows ?? (graphOfNode ?? labels ?? Object.values(columns)[0])?.length;
   const index = new NodeIndex(PLACE, nodeIds);
   if (nodeIds && index.size < nodeIds.length) throw mistake("nodeIds lists an id twice");
 
   if (!nodeIds && typeof ends[0][0] === "string") {
-    if (described !== undefined)
-      throw mistake("give nodeIds, to say which node each row describes");
+    if (rows !== undefined) throw mistake("give nodeIds, to say which node each row describes");
     ends[0].forEach((_, edge) => ends.forEach((side) => index.add(String(side[edge]))));
   }
   const ids = index.size > 0 ? index.ids : undefined;
@@ -92,21 +92,25 @@ function numberNodes(arrays: DatasetArrays, features: Matrix | undefined) {
   const numbered = ends.map((side) => side.map(positionOf));
   const mentioned = () =>
     numbered.flat().reduce((most, node) => (node >= most ? node + 1 : most), 0);
-  const nodes = ids?.length ?? arrays.nodes ?? described ?? Math.ceil(mentioned());
-  if (!Number.isInteger(nodes) || nodes < 0) throw mistake(`${nodes} is not a count of nodes`);
-  if (!ids && described === undefined) checkDeclaredNodes(PLACE, nodes, ends[0].length);
+  const nodes = ids?.length ?? arrays.nodes ?? rows ?? Math.ceil(mentioned());
+  if (!Number.isInteger(nodes) || nodes < 0)
+    throw mistake(`${described(nodes)} is not a count of nodes`);
+  if (!ids && rows === undefined) checkDeclaredNodes(PLACE, nodes, ends[0].length);
   const [source, target] = numbered.map((side) => positions("the edges", side, nodes));
   return { nodes, nodeIds: ids, source, target };
 }
 
 function checkLength(name: string, length: number, expected: number): void {
-  if (length !== expected) throw mistake(`${name} has ${length} entries, but needs ${expected}`);
+  if (length !== expected)
+    throw mistake(`${shortened(name)} has ${length} entries, but needs ${expected}`);
 }
 
 function positions(name: string, values: ArrayLike<number>, bound: number): Int32Array {
   return Int32Array.from(values, (value, at) => {
     if (Number.isInteger(value) && value >= 0 && value < bound) return value;
-    throw mistake(`entry ${at} of ${name} is ${value}, not a whole number from 0 to ${bound - 1}`);
+    throw mistake(
+      `entry ${at} of ${name} is ${described(value)}, not a whole number from 0 to ${bound - 1}`,
+    );
   });
 }
 
@@ -114,7 +118,7 @@ function finiteFloats(name: string, values: ArrayLike<number>): Float32Array {
   const floats = Float32Array.from(values);
   const at = floats.findIndex((value) => !Number.isFinite(value));
   if (at < 0) return floats;
-  throw mistake(`entry ${at} of ${name} is ${values[at]}, not a finite 32-bit number`);
+  throw mistake(`entry ${at} of ${name} is ${described(values[at])}, not a finite 32-bit number`);
 }
 
 function checkedMatrix(given: Matrix | readonly ArrayLike<number>[]): Matrix {
@@ -145,7 +149,7 @@ function matrixOfRows(rows: readonly ArrayLike<number>[]): Matrix {
 function columnOf(name: string, values: ArrayLike<Value>, rows: number): Column {
   checkLength(name, values.length, rows);
   const cells = Array.from(values, (value) => String(value ?? "").trim());
-  const placeOf = (row: number) => `${PLACE}, entry ${row} of ${name}`;
+  const placeOf = (row: number) => `${PLACE}, entry ${row} of ${shortened(name)}`;
   return { name, cells, numbers: new NumberReader("point"), placeOf };
 }
 

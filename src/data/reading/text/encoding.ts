@@ -1,3 +1,4 @@
+import { described } from "../../../dsl/checks.js";
 import { isUtf8 } from "node:buffer";
 import { ArcgradError } from "../../../ir/errors.js";
 import { atLine, fileError } from "../../files/file-error.js";
@@ -15,7 +16,9 @@ const [LINE_FEED, CARRIAGE_RETURN] = [0x0a, 0x0d];
 /** The encoding that the bytes mark, or else the one asked for, or else the one they declare. */
 export function statedEncoding(bytes: Buffer, asked: string | undefined): string | undefined {
   if (asked !== undefined && !isKnown(asked)) {
-    throw new ArcgradError(`--encoding is "${asked}". Give a name such as utf-8 or windows-1251.`);
+    throw new ArcgradError(
+      `--encoding is ${described(asked)}. Give a name such as utf-8 or windows-1251.`,
+    );
   }
   const [first, second, third] = bytes;
   if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
