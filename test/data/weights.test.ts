@@ -140,7 +140,8 @@ test.each([
     true,
     { columns: { town: rowsOf(20, (k) => "abc"[k % 4]), job: rowsOf(20, (k) => "xy"[k % 2]) } },
   ],
-  ["structural features", true, {}],
+  ["degrees", true, { graphOfNode: Array(20).fill(0) }],
+  ["positions", false, {}],
   ["one column", false, { columns: { score: rowsOf(20, (k) => 1 + k / 4) } }],
   ["whole measurements", false, { features: rowsOf(20, (k) => [20 + k, k % 3, 170 - k]) }],
   [

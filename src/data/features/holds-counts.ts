@@ -21,8 +21,8 @@ const ROUNDING = 0.01;
 export function holdsCounts(dataset: Pick<Dataset, "graph" | "featureSchema">): boolean {
   const { graph, featureSchema } = dataset;
   const own = graph.features.columns - structuralColumns(dataset);
-  // The rows of structural features all have about the same sum, so dividing by it erases nothing.
-  if (own === 0) return true;
+  // Positions are signed and already of a size that trains well. At a tenth of it a GCN underfits.
+  if (own === 0) return featureSchema?.structural === "degree";
 
   const { stored = 0, columns = [] } = featureSchema ?? {};
   const numbers = columns.filter(({ type }) => type === "number").length;
