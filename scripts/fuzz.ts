@@ -35,11 +35,13 @@ async function work(progressFile: string): Promise<number> {
   // Loading the source takes seconds, which the supervisor need not spend.
   const { openDevices } = await import("../test/fuzz/devices.js");
   const { fuzz } = await import("../test/fuzz/campaign.js");
+  const { laws } = await import("../test/fuzz/laws.js");
   const deviceFor = await openDevices(options);
   const { description } = deviceFor(0).device;
   console.log(`${options.count} programs from seed ${options.seed} on ${description}`);
   const tally = await fuzz(deviceFor, {
     ...options,
+    laws,
     onStart: (replay) => writeFileSync(progressFile, replay),
     onReport: (report) => console.log(`${report}\n`),
     onBatch: (soFar) => console.log(`[${process.uptime().toFixed(0)} s] ${soFar.progress()}`),

@@ -7,20 +7,44 @@ import { rootsOf } from "../../src/ir/program.js";
 import { watch, withJoinedBuilds } from "../support/checked-device.js";
 import { Expectation } from "../support/rounding.js";
 import { nodesOf } from "./generate.js";
-import { contentsFor } from "./leaves.js";
+import { contentsFor, extremeContentsFor } from "./leaves.js";
 
 /** The rewrites run in f64. */
 const REWRITE_PRECISION = 2 ** -48;
 
+/** From the best to the worst. A case has the worst status of its comparisons. */
+const STATUSES = ["passed", "unjudged", "settled", "discarded", "failed"];
+
+function judge(expected, actual, precision) {
+  const mismatch = expected.mismatch(actual, precision);
+  if (!mismatch) return { status: "passed" };
+  const text = `result ${mismatch.root} ${mismatch.text}`;
+  if (expected.isOnDiscontinuity) return { status: "discarded", text };
+  return { status: expected.isSettled(actual, precision) ? "settled" : "failed", text };
+}
+
+/** The kernels are built by then, so one more run, on extreme values, costs little. */
+function runsOf({ runs, extremeSizes }) {
+  const ordinary = runs.map((sizes, run) => ({
+    name: `run ${run}`,
+    sizes,
+    contentsOf: (leaf) => contentsFor(leaf, runs, run),
+  }));
+  if (!extremeSizes) return ordinary;
+  const contentsOf = (leaf) => extremeContentsFor(leaf, extremeSizes);
+  return [...ordinary, { name: "the extreme run", sizes: extremeSizes, contentsOf, isExtreme: true }];
+}
+
 /** Each run starts from the state that the back end has, so errors do not add up across runs. */
-async function compareRuns({ program, runs }, engine, executable) {
+async function compareRuns(testCase, engine, executable) {
+  const { program } = testCase;
   const leaves = nodesOf(program).filter((node) => is(node, "leaf"));
   const rewritten = rootsOf(rewriteAlgebra(program));
   const state = new Map();
   let verdict = { status: "passed" };
-  for (const [run, sizes] of runs.entries()) {
+  for (const { name, sizes, contentsOf, isExtreme } of runsOf(testCase)) {
     for (const leaf of leaves) {
-      const contents = contentsFor(leaf, runs, run);
+      const contents = contentsOf(leaf);
       if (!contents) continue;
       state.set(leaf, contents);
       engine.write(leaf, contents);
@@ -30,16 +54,16 @@ async function compareRuns({ program, runs }, engine, executable) {
     const outputs = await executable.run(sizes);
     const updated = [];
     for (const leaf of program.updates.keys()) updated.push([leaf, await engine.read(leaf)]);
-    const mismatches = {
-      "the rewritten program": expected.mismatch(interpret(rewritten, setting), REWRITE_PRECISION),
-      [engine.backend]: expected.mismatch([...outputs, ...updated.map(([, value]) => value)]),
+    const judgements = {
+      "the rewritten program": judge(expected, interpret(rewritten, setting), REWRITE_PRECISION),
+      [engine.backend]: judge(expected, [...outputs, ...updated.map(([, value]) => value)]),
     };
-    for (const [where, mismatch] of Object.entries(mismatches)) {
-      if (!mismatch) continue;
-      const problem = `In run ${run} on ${where}, result ${mismatch.root} ${mismatch.text}.`;
-      if (!expected.isOnDiscontinuity) return { status: "failed", problem };
-      verdict = { status: "discarded", problem };
+    for (const [where, { status: own, text }] of Object.entries(judgements)) {
+      const status = isExtreme && own === "discarded" ? "unjudged" : own;
+      if (STATUSES.indexOf(status) <= STATUSES.indexOf(verdict.status)) continue;
+      verdict = { status, problem: `In ${name} on ${where}, ${text}.` };
     }
+    if (verdict.status === "failed") break;
     for (const [leaf, value] of updated) state.set(leaf, value);
   }
   return verdict;

@@ -3,6 +3,7 @@ import * as ir from "../../src/ir/build.js";
 import { HostTensor } from "../../src/ir/host-tensor.js";
 import { evaluateSize } from "../../src/ir/size.js";
 import { Dice } from "./dice.js";
+import { extremeValues } from "./extremes.js";
 
 export const lengthAt = (axis, sizes) => evaluateSize(axis.size, (name) => sizes.get(name));
 export const countAt = (axes, sizes) => axes.reduce((n, axis) => n * lengthAt(axis, sizes), 1);
@@ -76,4 +77,14 @@ export function contentsFor(leaf, runs, run) {
   if (keepsSize && !isReplaced) return undefined;
   const shape = leaf.axes.map((axis) => lengthAt(axis, sizes));
   return new HostTensor(fill(dice, sizes), shape);
+}
+
+/** The contents of a leaf in the extreme run. Some stay ordinary, as weights beside extreme data. */
+export function extremeContentsFor(leaf, sizes) {
+  const { seed, fill } = recipes.get(leaf);
+  const dice = new Dice(seed + 2 ** 30);
+  const shape = leaf.axes.map((axis) => lengthAt(axis, sizes));
+  if (leaf.dtype !== "f32" || dice.chance(0.3)) return new HostTensor(fill(dice, sizes), shape);
+  const rows = countAt(leaf.axes.slice(0, -1), sizes);
+  return new HostTensor(extremeValues(dice, rows, shape.at(-1) ?? 1), shape);
 }

@@ -36,26 +36,33 @@ function* smallerPrograms(program) {
   }
 }
 
-function* smallerSettings({ runs, limits }) {
+function* smallerSizes(sizes) {
+  for (const [name, length] of sizes) {
+    for (const shorter of new Set([2, length >> 1, length - 1])) {
+      if (shorter >= 1 && shorter < length) yield new Map(sizes).set(name, shorter);
+    }
+  }
+}
+
+const allSizes = ({ runs, extremeSizes }) => (extremeSizes ? [...runs, extremeSizes] : runs);
+
+function* smallerSettings({ runs, limits, extremeSizes }) {
+  if (extremeSizes && runs.length > 0) yield* [{ extremeSizes: undefined }, { runs: [] }];
   for (const run of runs.length > 1 ? runs.keys() : []) yield { runs: runs.toSpliced(run, 1) };
   for (const name of Object.keys(limits)) {
     yield { limits: Object.fromEntries(Object.entries(limits).filter(([key]) => key !== name)) };
   }
   for (const [run, sizes] of runs.entries()) {
-    for (const [name, length] of sizes) {
-      for (const shorter of new Set([2, length >> 1, length - 1])) {
-        if (shorter < 1 || shorter >= length) continue;
-        yield { runs: runs.with(run, new Map(sizes).set(name, shorter)) };
-      }
-    }
+    for (const smaller of smallerSizes(sizes)) yield { runs: runs.with(run, smaller) };
   }
+  for (const smaller of smallerSizes(extremeSizes ?? [])) yield { extremeSizes: smaller };
 }
 
 function candidatesFor(testCase) {
   const programs = [...smallerPrograms(testCase.program)].map((program) => ({ program }));
   return [...programs, ...smallerSettings(testCase)]
     .map((change) => ({ ...testCase, ...change }))
-    .filter(({ program, runs }) => runs.every(sizeTest(program)));
+    .filter((candidate) => allSizes(candidate).every(sizeTest(candidate.program)));
 }
 
 const weightOf = ({ program }) => nodesOf(program).filter((node) => !is(node, "leaf")).length;

@@ -5,61 +5,16 @@
  */
 import { interpret } from "../../src/backends/reference/interpret.js";
 import { hash, unitInterval } from "../../src/backends/reference/scalars.js";
-import * as ir from "../../src/ir/build.js";
-import { HostTensor } from "../../src/ir/host-tensor.js";
-import { is, withInputs } from "../../src/ir/node.js";
+import { is } from "../../src/ir/node.js";
 import { withOrigin } from "../../src/ir/origin.js";
+import { runInF32 } from "./f32-runs.js";
+import { bitsOf, F32_ROUNDING, isSum, jumps, LARGEST_SAFE } from "./operation-errors.js";
+import { roundingScale, SMALLEST_NORMAL } from "./operation-errors.js";
 
-export const F32_ROUNDING = 2 ** -24;
 const DISTURBANCE = 16 * F32_ROUNDING;
-const SMALLEST_NORMAL = 2 ** -126;
-const LARGEST_SAFE = 1e36;
 /** Most elements are settled by the first few trials, so the others run only on demand. */
 const TRIALS = [0, 2, 8, 48];
-
-const exactFunctions = ["neg", "abs", "max", "min", "select", "floor", "unitInterval"];
-const correctlyRounded = ["add", "sub", "mul", "toF32"];
-
-/** Where a function's error is relative to more than its value y. */
-const errorScales = {
-  exp: (y, x) => y * (1 + Math.abs(x) / 8),
-  pow: (y) => y * (1 + Math.abs(Math.log(y)) / 2),
-  logAddExp: (y, a, b) => y + Math.min(1, Math.exp(-Math.abs(a - b))),
-  sin: (y, x) => y + Math.min(1, Math.abs(x)) / 4,
-  cos: (y) => y + 1 / 4,
-};
-
-const mapData = ({ data, shape }, f) => new HostTensor(Float64Array.from(data, f), shape);
-const isSum = (node) => is(node, "contract") || node.op.reducer === "sum";
-
-/** The sum of the terms' magnitudes, widened for long sums, whose errors add up. */
-function sumScale(node, value, inputs, sizes) {
-  const terms = inputs.filter((_, k) => node.inputs[k].dtype === "f32");
-  if (terms.every(({ data }) => data.every(Number.isInteger))) return undefined;
-  const leaves = node.inputs.map((input) => ir.leaf({ role: "input", label: "term" }, input));
-  const leafValue = (leaf) => mapData(inputs[leaves.indexOf(leaf)], Math.abs);
-  const [{ data }] = interpret([withInputs(node, leaves)], { sizes, leafValue });
-  const length = is(node, "contract")
-    ? inputs[0].shape.reduce((n, size, k) => (node.op.left[k] < node.axes.length ? n : n * size), 1)
-    : inputs[0].data.length / value.data.length;
-  return data.map((total) => total * Math.max(1, Math.sqrt(length) / 4));
-}
-
-/** What each element's own rounding error is relative to, or undefined if it has none. */
-function roundingScale(node, value, inputs, sizes) {
-  if (node.dtype !== "f32") return undefined;
-  if (isSum(node)) return sumScale(node, value, inputs, sizes);
-  const { fn, reducer } = node.op;
-  if (reducer === "logSumExp") return value.data.map((y) => Math.abs(y) + 2);
-  const unlessExact = (y) => (Math.fround(y) === y ? 0 : Math.abs(y));
-  if (is(node, "constant") || is(node, "host") || correctlyRounded.includes(fn)) {
-    return value.data.map(unlessExact);
-  }
-  if (!is(node, "map") || exactFunctions.includes(fn)) return undefined;
-  const [a, b = a] = inputs.map((input) => input.data);
-  const widen = errorScales[fn] ?? ((y) => y);
-  return value.data.map((y, at) => widen(Math.abs(y), a[at], b[at]) || 0);
-}
+const F32_RUNS = 64;
 
 const hasInfinity = ({ data }) => data.some((x) => Math.abs(x) === Infinity);
 
@@ -72,9 +27,6 @@ function leavesTheReals(node, value) {
   return multiplies && hasInfinity(value);
 }
 
-const jumps = (node) =>
-  node.op.fn === "floor" || (node.dtype !== "f32" && node.inputs.some((x) => x.dtype === "f32"));
-
 /** Which side is larger. Rounding can make two values equal only if disturbing them changes this. */
 const orderOf = (node, [a, b]) =>
   node.op.fn === "equal" ? a.data.map((x, at) => Math.sign(x - b.data[at]) || 0) : [];
@@ -84,10 +36,6 @@ function comparesLookAlikes(node, [a, b]) {
   if (!["equal", "less", "lessEqual"].includes(node.op.fn)) return false;
   return a.data.some((x, at) => x !== b.data[at] && Math.fround(x) === Math.fround(b.data[at]));
 }
-
-const word = new Int32Array(1);
-const float = new Float32Array(word.buffer);
-const bitsOf = (x) => ((float[0] = x), word[0]);
 
 /** The reference's values of some roots, and the room that rounding leaves around them. */
 export class Expectation {
@@ -150,7 +98,7 @@ export class Expectation {
     }
   }
 
-  private firstMismatch(actual, precision) {
+  private firstMismatch(actual, precision, spreads = this.spreads) {
     for (const [root, { data, shape }] of this.values.entries()) {
       const got = actual[root];
       if (`${got.shape}` !== `${shape}`) {
@@ -160,7 +108,7 @@ export class Expectation {
       for (let at = 0; at < data.length; at++) {
         const [value, wanted] = [got.data[at], data[at]];
         if (value === wanted || Object.is(value, wanted)) continue;
-        const room = 2 * this.spreads[root][at] + F32_ROUNDING * Math.abs(wanted);
+        const room = 2 * spreads[root][at] + F32_ROUNDING * Math.abs(wanted);
         const tolerance = isReal && Number.isFinite(wanted) ? (room * precision) / F32_ROUNDING : 0;
         if (Math.abs(value - wanted) <= tolerance) continue;
         const text = `is ${value} at ${at} of [${shape}], not ${wanted} ± ${tolerance.toPrecision(2)}`;
@@ -179,5 +127,24 @@ export class Expectation {
       if (!found) break;
     }
     return found;
+  }
+
+  /**
+   * Settles what `mismatch` found: whether, in each element that the model does not explain, the
+   * interpreter itself strays at least half as far when it computes in f32.
+   */
+  isSettled(actual, precision = F32_ROUNDING) {
+    const spreads = this.spreads.map((spread) => spread.slice());
+    const decided = (node) => this.decisions.get(node).value;
+    for (let run = 0; run < F32_RUNS; run++) {
+      runInF32(this.roots, this.setting, decided, run).forEach(({ data }, k) => {
+        data.forEach((value, at) => {
+          const moved = Math.abs(value - this.values[k].data[at]);
+          if (moved > spreads[k][at] && moved < Infinity) spreads[k][at] = moved;
+        });
+      });
+      if (!this.firstMismatch(actual, precision, spreads)) return true;
+    }
+    return false;
   }
 }
