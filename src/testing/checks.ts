@@ -20,6 +20,7 @@ import { CheckError, type CheckReport, type PropertyName, propertyNames } from "
 import { search, type SearchSettings, withKeptTrials } from "./search.js";
 import { isArbitrary, type Subject } from "./subject.js";
 import type { Property } from "./trial.js";
+import { extremeWarning, withOwnWarnings } from "./warnings.js";
 
 /** The options that every check takes. */
 export interface CheckOptions {
@@ -98,6 +99,26 @@ function settingsOf(options: CheckOptions, { inputs }: Subject): SearchSettings 
   return { seed, runs, order, replay, backends: chosen };
 }
 
+async function reportsOn(
+  subject: Subject,
+  only: readonly PropertyName[],
+  settings: SearchSettings,
+): Promise<CheckReport[]> {
+  const { form, options } = subject;
+  const watched = withOwnWarnings(subject);
+  const reports: (CheckReport & { warnings: string[] })[] = [];
+  for (const property of only) {
+    const finding = await search(watched, properties[property], settings);
+    // One overflow breaks every property, so the first warning is enough.
+    const goesOn = finding.status === "passed" && reports.every((r) => r.warnings.length === 0);
+    const warning =
+      goesOn && (await extremeWarning(subject, property, properties[property], settings));
+    reports.push({ property, form, options, ...finding, warnings: warning ? [warning] : [] });
+  }
+  reports[0].warnings.unshift(...watched.warnings());
+  return reports;
+}
+
 async function run(target: unknown, options: AnyOptions = {}): Promise<CheckReport[]> {
   requireKnown("check", options, OPTIONS);
   const { only = propertyNames } = options;
@@ -107,10 +128,7 @@ async function run(target: unknown, options: AnyOptions = {}): Promise<CheckRepo
   const reports: CheckReport[] = [];
   for (const each of subjectsOf(target, options)) {
     const subject = only.length > 1 ? withKeptTrials(each) : each;
-    for (const property of only) {
-      const finding = await search(subject, properties[property], settingsOf(options, subject));
-      reports.push({ property, form: subject.form, options: subject.options, ...finding });
-    }
+    reports.push(...(await reportsOn(subject, only, settingsOf(options, subject))));
   }
   return reports;
 }

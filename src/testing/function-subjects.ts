@@ -10,6 +10,7 @@ import type { Graph } from "../graph/graph.js";
 import * as ir from "../ir/build.js";
 import { is, type Node, typeText } from "../ir/node.js";
 import { leavesOf } from "../ir/traverse.js";
+import { withExtremeTwin } from "./arbitraries/extremes.js";
 import { batches, graphs } from "./arbitraries/graphs.js";
 import { graphText, literal, plainGraph } from "./arbitraries/plain-graph.js";
 import { snapshot } from "./point.js";
@@ -52,9 +53,13 @@ export function graphFunctionSubject(
   { features, graphs: given }: GraphSource,
   modules: Modules = f,
 ): Subject<GraphArrays> {
-  const single = { arbitrary: graphs({ features }), weight: 3 };
+  const standard = (extreme: boolean): fc.Arbitrary<GraphArrays> =>
+    fc.oneof(
+      { arbitrary: graphs({ features, extreme }), weight: 3 },
+      batches({ features, extreme, maxNodes: 5, maxGraphs: 3 }),
+    );
   return {
-    inputs: given ?? fc.oneof(single, batches({ features, maxNodes: 5, maxGraphs: 3 })),
+    inputs: given ?? withExtremeTwin({}, standard),
     describe: (arrays) => graphText(plainGraph(arrays)),
     async build(arrays, seed) {
       const graph = createGraph(arrays);

@@ -127,7 +127,8 @@ async function trialOf(form: Method, dataset: LoadedData, seed: number, source: 
           isNeverBatched: !isBatched(form),
         }
       : undefined;
-    return { objectives, outputs: { results, variables: new Map(), point }, graph } satisfies Trial;
+    const outputs = { results, variables: new Map(), point };
+    return { objectives, outputs, graph, warnings: instance.warnings } satisfies Trial;
   } finally {
     await session.close();
   }

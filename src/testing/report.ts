@@ -30,9 +30,14 @@ export interface CheckReport {
   readonly input?: string;
   /** With the same other options, these run only that input again. */
   readonly replay?: { readonly seed: number; readonly replay: string };
+  /**
+   * What deserves a look and fails nothing: that the property breaks on extreme values and, in the
+   * first report of a method's form, that method's own warnings. The checks always give the list.
+   */
+  readonly warnings?: readonly string[];
 }
 
-const indented = (text: string): string => text.replace(/^/gm, "  ");
+export const indented = (text: string): string => text.replace(/^/gm, "  ");
 
 const replayOptions = ({ replay }: CheckReport): string =>
   `add the options { seed: ${replay?.seed}, replay: "${replay?.replay}" }`;

@@ -25,6 +25,8 @@ export interface Trial {
   readonly objectives: readonly Probe[];
   /** What a user takes away: the embedding of a method, or the results of a function. */
   readonly outputs: Probe;
+  /** What training would warn of before its first step. */
+  readonly warnings?: readonly string[];
   readonly graph?: {
     readonly tensors: InputGraph;
     readonly arrays: PlainGraph;

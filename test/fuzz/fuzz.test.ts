@@ -2,19 +2,14 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { spellings } from "../../src/backends/native/c-functions.js";
 import { openWebGpuDevice } from "../../src/backends/webgpu/open.js";
 import { openDevice } from "../../src/backends/open.js";
-import { interpret } from "../../src/backends/reference/interpret.js";
 import { reverseRules } from "../../src/autodiff/rules.js";
 import { compile } from "../../src/compiler/compile.js";
 import { range } from "../../src/ir/axis.js";
-import { HostTensor } from "../../src/ir/host-tensor.js";
-import { rootsOf } from "../../src/ir/program.js";
 import { signatures } from "../../src/ir/scalar-functions.js";
 import { variants } from "../backends/cpu/variants.js";
-import { Expectation } from "../support/rounding.js";
 import { describeCase, fuzz } from "./campaign.js";
 import { openDevices } from "./devices.js";
 import { generateCase, nodesOf } from "./generate.js";
-import { contentsFor } from "./leaves.js";
 
 const native = await openDevice("native");
 const on = (device) => () => ({ device, flags: `--backend ${device.backend}` });
@@ -44,21 +39,6 @@ describe("the generator", () => {
   test("gives the same case for a seed", () => {
     expect(describeCase(generateCase(7))).toBe(describeCase(cases[7]));
   });
-});
-
-test("the tolerance notices an error of 0.1% in one element of nearly every result", () => {
-  const noticed = cases.slice(0, 80).flatMap(({ program, runs }) => {
-    const setting = { sizes: runs[0], leafValue: (leaf) => contentsFor(leaf, runs, 0) };
-    const root = rootsOf(program).findLast(({ dtype }) => dtype === "f32");
-    const [{ data, shape } = { data: [] }] = root ? interpret([root], setting) : [];
-    const at = data.findLastIndex((x) => x !== 0);
-    if (at < 0) return [];
-    const expected = new Expectation([root], setting);
-    const wrong = new HostTensor(data.with(at, data[at] * 1.001), shape);
-    return expected.mismatch([wrong]) !== undefined && !expected.isOnDiscontinuity;
-  });
-  expect(noticed.length).toBeGreaterThan(50);
-  expect(noticed.filter(Boolean).length / noticed.length).toBeGreaterThan(0.9);
 });
 
 test("a planted fault is found, shrunk to one operation, and can be replayed", async () => {

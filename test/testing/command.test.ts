@@ -12,8 +12,8 @@ const arcgrad = (...args) =>
 
 test("a method that ships passes", () => {
   const { status, stdout } = arcgrad("check", "gcn", "--runs", "4", "--set", "width=2", "--json");
-  const { passed, properties } = JSON.parse(stdout);
-  expect([status, passed]).toEqual([0, true]);
+  const { passed, properties, warnings } = JSON.parse(stdout);
+  expect([status, passed, warnings]).toEqual([0, true, []]);
   expect(properties.map((each) => each.status)).toEqual(Array(6).fill("passed"));
   expect(properties[0]).toMatchObject({ runs: 4, options: { width: 2 } });
 });
@@ -32,6 +32,22 @@ test("a wrong derivative exits with 1, and the printed command replays it", () =
   expect([found.status, replayed.status]).toEqual([1, 1]);
   expect(found.stdout).toMatch(/The smallest input: [123] node/);
   expect(replayed.stdout).toBe(found.stdout);
+});
+
+test("a fault on extreme values is a warning, and exits with 0", () => {
+  const file = join(folder, "naive.ts");
+  const source = [
+    'import { method, parameter } from "arcgrad";',
+    "const w = parameter([], 1);",
+    "export default method({}, ({ x }) => {",
+    "  return { modules: { w }, loss: () => x.mul(w).exp().mean(), embedding: x };",
+    "});",
+  ];
+  writeFileSync(file, source.join("\n"));
+  const { status, stdout, stderr } = arcgrad("check", file, "--only", "finite", "--json");
+  const { passed, warnings } = JSON.parse(stdout);
+  expect([status, passed, warnings]).toEqual([0, true, [expect.stringContaining("naive.ts:4")]]);
+  expect(stderr).toBe(`warning: ${warnings[0]}\n`);
 });
 
 test("an unknown option exits with 2", () => {

@@ -5,7 +5,7 @@ import { type CheckReport, failureText, type PropertyName } from "../../testing/
 import { formsOf, settableOptions } from "../../train/method.js";
 import type { MethodFlags } from "../flags.js";
 import { optionsFor } from "../inputs.js";
-import { printResult, table } from "../output.js";
+import { printResult, printWarnings, table } from "../output.js";
 
 export interface CheckFlags extends Pick<MethodFlags, "seed" | "set" | "task" | "json"> {
   readonly runs?: number;
@@ -56,9 +56,12 @@ export async function checkCommand(nameOrFile: string, flags: CheckFlags): Promi
     ...report,
     replay: report.replay && { ...report.replay, command: commandFor(report) },
   }));
-  printResult(flags.json, { method: name, seed, passed: failed.length === 0, properties }, () => {
+  const warnings = [...new Set(reports.flatMap((report) => report.warnings ?? []))];
+  const result = { method: name, seed, passed: failed.length === 0, properties, warnings };
+  printResult(flags.json, result, () => {
     const details = failed.map((each) => failureText(each, () => `run: ${commandFor(each)}`));
     return [...overview(name, reports), ...details].join("\n\n");
   });
+  printWarnings(warnings);
   if (failed.length > 0) process.exitCode = 1;
 }

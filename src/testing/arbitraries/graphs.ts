@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { range } from "../../ir/axis.js";
+import { madeExtreme, withExtremeTwin } from "./extremes.js";
 import { type Range, requireRange, requireWhole, roundWithin } from "./options.js";
 import { STANDARD_LONGEST, STANDARD_RANGE } from "./options.js";
 import { joinGraphs, keepEdges, keepNodes, type PlainGraph } from "./plain-graph.js";
@@ -14,6 +15,8 @@ export interface GraphOptions {
   readonly range?: Range;
   /** Whether some graphs have edge weights, zeros among them. Default true. */
   readonly weights?: boolean;
+  /** Makes the features tiny, huge, constant along rows, tied or masked by -1e9. Default false. */
+  readonly extreme?: boolean;
 }
 
 export interface BatchOptions extends GraphOptions {
@@ -59,7 +62,10 @@ function drawFeatures(random: fc.Random, nodes: number, settings: Settings): num
     const row = range(settings.features).map(() => draw(isZeroRow || !chance(random, density)));
     rows.push(rows.length > 0 && chance(random, 0.08) ? pick(random, rows) : row);
   }
-  return rows;
+  if (!settings.extreme) return rows;
+  const { features } = settings;
+  const values = madeExtreme(rows.flat(), features, random.nextInt(0, 2 ** 30));
+  return rows.map((_, row) => values.slice(row * features, (row + 1) * features));
 }
 
 function drawGraph(random: fc.Random, settings: Settings): PlainGraph {
@@ -102,8 +108,9 @@ function* smallerGraphs(graph: PlainGraph, settings: Settings): Generator<PlainG
     if (source[edge] !== target[edge]) yield contractEdge(graph, edge);
   }
   if (weight) yield unweighted;
+  const allowed: Range = settings.extreme ? [-Infinity, Infinity] : settings.range;
   for (const digits of [0, 1]) {
-    const rounded = features.map((row) => row.map((x) => roundWithin(x, digits, settings.range)));
+    const rounded = features.map((row) => row.map((x) => roundWithin(x, digits, allowed)));
     if (String(rounded).length < String(features).length) yield { ...graph, features: rounded };
   }
 }
@@ -147,7 +154,8 @@ export function batches(options: BatchOptions = {}): fc.Arbitrary<PlainGraph> {
   requireWhole("maxNodes", maxNodes, minNodes);
   requireWhole("maxGraphs", maxGraphs, 1);
   requireRange(range);
-  return new Graphs({ features, minNodes, maxNodes, maxGraphs, range, weights });
+  const settings = { features, minNodes, maxNodes, maxGraphs, range, weights };
+  return withExtremeTwin(options, (extreme) => new Graphs({ ...settings, extreme }));
 }
 
 /**

@@ -6,6 +6,7 @@ import { index, type Lengths, tensor } from "../../dsl/variable.js";
 import type { Axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import { evaluateSize, sizeVariables } from "../../ir/size.js";
+import { madeExtreme, withExtremeTwin } from "./extremes.js";
 import { type Range, requireRange, requireWhole, roundWithin } from "./options.js";
 import { STANDARD_LONGEST, STANDARD_RANGE } from "./options.js";
 
@@ -29,6 +30,8 @@ export interface TensorOptions {
   /** Of each data axis. Default 0 and 17. */
   readonly minLength?: number;
   readonly maxLength?: number;
+  /** Makes the values tiny, huge, constant along rows, tied or masked by -1e9. Default false. */
+  readonly extreme?: boolean;
 }
 
 interface Draw {
@@ -56,6 +59,7 @@ function drawTensor(
   word: number,
   { lengths, digits }: Draw,
   range: Range,
+  isExtreme: boolean,
 ): AnyTensor {
   const { axes, into } = typeOf(shape);
   const lengthOf = ({ size }: Axis): number => evaluateSize(size, (name) => lengths[name]);
@@ -67,11 +71,12 @@ function drawTensor(
     return index(new HostTensor(positions, dimensions), axes, into, { lengths });
   }
   const rows = wordsFor(dimensions.slice(0, -1), word).map(unitInterval);
-  const values = Float32Array.from(uniforms, (u, at) => {
+  const ordinary = uniforms.map((u, at) => {
     const isZero = axes.length > 1 && rows[Math.floor(at / dimensions.at(-1)!)] < ZERO_ROW_SHARE;
     return roundWithin(isZero ? 0 : range[0] + (range[1] - range[0]) * u, digits, range);
   });
-  return tensor(new HostTensor(values, dimensions), axes, { lengths });
+  const values = isExtreme ? madeExtreme(ordinary, dimensions.at(-1) ?? 1, word) : ordinary;
+  return tensor(new HostTensor(Float32Array.from(values), dimensions), axes, { lengths });
 }
 
 /**
@@ -105,7 +110,9 @@ export function tensors(
     seed: fc.noBias(fc.noShrink(fc.nat())),
     digits: fc.integer({ min: 0, max: 3 }),
   });
-  return draws.map((draw) =>
-    shapes.map((shape, k) => drawTensor(shape, hash(k, draw.seed, 0), draw, range)),
+  return withExtremeTwin(options, (isExtreme) =>
+    draws.map((draw) =>
+      shapes.map((shape, k) => drawTensor(shape, hash(k, draw.seed, 0), draw, range, isExtreme)),
+    ),
   );
 }

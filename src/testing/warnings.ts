@@ -1,0 +1,48 @@
+/** What a check has to say about a subject that passes. */
+import { ArcgradError, BackendError } from "../ir/errors.js";
+import { extremeTwinOf } from "./arbitraries/extremes.js";
+import { indented, type PropertyName } from "./report.js";
+import { search, type SearchSettings } from "./search.js";
+import type { Subject } from "./subject.js";
+import type { Property } from "./trial.js";
+
+/** The symmetries follow from a program's structure, so its values tell nothing new about them. */
+const DEPEND_ON_VALUES: readonly PropertyName[] = ["finite", "gradients", "backends"];
+
+/** Tries a property on half as many inputs again, with extreme values, and describes a violation. */
+export async function extremeWarning(
+  subject: Subject,
+  name: PropertyName,
+  property: Property,
+  settings: SearchSettings,
+): Promise<string | undefined> {
+  const inputs = extremeTwinOf(subject.inputs);
+  if (!inputs || settings.replay || !DEPEND_ON_VALUES.includes(name)) return undefined;
+  const title = `${name}${subject.form ? ` on ${subject.form}` : ""}`;
+  try {
+    const runs = Math.ceil(settings.runs / 2);
+    const { message, input } = await search({ ...subject, inputs }, property, { ...settings, runs });
+    if (input === undefined) return undefined;
+    const details = indented(`${message}\nThe smallest input: ${input}`);
+    return `${title} holds for ordinary values, but not for extreme ones:\n${details}`;
+  } catch (error) {
+    if (error instanceof BackendError) {
+      return `${title} could not be checked on extreme values: ${error.message}`;
+    }
+    // The subject refused them all by name, which is a sound answer to them.
+    if (error instanceof ArcgradError) return undefined;
+    throw error;
+  }
+}
+
+/** Collects the warnings that every input draws. The others are about one generated input. */
+export function withOwnWarnings(subject: Subject): Subject & { warnings(): readonly string[] } {
+  let common: readonly string[] | undefined;
+  const build: Subject["build"] = async (input, seed) => {
+    const trial = await subject.build(input, seed);
+    const { warnings = [] } = trial;
+    common = common?.filter((warning) => warnings.includes(warning)) ?? warnings;
+    return trial;
+  };
+  return { ...subject, build, warnings: () => common ?? [] };
+}
