@@ -21,7 +21,10 @@ export async function extremeWarning(
   const title = `${name}${subject.form ? ` on ${subject.form}` : ""}`;
   try {
     const runs = Math.ceil(settings.runs / 2);
-    const { message, input } = await search({ ...subject, inputs }, property, { ...settings, runs });
+    const { message, input } = await search({ ...subject, inputs }, property, {
+      ...settings,
+      runs,
+    });
     if (input === undefined) return undefined;
     const details = indented(`${message}\nThe smallest input: ${input}`);
     return `${title} holds for ordinary values, but not for extreme ones:\n${details}`;

@@ -32,7 +32,10 @@ function runsOf({ runs, extremeSizes }) {
   }));
   if (!extremeSizes) return ordinary;
   const contentsOf = (leaf) => extremeContentsFor(leaf, extremeSizes);
-  return [...ordinary, { name: "the extreme run", sizes: extremeSizes, contentsOf, isExtreme: true }];
+  return [
+    ...ordinary,
+    { name: "the extreme run", sizes: extremeSizes, contentsOf, isExtreme: true },
+  ];
 }
 
 /** Each run starts from the state that the back end has, so errors do not add up across runs. */

@@ -165,6 +165,7 @@ export function generateCase(seed) {
   for (;;) {
     const program = withOrigin(fuzzOrigin, () => randomProgram(dice));
     const runs = rootsOf(program).length > 0 && runsFor(dice, program);
-    if (runs) return { seed, program, runs, limits: limitsFor(dice), extremeSizes: dice.pick(runs) };
+    if (runs)
+      return { seed, program, runs, limits: limitsFor(dice), extremeSizes: dice.pick(runs) };
   }
 }

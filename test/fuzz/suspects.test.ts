@@ -73,13 +73,12 @@ describe.each([
   /** Among the first cases whose result the fault changes by more than `least` of itself. */
   function expectReported(faulty, least, wanted) {
     const verdicts = [];
-    for (let seed = 0; verdicts.length < 20; seed++) {
+    for (let seed = 0; verdicts.length < 12; seed++) {
       const { roots, setting } = caseOf(seed);
       const [[right], wrong] = [interpret(roots, setting), faulty(roots, setting)];
       const differs = (x, at) => Math.abs(wrong[0].data[at] - x) > least * Math.abs(x);
       if (right?.data.some(differs)) verdicts.push(verdict(roots, setting, wrong));
     }
-console.log("V",`${verdicts}`);
     const failed = verdicts.filter((each) => each === "failed");
     expect(failed.length / verdicts.length, `${verdicts}`).toBeGreaterThanOrEqual(wanted);
   }

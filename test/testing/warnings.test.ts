@@ -1,5 +1,12 @@
-import { axis, customGradient, linear, method, softmax } from "arcgrad";
-import { checkAll, checkFinite, checkGradients, graphs, tensors } from "arcgrad/testing";
+import { axis, customGradient, linear, method, softmax, tensor } from "arcgrad";
+import {
+  checkAll,
+  checkBackends,
+  checkFinite,
+  checkGradients,
+  graphs,
+  tensors,
+} from "arcgrad/testing";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 
@@ -12,7 +19,9 @@ test("an overflow on extreme values passes with one warning, which names the ope
   const reports = await checkAll((_, x) => naive(x), { only });
   expect(reports.map(({ status, runs }) => [status, runs])).toEqual(Array(2).fill(["passed", 20]));
   expect(await warningsOf(reports)).toEqual([
-    expect.stringMatching(/^finite holds for ordinary[^]*exp\(.*\) gives Infinity[^]*input: 1 node/),
+    expect.stringMatching(
+      /^finite holds for ordinary[^]*exp\(.*\) gives Infinity[^]*input: 1 node/,
+    ),
   ]);
 });
 
@@ -55,4 +64,10 @@ test("a method's warnings are passed on once, except those about one generated g
   });
   const options = { runs: 6, only: ["finite", "edgeOrder"] };
   expect(await warningsOf(checkAll(warning, options))).toEqual(["Always."]);
+});
+
+test("an underflow, which f32 has on every back end, is not blamed on one", async () => {
+  const inputs = [tensor([1e-25, 3e-25], [axis("item", 2)])];
+  const f = (x) => ({ isLong: x.square().sum().greater(0).toF32(), x });
+  await expect(checkBackends(f, { inputs, backends: ["wasm"] })).resolves.toHaveLength(1);
 });

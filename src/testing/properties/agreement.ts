@@ -12,10 +12,12 @@ export interface Precision {
   readonly tolerance: number;
   /** The relative error that one operation may make. */
   readonly rounding: number;
+  /** A result below this size may count as 0. */
+  readonly smallest: number;
 }
 
-export const F32: Precision = { tolerance: 1e-4, rounding: 2 ** -21 };
-export const F64: Precision = { tolerance: 1e-9, rounding: 2 ** -49 };
+export const F32: Precision = { tolerance: 1e-4, rounding: 2 ** -21, smallest: 2 ** -126 };
+export const F64: Precision = { tolerance: 1e-9, rounding: 2 ** -49, smallest: 0 };
 
 export interface Computation {
   /** How the values came about, as in "on native". */
@@ -51,7 +53,7 @@ function widestGap(a: HostTensor, b: HostTensor): { gap: number; at: number } {
  * How far each result moves when every operation errs at random (Vignes's stochastic arithmetic).
  * Equal values of a node err alike and short ones not at all, so that ties and counts stay exact.
  */
-function roundingSpread({ results, point }: Probe, rounding: number): number[] {
+function roundingSpread({ results, point }: Probe, { rounding, smallest }: Precision): number[] {
   const roots = [...results.values()];
   const exact = valuesAt(point, roots);
   const single = new Float32Array(1);
@@ -59,6 +61,7 @@ function roundingSpread({ results, point }: Probe, rounding: number): number[] {
   const noisy = range(NOISY_RUNS).map((run) => {
     let turn = 0;
     const err = (x: number): number => {
+      if (Math.abs(x) < smallest) return 0;
       single[0] = x;
       const bits = singleBits[0];
       const isShort = single[0] === x && (bits & 0xfff) === 0;
@@ -76,12 +79,13 @@ function roundingSpread({ results, point }: Probe, rounding: number): number[] {
 export function agreement(
   probe: Probe,
   [expected, actual]: readonly [Computation, Computation],
-  { tolerance, rounding }: Precision,
+  precision: Precision,
 ): Verdict {
+  const { tolerance } = precision;
   const gaps = expected.values.map((value, k) => widestGap(value, actual.values[k]));
   const excess = gaps.map(({ gap }, k) => gap - tolerance * largest(expected.values[k].data));
   if (excess.every((amount) => amount <= 0)) return held;
-  const spread = roundingSpread(probe, rounding);
+  const spread = roundingSpread(probe, precision);
   const wrong = excess.findIndex((amount, k) => amount > NOISE_MARGIN * spread[k]);
   if (wrong < 0) {
     return excess.some((amount) => amount <= 0) ? held : undecided("rounding decides the results");
