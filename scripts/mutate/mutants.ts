@@ -75,11 +75,11 @@ function* primitiveMutants(): Generator<Mutant> {
   }
 }
 
-const ARITHMETIC = /^(neg|add|sub|mul|div|select|spread|total)\(|^apply\("(?!and)/;
+const ARITHMETIC = /^(neg|add|sub|gap|mul|div|select|spread|total)\(|^apply\("(?!and)/;
 
 /** For a call whose operands do not commute, the positions of two of them. */
 const SWAPPABLE: [RegExp, number, number][] = [
-  [/^(sub|div|less)\(/, 0, 1],
+  [/^(sub|gap|div|less)\(/, 0, 1],
   [/^(select|shareOfWinner|gatherEntries)\(|^apply\("pow"/, 1, 2],
   [/^ir\.contract\(/, 0, 2],
   [/^ir\.contract\(/, 1, 3],

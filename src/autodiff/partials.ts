@@ -1,3 +1,4 @@
+import { gap } from "../ir/exponentials.js";
 import { add, apply, div, equal, less, mul, neg, select, sub } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
 import type { ScalarFunction } from "../ir/scalar-functions.js";
@@ -33,8 +34,8 @@ export const partials: Record<ScalarFunction, readonly (Partial | undefined)[]> 
     (g, [a], y) => mul(g, mul(y, apply("log", select(equal(a, 0), 1, a)))),
   ],
   logAddExp: [
-    (g, [a, b]) => mul(g, apply("sigmoid", sub(a, b))),
-    (g, [a, b]) => mul(g, apply("sigmoid", sub(b, a))),
+    (g, [a, b]) => mul(g, apply("sigmoid", gap(a, b))),
+    (g, [a, b]) => mul(g, apply("sigmoid", gap(b, a))),
   ],
   exp: [(g, _, y) => mul(g, y)],
   expm1: [(g, _, y) => mul(g, add(y, 1))],

@@ -1,7 +1,8 @@
 /** The derivative of each primitive, for one input at a time, in both directions. */
 import { range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
-import { apply, div, equal, filledLike, gatherEntries, mul, sub } from "../ir/math.js";
+import { softmaxParts } from "../ir/exponentials.js";
+import { apply, div, equal, filledLike, gatherEntries, mul } from "../ir/math.js";
 import { otherPositions, transpose, unreduce } from "../ir/math.js";
 import { type Node, withInputs } from "../ir/node.js";
 import type { PrimitiveKind, RuleTable } from "../ir/operations.js";
@@ -39,8 +40,10 @@ function weighReduced(node: Node<"reduce">, g: Node): Node {
   const spread = (y: Node): Node => unreduce(y, x.axes, positions);
   const total = (wins: Node): Node => ir.reduce("sum", wins, positions);
   if (reducer === "sum") return g;
-  if (reducer === "logSumExp") return mul(g, apply("exp", sub(x, spread(node))));
-  return mul(g, extremeShare(x, node, spread, total));
+  if (reducer !== "logSumExp") return mul(g, extremeShare(x, node, spread, total));
+  // Not e^(x - value): beside a large maximum, the value has lost the logarithm of the sum.
+  const { terms, divisor } = softmaxParts(x, positions);
+  return mul(div(g, spread(divisor)), terms);
 }
 
 function weighSegmented(node: Node<"segment">, g: Node): Node {

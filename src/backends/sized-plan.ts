@@ -2,7 +2,8 @@
 import type { Target } from "../compiler/target.js";
 import { ArcgradError } from "../ir/errors.js";
 import { typeText } from "../ir/node.js";
-import { userLine } from "../ir/origin.js";
+import { fail, userLine } from "../ir/origin.js";
+import { countProblem, LARGEST_COUNT } from "../ir/size.js";
 import { evaluateSize, type Size, type SizeBindings, sizeVariables } from "../ir/size.js";
 import type { RunnableBlocks, RunnableHostCall, RunnableLaunch } from "./runnable-plan.js";
 import { type RunnablePlan, type RunnableStep, type Stored, storedIn } from "./runnable-plan.js";
@@ -137,9 +138,27 @@ export class SizedPlan<L extends RunnableLaunch = RunnableLaunch> {
     return this.bufferBytes().reduce((sum, bytes) => sum + bytes, 0);
   }
 
-  /** Refuses a plan that breaks the limit on one buffer or on all memory. */
+  /** Size arguments reach a kernel as i32. */
+  private checkCounts(steps: readonly RunnableStep<L>[]): void {
+    for (const step of steps) {
+      if (step.kind === "blocks") this.checkCounts(step.body);
+      if (step.kind !== "launch") continue;
+      const size = step.sizes.find((each) => Math.abs(this.valueOf(each)) > LARGEST_COUNT);
+      if (!size) continue;
+      const result = step.buffers[step.buffers.length - 1];
+      fail(typeText(result), countProblem(size, this.valueOf(size)), result.origin);
+    }
+  }
+
+  /** Refuses a plan that breaks the limit on one buffer, on all memory or on a count. */
   checkFits(memoryBytes: number): void {
-    const { maxBufferBytes } = this.target;
+    this.checkMemory(memoryBytes);
+    this.checkCounts([...this.plan.setup, ...this.plan.steps]);
+  }
+
+  private checkMemory(memoryBytes: number): void {
+    // Offsets are i32, whatever the device could hold.
+    const maxBufferBytes = Math.min(this.target.maxBufferBytes, LARGEST_COUNT * ELEMENT_BYTES);
     const planned = this.plannedBytes();
     const isTooLarge = this.bufferBytes().some((bytes) => bytes > maxBufferBytes);
     if (planned <= memoryBytes && !isTooLarge) return;

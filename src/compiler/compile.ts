@@ -5,6 +5,7 @@ import { topologicalOrder } from "../ir/traverse.js";
 import { fuse } from "./fusion/fuse.js";
 import { roleOf } from "./fusion/node-roles.js";
 import { assignSlots } from "./memory.js";
+import { checkCounts } from "./passes/counts.js";
 import { factorProducts } from "./passes/factor.js";
 import { lower } from "./passes/lower.js";
 import { simplify } from "./passes/simplify.js";
@@ -36,7 +37,7 @@ export const rewriteAlgebra = (source: Program): Program =>
   runPasses(source, [simplify, moveGathersPastProducts, factorProducts, sparsify, simplify]);
 
 export function compile(source: Program, target: Target): Plan {
-  const simplified = rewriteAlgebra(source);
+  const simplified = runPasses(rewriteAlgebra(source), [checkCounts]);
   const { setup } = findStages(simplified);
   const program = runPasses(simplified, [
     (roots) => {

@@ -21,7 +21,12 @@ function keptNodes({ outputs, groups, copies, overwrites }: Fusion): Set<Node> {
 
 export function schedule(fusion: Fusion): Schedule {
   const { groups, copies, stored, overwrites } = fusion;
-  const storage: Storage = { stored, homeOf: (node) => overwrites.get(node) ?? node };
+  const collects = [...stored].filter((node) => is(node, "collect"));
+  const homeOf = (node: Node): Node =>
+    is(node, "carried")
+      ? collects.find(({ op }) => op.tag === node.op.tag)!
+      : (overwrites.get(node) ?? node);
+  const storage: Storage = { stored, homeOf };
   const kept = keptNodes(fusion);
   const needsMemory = (node: Node): boolean => kept.has(node) && !is(storage.homeOf(node), "leaf");
   const kernels: Kernel[] = [];

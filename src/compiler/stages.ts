@@ -17,12 +17,13 @@ function findLoops(order: readonly Node[]): Map<Node, BlockLoop> {
   const loopOf = new Map<Node, BlockLoop>();
   for (const node of loops.length > 0 ? order : []) {
     const variables = node.axes.flatMap((axis) => sizeVariables(axis.size));
-    const loop = is(node, "collect")
-      ? node.op.loop
-      : [
-          ...variables.map((name) => byVariable.get(name)),
-          ...node.inputs.map((input) => (is(input, "collect") ? undefined : loopOf.get(input))),
-        ].find((found) => found);
+    const loop =
+      is(node, "collect") || is(node, "carried")
+        ? node.op.loop
+        : [
+            ...variables.map((name) => byVariable.get(name)),
+            ...node.inputs.map((input) => (is(input, "collect") ? undefined : loopOf.get(input))),
+          ].find((found) => found);
     if (loop) loopOf.set(node, loop);
   }
   return loopOf;

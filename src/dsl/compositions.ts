@@ -1,10 +1,10 @@
 /** Tensor methods that take more than one primitive, on untyped nodes. */
-import { axesText, type Axis, axisText, elementCount, range } from "../ir/axis.js";
+import { axesText, type Axis, axis, axisText, elementCount, range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
-import { apply, div, equal, filledLike, mul, select, sub, unreduce } from "../ir/math.js";
+import { apply, div, equal, filledLike, mul, realSize, select, sub, unreduce } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
-import { addSizes, fixedSize, negateSize, type Size, surelyAtLeast } from "../ir/size.js";
+import { addSizes, fixedSize, negateSize, type Size, surelyAtLeast, ZERO } from "../ir/size.js";
 import { checkedAxes, described, isAxis, requireF32 } from "./checks.js";
 
 const sizeLike = (size: Size, axes: readonly Axis[]): Node => ir.view(ir.size(size), axes, []);
@@ -12,8 +12,19 @@ const sizeLike = (size: Size, axes: readonly Axis[]): Node => ir.view(ir.size(si
 /** The mean of no elements is 0. */
 export function mean(x: Node, positions: readonly number[]): Node {
   const sum = ir.reduce("sum", requireF32("mean", x), positions);
-  const count = ir.size(elementCount(positions.map((position) => x.axes[position])));
-  return div(sum, ir.view(apply("toF32", apply("max", count, 1)), sum.axes, []));
+  const count = realSize(elementCount(positions.map((position) => x.axes[position])));
+  return div(sum, ir.view(apply("max", count, 1), sum.axes, []));
+}
+
+const FIRST = axis("first", 1);
+
+/** The first element along `positions`, or 0 if there is none. */
+export function first(x: Node, positions: readonly number[]): Node {
+  const corner = positions.reduce((part, position) => ir.window(part, position, FIRST, ZERO), x);
+  return ir.reshape(
+    corner,
+    x.axes.filter((_, position) => !positions.includes(position)),
+  );
 }
 
 export function meanBy(x: Node, index: Node): Node {
@@ -28,11 +39,14 @@ export function clampToIndex(x: Node, into: Axis): Node {
   return ir.asIndex(apply("max", apply("min", x, last), 0), into);
 }
 
+/** The first position of the extreme, or of a NaN if there is one, as in NumPy and PyTorch. */
 export function argExtreme(reducer: "max" | "min", x: Node, position: number): Node {
   const along = x.axes[position];
   const best = unreduce(ir.reduce(reducer, x, [position]), x.axes, [position]);
   const beyond = sizeLike(along.size, x.axes);
-  const candidates = select(equal(x, best), ir.iota(x.axes, position), beyond);
+  const isExtreme = equal(x, best);
+  const wins = x.dtype === "f32" ? apply("or", isExtreme, apply("not", equal(x, x))) : isExtreme;
+  const candidates = select(wins, ir.iota(x.axes, position), beyond);
   return clampToIndex(ir.reduce("min", candidates, [position]), along);
 }
 
@@ -41,7 +55,8 @@ const LARGEST_UNROLLED_POWER = 16;
 /** Small whole powers are products: faster than `pow`, and exact for a negative base. */
 export function wholePower(x: Node, exponent: number): Node | undefined {
   if (!Number.isInteger(exponent) || Math.abs(exponent) > LARGEST_UNROLLED_POWER) return undefined;
-  if (exponent < 0) return div(1, wholePower(x, -exponent)!);
+  // The slope of 1 / xⁿ would pass through x⁻²ⁿ, which leaves the range long before n x⁻ⁿ⁻¹ does.
+  if (exponent < 0) return wholePower(div(1, x), -exponent);
   if (exponent < 2) return exponent === 1 ? x : filledLike(x, 1);
   const half = wholePower(x, exponent >> 1)!;
   return exponent % 2 === 0 ? mul(half, half) : mul(mul(half, half), x);

@@ -1,7 +1,7 @@
 /** Ways to make and combine tensors that do not start from one tensor. */
 import { axesText, axis, type Axis, axisText, sameAxes, sizedAxis } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
-import { apply, equal, less, select } from "../ir/math.js";
+import { apply, equal, less, realSize, select } from "../ir/math.js";
 import { type Node, typeText } from "../ir/node.js";
 import { asOperation, fail } from "../ir/origin.js";
 import { listed } from "../ir/quote.js";
@@ -38,7 +38,7 @@ export function eye<N extends string>(axis: Axis<N>): Tensor<[N, N], "bool"> {
 /** The length of an axis. */
 export function count(axis: Axis): Scalar {
   checkedAxes("count", [axis]);
-  return new Tensor(apply("toF32", ir.size(axis.size)));
+  return new Tensor(realSize(axis.size));
 }
 
 /** 1 at each index's position along a new last axis, and 0 elsewhere. */

@@ -1,8 +1,9 @@
-import type { Axis } from "../ir/axis.js";
+import { type Axis, elementCount } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
-import { apply, flatIndex } from "../ir/math.js";
+import { add, apply, flatIndex, mul } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
 import { asOperation, fail } from "../ir/origin.js";
+import { fixedValue } from "../ir/size.js";
 import { broadcastTo } from "./broadcast.js";
 import { checkedAxes, described } from "./checks.js";
 import { nodeOf, Tensor } from "./tensor.js";
@@ -17,6 +18,35 @@ type Keys<Count extends number, Made extends Key[] = []> = Made["length"] extend
     : Made["length"] extends Count
       ? Made
       : Keys<Count, [...Made, Key]>;
+
+/** Rows up to this length are spared the cost of laps. Their draws repeat after 2^32 elements. */
+const SHORT_ROW = 2 ** 16;
+const GOLDEN_RATIO_WORD = 0x9e3779b9;
+
+/**
+ * The counter of a draw wraps after 2^32 elements. So each run of rows that holds up to 2^31 adds a
+ * number of its own to the key. The first run adds 0.
+ */
+function lapsOf(axes: readonly Axis[]): Node[] {
+  if ((fixedValue(elementCount(axes)) ?? Infinity) < 2 ** 31) return [];
+  const hasLongRows = (position: number): boolean =>
+    (fixedValue(elementCount(axes.slice(position + 1))) ?? Infinity) > SHORT_ROW;
+  return [...axes.keys()].filter(hasLongRows).map((position) => {
+    const rows = axes
+      .slice(position + 1)
+      .reduce(
+        (room, { size }) => apply("quotient", room, ir.size(size)),
+        ir.constant(2 ** 31 - 1, "i32"),
+      );
+    const own = [axes[position]];
+    const lap = apply("quotient", ir.iota(own, 0), ir.view(apply("max", rows, 1), own, []));
+    return ir.view(
+      mul(lap, Math.imul(GOLDEN_RATIO_WORD, GOLDEN_RATIO_WORD * position + 1) | 1),
+      axes,
+      [position],
+    );
+  });
+}
 
 /**
  * A source of random numbers. A draw is a pure function of the key and the element's position, so
@@ -53,7 +83,13 @@ export class Key {
     checkedAxes(operation, axes);
     const coordinates = axes.map((_, position) => ir.iota(axes, position));
     const counter = axes.length > 0 ? flatIndex(coordinates) : ir.constant(0, "i32");
-    return apply("hash", counter, ...this.words.map((word) => ir.view(word, axes, [])));
+    const [low, high] = this.words.map((word) => ir.view(word, axes, []));
+    return apply(
+      "hash",
+      counter,
+      low,
+      lapsOf(axes).reduce((word, lap) => add(word, lap), high),
+    );
   }
 
   /** Uniform numbers strictly between 0 and 1. */

@@ -1,8 +1,10 @@
 /** Functions of a tensor's rows, the vectors along its last axis. They allow repeated axis names. */
 import { range } from "../ir/axis.js";
 import { view } from "../ir/build.js";
+import { softmaxParts } from "../ir/exponentials.js";
 import { asOperation, fail } from "../ir/origin.js";
-import { requireSameAxes } from "./checks.js";
+import { positionOf } from "./broadcast.js";
+import { requireF32, requireSameAxes } from "./checks.js";
 import { count, where } from "./functions.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { Names } from "./types.js";
@@ -24,6 +26,22 @@ export function dot<R extends Names, F extends string>(
   return a.mul(b).sum(-1);
 }
 
+/** Between this and its inverse, a size can be squared twice in f32 with room to spare. */
+const ORDINARY_SIZE = 1e6;
+const LARGEST_SCALE = 1e30;
+
+/** A factor that brings a huge or tiny size near 1, and 1 for any other. It has no derivative. */
+export function rescaling<A extends Names>(size: Tensor<A>): Tensor<A> {
+  const isExtreme = size.greater(ORDINARY_SIZE).or(size.less(1 / ORDINARY_SIZE));
+  const inverse: Tensor<A> = size.clamp(1 / LARGEST_SCALE, LARGEST_SCALE).pow(-1);
+  return where(isExtreme, inverse, 1).stopGradient();
+}
+
+/** Rows with the same directions, whose squares neither overflow nor vanish. */
+const inRange = <R extends Names, F extends string>(x: Tensor<[...R, F]>): Tensor<[...R, F]> =>
+  x.mul(perRow(rescaling<R>(x.abs().sum(-1)), x));
+
+/** After `inRange`, only a row of zeros and subnormal numbers is below this. */
 const SMALLEST_SQUARED_NORM = 1e-24;
 
 /** 1 / ‖row‖, and 0 for a zero row: it has no direction, so it gets no gradient either. */
@@ -36,37 +54,61 @@ function inverseNorm<R extends Names, F extends string>(x: Tensor<[...R, F]>): T
 /** Scales each row to length 1. A zero row stays zero. */
 export const normalize = <R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
-): Tensor<[...R, F]> => asOperation("normalize", () => x.mul(perRow(inverseNorm(x), x)));
+): Tensor<[...R, F]> =>
+  asOperation("normalize", () => {
+    requireF32("normalize", nodeOf("normalize", x));
+    const rows = inRange<R, F>(x);
+    return rows.mul(perRow(inverseNorm(rows), x));
+  });
 
 /** The cosine of the angle between each pair of rows, and 0 if either is zero. */
 export const cosine = <R extends Names, F extends string>(
   a: Tensor<[...R, F]>,
   b: NoInfer<Tensor<[...R, F]>>,
 ): Tensor<R> =>
-  asOperation("cosine", () => dot<R, F>(a, b).mul(inverseNorm<R, F>(a)).mul(inverseNorm<R, F>(b)));
+  asOperation("cosine", () => {
+    requireSameAxes("cosine", nodeOf("cosine", a), nodeOf("cosine", b));
+    const [u, v] = [inRange<R, F>(a), inRange<R, F>(b)];
+    return dot<R, F>(u, v).mul(inverseNorm<R, F>(u)).mul(inverseNorm<R, F>(v));
+  });
+
+function softmaxOfRows<A extends Names>(operation: string, x: Tensor<A>) {
+  const node = requireF32(operation, nodeOf(operation, x));
+  const { shifted, terms, divisor } = softmaxParts(node, [positionOf(operation, node.axes, -1)]);
+  return {
+    shifted: new Tensor<A>(shifted),
+    terms: new Tensor<A>(terms),
+    divisor: new Tensor(divisor),
+  };
+}
 
 /** The logarithm of `softmax`, without overflow. */
 export function logSoftmax<R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
 ): Tensor<[...R, F]> {
-  // Shifting first keeps the small differences between large logits.
-  const shifted = x.sub(perRow(x.max(-1).stopGradient(), x));
-  return shifted.sub(perRow(shifted.exp().sum(-1).log(), x));
+  const { shifted, divisor } = softmaxOfRows("logSoftmax", x);
+  return shifted.sub(perRow(divisor.log(), x));
 }
 
-/** Turns each row into shares that sum to 1, in proportion to e^x. */
+/** Turns each row into shares that sum to 1, in proportion to e^x. A row of -Infinity gets zeros. */
 export function softmax<R extends Names, F extends string>(
   x: Tensor<[...R, F]>,
 ): Tensor<[...R, F]> {
-  const shares = x.sub(perRow(x.max(-1).stopGradient(), x)).exp();
-  return shares.div(perRow(shares.sum(-1), x));
+  const { terms, divisor } = softmaxOfRows("softmax", x);
+  return terms.div(perRow(divisor, x));
 }
 
 /** Gives each column the mean 0 and, by the unbiased estimate, the deviation 1. A constant one gets 0. */
 export function standardize<N extends string, F extends string>(x: Tensor<[N, F]>): Tensor<[N, F]> {
   if (nodeOf("standardize", x).axes.length !== 2)
     fail("standardize", `needs a matrix, but got ${x}`);
-  const centred = x.sub(perColumn(x.mean(0), x));
-  const variance = centred.square().sum(0).div(count(x.axes[0]).sub(1).maximum(1));
-  return centred.mul(perColumn(variance.add(1e-12).rsqrt(), x));
+  // The result ignores a column's offset and unit, so both are taken out before any sum rounds.
+  const top: Tensor<[F]> = x.stopGradient().max(0);
+  const span: Tensor<[F]> = top.sub(x.stopGradient().min(0));
+  const isConstant = span.equal(0);
+  const unit: Tensor<[F]> = where(isConstant, 0, rescaling(span));
+  const moved = x.sub(perColumn(top, x)).mul(perColumn(unit, x));
+  const centred = moved.sub(perColumn(moved.mean(0), x));
+  const variance: Tensor<[F]> = centred.square().sum(0).div(count(x.axes[0]).sub(1).maximum(1));
+  return centred.mul(perColumn(where(isConstant, 1, variance).rsqrt(), x));
 }

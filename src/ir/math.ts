@@ -3,6 +3,7 @@ import { type Axis, elementCount, range, sizedAxis } from "./axis.js";
 import * as ir from "./build.js";
 import { is, type Node } from "./node.js";
 import { type ScalarFunction, type Signature, signatures } from "./scalar-functions.js";
+import { type Size, variableSize } from "./size.js";
 
 export type Operand = Node | number;
 
@@ -31,6 +32,16 @@ export const div = (a: Operand, b: Operand): Node => apply("div", a, b);
 export const less = (a: Operand, b: Operand): Node => apply("less", a, b);
 export const equal = (a: Operand, b: Operand): Node => apply("equal", a, b);
 export const select = (test: Node, a: Operand, b: Operand): Node => apply("select", test, a, b);
+
+/** A size as an f32 scalar. The arithmetic is in f32 too, since a product may not fit an i32. */
+export function realSize({ terms }: Size): Node {
+  const length = (name: string): Node => apply("toF32", ir.size(variableSize(name)));
+  const products = terms.map(({ factor, variables }) => {
+    const scale = factor === 1 && variables.length > 0 ? [] : [ir.constant(factor, "f32")];
+    return [...scale, ...variables.map(length)].reduce((a, b) => mul(a, b));
+  });
+  return products.length > 0 ? products.reduce((a, b) => add(a, b)) : ir.constant(0, "f32");
+}
 
 /** The positions of `axes` that are not listed. */
 export const otherPositions = (axes: readonly Axis[], listed: readonly number[]): number[] =>

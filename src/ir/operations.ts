@@ -117,7 +117,9 @@ export interface Lowered {
    * x. Joins a value over all blocks of a loop: side by side along `position`, or by `reducer`. With
    * both, x reaches from the first block to the current one, and the part seen before is reduced.
    */
-  collect: { loop: BlockLoop; position?: number; reducer?: Reducer };
+  collect: { loop: BlockLoop; position?: number; reducer?: Reducer; tag?: object };
+  /** What the `collect` with this tag holds from the blocks before. That one must depend on it. */
+  carried: { loop: BlockLoop; tag: object };
 }
 
 export type PrimitiveKind = keyof Primitives;

@@ -29,6 +29,7 @@ const titles: RuleTable<OperationKind, [], string> = {
   partialReduce: ({ op }) => `partial ${op.reducer}{${op.positions.join()}}`,
   partialContract: ({ op }) => `partial contract{${op.left.join()} ${op.right.join()}}`,
   starts: kindOnly,
+  carried: kindOnly,
   collect: ({ op }) => `collect{${[op.position ?? [], op.reducer ?? []].flat().join(" ")}}`,
 };
 

@@ -96,3 +96,14 @@ export function evaluateSize(size: Size, valueOf: (variable: string) => number):
   }
   return total;
 }
+
+/** Kernels count in i32, and need a little room to round a length up to whole parts and tiles. */
+export const LARGEST_COUNT = 2 ** 31 - 1024;
+
+export function countProblem(size: Size, value: number): string {
+  const count = fixedValue(size) === undefined ? `${size.text} = ${value}` : value;
+  return (
+    `the count ${count} is too large for i32, in which an axis, an index and the terms of an i32 ` +
+    `sum are limited to ${LARGEST_COUNT}; keep long axes apart, and use toF32() before such a sum`
+  );
+}

@@ -51,15 +51,18 @@ export function kMeans<N extends string, F extends string, K extends string>(
   const [row, feature] = rows.axes;
   const [point, coordinate] = [sizedAxis("point", row.size), sizedAxis("coordinate", feature.size)];
   const centre = sizedAxis("centre", cluster.size);
-  const points: Points = rows.stopGradient().rename(0, point).rename(-1, coordinate);
+  const given: Points = rows.stopGradient().rename(0, point).rename(-1, coordinate);
+  // Centring keeps the expanded squares from cancelling.
+  const middle = given.mean(0);
+  const points: Points = given.sub(middle);
   const first: Centres =
     start instanceof Key
       ? seeds(points, centre, start)
-      : start.stopGradient().rename(0, centre).rename(-1, coordinate);
+      : start.stopGradient().rename(0, centre).rename(-1, coordinate).sub(middle);
   const centres = repeat(iterations, first, (current) => lloydStep(points, current));
   const nearest = relativeDistances(points, centres).argmin(1);
   return {
-    centres: centres.rename(0, cluster).rename(-1, feature),
+    centres: centres.add(middle).rename(0, cluster).rename(-1, feature),
     assignment: nearest.rename(0, row).clampToIndex(cluster),
   };
 }

@@ -1,5 +1,5 @@
 /** What pins each derivative rule. The tests run these, and `npm run mutate` runs them on mutants. */
-import { arange, axis, count, customGradient, evaluate, grad, hostCall } from "../../src/index.js";
+import { arange, axis, customGradient, evaluate, grad, hostCall } from "../../src/index.js";
 import { index, jvp, randomKey, sparse, state, tensor, tracker, where } from "../../src/index.js";
 
 // Equal lengths, so that a transposed rule fails on its values and not on a shape.
@@ -70,7 +70,7 @@ const reduction = (reducer) => ({
 export const primitiveCases = {
   leaf: { f: (x) => x.mul(b), inputs: [a] },
   constant: { f: (x) => x.mul(3), inputs: [a] },
-  size: { f: (x) => x.mul(count(row)), inputs: [a] },
+  size: { f: (x) => x.mul(arange(row).add(1).clampToIndex(row).toF32()), inputs: [a] },
   iota: { f: (x) => x.mul(arange(row).toF32()), inputs: [a] },
   map: { f: (x) => x.mul(x).sin(), inputs: [a] },
   "view repeats": { f: (x) => x.broadcast([column, pair, row]), inputs: [matrix] },
@@ -128,6 +128,8 @@ export const conventions = {
   "pow is finite at 0^1": [(x) => first(x).pow(second(x)), [0, 1], [1, 0]],
   "pow is flat at 0^2.5": [(x) => first(x).pow(second(x)), [0, 2.5], [0, 0]],
   "logAddExp ignores a masked operand": [(x) => x.logAddExp(-Infinity), [2], [1]],
+  "logSumExp splits a large tie": [(x) => x.logSumExp(), [-1e30, -1e30], [0.5, 0.5]],
+  "logSumExp is flat where all is masked": [(x) => x.logSumExp(), [-Infinity, -Infinity], [0, 0]],
   "sqrt is infinitely steep at 0": [(x) => x.sqrt(), [0], [Infinity]],
 };
 

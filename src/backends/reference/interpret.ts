@@ -1,10 +1,17 @@
 /** The meaning of a program: every primitive in f64, one at a time, with no optimisation. */
 import { type Axis, range } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
-import type { Node } from "../../ir/node.js";
+import { type Node, typeText } from "../../ir/node.js";
 import { applyRule, type PrimitiveKind, type Reducer } from "../../ir/operations.js";
 import type { RuleTable } from "../../ir/operations.js";
-import { evaluateSize, type Size, type SizeBindings } from "../../ir/size.js";
+import { fail } from "../../ir/origin.js";
+import {
+  countProblem,
+  evaluateSize,
+  LARGEST_COUNT,
+  type Size,
+  type SizeBindings,
+} from "../../ir/size.js";
 import { dependencyOrder } from "../../ir/traverse.js";
 import { hostCaller } from "../host-call.js";
 import { logAddExp, scalarFunction } from "./scalars.js";
@@ -71,7 +78,10 @@ const ascending = (a: number, b: number): number =>
 const rules: Rules = {
   leaf: (node, out, _, { leafValue }) => out.data.set(leafValue(node).data),
   constant: ({ op }, out) => out.data.fill(op.value),
-  size: ({ op }, out, _, { valueOf }) => out.data.fill(valueOf(op.size)),
+  size: ({ op: { size }, origin }, out, _, { valueOf }) => {
+    if (valueOf(size) > LARGEST_COUNT) fail("size", countProblem(size, valueOf(size)), origin);
+    out.data.fill(valueOf(size));
+  },
   iota: ({ op }, { data, shape }) => {
     const along = shape.map((_, position) => Number(position === op.position));
     forEachPoint(shape, [along], (point, [coordinate]) => (data[point] = coordinate));
@@ -180,6 +190,10 @@ export function interpret(roots: readonly Node[], setting: Interpretation): Host
       continue;
     }
     const shape = node.axes.map((axis: Axis) => valueOf(axis.size));
+    if (product(shape) > LARGEST_COUNT) {
+      const problem = `the reference stores every value, and cannot hold ${product(shape)} elements`;
+      fail(typeText(node), `${problem}; use less data, or a compiled back end`, node.origin);
+    }
     const storage = node.dtype === "f32" ? Float64Array : Int32Array;
     const out = new HostTensor(new storage(product(shape)), shape);
     const inputs = node.inputs.map((input) => values.get(input)!);

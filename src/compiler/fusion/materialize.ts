@@ -30,6 +30,8 @@ function mustBeStored(order: readonly Node[], users: Map<Node, Node[]>): Set<Nod
   for (const node of order) {
     const role = roleOf(node);
     if (role !== "inline" || is(node, "collect")) stored.add(node);
+    // A carried value is copied out before its loop overwrites it.
+    if (node.inputs.some((input) => is(input, "carried"))) stored.add(node);
     const addressesMemory = is(node, "reshape") || (is(node, "window") && !node.op.inside);
     if (role === "opaque" || addressesMemory) for (const input of node.inputs) stored.add(input);
     // Two kernels may round one expression differently. A value that is tested for equality, as in

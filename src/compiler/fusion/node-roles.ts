@@ -12,6 +12,7 @@ export type Role = "memory" | "inline" | "fold" | "product" | "opaque" | "lowere
 
 const roles: Record<OperationKind, Role> = {
   leaf: "memory",
+  carried: "memory",
   constant: "inline",
   size: "inline",
   iota: "inline",

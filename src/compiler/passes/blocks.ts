@@ -98,8 +98,12 @@ export class Blocks {
   }
 
   /** The value `whole`, put together from its blocks. */
-  collect(block: Node, whole: Node, join: { position?: number; reducer?: Reducer }): Node {
-    const { position, reducer } = join;
-    return intern({ kind: "collect", loop: this.loop, position, reducer }, [block], whole);
+  collect(
+    block: Node,
+    whole: Node,
+    join: { position?: number; reducer?: Reducer; tag?: object },
+  ): Node {
+    const { position, reducer, tag } = join;
+    return intern({ kind: "collect", loop: this.loop, position, reducer, tag }, [block], whole);
   }
 }

@@ -1,22 +1,18 @@
 /** Rewrites the operations that no kernel computes directly. */
 import { sizedAxis } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { add, apply, flatAxis, flatIndex, sub, unreduce } from "../../ir/math.js";
+import { exponentials } from "../../ir/exponentials.js";
+import { add, apply, flatAxis, flatIndex } from "../../ir/math.js";
 import { intern, is, type Node, withInputs } from "../../ir/node.js";
 import type { SegmentReducer } from "../../ir/operations.js";
 import { addSizes, ONE } from "../../ir/size.js";
 import { memoizedWalk, rewrite } from "../../ir/traverse.js";
 import { hasWideRows } from "../estimate.js";
 
-const LARGEST_F32 = 3.4028234663852886e38;
-
 function logSumExp(x: Node, positions: readonly number[]): Node {
-  const largest = ir.reduce("max", x, positions);
-  // A finite shift keeps infinity minus infinity out of rows that are masked throughout.
-  const shift = apply("min", apply("max", largest, -LARGEST_F32), LARGEST_F32);
-  const scaled = apply("exp", sub(x, unreduce(shift, x.axes, positions)));
+  const { largest, total } = exponentials(x, positions);
   // The largest term is 1, so the sum is less only when there are no terms.
-  return add(largest, apply("log", apply("max", ir.reduce("sum", scaled, positions), 1)));
+  return add(largest, apply("log", apply("max", total, 1)));
 }
 
 /**

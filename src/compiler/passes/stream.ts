@@ -7,7 +7,7 @@
  */
 import { type Axis, elementCount, range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { equal, otherPositions, select } from "../../ir/math.js";
+import { equal, otherPositions, realSize, select } from "../../ir/math.js";
 import { is, type Node } from "../../ir/node.js";
 import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
@@ -15,6 +15,7 @@ import type { Target } from "../target.js";
 import { Blocks, toFront } from "./blocks.js";
 import { canBlock, Cuts, inputPositions, isFolding } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
+import { arrangedAs, collectShifted, collectShiftedTriangle, shiftedSumOf } from "./running-sum.js";
 import { collectTriangle } from "./triangle.js";
 
 /** Each block of such a product needs all of one operand, so streaming would only repeat work. */
@@ -70,7 +71,7 @@ function collectRows(node: Node, side: number, position: number, blocks: Blocks)
     if (op.reducer !== "logSumExp" || op.positions.length === 1) return joined;
     // If another reduced axis is empty, each block gives 0, and those would join to more than 0.
     const others = op.positions.filter((each) => each !== position);
-    const terms = ir.size(elementCount(others.map((each) => inputs[0].axes[each])));
+    const terms = realSize(elementCount(others.map((each) => inputs[0].axes[each])));
     return select(ir.view(equal(terms, 0), node.axes, []), 0, joined);
   }
   const placed = toFront(range(node.axes.length), kept);
@@ -123,6 +124,24 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     return loops.get(key)!;
   }
 
+  /** A sum of e^(x - shift) need not wait for a shift that an earlier loop over x would give. */
+  function aheadOfShift(node: Node<"reduce">, position: number, depth: number, isSetup: boolean) {
+    const sum = shiftedSumOf(node);
+    if (!sum || !isStreamed(sum.x)) return undefined;
+    const cut = sum.places.indexOf(position);
+    const early = cuts.depthOf(cuts.cut(sum.x, cut));
+    const isTriangular = early === cuts.wholeDepth.get(sum.x) && stemsFromSymmetric(sum.x);
+    if (early >= depth || !(isTriangular || sum.positions.includes(cut))) return undefined;
+    const blocks = blocksFor(sum.x.axes[cut], early, isSetup);
+    const total = isTriangular
+      ? collectShiftedTriangle(sum, blocks)
+      : collectShifted(sum, cut, blocks);
+    // The alias hides the parts of the result from later cuts.
+    const result = ir.alias(arrangedAs(node, sum, total));
+    cuts.wholeDepth.set(result, Math.max(early + 1, cuts.wholeDepth.get(node.inputs[0])!));
+    return result;
+  }
+
   return rewrite(roots, (node, original) => {
     const whole = Math.max(0, ...node.inputs.map((input) => cuts.wholeDepth.get(input)!));
     const side = original.inputs.findIndex((input) => streamed.has(input));
@@ -135,6 +154,8 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     const position = streamed.get(original.inputs[side])!;
     const cut = cutThrough(node, side, position);
     const depth = Math.max(...node.inputs.map((x, k) => cuts.depthOf(cuts.cut(x, cut.inputs[k]))));
+    const ahead = is(node, "reduce") && aheadOfShift(node, position, depth, setup.has(original));
+    if (ahead) return ahead;
     const blocks = blocksFor(operand.axes[position], depth, setup.has(original));
     // A triangle needs its operands whole. Sharing an earlier loop saves more than it would.
     const isTriangular =

@@ -3,7 +3,7 @@
  * rows I, up to the diagonal, gives F[I, prefix] and also its mirror image F[prefix, I]. The first
  * starts the results of I; the second adds to those of the earlier rows.
  */
-import { range } from "../../ir/axis.js";
+import { type Axis, range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
 import { less, select } from "../../ir/math.js";
 import { is, type Node } from "../../ir/node.js";
@@ -19,12 +19,18 @@ interface Halves {
   readonly reducer: Reducer;
 }
 
-function join(whole: Node, { own, mirrored, position, reducer }: Halves, blocks: Blocks): Node {
-  const { axes } = mirrored;
-  const isEarlier = less(ir.iota(axes, position), ir.view(ir.size(blocks.start), axes, []));
+/** True for the part of the prefix that lies before the current block. */
+export const isEarlier = (axes: readonly Axis[], position: number, blocks: Blocks): Node =>
+  less(ir.iota(axes, position), ir.view(ir.size(blocks.start), axes, []));
+
+/** The mirrored results for the earlier rows, followed by the block's own. */
+export function overPrefix(own: Node, mirrored: Node, position: number, blocks: Blocks): Node {
   const placed = ir.window(own, position, blocks.prefix, negateSize(blocks.start));
-  return blocks.collect(select(isEarlier, mirrored, placed), whole, { position, reducer });
+  return select(isEarlier(mirrored.axes, position, blocks), mirrored, placed);
 }
+
+const join = (whole: Node, { own, mirrored, position, reducer }: Halves, blocks: Blocks): Node =>
+  blocks.collect(overPrefix(own, mirrored, position, blocks), whole, { position, reducer });
 
 function reduceTriangle(node: Node<"reduce">, blocks: Blocks): Node {
   const { reducer, positions } = node.op;

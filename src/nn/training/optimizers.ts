@@ -1,5 +1,7 @@
 /** An optimiser is a function from gradients to updates, compiled with the rest of the step. */
 import { described, requireKnown } from "../../dsl/checks.js";
+import { where } from "../../dsl/functions.js";
+import { rescaling } from "../../dsl/rows.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Modules } from "../../dsl/tree.js";
 import type { Scalar } from "../../dsl/types.js";
@@ -40,11 +42,14 @@ function requireRange(name: string, value: Schedule, below = Infinity): void {
 /** Scales gradients by min(1, limit / their joint norm). */
 export function clipByNorm(gradients: readonly Tensor[], limit: number): Tensor[] {
   if (!(limit > 0)) fail("clipByNorm", `the limit must be above 0, but is ${described(limit)}`);
-  const squares = gradients.map((gradient) => gradient.square().sum());
-  const total = squares.reduce((sum, square) => sum.add(square), scalar(0));
-  // Dividing twice, because the square of a large limit overflows.
-  const bound = scalar(limit, "clipNorm");
-  const scale = total.div(bound).div(bound).maximum(1).rsqrt();
+  const sumOf = (part: (gradient: Tensor) => Tensor): Scalar =>
+    gradients.reduce<Scalar>((sum, gradient) => sum.add(part(gradient).sum()), scalar(0));
+  // The gradients that need clipping most are those whose squares would overflow.
+  const unit = rescaling(sumOf((gradient) => gradient.abs()));
+  const total = sumOf((gradient) => gradient.mul(unit).square());
+  const bound = scalar(limit, "clipNorm").mul(unit);
+  const isOver = total.sqrt().greater(bound);
+  const scale = where(isOver, bound, 1).mul(where(isOver, total, 1).rsqrt());
   return gradients.map((gradient) => gradient.mul(scale));
 }
 
