@@ -44,7 +44,7 @@ function summarizeMetrics(metrics: readonly Metric[]) {
 
 /** Each seed's warnings once, but only the mean can fall behind the untrained model. */
 function warningsOf(runs: readonly Run[], metric?: { mean: number; untrained: number }): string[] {
-  const all = new Set(runs.flatMap(({ warnings = [] }) => warnings));
+  const all = new Set(runs.flatMap(({ warnings }) => warnings));
   all.delete(FELL_BEHIND);
   if (metric && fellBehind(runs[0].task, metric.mean, metric.untrained)) all.add(FELL_BEHIND);
   return [...all];

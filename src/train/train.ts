@@ -50,7 +50,7 @@ export interface TrainResult {
   readonly firstStepMs: number;
   readonly metric?: Metric;
   /** Sentences on why the result may not mean what you think. Empty where nothing is amiss. */
-  readonly warnings?: readonly string[];
+  readonly warnings: readonly string[];
 }
 
 const median = (values: readonly number[]): number =>
@@ -116,7 +116,7 @@ async function trainAndScore(
   prepared: Prepared,
   settings: Omit<TrainSettings, "options">,
   checkpoints?: Checkpoints,
-): Promise<TrainResult & Pick<Instance, "warnings">> {
+): Promise<TrainResult> {
   const { task, instance } = prepared;
   const { evaluate, scoreRawFeatures } = settings;
   if (evaluate) task.checkScorable();
@@ -160,7 +160,7 @@ export async function trainPrepared(
   prepared: Prepared,
   settings: Omit<TrainSettings, "options">,
   checkpoints?: Checkpoints,
-): Promise<TrainResult & Pick<Instance, "warnings">> {
+): Promise<TrainResult> {
   const { model, warnings: known } = prepared.instance;
   const result = await trainAndScore(prepared, settings, checkpoints).catch((error: unknown) => {
     // No result will carry the warnings, and one of them may name the cause.

@@ -5,7 +5,7 @@ import { linesOfCode, started, testGradient } from "../support/method-checks.js"
 import { expectClose, meanOf } from "../support/values.js";
 
 const tiny = { widths: [6, 3] };
-const unchanged = { ...tiny, edgeDrop: [0, 0], featureDrop: [0, 0] };
+const unchanged = { ...tiny, rowScaling: "sum", edgeDrop: [0, 0], featureDrop: [0, 0] };
 
 testGradient(ccaSsg, tiny);
 
@@ -35,6 +35,7 @@ test("without the decorrelation the columns collapse onto each other", async () 
   async function correlationAfter(lambda) {
     const { compileStep, session, modules, graph } = await started(ccaSsg, {
       widths: [3],
+      rowScaling: "sum",
       rate: 0.05,
       lambda,
     });

@@ -92,7 +92,9 @@ describe("features", () => {
   test("that are not counts draw one where their rows are divided by their sums", async () => {
     const divides = reading((graph) => normalizeFeatures(graph).x);
     expect(await warningsOf(divides, withColumn(3))).toEqual(matching(/not counts.*scaleRows/));
-    expect(await warningsOf(divides, demoData())).toEqual([]);
+    for (const harmless of [demoData(), datasetFromArrays({ edges: [[0, 1]] })]) {
+      expect(await warningsOf(divides, harmless)).toEqual([]);
+    }
     const { instance } = prepare(models.irgcl, withColumn(3), { options: { rowScaling: "sum" } });
     expect(instance.warnings).toEqual(matching(/rowScaling=none/));
   });

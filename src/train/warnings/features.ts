@@ -1,5 +1,6 @@
 /** Features that a model's way of scaling them would spoil. */
 import type { Dataset, LoadedData } from "../../data/core/dataset.js";
+import { structuralColumns } from "../../data/features/structural-features.js";
 import { normalize, standardize } from "../../dsl/rows.js";
 import { normalizeFeatures } from "../../graph/graph.js";
 import { topologicalOrder } from "../../ir/traverse.js";
@@ -14,9 +15,7 @@ const ROWS_LOSE_SIZE =
   "The method divides each row of features by its sum, but these features are not counts, so " +
   "their sizes are lost: a single column becomes all 1.";
 
-function sizeWarnings({ graph, featureSchema: schema }: Dataset): string[] {
-  // Structural features have a fit size, and reading them would compute them.
-  if (schema?.structural && schema.stored === 0 && schema.columns.length === 0) return [];
+function sizeWarnings({ graph }: Dataset): string[] {
   const { values } = graph.features;
   let largest = 0;
   for (let at = 0; at < values.length; at++) largest = Math.max(largest, Math.abs(values[at]));
@@ -30,6 +29,8 @@ function sizeWarnings({ graph, featureSchema: schema }: Dataset): string[] {
 
 export function featureWarnings(data: LoadedData, task: Task, built: BuiltModel): string[] {
   if (!isGraphTask(task) || !("graph" in data)) return [];
+  // The rows of structural features have a fit size and much the same sum.
+  if (structuralColumns(data) === data.graph.features.columns) return [];
   const [{ graph }, { options, roots }] = [task, built];
   // Equal expressions are one node, so building one again finds it in the model.
   const used = new Set(topologicalOrder(roots));
