@@ -4,6 +4,7 @@
 export { HostRandom } from "./data/core/host-random.js";
 export { neighbourhoods } from "./data/subgraphs/neighbourhoods.js";
 export { subgraphSampler, type SubgraphSampler } from "./data/subgraphs/subgraph-sampler.js";
+export { randomWalker } from "./data/subgraphs/walks.js";
 export { growSubgraph } from "./graph/grow-subgraph.js";
 export { hasEdge } from "./graph/has-edge.js";
 export { type Neighbours, neighbourSets, withEdges } from "./graph/neighbours.js";
@@ -17,6 +18,15 @@ export { bandPassBank, framelets, splineBank } from "./nn/filters/framelets.js";
 export { polynomialFilter } from "./nn/filters/polynomial-filter.js";
 export { gcnii } from "./nn/graph/gcnii.js";
 export { pooledGin } from "./nn/graph/pooled-gin.js";
+
+// Embeddings in closed form
+export { dataShape, type DataShape } from "./data/features/data-shape.js";
+export { components, type Components, leadingBasis } from "./nn/structure/components.js";
+export { undirected } from "./nn/structure/edges.js";
+export { type Fitted, fittingStep } from "./nn/structure/fitted.js";
+export { smoothedFeatures } from "./nn/structure/smoothed-features.js";
+export { graphStructure, type Structure } from "./nn/structure/structure.js";
+export type { StructureOptions } from "./nn/structure/structure.js";
 
 // Solvers
 export { eigen } from "./numerics/eigen.js";

@@ -3,6 +3,7 @@ import type { Method } from "../train/method.js";
 /** The methods that ship. Each lives in src/models/NAME.ts, and is exported in camel case. */
 export const papers: Readonly<Record<string, string>> = {
   "activation-prompt": "Anonymous, Visual Prompting Reimagined",
+  auto: "After Qiu et al. 2018, Network Embedding as Matrix Factorization",
   bandana: "Zhao et al. 2024, Masked Graph Autoencoder with Non-discrete Bandwidths",
   bgcl: "Hasanzadeh et al. 2021, Bayesian Graph Contrastive Learning",
   bgrl: "Thakoor et al. 2021, Bootstrapped Representation Learning on Graphs",
@@ -10,6 +11,8 @@ export const papers: Readonly<Record<string, string>> = {
     "Zhang et al. 2021, From Canonical Correlation Analysis to Self-supervised Graph Neural Networks",
   "ci-gcl": "Tan et al. 2024, Community-Invariant Graph Contrastive Learning",
   dgi: "Veličković et al. 2019, Deep Graph Infomax",
+  fastrp:
+    "Chen et al. 2019, Fast and Accurate Network Embeddings via Very Sparse Random Projection",
   fossil: "Sangare et al., A Fused Gromov-Wasserstein Approach to Subgraph Contrastive Learning",
   gcn: "Kipf and Welling 2017, Semi-Supervised Classification with Graph Convolutional Networks",
   gmeco: "Luo, thesis, chapter 3: Graph Meta-Contrast",
@@ -25,6 +28,8 @@ export const papers: Readonly<Record<string, string>> = {
   "mm-fgcn": "Luo, thesis, chapter 4: Multiresolution Meta-Framelet Graph Convolutional Network",
   "multiview-gnn-transformer":
     "Luo, thesis, chapter 6: a multi-view GNN-Transformer for sequential recommendation",
+  node2vec: "Grover and Leskovec 2016, node2vec: Scalable Feature Learning for Networks",
+  prone: "Zhang et al. 2019, ProNE: Fast and Scalable Network Representation Learning",
   prop: "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",
   propgcl:
     "Anonymous, PROPGCL: Unleashing the Power of Propagation in Node-Level Graph Contrastive Learning",

@@ -1,0 +1,87 @@
+/** node2vec. Grover and Leskovec, "node2vec: Scalable Feature Learning for Networks", 2016. */
+import {
+  adam,
+  arange,
+  axis,
+  indexInput,
+  linearRamp,
+  meanWeights,
+  method,
+  parameter,
+} from "arcgrad";
+import { positive, propagate, repeat, softplus, uniformInit, where, whole, within } from "arcgrad";
+import type { Graph, Key, LoadedData, Tensor } from "arcgrad";
+import { dataShape, HostRandom, randomWalker } from "arcgrad/parts";
+
+const defaults = {
+  steps: 300,
+  rate: positive(0.03),
+  width: whole(128),
+  p: within(1, { from: 0.01, to: 100 }),
+  q: within(1, { from: 0.01, to: 100 }),
+  walks: whole(256),
+  length: whole(40, 2),
+  window: whole(5),
+  negatives: whole(5),
+};
+
+/** The nodes of a walk share this many drawn nodes, so that their scores are one product. */
+const SHARED_NEGATIVES = 16;
+
+/** About ten walks start at each node in the default number of steps, as in the paper. */
+function settle(data: LoadedData) {
+  return { options: { walks: Math.min(4096, Math.ceil(dataShape(data).nodes / 30) + 16) } };
+}
+
+/** A row of zeros is a node that training did not see. It gets the mean of its neighbours. */
+function filledIn(graph: Graph, rows: Tensor<["node", "hidden"]>) {
+  const walk = meanWeights(graph);
+  return repeat(2, rows, (h) => where(rows.abs().max(1).greater(0), rows, propagate(walk, h)));
+}
+
+/** Skip-gram with negative sampling, on biased random walks. */
+export const node2vec = method(
+  defaults,
+  (graph, options, { data, seed }) => {
+    const { p, q, length, window } = options;
+    const [walk, place] = [axis("walk", options.walks), axis("place", length)];
+    const [hidden, drawn] = [axis("hidden", options.width), axis("drawn", SHARED_NEGATIVES)];
+    const vectors = parameter([graph.node, hidden], uniformInit(0.5 / options.width));
+    const contexts = parameter([graph.node, hidden], 0);
+    const walks = indexInput("walks", [walk, place], graph.node);
+    const [fill, nodes] = [randomWalker(data, { p, q }), data.features.rows];
+
+    function draw(step: number) {
+      const random = new HostRandom(seed + step * 2 ** 32);
+      const all = new Int32Array(options.walks * length);
+      for (let at = 0; at < all.length; at += length) {
+        fill(all.subarray(at, at + length), random.below(nodes), random);
+      }
+      return [walks.assign(all, { node: nodes })];
+    }
+
+    function loss(key: Key) {
+      const other = axis("other", length);
+      const own = vectors.gather(walks);
+      const along = own.contract(contexts.gather(walks).rename(place, other), [walk, place, other]);
+      const gap = arange(place).broadcast([place, other]).sub(arange(other)).abs();
+      const isNear = gap.greater(0).and(gap.lessEqual(window)).toF32();
+      // A place in any walk is a node drawn by its frequency.
+      const visit = axis("visit", options.walks * length);
+      const noise = walks.reshape([visit]).gather(key.choice([walk, drawn], visit));
+      const against = own.contract(contexts.gather(noise), [walk, place, drawn]);
+      const pull = softplus(along.neg()).mul(isNear).mean().div(isNear.mean());
+      return pull.add(softplus(against).mean().mul(options.negatives));
+    }
+
+    return {
+      modules: { vectors, contexts },
+      loss,
+      optimizer: adam(linearRamp(options.rate, 0, options.steps)),
+      feed: () => draw(0),
+      driver: async (session) => ({ beforeStep: (step) => session.set(draw(step)) }),
+      embedding: filledIn(graph, vectors),
+    };
+  },
+  { settle, small: { walks: 2, length: 4, window: 2 } },
+);
