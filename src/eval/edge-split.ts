@@ -11,6 +11,7 @@ import {
 import { HostRandom } from "../data/core/host-random.js";
 import { NumberList } from "../data/core/number-list.js";
 import { described } from "../dsl/checks.js";
+import { edgesAsRead, type FeatureSchema } from "../data/features/feature-schema.js";
 import type { GraphData } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import { parsePercentages } from "./splits.js";
@@ -124,7 +125,18 @@ export const canSplitEdges = (graph: GraphData, protocol = EDGE_PROTOCOL): boole
  * both directions, since one would give the other away. Self-loops and edges of weight 0 stay.
  */
 export function splitEdges(graph: GraphData, protocol: string, seed: number): EdgeSplit {
-  const { features, source, target, weight } = graph;
+  return splitEdgesAsRead(graph, protocol, seed);
+}
+
+/** In version 1 of the schema an edge of weight 0 is a link, so that a run of 1.0 keeps its split. */
+export function splitEdgesAsRead(
+  whole: GraphData,
+  protocol: string,
+  seed: number,
+  version?: FeatureSchema["version"],
+): EdgeSplit {
+  const { features, source, target, weight } = whole;
+  const graph = { features, ...edgesAsRead(whole, version) };
   const [nodes, keys] = [features.rows, pairKeys(graph)];
   const { validation, test, fits } = heldOutCounts(keys.length, nodes, protocol);
   if (!fits) {

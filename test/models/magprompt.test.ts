@@ -136,7 +136,10 @@ async function savedRun(name, base, options, dataset) {
   const rows = dataset === smallSet ? model.embedding : pool(task.graph, model.embedding, "mean");
   const embedding = await (await sessionFor()).evaluate(rows, weights);
   await session.close();
-  return { pretrained: { name: "run", tensors, run: { method: name, options } }, embedding };
+  return {
+    pretrained: { name: "run", tensors, run: { method: name, options: instance.options } },
+    embedding,
+  };
 }
 
 test.each([

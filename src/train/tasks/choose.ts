@@ -4,7 +4,12 @@ import { HostRandom } from "../../data/core/host-random.js";
 import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import { described } from "../../dsl/checks.js";
 import { type Corruption, corruptLabels, corruptsLabels } from "../../eval/corruption.js";
-import { canSplitEdges, EDGE_PROTOCOL, type EdgeSplit, splitEdges } from "../../eval/edge-split.js";
+import {
+  canSplitEdges,
+  EDGE_PROTOCOL,
+  type EdgeSplit,
+  splitEdgesAsRead,
+} from "../../eval/edge-split.js";
 import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
 import type { SvmKernel } from "../../eval/classifiers/svm.js";
 import { ArcgradError } from "../../ir/errors.js";
@@ -115,10 +120,10 @@ export function chooseProtocol(
 }
 
 /** A run that is not scored, and did not ask for the task, keeps all its edges. */
-function linkProtocol({ graph }: Dataset, { seed = 0, task, split, evaluate }: TaskSettings) {
+function linkProtocol(dataset: Dataset, { seed = 0, task, split, evaluate }: TaskSettings) {
   const protocol = split ?? EDGE_PROTOCOL;
   if (evaluate || task) {
-    const edges = splitEdges(graph, protocol, seed);
+    const edges = splitEdgesAsRead(dataset.graph, protocol, seed, dataset.featureSchema?.version);
     return { scorer: linkScorer(protocol, edges), edges };
   }
   const unscored = (): never => {
