@@ -8,6 +8,10 @@ import { Tally } from "./tally.js";
 const wasm = await openDevice("wasm");
 const seeds = range(100);
 
+test.each(["native", "wasm"])("the laws hold on %s", async (backend) => {
+  expect((await checkLaws(seeds, await openDevice(backend))).flat()).toEqual([]);
+});
+
 test.each([
   ["the slope of logSumExp", (x) => x.sub(perRow(x.logSumExp(1), x)).exp()],
   ["the slope of pow(-2)", slopeOf((x) => x.mul(0).add(1).div(x.mul(x)))],

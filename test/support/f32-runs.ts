@@ -53,7 +53,7 @@ function termsOf(node, value, inputs, sizes) {
 }
 
 /** Adds forward or backward, in one part or in lanes, with or without fused products. */
-function addInF32({ terms, owners }, { data }, choice) {
+function addInF32({ terms, owners }, { data }, choice, rounded) {
   const parts = PART_COUNTS[(choice >>> 2) % PART_COUNTS.length];
   const [isBackward, isFused] = [choice & 1, choice & 2];
   const partials = new Float32Array(data.length * parts);
@@ -61,7 +61,7 @@ function addInF32({ terms, owners }, { data }, choice) {
   for (let k = 0; k < terms.length; k++) {
     const at = isBackward ? terms.length - 1 - k : k;
     const part = owners[at] * parts + (counts[owners[at]]++ % parts);
-    partials[part] += isFused ? terms[at] : Math.fround(terms[at]);
+    partials[part] = rounded(partials[part] + (isFused ? terms[at] : rounded(terms[at])));
   }
   const totals = new Float32Array(data.length);
   partials.forEach((partial, at) => (totals[Math.floor(at / parts)] += partial));
@@ -84,6 +84,7 @@ function errInFunction(node, value, inputs, salt) {
  */
 export function runInF32(roots, setting, decided, run) {
   const [recomputes, functionsErr, flushes] = [run & 1, run & 6, run & 8];
+  const rounded = (x) => (flushes && Math.abs(x) < SMALLEST_NORMAL ? 0 : Math.fround(x));
   const copies = new Map();
   for (const [position, node] of topologicalOrder(roots).entries()) {
     const salt = hash(position, run, 1);
@@ -97,9 +98,8 @@ export function runInF32(roots, setting, decided, run) {
       const inputs = node.inputs.map(given);
       if (isSum(node)) {
         const terms = withOrigin(node.origin, () => termsOf(node, value, inputs, setting.sizes));
-        addInF32(terms, value, hash(copy, salt, 2));
+        addInF32(terms, value, hash(copy, salt, 2), rounded);
       } else if (functionsErr) errInFunction(node, value, inputs, salt);
-      const rounded = (x) => (flushes && Math.abs(x) < SMALLEST_NORMAL ? 0 : Math.fround(x));
       return new HostTensor(value.data.map(rounded), value.shape);
     };
     copies.set(node, range(recomputes ? 2 : 1).map(compute));

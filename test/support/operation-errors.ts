@@ -11,11 +11,16 @@ export const LARGEST_SAFE = 1e36;
 const exactFunctions = ["neg", "abs", "max", "min", "select", "floor", "unitInterval"];
 const correctlyRounded = ["add", "sub", "mul", "toF32"];
 
+/** WGSL lets the error of e^x grow with |x|, and so it does in the functions that are made of it. */
+const growth = (exponent) => Math.max(1, exponent / 8);
+
 /** Where a function's error is relative to more than its value y. */
 const errorScales = {
   exp: (y, x) => y * (1 + Math.abs(x) / 8),
+  expm1: (y, x) => y * growth(x),
+  sigmoid: (y, x) => y * growth(-x),
   pow: (y) => y * (1 + Math.abs(Math.log(y)) / 2),
-  logAddExp: (y, a, b) => y + Math.min(1, Math.exp(-Math.abs(a - b))),
+  logAddExp: (y, a, b) => y + (Math.exp(-Math.abs(a - b)) * growth(Math.abs(a - b)) || 0),
   sin: (y, x) => y + Math.min(1, Math.abs(x)) / 4,
   cos: (y) => y + 1 / 4,
 };
