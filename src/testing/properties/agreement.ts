@@ -81,9 +81,10 @@ export function agreement(
   [expected, actual]: readonly [Computation, Computation],
   precision: Precision,
 ): Verdict {
-  const { tolerance } = precision;
+  const { tolerance, smallest } = precision;
   const gaps = expected.values.map((value, k) => widestGap(value, actual.values[k]));
-  const excess = gaps.map(({ gap }, k) => gap - tolerance * largest(expected.values[k].data));
+  const allowed = expected.values.map(({ data }) => tolerance * largest(data) + smallest);
+  const excess = gaps.map(({ gap }, k) => gap - allowed[k]);
   if (excess.every((amount) => amount <= 0)) return held;
   const spread = roundingSpread(probe, precision);
   const wrong = excess.findIndex((amount, k) => amount > NOISE_MARGIN * spread[k]);
