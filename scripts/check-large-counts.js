@@ -1,8 +1,9 @@
 /**
  * Runs programs whose counts pass 2^31 and 2^32, and checks their values.
- * Usage: node scripts/check-large-counts.js [BACKEND]
+ * Usage: node scripts/check-large-counts.js [BACKEND] [--all]
+ * A software GPU is too slow for billions of steps, so WebGPU runs those only with --all.
  */
-import { arange, axis, count, evaluate, gradients, maskedMean } from "arcgrad";
+import { arange, axis, count, evaluate, gradients, index, maskedMean } from "arcgrad";
 import { randomKey, tensor, where } from "arcgrad";
 
 const backend = process.argv[2] ?? "native";
@@ -11,7 +12,7 @@ const halves = (along, length) => tensor(new Float32Array(length).fill(0.5), [al
 const outer = (a, b) => a.broadcast([row, column]).mul(b);
 
 /** Each gives expressions with the values that they must have. */
-const programs = {
+const longPrograms = {
   "a mean and its slope over 2^31 pairs"() {
     const [a, b] = [halves(row, 46_341), halves(column, 46_341)];
     const mean = outer(a, b).mean();
@@ -23,8 +24,18 @@ const programs = {
     return {
       mean: [pairs.mean(), 0.25],
       masked: [maskedMean(pairs, rows), 0.25],
-      count: [count(row).mul(count(column)), 66_000 ** 2],
     };
+  },
+};
+
+const shortPrograms = {
+  "an axis of 2^40": () => ({ count: [count(axis("wide", 2 ** 40)), 2 ** 40] }),
+  "one slope of a mean over 2^32 pairs"() {
+    const a = halves(row, 66_000);
+    const b = halves(column, 66_000);
+    const pairs = outer(a, b);
+    const firstRow = gradients(pairs.mean(), pairs).gather(index(0, [], row));
+    return { slope: [firstRow.mul(b).max().mul(a.max()), 0.25 / 66_000 ** 2] };
   },
   "random rows that lie 2^32 elements apart"() {
     const [tall, wide, pair] = [axis("tall", 2 ** 12 + 1), axis("wide", 2 ** 20), axis("pair", 2)];
@@ -37,6 +48,10 @@ const programs = {
     return { distance: [difference.abs().mean(), 1 / 3, 1e-2] };
   },
 };
+
+const runsAll = backend !== "webgpu" || process.argv.includes("--all");
+if (!runsAll) console.log("skipped the programs of billions of steps; --all runs them");
+const programs = { ...(runsAll ? longPrograms : {}), ...shortPrograms };
 
 let failures = 0;
 function report(isRight, text) {

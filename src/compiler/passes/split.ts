@@ -4,7 +4,7 @@ import * as ir from "../../ir/build.js";
 import { intern, is, type Node } from "../../ir/node.js";
 import type { SegmentReducer } from "../../ir/operations.js";
 import { rewrite, topologicalOrder } from "../../ir/traverse.js";
-import { assumedElements, isFixed, isLong } from "../estimate.js";
+import { assumedElements, isAllPairs, isFixed, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
 
 /** Up to this many results are too few to keep a device busy while each runs a long loop. */
@@ -49,6 +49,12 @@ class Splitter {
       return ir.reduce(reducer, columns, range(row.length));
     }
     const folded = positions.map((position) => x.axes[position]);
+    // A sum over all pairs goes by way of its rows, so that no one loop adds up billions of terms.
+    const isBlock = folded.some(({ size }) => this.blockLengths.has(size.text));
+    if (reducer === "sum" && !isBlock && isAllPairs(folded, this.target)) {
+      const rows = ir.reduce(reducer, x, positions.slice(1)) as Node<"reduce">;
+      return this.reduce(ir.reduce(reducer, this.reduce(rows), [positions[0]]) as Node<"reduce">);
+    }
     const wanted = Math.min(this.target.foldParts, assumedElements(folded.slice(0, 1)));
     const isLongEnough = assumedElements(folded) >= wanted * SHORTEST_REDUCTION_PART;
     let parts = isFew(node.axes, FEW_REDUCTION_RESULTS) && isLongEnough ? wanted : 1;
