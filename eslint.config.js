@@ -39,6 +39,9 @@ const layerRules = layers
     ),
   );
 
+// The other files in a method's folder may import the library's files, as any layer does.
+const methodImports = `A method imports only Arcgrad's entries, its helpers and other methods.`;
+
 export default typescript.config(
   { ignores: ["dist", "test/stored/v*"] },
   js.configs.recommended,
@@ -48,18 +51,15 @@ export default typescript.config(
     rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   layerRules,
-  forbidImports(
-    ["src/models/**"],
-    "^\\.\\./",
-    'A method imports only "arcgrad" and "arcgrad/parts".',
-  ),
+  forbidImports(["src/models/*.ts"], "^\\.\\./", methodImports),
+  forbidImports(["src/models/*/index.ts"], "^\\.\\./\\.\\./", methodImports),
   forbidImports(
     ["src/backends/reference/**"],
     "/compiler/",
     "The reference interpreter checks the compiler, so it shares no code with it.",
   ),
   {
-    files: ["src/models/**", "examples/**"],
+    files: ["src/models/*.ts", "src/models/*/index.ts", "examples/**"],
     rules: {
       "@typescript-eslint/consistent-type-assertions": ["error", { assertionStyle: "never" }],
       "@typescript-eslint/no-non-null-assertion": "error",

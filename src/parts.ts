@@ -5,16 +5,16 @@ export { HostRandom } from "./data/core/host-random.js";
 export { neighbourhoods } from "./data/subgraphs/neighbourhoods.js";
 export { subgraphSampler, type SubgraphSampler } from "./data/subgraphs/subgraph-sampler.js";
 export { randomWalker } from "./data/subgraphs/walks.js";
-export { growSubgraph } from "./graph/grow-subgraph.js";
+export { growSubgraph } from "./models/graphcl/grow-subgraph.js";
 export { hasEdge } from "./graph/has-edge.js";
 export { type Neighbours, neighbourSets, withEdges } from "./graph/neighbours.js";
-export { type PaddedBatch, paddedBatch, sampledBatch } from "./graph/padded-batch.js";
+export { type PaddedBatch, paddedBatch, sampledBatch } from "./models/gmeco/padded-batch.js";
 export { joinEdges, randomNonEdges } from "./graph/pairs.js";
 
 // Further encoders and filters
 export { denseGcn, type DenseGraphs } from "./nn/graph/dense-gcn.js";
 export { spectralFilters } from "./nn/filters/chebyshev.js";
-export { bandPassBank, framelets, splineBank } from "./nn/filters/framelets.js";
+export { bandPassBank, framelets, splineBank } from "./models/mm-fgcn/framelets.js";
 export { polynomialFilter } from "./nn/filters/polynomial-filter.js";
 export { gcnii } from "./nn/graph/gcnii.js";
 export { pooledGin } from "./nn/graph/pooled-gin.js";
@@ -38,22 +38,22 @@ export { silhouette } from "./numerics/silhouette.js";
 export { fusedGromovWasserstein, sinkhorn } from "./numerics/transport.js";
 
 // Sampled predictions, their uncertainty and their certificates
-export { certifiedAccuracy, certifiedEdits, clopperPearson } from "./eval/certificate.js";
+export { certifiedAccuracy, certifiedEdits, clopperPearson } from "./models/res/certificate.js";
 export { fitProbe } from "./eval/classifiers/probe.js";
-export { entropy, pavpu } from "./eval/uncertainty.js";
-export { kumaraswamy } from "./nn/kumaraswamy.js";
-export { dirichlet } from "./numerics/dirichlet.js";
+export { entropy, pavpu } from "./models/bgcl/uncertainty.js";
+export { kumaraswamy } from "./models/bgcl/kumaraswamy.js";
+export { dirichlet } from "./models/multiview-gnn-transformer/dirichlet.js";
 export { monteCarlo } from "./train/monte-carlo.js";
 export { linearReadout } from "./train/readout.js";
-export { findEdgeLeak } from "./train/warnings/edge-leak.js";
+export { findEdgeLeak } from "./models/res/edge-leak.js";
 
 // Methods made from methods, and from stored networks
 export { replacing } from "./dsl/effects.js";
 export { firstView } from "./graph/augment.js";
 export { hookedMessages, type Messages } from "./nn/graph/messages.js";
 export { phasesOf } from "./train/model.js";
-export { graphBackbone, type GraphBackbone } from "./train/pretrained/graph-backbone.js";
-export type { GraphBackboneOptions } from "./train/pretrained/graph-backbone.js";
+export { graphBackbone, type GraphBackbone } from "./models/magprompt/graph-backbone.js";
+export type { GraphBackboneOptions } from "./models/magprompt/graph-backbone.js";
 export { pretrainedWeights } from "./train/pretrained/weights.js";
 export { buildModel, wrapMethod } from "./train/wrap.js";
 

@@ -33,7 +33,7 @@ export function dropNodes(graph: Graph, rate: Operand<["node"]>, key: Key): Grap
   return { ...graph, x: graph.x.mul(kept), weight };
 }
 
-/** Marks a method's first view, where a wrapper such as RES adds its noise. `views` calls it. */
+/** Marks a method's first view, which a method that wraps it may perturb. `views` calls it. */
 export const firstView = (graph: Graph, key: Key): Graph => graph.viewNoise?.(graph, key) ?? graph;
 
 /** Zeroes whole feature columns, and rescales nothing. */
@@ -44,7 +44,7 @@ export const maskFeatures = (graph: Graph, rate: Operand<["feature"]>, key: Key)
   ),
 });
 
-/** Deals the rows of features out to the nodes at random, as for DGI's negatives. */
+/** Deals the rows of features out to the nodes at random, which makes negative examples. */
 export const shuffleFeatures = (graph: Graph, key: Key): Graph => ({
   ...graph,
   x: graph.x.gather(key.permutation(graph.node)),

@@ -72,16 +72,22 @@ function libraryFolder(place: string): string | undefined {
   return /^(?:src|dist)\/([^/]+)\//.exec(place.slice(libraryRoot.length))?.[1];
 }
 
+/** A file in a method's folder other than the method itself. It counts as a layer does. */
+const isMethodHelper = (place: string): boolean =>
+  libraryFolder(place) === "models" &&
+  /^\w+\/models\/[^/]+\/(?!index\.)/.test(place.slice(libraryRoot.length));
+
 function isUserCode(place: string): boolean {
   const folder = libraryFolder(place);
-  if (folder !== undefined) return folder === "models";
+  if (folder !== undefined) return folder === "models" && !isMethodHelper(place);
   return !place.includes("node_modules") && !place.startsWith(`${libraryRoot}bin/`);
 }
 
 /** The innermost `file:line` in a layer, loss or optimiser of the library. */
 export const libraryLine = (origin: Origin): string | undefined =>
-  framesOf(origin).find((place) =>
-    ["nn", "numerics", "graph"].includes(libraryFolder(place) ?? ""),
+  framesOf(origin).find(
+    (place) =>
+      ["nn", "numerics", "graph"].includes(libraryFolder(place) ?? "") || isMethodHelper(place),
   );
 
 /** The innermost `file:line` in the user's code or in a method. */

@@ -1,6 +1,6 @@
 import type { Method } from "../train/method.js";
 
-/** The methods that ship. Each lives in src/models/NAME.ts, and is exported in camel case. */
+/** The methods that ship. Each is src/models/NAME.ts or NAME/index.ts, exported in camel case. */
 export const papers: Readonly<Record<string, string>> = {
   "activation-prompt": "Anonymous, Visual Prompting Reimagined",
   auto: "After Qiu et al. 2018, Network Embedding as Matrix Factorization",

@@ -2,11 +2,11 @@ import { adam, alternate, axis, createGraph, evaluate, generateDataset, gradient
 import { minimize, openSession, parameter, parametersOf, randomKey, scalar, sgd } from "arcgrad";
 import { tensor, train } from "arcgrad";
 import { entropy, HostRandom, kumaraswamy, monteCarlo, pavpu } from "arcgrad/parts";
-import { digamma } from "../../src/numerics/special.js";
+import { digamma } from "../../src/models/bgcl/digamma.js";
 import { variablesOf } from "../../src/dsl/tree.js";
 import { bgcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
-import { blockLayer, softMask } from "../../src/models/bgcl.js";
+import { blockLayer, softMask } from "../../src/models/bgcl/index.js";
 import { prepare } from "../../src/train/train.js";
 import { testGradient } from "../support/method-checks.js";
 

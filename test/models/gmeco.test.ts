@@ -2,7 +2,7 @@ import { axis, createGraph, gradients, index, parametersOf, tensor, train } from
 import { paddedBatch, sampledBatch, subgraphSampler } from "arcgrad/parts";
 import { gmeco } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { similarity, twinGenerator } from "../../src/models/gmeco.js";
+import { similarity, twinGenerator } from "../../src/models/gmeco/index.js";
 import { resolveOptions } from "../../src/train/options.js";
 import { prepare } from "../../src/train/train.js";
 import { mixedSet, onMixedSet, path, setOf } from "../support/graph-sets.js";

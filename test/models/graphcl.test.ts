@@ -2,7 +2,7 @@ import { inTraining, openSession, pool, randomKey, tensor, train } from "arcgrad
 import { growSubgraph, pooledGin } from "arcgrad/parts";
 import { graphcl } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { augment } from "../../src/models/graphcl.js";
+import { augment } from "../../src/models/graphcl/index.js";
 import { batchOf, clique, mixedSet, onMixedSet, path, ring } from "../support/graph-sets.js";
 import { linesOfCode, started } from "../support/method-checks.js";
 import { expectClose, flat, meanOf, valuesOf } from "../support/values.js";

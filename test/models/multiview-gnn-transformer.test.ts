@@ -2,7 +2,7 @@ import { gradients, train } from "arcgrad";
 import { itemGraph } from "arcgrad/parts";
 import { expect, test } from "vitest";
 import { generateLog } from "../../src/data/generators/log.js";
-import { multiviewGnnTransformer as method } from "../../src/models/multiview-gnn-transformer.js";
+import { multiviewGnnTransformer as method } from "../../src/models/multiview-gnn-transformer/index.js";
 import { opened } from "../support/opened.js";
 import { logOf } from "../support/logs.js";
 import { linesOfCode } from "../support/method-checks.js";

@@ -2,7 +2,7 @@ import { createGraph, dropUndirectedEdges, encoder, evaluate, gcnLayer } from "a
 import { generateDataset, graphMethod, infoNce, openSession, pool, randomKey } from "arcgrad";
 import { datasetFromArrays, method, tensor, train, views } from "arcgrad";
 import { certifiedEdits, clopperPearson, replacing } from "arcgrad/parts";
-import { editShift } from "../../src/eval/certificate.js";
+import { editShift } from "../../src/models/res/certificate.js";
 import { gcn, res, withRes } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { prepare } from "../../src/train/train.js";

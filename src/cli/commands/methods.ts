@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { KIND_NAMES } from "../../data/core/dataset.js";
 import { papers } from "../../lookup/catalogue.js";
@@ -13,11 +15,15 @@ function describeForm({ defaults, takes, tasks }: Method) {
   return { takes, tasks, options: resolveOptions(defaults), choices: Object.fromEntries(choices) };
 }
 
+function sourceOf(name: string): string {
+  const stem = fileURLToPath(new URL(`../../../src/models/${name}`, import.meta.url));
+  return existsSync(stem) ? join(stem, "index.ts") : `${stem}.ts`;
+}
+
 async function describe(name: string) {
   const forms = formsOf((await loadMethod(name)).method).map(describeForm);
-  const source = fileURLToPath(new URL(`../../../src/models/${name}.ts`, import.meta.url));
   const [{ options, choices }] = forms;
-  return { name, paper: papers[name], source, options, choices, forms };
+  return { name, paper: papers[name], source: sourceOf(name), options, choices, forms };
 }
 
 function formLines({ takes, tasks, options, choices }: ReturnType<typeof describeForm>): string[] {

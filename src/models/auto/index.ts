@@ -9,7 +9,7 @@ import {
   undirected,
   wrapMethod,
 } from "arcgrad/parts";
-import { graphcl } from "../graphcl.js";
+import { graphcl } from "../graphcl/index.js";
 import { linkScorer } from "./link-scorer.js";
 
 const defaults = {

@@ -1,4 +1,4 @@
-/** A way to change the messages of a network's layers from outside, as prompts do. */
+/** A way to change the messages of a network's layers from outside. */
 import { requireSameAxes } from "../../dsl/checks.js";
 import { nodeOf, type Tensor } from "../../dsl/tensor.js";
 import type { Graph } from "../../graph/graph.js";

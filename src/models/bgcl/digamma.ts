@@ -1,9 +1,9 @@
-/** Special functions, as compositions, so that they have every derivative on every back end. */
-import { addAll } from "../dsl/functions.js";
-import type { Tensor } from "../dsl/tensor.js";
-import type { Names } from "../dsl/types.js";
-import { range } from "../ir/axis.js";
-import { asOperation } from "../ir/origin.js";
+/** A composition, so that it has every derivative on every back end. */
+import { addAll } from "../../dsl/functions.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import type { Names } from "../../dsl/types.js";
+import { range } from "../../ir/axis.js";
+import { asOperation } from "../../ir/origin.js";
 
 const SHIFT = 6;
 /** B₂ₖ / 2k, from the Bernoulli numbers. From 6 on, the first term left out is below 1e-11. */

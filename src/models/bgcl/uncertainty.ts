@@ -1,5 +1,5 @@
 /** How uncertain predictions are, and whether the uncertain ones are the wrong ones. */
-import { ArcgradError } from "../ir/errors.js";
+import { ArcgradError } from "../../ir/errors.js";
 
 /** -Σ p log p, in nats. */
 export const entropy = (probabilities: ArrayLike<number>): number =>

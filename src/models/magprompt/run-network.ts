@@ -6,12 +6,12 @@ import type { Graph } from "../../graph/graph.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { fixedValue } from "../../ir/size.js";
 import { topologicalOrder } from "../../ir/traverse.js";
-import type { Context, Item } from "../context.js";
-import { formsOf, isBatched, isMethod, type Method } from "../method.js";
-import type { Defaults, OptionsOf } from "../options.js";
-import { buildModel } from "../wrap.js";
+import type { Context, Item } from "../../train/context.js";
+import { formsOf, isBatched, isMethod, type Method } from "../../train/method.js";
+import type { Defaults, OptionsOf } from "../../train/options.js";
+import { buildModel } from "../../train/wrap.js";
 import type { Network } from "./pyg-networks.js";
-import { pretrainedWeights } from "./weights.js";
+import { pretrainedWeights } from "../../train/pretrained/weights.js";
 
 /** Of two forms, the one for the kind of data at hand. */
 function formOf({ name, run }: Pretrained, methods: object, { task }: Context<"graph">): Method {

@@ -3,7 +3,7 @@ import { requireWithin } from "../../dsl/checks.js";
 import { arange, concat, stack, sub } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { axis, lengthOf, range } from "../../ir/axis.js";
-import type { Responses } from "./chebyshev.js";
+import type { Responses } from "../../nn/filters/chebyshev.js";
 
 /** Each graph's filters at points of [0, 1], from the low-pass up. Their squares sum to 1. */
 export type FilterBank = (x: Tensor<["graph", "point"]>) => Tensor<["graph", "point", "filter"]>;

@@ -15,7 +15,7 @@ import {
   type Messages,
   withMessageHook,
 } from "../../nn/graph/messages.js";
-import type { Context } from "../context.js";
+import type { Context } from "../../train/context.js";
 import { type Network, pygNetwork, type PygShape, storedPygNetwork } from "./pyg-networks.js";
 import { runNetwork } from "./run-network.js";
 

@@ -1,8 +1,8 @@
-import { hostCall } from "../dsl/effects.js";
-import type { Key } from "../dsl/random.js";
-import type { Tensor } from "../dsl/tensor.js";
-import { requireWithin } from "../dsl/checks.js";
-import type { Graph } from "./graph.js";
+import { hostCall } from "../../dsl/effects.js";
+import type { Key } from "../../dsl/random.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import { requireWithin } from "../../dsl/checks.js";
+import type { Graph } from "../../graph/graph.js";
 
 /** Takes a random member out of a list. `draw` is between 0 and 1. */
 function takeOne(list: number[], draw: number): number {

@@ -15,7 +15,7 @@ import { dropout } from "../../nn/dropout.js";
 import { gcnLayer, ginLayer } from "../../nn/graph/graph-layers.js";
 import { batchNorm } from "../../nn/norms.js";
 import { widthAxis } from "../../nn/stack.js";
-import { pretrainedWeights, type WeightSource } from "./weights.js";
+import { pretrainedWeights, type WeightSource } from "../../train/pretrained/weights.js";
 
 export interface Network {
   readonly modules: Modules;

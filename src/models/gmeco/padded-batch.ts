@@ -1,13 +1,13 @@
 /** A batch of graphs laid out for work on all pairs of nodes, such as matching two graphs. */
-import { arange, full, ones } from "../dsl/functions.js";
-import type { Tensor } from "../dsl/tensor.js";
-import type { Index } from "../dsl/types.js";
-import { type Assignment, indexInput, input } from "../dsl/variable.js";
-import { axis, elementCount, lengthOf, sizedAxis } from "../ir/axis.js";
-import { HostTensor } from "../ir/host-tensor.js";
-import type { Graph } from "./graph.js";
-import type { BatchData } from "./graph-data.js";
-import { placesOf } from "./places.js";
+import { arange, full, ones } from "../../dsl/functions.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import type { Index } from "../../dsl/types.js";
+import { type Assignment, indexInput, input } from "../../dsl/variable.js";
+import { axis, elementCount, lengthOf, sizedAxis } from "../../ir/axis.js";
+import { HostTensor } from "../../ir/host-tensor.js";
+import type { Graph } from "../../graph/graph.js";
+import type { BatchData } from "../../graph/graph-data.js";
+import { placesOf } from "../../graph/places.js";
 
 /** A batch whose graphs are laid out in equally many slots, for work on all their pairs. */
 export interface PaddedBatch {

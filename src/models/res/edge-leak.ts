@@ -4,9 +4,9 @@ import type { Graph } from "../../graph/graph.js";
 import type { Node } from "../../ir/node.js";
 import { fixedValue } from "../../ir/size.js";
 import { leavesOf, substitute } from "../../ir/traverse.js";
-import type { Context, Item } from "../context.js";
-import type { Inference } from "../model.js";
-import { isLabelInput } from "../tasks/labels.js";
+import type { Context, Item } from "../../train/context.js";
+import type { Inference } from "../../train/model.js";
+import { isLabelInput } from "../../train/tasks/labels.js";
 
 /** Far above the rounding of f32, and far below what an edge changes. */
 const TOLERANCE = 1e-4;

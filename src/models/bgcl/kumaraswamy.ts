@@ -1,11 +1,11 @@
-import { described } from "../dsl/checks.js";
-import { sub } from "../dsl/functions.js";
-import type { Scalar } from "../dsl/types.js";
-import { parameter } from "../dsl/variable.js";
-import { fail } from "../ir/origin.js";
-import { listed } from "../ir/quote.js";
-import { digamma } from "../numerics/special.js";
-import { softplus } from "./activations.js";
+import { described } from "../../dsl/checks.js";
+import { sub } from "../../dsl/functions.js";
+import type { Scalar } from "../../dsl/types.js";
+import { parameter } from "../../dsl/variable.js";
+import { fail } from "../../ir/origin.js";
+import { listed } from "../../ir/quote.js";
+import { digamma } from "./digamma.js";
+import { softplus } from "../../nn/activations.js";
 
 const EULER_GAMMA = 0.5772156649015329;
 /** Keeps the logit of a draw finite. */

@@ -1,8 +1,8 @@
-import { where } from "../dsl/functions.js";
-import type { Key } from "../dsl/random.js";
-import { softmax } from "../dsl/rows.js";
-import type { Tensor } from "../dsl/tensor.js";
-import type { Names } from "../dsl/types.js";
+import { where } from "../../dsl/functions.js";
+import type { Key } from "../../dsl/random.js";
+import { softmax } from "../../dsl/rows.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import type { Names } from "../../dsl/types.js";
 
 /** Each try succeeds 95 times in 100 or more, so under 7 draws in a million keep a fallback. */
 const TRIES = 4;

@@ -1,6 +1,6 @@
 /** From votes under random edge dropping to a number of edits that cannot change the winner. */
-import { described } from "../dsl/checks.js";
-import { ArcgradError } from "../ir/errors.js";
+import { described } from "../../dsl/checks.js";
+import { ArcgradError } from "../../ir/errors.js";
 
 /** The chance of each number of successes, from 0 to `trials`, for 0 < p < 1. */
 function binomial(trials: number, p: number): number[] {
