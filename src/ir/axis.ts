@@ -1,3 +1,4 @@
+import { InternTable } from "./intern-table.js";
 import { fail } from "./origin.js";
 import { quoted } from "./quote.js";
 import { fixedSize, fixedValue, multiplySizes, type Size, variableSize } from "./size.js";
@@ -8,12 +9,11 @@ export interface Axis<out Name extends string = string> {
   readonly size: Size;
 }
 
-const interned = new Map<string, Axis>();
+const interned = new InternTable<Axis>();
 
 export function sizedAxis<Name extends string>(name: Name, size: Size): Axis<Name> {
   const key = JSON.stringify([name, size.text]);
-  if (!interned.has(key)) interned.set(key, Object.freeze({ name, size }));
-  return interned.get(key) as Axis<Name>;
+  return (interned.get(key) ?? interned.add(key, Object.freeze({ name, size }))) as Axis<Name>;
 }
 
 /**

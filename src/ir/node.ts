@@ -1,22 +1,9 @@
-import { axesText, type Axis } from "./axis.js";
-import type { Operation, OperationKind } from "./operations.js";
+import { axesText } from "./axis.js";
+import { InternTable } from "./intern-table.js";
+import type { Node, Operation, OperationKind, TensorType } from "./operations.js";
 import { currentOrigin, type Origin } from "./origin.js";
-import type { DType } from "./scalar-functions.js";
 
-export interface TensorType {
-  readonly dtype: DType;
-  readonly axes: readonly Axis[];
-  /** Set on an index: every element is a valid position along this axis. */
-  readonly into?: Axis;
-}
-
-/** An immutable expression. Equal expressions are the same object. */
-export interface Node<Kind extends OperationKind = OperationKind> extends TensorType {
-  readonly id: number;
-  readonly op: Operation<Kind>;
-  readonly inputs: readonly Node[];
-  readonly origin: Origin;
-}
+export type { Node, TensorType };
 
 export const is = <Kind extends OperationKind>(node: Node, kind: Kind): node is Node & Node<Kind> =>
   node.op.kind === kind;
@@ -39,11 +26,7 @@ function fieldKey(value: unknown): string {
   return "terms" in object && "text" in object ? String(object.text) : `#${identityOf(object)}`;
 }
 
-// Held weakly, so that a long process does not keep every expression and data leaf it ever built.
-const interned = new Map<string, WeakRef<Node>>();
-const forget = new FinalizationRegistry<string>((key) => {
-  if (!interned.get(key)?.deref()) interned.delete(key);
-});
+const interned = new InternTable<Node>();
 
 /** Makes a node with no checks. The builders check types and then call this. */
 export function intern(op: Operation, inputs: readonly Node[], type: TensorType): Node {
@@ -52,12 +35,10 @@ export function intern(op: Operation, inputs: readonly Node[], type: TensorType)
   for (const axis of axes) key += ` ${identityOf(axis)}`;
   for (const field of Object.values(op)) key += `|${fieldKey(field)}`;
   for (const input of inputs) key += `;${input.id}`;
-  const known = interned.get(key)?.deref();
+  const known = interned.get(key);
   if (known) return known;
-  const node: Node = { id: nextId++, op, inputs, dtype, axes, into, origin: currentOrigin() };
-  interned.set(key, new WeakRef(node));
-  forget.register(node, key);
-  return node;
+  const origin = currentOrigin() as Origin<Node>;
+  return interned.add(key, { id: nextId++, op, inputs, dtype, axes, into, origin });
 }
 
 /** The same operation on other inputs of the same axes. */

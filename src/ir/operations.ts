@@ -1,8 +1,24 @@
+/** What an expression is. Nodes hold operations, whose rules map nodes, so both are declared here. */
 import type { Axis } from "./axis.js";
 import type { HostArray, HostTensor } from "./host-tensor.js";
-import type { Node } from "./node.js";
-import type { ScalarFunction } from "./scalar-functions.js";
+import type { Origin } from "./origin.js";
+import type { DType, ScalarFunction } from "./scalar-functions.js";
 import type { Size, SizeBindings } from "./size.js";
+
+export interface TensorType {
+  readonly dtype: DType;
+  readonly axes: readonly Axis[];
+  /** Set on an index: every element is a valid position along this axis. */
+  readonly into?: Axis;
+}
+
+/** An immutable expression. Equal expressions are the same object. */
+export interface Node<Kind extends OperationKind = OperationKind> extends TensorType {
+  readonly id: number;
+  readonly op: Operation<Kind>;
+  readonly inputs: readonly Node[];
+  readonly origin: Origin<Node>;
+}
 
 /** Over no elements, every reducer gives 0. */
 export type Reducer = "sum" | "max" | "min" | "logSumExp";

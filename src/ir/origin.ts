@@ -1,15 +1,14 @@
 import { ArcgradError } from "./errors.js";
-import type { Node } from "./node.js";
 import { shortened } from "./quote.js";
 
 /** Marks a node as a part of the derivative of another. */
-export interface Derivation {
+export interface Derivation<Of = unknown> {
   readonly mode: "reverse" | "forward";
-  readonly of: Node;
+  readonly of: Of;
 }
 
 /** The call stack that built a node. It is formatted only when someone asks. */
-export type Origin = Pick<Error, "stack"> & { derivation?: Derivation };
+export type Origin<Of = unknown> = Pick<Error, "stack"> & { derivation?: Derivation<Of> };
 
 const STACK_DEPTH = 32;
 const LONGEST_PROBLEM = 1000;
@@ -42,7 +41,7 @@ export function withOrigin<T>(origin: Origin | undefined, build: () => T): T {
 }
 
 /** The origin of the nodes that make up a node's derivative. */
-export const derivativeOrigin = (of: Node, mode: Derivation["mode"]): Origin => ({
+export const derivativeOrigin = (of: { origin: Origin }, mode: Derivation["mode"]): Origin => ({
   get stack() {
     return of.origin.stack;
   },

@@ -1,3 +1,6 @@
+import { setImmediate } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
 import { axis } from "../../src/ir/axis.js";
 import * as ir from "../../src/ir/build.js";
@@ -77,4 +80,18 @@ test("a state that is tracked twice advances twice", () => {
   const state = leaf([node, width]);
   const roots = [x, y].map((value) => ir.track(value, state, value, add));
   expect(trackedUpdates(roots).get(state)).toBe(add(add(state, x), y));
+});
+
+test("an axis lives as long as something uses it, and no longer", async () => {
+  setFlagsFromString("--expose-gc");
+  const unused = new WeakRef(axis("unused", 3));
+  const user = leaf([axis("used", 3)]);
+  // A WeakRef keeps its target until the turn ends.
+  await setImmediate();
+  runInNewContext("gc")();
+  expect(unused.deref()).toBeUndefined();
+  expect(axis("used", 3)).toBe(user.axes[0]);
+  const again = axis("unused", 3);
+  await setImmediate();
+  expect(axis("unused", 3)).toBe(again);
 });
