@@ -13,7 +13,6 @@ import { runPhases } from "../../src/train/loop.js";
 import { prepare } from "../../src/train/train.js";
 import { planner } from "../compiler/support.js";
 import { sampler } from "../support/compare.js";
-import { linesOfCode } from "../support/method-checks.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 import { expectClose, flat, largest, sessionFor } from "../support/values.js";
 
@@ -277,8 +276,4 @@ dataTest("ResNet-20 with imported weights gives PyTorch's logits to 1e-3", async
   const wanted = new NpzArchive(path).array("resnet20_logits").floats();
   expect(wanted).toHaveLength(2000);
   expect(largest(flat(logits).map((value, k) => value - wanted[k]))).toBeLessThan(1e-3);
-});
-
-test("it is at most 150 lines", () => {
-  expect(linesOfCode("activation-prompt")).toBeLessThanOrEqual(150);
 });

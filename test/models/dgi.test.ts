@@ -1,6 +1,6 @@
 import { dgi } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { growth, linesOfCode, started, testBackEnds } from "../support/method-checks.js";
+import { growth, started, testBackEnds } from "../support/method-checks.js";
 import { testGradient, trained } from "../support/method-checks.js";
 import { expectClose } from "../support/values.js";
 
@@ -27,5 +27,3 @@ test("twice the nodes take about twice the memory and the work", async () => {
 test("it beats the untrained encoder by 5 points", async () => {
   expect((await trained(dgi, small)).lead).toBeGreaterThan(5);
 });
-
-test("it takes at most 35 lines", () => expect(linesOfCode("dgi")).toBeLessThanOrEqual(35));

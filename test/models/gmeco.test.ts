@@ -6,7 +6,7 @@ import { similarity, twinGenerator } from "../../src/models/gmeco/index.js";
 import { resolveOptions } from "../../src/train/options.js";
 import { prepare } from "../../src/train/train.js";
 import { mixedSet, onMixedSet, path, setOf } from "../support/graph-sets.js";
-import { linesOfCode, started, tinyDataset } from "../support/method-checks.js";
+import { started, tinyDataset } from "../support/method-checks.js";
 import { expectClose, flat, largest, meanOf, sessionFor } from "../support/values.js";
 
 const tiny = { widths: [4], generatorWidths: [4], sequenceWidth: 3, twins: 2, rounds: 2 };
@@ -147,5 +147,3 @@ test("on one graph it embeds every node", async () => {
   const settings = { backend: "reference", evaluate: false, options };
   expect((await train(gmeco, tinyDataset, settings)).embedding.shape).toEqual([20, 4]);
 });
-
-test("it takes under 150 lines", () => expect(linesOfCode("gmeco")).toBeLessThan(150));

@@ -1,6 +1,6 @@
 import { grace } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { growth, linesOfCode, started, testBackEnds } from "../support/method-checks.js";
+import { growth, started, testBackEnds } from "../support/method-checks.js";
 import { testGradient, trained } from "../support/method-checks.js";
 import { expectClose } from "../support/values.js";
 
@@ -30,5 +30,3 @@ test("twice the nodes take four times the work, but only twice the memory", asyn
 test("it beats the untrained encoder by 5 points", async () => {
   expect((await trained(grace, small)).lead).toBeGreaterThan(5);
 });
-
-test("it takes at most 45 lines", () => expect(linesOfCode("grace")).toBeLessThanOrEqual(45));

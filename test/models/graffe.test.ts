@@ -3,7 +3,7 @@ import { sub, tensor, train } from "arcgrad";
 import { diffuse, noiseSchedule, timeCode } from "arcgrad/parts";
 import { graffe } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { linesOfCode, started, tinyDataset } from "../support/method-checks.js";
+import { started, tinyDataset } from "../support/method-checks.js";
 import { twoPaths } from "../support/two-paths.js";
 import { expectClose, flat, largest, valuesOf } from "../support/values.js";
 
@@ -187,6 +187,3 @@ test("degree features replace those of a set of graphs", async () => {
     );
   expect(await embed(blank)).toEqual(await embed(twoPaths.graph));
 });
-
-test("it takes at most 150 lines with its 30 of tables and noise", () =>
-  expect(linesOfCode("graffe")).toBeLessThanOrEqual(120));

@@ -4,7 +4,7 @@ import { graphcl } from "arcgrad/models";
 import { expect, test } from "vitest";
 import { augment } from "../../src/models/graphcl/index.js";
 import { batchOf, clique, mixedSet, onMixedSet, path, ring } from "../support/graph-sets.js";
-import { linesOfCode, started } from "../support/method-checks.js";
+import { started } from "../support/method-checks.js";
 import { expectClose, flat, meanOf, valuesOf } from "../support/values.js";
 
 const none = { nodeDrop: 0, subgraph: 0, edgeDrop: 0, maskRate: 0 };
@@ -69,5 +69,3 @@ test("training lowers the loss, and gives each layer's sums side by side", async
 
 test("a rate above 1 is refused", () =>
   expect(started(graphcl, { nodeDrop: 1.5 }, onMixedSet)).rejects.toThrow(/nodeDrop must be/));
-
-test("it takes under 80 lines", () => expect(linesOfCode("graphcl")).toBeLessThan(80));

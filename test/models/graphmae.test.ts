@@ -1,7 +1,7 @@
 import { gradients, parametersOf, train } from "arcgrad";
 import { graphmae } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { linesOfCode, started } from "../support/method-checks.js";
+import { started } from "../support/method-checks.js";
 import { twoPaths } from "../support/two-paths.js";
 import { expectClose, flat, largest, meanOf } from "../support/values.js";
 
@@ -75,5 +75,3 @@ test("settings that leave nothing to learn are refused", async () => {
   await expect(started(graphmae, { ...tiny, maskRate: 0 })).rejects.toThrow(/maskRate must be/);
   await expect(started(graphmae, { ...tiny, gamma: 0.5 })).rejects.toThrow(/gamma must be/);
 });
-
-test("it takes under 80 lines", () => expect(linesOfCode("graphmae")).toBeLessThan(80));

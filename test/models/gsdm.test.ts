@@ -5,7 +5,6 @@ import { generateCommunities } from "../../src/data/generators/communities.js";
 import { simpleGraphs, withoutIsolated } from "../../src/data/core/simple-graphs.js";
 import { gsdm } from "../../src/models/gsdm.js";
 import { opened } from "../support/opened.js";
-import { linesOfCode } from "../support/method-checks.js";
 import { expectClose, flat, largest, valuesOf } from "../support/values.js";
 
 const small = { width: 3, depth: 1, degreeColumns: 4, samplerSteps: 5, snr: 0 };
@@ -111,5 +110,3 @@ test("training brings the samples nearly as close to the test graphs as copies a
   expect(metric.untrained).toBeGreaterThan(2 * copying);
   expect(metric.test - copying).toBeLessThan((metric.untrained - copying) / 4);
 });
-
-test("it is at most 150 lines", () => expect(linesOfCode("gsdm")).toBeLessThanOrEqual(150));

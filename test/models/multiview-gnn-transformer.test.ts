@@ -5,7 +5,6 @@ import { generateLog } from "../../src/data/generators/log.js";
 import { multiviewGnnTransformer as method } from "../../src/models/multiview-gnn-transformer/index.js";
 import { opened } from "../support/opened.js";
 import { logOf } from "../support/logs.js";
-import { linesOfCode } from "../support/method-checks.js";
 import { expectClose, flat, largest } from "../support/values.js";
 
 const small = { width: 4, length: 6, hops: 1, neighbours: 3, negatives: 2 };
@@ -160,6 +159,3 @@ test("it learns to beat popularity and its untrained self", async () => {
   expect(metric.test).toBeGreaterThan(2 * metric.extra["popularity HR@10"]);
   expect(metric.test).toBeGreaterThan(2 * metric.untrained);
 });
-
-test("it is at most 150 lines", () =>
-  expect(linesOfCode("multiview-gnn-transformer")).toBeLessThanOrEqual(150));

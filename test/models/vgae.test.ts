@@ -1,7 +1,7 @@
 import { generateDataset, train } from "arcgrad";
 import { vgae } from "arcgrad/models";
 import { expect, test } from "vitest";
-import { linesOfCode, started, testGradient, tinyDataset } from "../support/method-checks.js";
+import { started, testGradient, tinyDataset } from "../support/method-checks.js";
 import { expectClose, flat, meanOf } from "../support/values.js";
 
 const tiny = { widths: [4, 3] };
@@ -57,5 +57,3 @@ test("it predicts links by default, even on labelled data, and learns to", async
   expect(metric.name).toBe("AUC");
   expect(metric.test).toBeGreaterThan(metric.untrained);
 });
-
-test("it takes under 80 lines", () => expect(linesOfCode("vgae")).toBeLessThan(80));

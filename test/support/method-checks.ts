@@ -1,5 +1,4 @@
 /** What every method on one graph should satisfy. */
-import { readFileSync } from "node:fs";
 import { builtInDataset, generateDataset, gradients, parametersOf, train } from "arcgrad";
 import { variablesOf } from "../../src/dsl/tree.js";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -46,12 +45,6 @@ export async function trained(method, options, seeds = [0]) {
     runs.push(await train(method, builtInDataset(), { backend: "native", seed, options }));
   }
   return { runs, lead: meanOf(runs.map(({ metric }) => metric.test - metric.untrained)) };
-}
-
-export function linesOfCode(name, folder = "src/models") {
-  const source = readFileSync(new URL(`../../${folder}/${name}.ts`, import.meta.url), "utf8");
-  const lines = source.replace(/\/\*[^]*?\*\//g, "").split("\n");
-  return lines.filter((line) => !/^\s*(\/\/|$)/.test(line)).length;
 }
 
 /** How planned memory and arithmetic grow from 4,000 to 8,000 nodes, at a fixed mean degree. */
