@@ -59,7 +59,7 @@ describe.each(["reference", "native"])("on %s", (backend) => {
       const { instance, open } = prepare(method, dataset, {
         backend,
         seed,
-        options,
+        options: { ...options, rowScaling: "sum" },
         evaluate: false,
       });
       const [{ loss, updates }] = instance.phases;
