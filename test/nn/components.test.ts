@@ -1,0 +1,80 @@
+import { axis, openSession, randomKey, tensor } from "arcgrad";
+import { components, fittingStep, hostEigen, HostRandom, randomWalker } from "arcgrad/parts";
+import { expect, test } from "vitest";
+import { expectClose } from "../support/values.js";
+
+const gramOf = (rows) =>
+  rows.map((a) => rows.map((b) => a.reduce((sum, x, k) => sum + x * b[k], 0)));
+
+async function fitted(rows, width) {
+  const x = tensor(rows, [axis("row"), axis("column", rows[0].length)]);
+  const found = components(x, axis("part", width), randomKey(0));
+  const session = await openSession({ modules: found.modules, backend: "reference" });
+  const { loss, updates } = fittingStep(found.updates, found.lost);
+  const lost = (await (await session.compile({ outputs: loss, updates })).run()).item();
+  const value = (await session.evaluate(found.value)).toArray();
+  await session.close();
+  return { lost, value };
+}
+
+test.for([8, 330])("the components of %i columns are U √S of the exact SVD", async (columns) => {
+  const random = new HostRandom(0);
+  const rows = Array.from({ length: 12 }, () =>
+    Array.from({ length: columns }, (_, k) => random.normal() / (1 + k)),
+  );
+  const { values, vectors } = hostEigen(gramOf(rows).flat(), { descending: true });
+  const singular = [...values.subarray(0, 3)].map(Math.sqrt);
+  const scale = rows.length / singular.reduce((a, b) => a + b);
+  const exact = rows.map((_, i) =>
+    singular.map((s, k) => vectors[k * 12 + i] * Math.sqrt(s * scale)),
+  );
+
+  const { lost, value } = await fitted(rows, 3);
+  expectClose(gramOf(value).flat(), gramOf(exact).flat(), 1e-5);
+  expectClose(
+    lost,
+    1 - singular.reduce((sum, s) => sum + s * s, 0) / values.reduce((a, b) => a + b),
+    1e-5,
+  );
+});
+
+test("components past the rank are 0", async () => {
+  const { value } = await fitted(
+    [
+      [1, 2],
+      [2, 4],
+      [3, 6],
+    ],
+    4,
+  );
+  expect(value.flatMap((row) => row.slice(1)).map(Math.abs)).toEqual(Array(9).fill(0));
+});
+
+test("a walk's second step has node2vec's chances", () => {
+  // From 0 to 1, and on to 0 (back), 2 (a neighbour of 0) or 3 (away, by an edge of weight 3).
+  const [from, to, weight] = [
+    [0, 0, 1, 1, 1],
+    [1, 2, 2, 3, 4],
+    [1, 1, 1, 3, 0],
+  ];
+  const data = {
+    features: { rows: 5, columns: 0, values: new Float32Array() },
+    source: Int32Array.from([...from, ...to]),
+    target: Int32Array.from([...to, ...from]),
+    weight: Float32Array.from([...weight, ...weight]),
+  };
+  const [fill, random, walk] = [
+    randomWalker(data, { p: 0.5, q: 4 }),
+    new HostRandom(0),
+    new Int32Array(3),
+  ];
+  const ends = [0, 0, 0, 0, 0];
+  for (let k = 0; k < 60_000; k++) {
+    fill(walk, 0, random);
+    if (walk[1] === 1) ends[walk[2]]++;
+  }
+  const total = ends.reduce((a, b) => a + b);
+  [2, 0, 1, 0.75, 0].forEach((odds, node) => {
+    expect(Math.abs(ends[node] / total - odds / 3.75)).toBeLessThan(0.01);
+  });
+});
