@@ -54,6 +54,8 @@ export interface Binding {
 }
 
 interface KernelBase {
+  /** Equal only for equal kernels. */
+  readonly key: string;
   readonly bindings: readonly Binding[];
   readonly sizeCount: number;
 }

@@ -1,5 +1,4 @@
-import { describe, expect, onTestFinished, test } from "vitest";
-import { spellings } from "../../src/backends/native/c-functions.js";
+import { describe, expect, test } from "vitest";
 import { openWebGpuDevice } from "../../src/backends/webgpu/open.js";
 import { openDevice } from "../../src/backends/open.js";
 import { reverseRules } from "../../src/autodiff/rules.js";
@@ -46,10 +45,18 @@ test("a planted fault is found, shrunk to one operation, and can be replayed", a
   const { seed } = cases
     .filter(({ program }) => nodesOf(program).some(({ op }) => op.fn === "sin"))
     .reduce((a, b) => (weight(b) < weight(a) ? b : a));
-  const { sin, cos } = spellings;
-  onTestFinished(() => void (spellings.sin = sin));
-  spellings.sin = cos;
-  const { reports } = await fuzz(on(native), { seed, count: 1 });
+  const plant = (kernel) => {
+    const copy = { ...structuredClone(kernel), key: `planted ${kernel.key}` };
+    const parts = new Set([copy]);
+    for (const part of parts) {
+      if (part.fn === "sin") part.fn = "cos";
+      for (const inner of Object.values(part)) if (typeof inner === "object") parts.add(inner);
+    }
+    return copy;
+  };
+  const faulty = Object.create(native);
+  faulty.build = (kernels) => native.build(kernels.map(plant));
+  const { reports } = await fuzz(on(faulty), { seed, count: 1 });
   expect(reports).toHaveLength(1);
   expect(reports[0]).toMatch(/on native, result 0 is .*\n%0: .*\n%1: .* = sin\(%0\)\nreturn %1\n/);
   expect(reports[0]).toContain(`npm run fuzz -- --backend native --seed ${seed} --count 1`);

@@ -78,11 +78,22 @@ static int run_steps(Run *run, int first, int end) {
   return 0;
 }
 
+/* Size arguments reach a kernel as int. */
+static int check_counts(const Run *run, const StepSpec *launch) {
+  EACH(size, launch->sizes) {
+    double count = size_of(size, run->sizes);
+    if (greater(count, -count) <= LARGEST_COUNT) continue;
+    return refuse("%s: the count %.0f is too large for i32. Use less data at a time.", run->program->name, count);
+  }
+  return 0;
+}
+
 /* Runs the setup stage, unless nothing that it rests on has changed. */
 static int set_up(Run *run, ProgramState *state) {
   const ProgramSpec *program = run->program;
   for (const StepSpec *step = program->steps; step < program->steps + program->step_count; step++) {
     if (step->kind == STEP_BLOCKS) bind_largest_block(run, step, block_rows(run, step));
+    if (step->kind == STEP_LAUNCH && check_counts(run, step)) return -1;
     if (step->kind != STEP_HOST || run->model->hosts[step->number].function) continue;
     return refuse("%s: set the host function %s first", program->name, host_names[step->number]);
   }

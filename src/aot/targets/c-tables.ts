@@ -1,5 +1,6 @@
 /** A manifest as the C tables of src/aot/c/tables.h. */
 import { BLOCK_ALIGNMENT, blockValues, TRIANGLE_BLOCKS } from "../../backends/sized-plan.js";
+import { LARGEST_COUNT } from "../../ir/size.js";
 import { type RunnableBlocks, type Stored, storedIn } from "../../backends/runnable-plan.js";
 import type { Description } from "../describe.js";
 import type { ProgramEntry, SizeEntry, StepEntry, TensorEntry } from "../runtime/manifest.js";
@@ -129,6 +130,7 @@ export class CTables {
       BLOCK_ELEMENTS: limits.blockElements,
       MIN_BLOCK_ROWS: limits.minBlockRows,
       BLOCK_ALIGNMENT,
+      LARGEST_COUNT,
       TRIANGLE_BLOCKS,
       ...(graph && { FEATURES: graph.features, SPARSE_FEATURES: Number(graph.sparse) }),
       ...Object.fromEntries(GRAPH_VARIABLES.map((x, k) => [`${x.toUpperCase()}_VARIABLE`, k])),

@@ -1,4 +1,4 @@
-/** Loads the hand-written part of the native back end: threads, products, sorting and memory. */
+/** Loads the hand-written part of the native back end: threads, products and memory. */
 import { BackendError } from "../../ir/errors.js";
 import { LibraryCache, readC } from "./library-cache.js";
 import type { Toolchain } from "./toolchain.js";
@@ -39,7 +39,7 @@ export async function loadRuntime(toolchain: Toolchain): Promise<Runtime> {
     "-pthread",
     "-ldl",
   ]);
-  const source = readC("pool.c", "product.c", "sort.c", "exports.c");
+  const source = readC("pool.c", "product.c", "exports.c");
   const key = cache.keyOf(source);
   const path = cache.find(key) ?? (await cache.build(source, [key]));
   try {

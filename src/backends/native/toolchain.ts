@@ -9,6 +9,8 @@ export interface Toolchain {
   readonly instructionSet: string;
   /** Elements in one vector. */
   readonly lanes: number;
+  /** What is added to -O1. */
+  readonly quickFlags: readonly string[];
   /** Differs whenever the compiler, its flags or the processor's features do. */
   readonly identity: string;
 }
@@ -37,6 +39,12 @@ function run([program, ...args]: readonly string[], input: string): Promise<stri
 
 const words = (text = ""): string[] => text.split(/\s+/).filter((word) => word);
 
+/** Kernels come optimised, so these passes of gcc find nothing there, and take a third of its time. */
+const IDLE_PASSES = [
+  ...["tree-dominator-opts", "thread-jumps", "tree-bit-ccp", "tree-pta", "tree-dse", "dse"],
+  ...["tree-slsr", "tree-sink", "tree-reassoc", "tree-copy-prop", "shrink-wrap", "ipa-pure-const"],
+];
+
 function describe(command: readonly string[], macros: string): Toolchain {
   const has = (...names: string[]): boolean => names.every((name) => macros.includes(` ${name} `));
   const [instructionSet, lanes] = has("__AVX512F__", "__AVX512DQ__")
@@ -46,8 +54,9 @@ function describe(command: readonly string[], macros: string): Toolchain {
       : ([has("__aarch64__") ? "NEON" : "128-bit vectors", 4] as const);
   const [family, major] = has("__clang__") ? ["clang", "__clang_major__"] : ["gcc", "__GNUC__"];
   const name = `${family} ${new RegExp(` ${major} (\\d+)`).exec(macros)?.[1]}`;
-  const identity = [...command, ...macros.split("\n").sort()].join("\n");
-  return { command, name, instructionSet, lanes, identity };
+  const quickFlags = family === "gcc" ? IDLE_PASSES.map((pass) => `-fno-${pass}`) : [];
+  const identity = [...command, ...quickFlags, ...macros.split("\n").sort()].join("\n");
+  return { command, name, instructionSet, lanes, quickFlags, identity };
 }
 
 export async function findToolchain(environment = process.env): Promise<Toolchain> {
@@ -78,13 +87,14 @@ export const COMPILE_FLAGS = [
 ];
 
 export async function compileLibrary(
-  { command, name }: Toolchain,
+  { command, name, quickFlags }: Toolchain,
   source: string,
   flags: readonly string[],
   path: string,
 ): Promise<void> {
+  const all = flags.includes("-O1") ? [...flags, ...quickFlags] : flags;
   try {
-    await run([...command, ...COMPILE_FLAGS, "-o", path, "-x", "c", "-", ...flags], source);
+    await run([...command, ...COMPILE_FLAGS, "-o", path, "-x", "c", "-", ...all], source);
   } catch (error) {
     const cause = (error as Error).message;
     throw new BackendError(`${name} could not build the kernels: ${cause}\n${INSTALL_ADVICE}`);

@@ -1,7 +1,7 @@
 import type { Kernel } from "../../compiler/loop-ir.js";
 import { BackendError } from "../../ir/errors.js";
 import type { Device, Download, Launch, Recording } from "../device.js";
-import type { Features } from "./assembler/instructions.js";
+import type { Features } from "./instructions.js";
 import { encodeKernels, printKernel } from "./module.js";
 import { canFuse } from "./runtime/fused.js";
 import { MachineError } from "./runtime/heap.js";

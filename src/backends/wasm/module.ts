@@ -1,42 +1,34 @@
 /** Kernels as WebAssembly. The same kernels always give the same bytes. */
 import type { Kernel } from "../../compiler/loop-ir.js";
-import { encodeModule, reachableFrom } from "./assembler/binary.js";
-import type { Features } from "./assembler/instructions.js";
-import { printFunction } from "./assembler/text.js";
-import { writeLoopKernel } from "./kernels/loop.js";
-import { writeProductKernel } from "./kernels/product.js";
-import { writeSortKernel, writeStartsKernel } from "./kernels/sort.js";
-import type { KernelCode } from "./kernels/tasks.js";
+import { optimise } from "../lowering/optimise.js";
+import type { Routine } from "../lowering/values.js";
+import { lowerToTasks } from "../lowering/vectors/tasks.js";
+import { encodeModule } from "./binary.js";
+import { type Features, functionOf } from "./instructions.js";
+import { wasmProcessor } from "./target.js";
+import { printFunction } from "./text.js";
 
-function writeKernel(kernel: Kernel, name: string): KernelCode {
-  switch (kernel.kind) {
-    case "loop":
-      return writeLoopKernel(kernel, name);
-    case "product":
-      return writeProductKernel(kernel, name);
-    case "sort":
-      return writeSortKernel(kernel, name);
-    case "starts":
-      return writeStartsKernel(kernel, name);
-  }
+/** One module, which exports each routine under its key. */
+export function encodeRoutines(exported: [string, Routine][], features: Features = {}) {
+  const roots = exported.map(([, routine]) => routine);
+  const functions = optimise(roots, wasmProcessor).map((routine) => functionOf(routine, features));
+  return encodeModule(functions, new Map(exported.map(([key, { name }]) => [key, name])));
 }
 
 /** One module, which exports `cost0` and `run0` for the first kernel, and so on. */
-export function encodeKernels(
-  kernels: readonly Kernel[],
-  features: Features = {},
-): Uint8Array<ArrayBuffer> {
+export function encodeKernels(kernels: readonly Kernel[], features: Features = {}) {
   const exported = kernels.flatMap((kernel, k) =>
-    Object.entries(writeKernel(kernel, `kernel${k}`)).map(
-      ([role, func]) => [`${role}${k}`, func] as const,
+    Object.entries(lowerToTasks(kernel, `kernel${k}`, wasmProcessor)).map(
+      ([role, routine]): [string, Routine] => [`${role}${k}`, routine],
     ),
   );
-  return encodeModule(new Map(exported), features);
+  return encodeRoutines(exported, features);
 }
 
 /** The kernel's own functions in the text format, without the routines that all kernels share. */
 export function printKernel(kernel: Kernel, name = "kernel", features: Features = {}): string {
-  const { run, cost } = writeKernel(kernel, name);
-  const own = [...reachableFrom([run]), cost].filter((func) => func.name.startsWith(name));
-  return own.map((func) => printFunction(func, features)).join("\n\n");
+  const { run, cost } = lowerToTasks(kernel, name, wasmProcessor);
+  const own = optimise([cost, run], wasmProcessor).filter(({ isShared }) => !isShared);
+  const texts = own.map((routine) => printFunction(functionOf(routine, features)));
+  return texts.reverse().join("\n\n");
 }

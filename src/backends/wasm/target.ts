@@ -1,4 +1,8 @@
 import type { Target } from "../../compiler/target.js";
+import type { Processor } from "../lowering/vectors/schedule.js";
+
+/** Engines inline little, and a call saves every vector register, so all arithmetic is expanded. */
+export const wasmProcessor: Processor = { lanes: 4, builtIn: [], called: [], digitBits: 8 };
 
 /** Nothing here depends on the number of threads, so neither do the results. */
 export const wasmTarget: Target = {

@@ -1,10 +1,12 @@
 /** Writes a group of tasks as a kernel in the loop IR. */
 import { type Axis, elementCount, lengthOf } from "../../ir/axis.js";
 import { otherPositions } from "../../ir/math.js";
-import { is, type Node } from "../../ir/node.js";
+import { is, type Node, typeText } from "../../ir/node.js";
 import type { Reducer, SegmentReducer } from "../../ir/operations.js";
+import { fail } from "../../ir/origin.js";
 import type { ScalarFunction } from "../../ir/scalar-functions.js";
-import { fixedSize, multiplySizes, type Size, variableSize } from "../../ir/size.js";
+import { countProblem, fixedSize, fixedValue, LARGEST_COUNT } from "../../ir/size.js";
+import { multiplySizes, type Size, variableSize } from "../../ir/size.js";
 import type { Task } from "../fusion/task.js";
 import type { Expr, Kernel, Loop, LoopKernel, ProductKernel, Range, Store } from "../loop-ir.js";
 import { sidesOf } from "../passes/products.js";
@@ -21,7 +23,7 @@ export interface BuiltKernel {
 }
 
 type Reduction = NonNullable<LoopKernel["reduction"]>;
-type Body<K extends Kernel> = Omit<K, "bindings" | "sizeCount">;
+type Body<K extends Kernel> = Omit<K, "key" | "bindings" | "sizeCount">;
 type FoldNode = Node<"reduce" | "partialReduce" | "sortedSegment">;
 type ProductNode = Node<"contract" | "partialContract">;
 
@@ -118,6 +120,17 @@ function reductionOf(build: ElementBuilder, nodes: FoldNode[], loops: readonly L
   return { ...rest, range: overlaps ? neverEmpty(build, range) : range, folds };
 }
 
+/**
+ * The summed axes get one flat index, though no stored tensor need be as large. Where the data
+ * decides their count, it becomes a size argument, and those are checked before a launch.
+ */
+function requireCountableDepth(build: ElementBuilder, node: Node, summed: readonly Axis[]): void {
+  const depth = elementCount(summed);
+  const fixed = fixedValue(depth) ?? 0;
+  if (fixed > LARGEST_COUNT) fail(typeText(node), countProblem(depth, fixed), node.origin);
+  build.size(depth);
+}
+
 function productOf(
   build: ElementBuilder,
   node: ProductNode,
@@ -128,6 +141,11 @@ function productOf(
   const { batch, leftOnly, rightOnly, summed } = sidesOf(node.op, byLabel.length);
   const { left, right } = node.op;
   for (const label of summed) byLabel[label] = build.loop(node.inputs[0].axes[left.indexOf(label)]);
+  requireCountableDepth(
+    build,
+    node,
+    summed.map((label) => node.inputs[0].axes[left.indexOf(label)]),
+  );
   const loopsOf = (labels: readonly number[]): Loop[] => labels.map((label) => byLabel[label]);
   const sides = [
     { own: loopsOf(leftOnly), value: build.element(node.inputs[0], countersOf(loopsOf(left))) },
@@ -188,7 +206,8 @@ export function buildKernel(
     .filter(({ node }) => isKept(node))
     .map(({ node }) => storeOf(build, node, at));
   const { bindings, buffers, sizes } = build;
-  const kernel: Kernel = { ...head, stores, bindings, sizeCount: sizes.length };
+  const kernel = { ...head, stores, bindings, sizeCount: sizes.length };
   const outline = JSON.stringify(kernel, (_, value) => (value?.args ? build.idOf(value) : value));
-  return { kernel, key: build.signature + outline, buffers, sizes, flops: flopsOf(tasks) };
+  const key = build.signature + outline;
+  return { kernel: { ...kernel, key }, key, buffers, sizes, flops: flopsOf(tasks) };
 }

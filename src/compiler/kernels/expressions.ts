@@ -34,7 +34,12 @@ export class Expressions {
   }
 
   literal(value: number, dtype: DType = "i32"): Expr {
-    return this.make(value, { kind: "literal", value, dtype, args: [] });
+    return this.make(Object.is(value, -0) ? "-0" : value, {
+      kind: "literal",
+      value,
+      dtype,
+      args: [],
+    });
   }
 
   size(size: Size): Expr {

@@ -18,6 +18,7 @@ export function buildSortKernel(node: Node, { homeOf }: Storage): BuiltKernel {
     : [axes[0].size, subtractSizes(node.axes[0].size, ONE)];
   const bindings = buffers.map((x) => ({ dtype: x.dtype, written: written.includes(x) }));
   const kind = isSort ? "sort" : "starts";
-  const kernel = { kind, bindings, sizeCount: sizes.length } as const;
-  return { kernel, key: `${kind} ${dtype}`, buffers, sizes, flops: ZERO };
+  const key = `${kind} ${dtype}`;
+  const kernel = { kind, key, bindings, sizeCount: sizes.length } as const;
+  return { kernel, key, buffers, sizes, flops: ZERO };
 }

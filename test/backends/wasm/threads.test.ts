@@ -2,21 +2,20 @@ import { mkdtempSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { encodeModule } from "../../../src/backends/wasm/assembler/binary.js";
-import { FunctionWriter } from "../../../src/backends/wasm/assembler/function-writer.js";
-import { element, load, store } from "../../../src/backends/wasm/assembler/instructions.js";
-import { constant } from "../../../src/backends/wasm/assembler/value.js";
+import { KernelWriter } from "../../../src/backends/lowering/points.js";
+import { valueOf } from "../../../src/backends/lowering/values.js";
+import { encodeRoutines } from "../../../src/backends/wasm/module.js";
 import { openMachine } from "../../../src/backends/wasm/runtime/machine.js";
 import { describeInBrowser, launchBrowser, serveFolder } from "../../support/browser.js";
 
 /** A costly kernel whose tasks each note the scratch memory of the thread that ran them. */
 function rollCall() {
-  const [cost, run] = [new FunctionWriter("cost"), new FunctionWriter("run")];
-  cost.takes("call");
-  cost.return(constant("f32", 1e9));
-  const [call, scratch, task] = run.takes("call", "scratch", "task", "tasks");
-  run.for("turn", [0, 100_000], () => run.emit(store(element(load("i32", call), task), scratch)));
-  return encodeModule(new Map(Object.entries({ cost0: cost.finish(), run0: run.finish() })), {});
+  const kernel = { bindings: [{ dtype: "i32", written: true }] };
+  const [cost, run] = ["cost", "run"].map((name) => new KernelWriter(name, kernel));
+  const [scratch, task] = run.takes("scratch", "task", "tasks");
+  run.for("turn", [0, 100_000], () => run.store(run.buffer(0), task, scratch));
+  const routines = { cost0: cost.finish(valueOf(1e9, "f32")), run0: run.finish() };
+  return encodeRoutines(Object.entries(routines));
 }
 
 /** How many threads take tasks of a new module. A page gets this function as text. */

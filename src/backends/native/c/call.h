@@ -3,16 +3,11 @@
 typedef struct Call Call;
 
 /* Does the units of work from `first` to below `end`. */
-typedef void (*Span)(const Call *call, const void *context, long first, long end);
+typedef void (*Span)(const Call *call, int first, int end);
 
 /* Rows and columns of one batch element, and the scratch memory that they go to or come from. */
-typedef struct {
-  int batch, first_row, end_row, first_column, end_column;
-  float *memory;
-  int row_stride;
-} Tile;
-
-typedef void (*TileWalk)(const Call *call, const Tile *tile);
+typedef void (*TileWalk)(const Call *call, int batch, int first_row, int end_row, int first_column,
+                         int end_column, float *memory, int row_stride);
 
 typedef struct {
   /* An operand's tiles have the depth as their columns if `by_depth` is set, else as their rows. */
@@ -30,7 +25,7 @@ typedef struct {
 
 typedef struct {
   long units;
-  /* About the instructions for all units, with one edge each in the case of segments. */
+  /* About the instructions for all units. */
   double cost;
   /* For segments: where each starts, and how many units each has. Threads then get equal edges. */
   const int *starts;
@@ -38,10 +33,8 @@ typedef struct {
 } Work;
 
 typedef struct {
-  void (*spread)(const Call *call, Span span, const void *context, Work work);
+  void (*spread)(const Call *call, Span span, Work work);
   void (*multiply)(const Call *call, const Product *product);
-  void (*sort)(const Call *call, int keys_are_floats);
-  void (*find_starts)(const Call *call);
 } Runtime;
 
 struct Call {
@@ -50,6 +43,9 @@ struct Call {
   void **buffers;
   int *sizes;
 };
+
+#define RUN_SPANS(call, span, ...) call->runtime->spread(call, span, (Work){__VA_ARGS__})
+#define RUN_PRODUCT(call, ...) call->runtime->multiply(call, &(Product){__VA_ARGS__})
 
 INLINE long smaller(long a, long b) { return a < b ? a : b; }
 INLINE long larger(long a, long b) { return a > b ? a : b; }

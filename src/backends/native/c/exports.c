@@ -1,13 +1,14 @@
 /* The functions that JavaScript calls. Addresses cross the border as plain numbers. */
 #include <dlfcn.h>
 #include <stdint.h>
+#include <string.h>
 #include <sys/mman.h>
 
 /* Kernels read whole groups of vectors, past the end of a tensor if need be. */
 #define SPARE_BYTES 1024
 #define HUGE_PAGE (2 << 20)
 
-static const Runtime runtime = {spread, multiply, sort, find_starts};
+static const Runtime runtime = {spread, multiply};
 /* The worker threads of a Node process share this library, and so its pool. */
 static pthread_mutex_t pool_lock = PTHREAD_MUTEX_INITIALIZER;
 

@@ -22,7 +22,6 @@
 static struct {
   const Call *call;
   Span span;
-  const void *context;
   Work work;
   long tasks;
 } job;
@@ -109,7 +108,7 @@ static long run_share(int share) {
   for (long left; (left = atomic_load(&shares[share].unclaimed)) > 0;) {
     if (!atomic_compare_exchange_weak(&shares[share].unclaimed, &left, left - 1)) continue;
     long task = shares[share].end - left;
-    job.span(job.call, job.context, first_unit_of(task), first_unit_of(task + 1));
+    job.span(job.call, first_unit_of(task), first_unit_of(task + 1));
     done++;
   }
   if (done > 0) atomic_fetch_sub(&unfinished, done);
@@ -146,18 +145,16 @@ static void *serve(void *own_scratch) {
   return NULL;
 }
 
-static void spread(const Call *call, Span span, const void *context, Work work) {
+static void spread(const Call *call, Span span, Work work) {
   if (work.units <= 0) return;
-  if (work.starts) work.cost *= weight_before(&work, work.units) / work.units;
   long tasks = smaller(work.units, (long)thread_count * TASKS_PER_THREAD);
   if (work.cost < tasks * SMALLEST_TASK_COST) tasks = (long)(work.cost / SMALLEST_TASK_COST);
   if (tasks <= 1 || thread_count == 1) {
-    span(call, context, 0, work.units);
+    span(call, 0, work.units);
     return;
   }
   job.call = call;
   job.span = span;
-  job.context = context;
   job.work = work;
   job.tasks = tasks;
   atomic_store(&unfinished, tasks);

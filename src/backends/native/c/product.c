@@ -18,6 +18,7 @@
 #define DEEPEST_BLOCK 640
 /* Of a sum that takes several passes. */
 #define PASS_DEPTH 256
+#define PASSES_PER_STRETCH 4
 /* The packed right operand and the tile of sums share the second-level cache. */
 #define RIGHT_FLOATS (8 * 1024 * LANES)
 #define SUM_FLOATS (96 * 1024)
@@ -30,7 +31,7 @@
 #define BAND_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * OFFSETS_STRIDE + SLACK)
 #define STAGING_FLOATS ((DEEPEST_BLOCK + 2 * LANES) * PANEL + SLACK)
 #define PACKED_FLOATS (RIGHT_FLOATS + LANES * PANEL + SLACK)
-_Static_assert(PACKED_FLOATS + SUM_FLOATS + BAND_FLOATS + STAGING_FLOATS + SLACK <= SCRATCH_FLOATS,
+_Static_assert(PACKED_FLOATS + 2 * SUM_FLOATS + BAND_FLOATS + STAGING_FLOATS + SLACK <= SCRATCH_FLOATS,
                "the blocks must fit in a thread's scratch memory");
 
 typedef struct {
@@ -53,11 +54,11 @@ INLINE void multiply_strip(const Strip *strip, const int rows, const int vectors
 #define EACH_SUM EACH_STRIP_ROW _Pragma("GCC unroll 4") for (int j = 0; j < vectors; j++)
 #define STORED_SUM ((vf *)(stored + i * sum_stride))[j]
 #define ADD_PRODUCTS(left) \
-  EACH_SUM sums[i][j] = multiply_add(splat_f32(left), ((const vf *)right)[j], sums[i][j])
+  EACH_SUM sums[i][j] = multiply_add(splat_vf(left), ((const vf *)right)[j], sums[i][j])
   if (strip->continues) {
     EACH_SUM sums[i][j] = STORED_SUM;
   } else {
-    EACH_SUM sums[i][j] = splat_f32(0);
+    EACH_SUM sums[i][j] = splat_vf(0);
   }
   if (by_runs) {
     static const float zeros[DEEPEST_BLOCK];
@@ -109,8 +110,8 @@ ROUTINE void transpose_square(const float *from, long from_stride, float *to, lo
   EACH_ROW(LANES) rows[i] = load(from + i * from_stride);
   _Pragma("GCC unroll 4") for (int round = 1; round < LANES; round *= 2) {
     EACH_ROW(LANES / 2) {
-      zipped[2 * i] = SHUFFLE(rows[i], rows[i + LANES / 2], ZIP_LOW);
-      zipped[2 * i + 1] = SHUFFLE(rows[i], rows[i + LANES / 2], ZIP_HIGH);
+      zipped[2 * i] = PERMUTE(rows[i], rows[i + LANES / 2], EACH_LANE(ZIP_LOW));
+      zipped[2 * i + 1] = PERMUTE(rows[i], rows[i + LANES / 2], EACH_LANE(ZIP_HIGH));
     }
     EACH_ROW(LANES) rows[i] = zipped[i];
   }
@@ -143,11 +144,11 @@ static void pack_right(const Call *call, const Product *product, Block b, float 
     int end = smaller(column + PANEL, b.end_column);
     float *panel = to + (column - b.column) * round_up(depth, LANES);
     if (!product->right_by_depth) {
-      product->fill_right(call, &(Tile){b.batch, b.k, b.end_k, column, end, panel, width});
+      product->fill_right(call, b.batch, b.k, b.end_k, column, end, panel, width);
       continue;
     }
     long stride = padded(depth);
-    product->fill_right(call, &(Tile){b.batch, column, end, b.k, b.end_k, staging, stride});
+    product->fill_right(call, b.batch, column, end, b.k, b.end_k, staging, stride);
     for (long j = 0; j < end - column; j += LANES) {
       for (long k = 0; k < depth; k += LANES) {
         transpose_square(staging + j * stride + k, stride, panel + k * width + j, width);
@@ -164,8 +165,7 @@ static int is_read_in_place(const Product *product, long depth) {
 static void find_runs(const Call *call, const Product *product, Block b, int *offsets, Strip *strip) {
   strip->left = product->left_memory, strip->run_length = product->run_length;
   strip->runs = product->depth / product->run_length;
-  Tile tile = {b.batch, 0, strip->runs, b.row, b.end_row, (float *)offsets, OFFSETS_STRIDE};
-  product->find_left(call, &tile);
+  product->find_left(call, b.batch, 0, strip->runs, b.row, b.end_row, (float *)offsets, OFFSETS_STRIDE);
   for (int i = b.end_row - b.row; i < BAND_ROWS; i++) {
     for (long run = 0; run < strip->runs; run++) offsets[run * OFFSETS_STRIDE + i] = -1;
   }
@@ -184,14 +184,14 @@ static void multiply_band(const Call *call, const Product *product, Block b, flo
   for (int i = 0; i < TALL_STRIP_ROWS; i++) copies[i] = i * padded(depth);
   if (is_in_place) find_runs(call, product, b, (int *)left, &strip);
   else if (!product->left_by_depth) {
-    product->fill_left(call, &(Tile){b.batch, b.k, b.end_k, b.row, b.end_row, left, BAND_ROWS});
+    product->fill_left(call, b.batch, b.k, b.end_k, b.row, b.end_row, left, BAND_ROWS);
   }
   for (int row = b.row, end; row < b.end_row; row = end) {
     end = smaller(row + (is_tall ? TALL_STRIP_ROWS : STRIP_ROWS), b.end_row);
     if (is_in_place) strip.offsets = (int *)left + (row - b.row);
     else if (!product->left_by_depth) strip.left = left + (row - b.row);
     else {
-      product->fill_left(call, &(Tile){b.batch, row, end, b.k, b.end_k, left, padded(depth)});
+      product->fill_left(call, b.batch, row, end, b.k, b.end_k, left, padded(depth));
       strip.offsets = copies;
     }
     float *sums = all.sums + (b.is_first && b.is_last ? 0 : (row - b.row) * all.sum_stride);
@@ -202,7 +202,19 @@ static void multiply_band(const Call *call, const Product *product, Block b, flo
       else multiply_panel(&strip, columns - j);
     }
     if (!b.is_last) continue;
-    product->finish(call, &(Tile){b.batch, row, end, b.column, b.end_column, sums, all.sum_stride});
+    product->finish(call, b.batch, row, end, b.column, b.end_column, sums, all.sum_stride);
+  }
+}
+
+/*
+ * Keeps deep sums from drifting, as src/backends/lowering/folds.ts does: their bulk moves aside, and
+ * they go on with what rounding left behind. Before the last pass, it comes back.
+ */
+static void carry(vf *sums, vf *bulks, long vectors, int has_bulk, int is_last) {
+  for (long at = 0; at < vectors; at++) {
+    vf bulk = has_bulk ? bulks[at] : splat_vf(0), total = bulk + sums[at];
+    vf rest = select_vf(total - total == 0, sums[at] - (total - bulk), splat_vf(0));
+    bulks[at] = total, sums[at] = is_last ? total : rest;
   }
 }
 
@@ -211,6 +223,7 @@ static void multiply_block(const Call *call, const Blocking *plan, long unit) {
   Scratch *own = scratch;
   float *right = own->floats, *sums = right + PACKED_FLOATS;
   float *left = sums + SUM_FLOATS + SLACK, *staging = left + BAND_FLOATS;
+  vf *bulks = (vf *)(staging + STAGING_FLOATS);
   long right_block = unit / plan->row_blocks, batch = right_block / plan->column_blocks;
   long row = unit % plan->row_blocks * plan->block_rows;
   long column = right_block % plan->column_blocks * plan->block_columns;
@@ -222,9 +235,14 @@ static void multiply_block(const Call *call, const Blocking *plan, long unit) {
 
   Block b = {batch, 0, 0, column, smaller(column + plan->block_columns, product->columns), first_k, 0};
   long sum_stride = padded(b.end_column - b.column);
+  long pass = 0;
   do {
     b.end_k = smaller(b.k + plan->block_depth, end_k);
     b.is_first = b.k == first_k, b.is_last = b.end_k == end_k;
+    int has_bulk = pass > PASSES_PER_STRETCH;
+    if (b.is_last ? has_bulk : pass > 0 && pass % PASSES_PER_STRETCH == 0) {
+      carry((vf *)sums, bulks, (end_row - row) * sum_stride / LANES, has_bulk, b.is_last);
+    }
     if (!is_one_pass || own->packed_job != plan->id || own->packed_block != right_block) {
       pack_right(call, product, b, right, staging);
       own->packed_job = plan->id, own->packed_block = right_block;
@@ -235,12 +253,15 @@ static void multiply_block(const Call *call, const Blocking *plan, long unit) {
       Strip all = {.right = right, .sums = band, .sum_stride = sum_stride, .continues = !b.is_first};
       multiply_band(call, product, b, left, all);
     }
-    b.k = b.end_k;
+    b.k = b.end_k, pass++;
   } while (!b.is_last);
 }
 
-static void multiply_blocks(const Call *call, const void *plan, long first, long end) {
-  for (long unit = first; unit < end; unit++) multiply_block(call, plan, unit);
+/* The pool runs one job at a time. */
+static Blocking blocking;
+
+static void multiply_blocks(const Call *call, int first, int end) {
+  for (long unit = first; unit < end; unit++) multiply_block(call, &blocking, unit);
 }
 
 /* The length of equal blocks that are at most `most` long and a multiple of `unit`. */
@@ -277,5 +298,6 @@ static void multiply(const Call *call, const Product *product) {
   plan.row_blocks = ceil_div(product->rows, plan.block_rows);
   double sums = (double)product->batch * product->rows * product->columns;
   long units = product->batch * plan.column_blocks * plan.row_blocks;
-  spread(call, multiply_blocks, &plan, (Work){units, sums * (plan.part_depth + 16) / LANES, NULL, 0});
+  blocking = plan;
+  spread(call, multiply_blocks, (Work){units, sums * (plan.part_depth + 16) / LANES, NULL, 0});
 }

@@ -5,7 +5,7 @@
 import { type Heap, MachineError, type Memory } from "./heap.js";
 import { mayBlock, startThreads, type Thread } from "./threads.js";
 
-const SCRATCH_BYTES = 2 ** 20;
+const SCRATCH_BYTES = 1.25 * 2 ** 20;
 /** A task must be worth the exchange of cache lines that starts it. */
 const SMALLEST_TASK_COST = 30_000;
 const TASKS_PER_THREAD = 12;

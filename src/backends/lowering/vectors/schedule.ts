@@ -1,8 +1,25 @@
 /** How a loop kernel uses the vectors of a processor. */
-import { contiguity, subexpressions, variablesIn } from "../compiler/access.js";
-import type { Fold, Loop, LoopKernel } from "../compiler/loop-ir.js";
+import { contiguity, subexpressions, variablesIn } from "../../../compiler/access.js";
+import type { Loop, LoopKernel } from "../../../compiler/loop-ir.js";
+import type { Reduction } from "../folds.js";
+import type { Machine } from "../operations.js";
+import { apply, type Value, valueOf } from "../values.js";
 
-export type Reduction = NonNullable<LoopKernel["reduction"]>;
+export interface Processor extends Machine {
+  /** The bits of a key that one pass of a sort orders. */
+  readonly digitBits: number;
+}
+
+/** A kernel as units that threads share out. No result depends on who does which. */
+export interface Work {
+  readonly units: Value;
+  /** About how many instructions all units take, as a float, which does not overflow. */
+  readonly cost: Value;
+  /** Where the segments start, how many there are, and the units of each. */
+  readonly segments?: readonly [starts: Value, count: Value, units: Value];
+  /** Writes the units from `first` to below `end`. */
+  write(first: Value, end: Value): void;
+}
 
 const ELEMENTS_PER_UNIT = 1024;
 /** Vectors of partial results that stay in registers while a fold runs. */
@@ -27,13 +44,10 @@ const fixedExtent = ({ extent }: Loop): number | undefined =>
 export const isMultipleOf = (loop: Loop, step: number): boolean =>
   (fixedExtent(loop) ?? NaN) % step === 0;
 
-export const combinerOf = ({ reducer }: Fold): "add" | "max" | "min" =>
-  reducer === "sum" ? "add" : reducer;
-
-export function identityOf({ reducer, value: { dtype } }: Fold): number {
-  const [lowest, highest] = dtype === "f32" ? [-Infinity, Infinity] : [-(2 ** 31), 2 ** 31 - 1];
-  return { sum: 0, max: lowest, min: highest }[reducer];
-}
+export const costOf = (instructions: number, ...counts: Value[]): Value =>
+  counts
+    .map((count) => (count.dtype === "f32" ? count : apply("toF32", count)))
+    .reduce((cost, count) => cost.mul(count), valueOf(instructions, "f32"));
 
 function directionOf({ loops, reduction }: LoopKernel): VectorSchedule["direction"] {
   const last = loops.at(-1)?.counter;

@@ -1,7 +1,7 @@
 /** The binary format: chapter 5 of the WebAssembly specification. */
-import { type Features, within } from "./instructions.js";
+import { newName, scalar, type Type } from "../lowering/values.js";
+import { type Func, type Instruction, storageOf } from "./instructions.js";
 import { plainCodes, typeCodes, VECTOR_PREFIX, vectorCodes } from "./opcodes.js";
-import type { Func, Instruction, Local } from "./value.js";
 
 type Bytes = number[];
 
@@ -36,26 +36,25 @@ function opcode(op: string): Bytes {
 function numbersOf(op: string, numbers: readonly number[]): readonly number[] {
   if (op === "i32.const") return signed(numbers[0]);
   if (op === "f32.const") return word(floatBits(numbers[0]));
-  return op === "v128.const" ? numbers.flatMap(word) : numbers;
+  if (op === "v128.const") return numbers.flatMap(word);
+  return [...(/load|store/.test(op) ? [WORD_ALIGNED] : []), ...numbers.flatMap(unsigned)];
 }
 
-function codeOf(func: Func, functions: ReadonlyMap<Func, number>, features: Features): Bytes {
-  const locals = new Map([...func.parameters, ...func.locals].map((local, k) => [local, k]));
-  const bytes = list(func.locals.map(({ type }) => [1, typeCodes[type]]));
-  const encode = (instruction: Instruction): void => {
-    const { op, args, immediates = {}, body, otherwise } = within(features, instruction);
+const typeCode = (type: Type): number => typeCodes[storageOf(type)];
+
+function codeOf(func: Func, functions: ReadonlyMap<string, number>): Bytes {
+  const locals = new Map([...func.parameters, ...func.locals].map(({ label }, k) => [label, k]));
+  const bytes = list(func.locals.map((local) => [1, typeCode(local)]));
+  const encode = ({ op, args, immediates, blocks }: Instruction): void => {
     args.forEach(encode);
-    if (op === "as") return;
-    const { local, callee, offset, numbers } = immediates;
-    bytes.push(...opcode(op));
-    if (local) bytes.push(...unsigned(locals.get(local)!));
-    if (callee) bytes.push(...unsigned(functions.get(callee)!));
-    if (offset !== undefined) bytes.push(WORD_ALIGNED, ...unsigned(offset));
-    if (numbers) bytes.push(...numbersOf(op, numbers));
-    if (!body) return;
-    bytes.push(NO_RESULT);
-    body.forEach(encode);
-    if (otherwise) [{ op: "else", args: [] }, ...otherwise].forEach(encode);
+    const names = op === "call" ? functions : locals;
+    const numbers = immediates.map((x) => (typeof x === "string" ? names.get(x)! : x));
+    bytes.push(...opcode(op), ...numbersOf(op, numbers));
+    if (!blocks) return;
+    for (const [k, block] of blocks.entries()) {
+      bytes.push(...(k === 0 ? [NO_RESULT] : opcode("else")));
+      block.forEach(encode);
+    }
     bytes.push(...opcode("end"));
   };
   func.body!.forEach(encode);
@@ -63,35 +62,42 @@ function codeOf(func: Func, functions: ReadonlyMap<Func, number>, features: Feat
 }
 
 function signatureOf({ parameters, result }: Func): Bytes {
-  const types = (all: readonly Pick<Local, "type">[]) => list(all.map((x) => [typeCodes[x.type]]));
-  return [FUNCTION_TYPE, ...types(parameters), ...types(result ? [{ type: result }] : [])];
+  const types = (all: readonly Type[]) => list(all.map((type) => [typeCode(type)]));
+  return [FUNCTION_TYPE, ...types(parameters), ...types(result ? [result] : [])];
 }
 
 /** Profilers and stack traces show these. */
-function namesOf(numbers: ReadonlyMap<Func, number>): Bytes {
-  const names = [...numbers].map(([{ name }, k]) => unsigned(k).concat(text(name)));
+function namesOf(numbers: ReadonlyMap<string, number>): Bytes {
+  const names = [...numbers].map(([name, k]) => unsigned(k).concat(text(name)));
   return [sections.custom].concat(sized(text("name").concat(section(FUNCTION_NAMES, names))));
 }
 
-/** The functions, and all that they call. */
-export function reachableFrom(roots: Iterable<Func>): Func[] {
-  const found = new Set(roots);
-  const visit = ({ args, immediates, body, otherwise }: Instruction): void => {
-    if (immediates?.callee) found.add(immediates.callee);
-    for (const part of [args, body, otherwise]) part?.forEach(visit);
+/** What the functions call and do not define. The host's functions take and give one f32. */
+function importsOf(defined: readonly Func[]): Func[] {
+  const names = new Set<string>();
+  const visit = ({ op, args, immediates, blocks = [] }: Instruction): void => {
+    if (op === "call") names.add(`${immediates[0]}`);
+    for (const part of [args, ...blocks]) part.forEach(visit);
   };
-  for (const func of found) func.body?.forEach(visit);
-  return [...found];
+  for (const { body } of defined) body!.forEach(visit);
+  for (const { name } of defined) names.delete(name);
+  const result = scalar("f32");
+  return [...names].map((name) => ({
+    name,
+    parameters: [newName("x", result)],
+    result,
+    locals: [],
+  }));
 }
 
-/** A module that imports its shared memory, and its functions without a body, from "host". */
+/** A module that imports its shared memory from "host". `exported` maps names to those of functions. */
 export function encodeModule(
-  exported: ReadonlyMap<string, Func>,
-  features: Features,
+  defined: readonly Func[],
+  exported: ReadonlyMap<string, string>,
 ): Uint8Array<ArrayBuffer> {
-  const all = reachableFrom(exported.values());
-  const [imported, defined] = [all.filter(({ body }) => !body), all.filter(({ body }) => body)];
-  const numbers = new Map([...imported, ...defined].map((func, k) => [func, k]));
+  const imported = importsOf(defined);
+  const all = [...imported, ...defined];
+  const numbers = new Map(all.map(({ name }, k) => [name, k]));
   const signatures = new Map(all.map(signatureOf).map((bytes) => [bytes.join(), bytes]));
   const typeOf = (func: Func) => unsigned([...signatures.keys()].indexOf(signatureOf(func).join()));
   const fromHost = (name: string, ...what: Bytes) => [...text("host"), ...text(name), ...what];
@@ -102,7 +108,7 @@ export function encodeModule(
   const exports = [...exported].map(([name, func]) =>
     text(name).concat(kinds.function, unsigned(numbers.get(func)!)),
   );
-  const codes = defined.map((func) => codeOf(func, numbers, features));
+  const codes = defined.map((func) => codeOf(func, numbers));
   return new Uint8Array(
     HEADER.concat(
       section(sections.type, [...signatures.values()]),

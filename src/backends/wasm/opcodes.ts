@@ -16,6 +16,7 @@ export const plainCodes = new Map([
   ...from(0x5b, "f32.", "eq ne lt gt le"),
   ...from(0x6a, "i32.", "add sub mul div_s div_u rem_s rem_u and or xor shl shr_s shr_u"),
   ...from(0x8b, "f32.", "abs neg ceil floor trunc nearest sqrt add sub mul div"),
+  ...from(0xa8, "i32.", "trunc_f32_s"),
   ...from(0xb2, "f32.", "convert_i32_s"),
   ...from(0xbc, "", "i32.reinterpret_f32 i64.reinterpret_f64 f32.reinterpret_i32"),
 ]);
@@ -31,10 +32,9 @@ export const vectorCodes = new Map([
   ...from(0x1f, "f32x4.", "extract_lane replace_lane"),
   ...from(0x37, "i32x4.", "eq ne lt_s lt_u gt_s gt_u le_s"),
   ...from(0x41, "f32x4.", "eq ne lt gt le"),
-  ...from(0x4d, "v128.", "not and andnot or xor bitselect any_true"),
-  ...from(0x56, "v128.", "load32_lane"),
-  ...from(0x5a, "v128.", "store32_lane"),
+  ...from(0x4d, "v128.", "not and andnot or xor bitselect"),
   ...from(0x68, "f32x4.", "floor"),
+  ...from(0xa1, "i32x4.", "neg"),
   ...from(0xab, "i32x4.", "shl shr_s shr_u add"),
   ...from(0xb1, "i32x4.", "sub"),
   ...from(0xb5, "i32x4.", "mul min_s min_u max_s"),
@@ -44,4 +44,4 @@ export const vectorCodes = new Map([
   ...from(0x105, "f32x4.", "relaxed_madd"),
 ]);
 
-export const typeCodes = { i32: 0x7f, f32: 0x7d, i32x4: 0x7b, f32x4: 0x7b };
+export const typeCodes: Record<string, number> = { i32: 0x7f, f32: 0x7d, v128: 0x7b };

@@ -1,0 +1,132 @@
+/** Takes routines as they were written to what a printer prints. */
+import { expand } from "./expand.js";
+import type { Machine } from "./operations.js";
+import { type Block, make, newName, type Routine, type Statement, Value } from "./values.js";
+import { verify } from "./verify.js";
+
+/** A longer expression is cut by naming its parts, for readers and for parsers' limits on nesting. */
+const MOST_OPERATIONS = 5;
+
+const isLeaf = (x: Value): boolean => x.args.length === 0 || x.constant !== undefined;
+
+export function eachStatement(block: Block, visit: (statement: Statement) => void): void {
+  block.forEach((statement) => {
+    visit(statement);
+    statement.blocks.forEach((inner) => eachStatement(inner, visit));
+  });
+}
+
+/** Replaces values from the leaves up, and then what replaced them, until `rule` gives nothing. */
+export function rewrite(body: Block, rule: (value: Value) => Value | undefined): Block {
+  const done = new Map<Value, Value>();
+  const visit = (value: Value): Value => {
+    const known = isLeaf(value) && !value.routine ? value : done.get(value);
+    if (known) return known;
+    const args = value.args.map(visit);
+    const isSame = args.every((arg, k) => arg === value.args[k]);
+    const rebuilt = isSame ? value : make(value.op, value, args, value.numbers, value.routine);
+    const replaced = rule(rebuilt);
+    const result = replaced ? visit(replaced) : rebuilt;
+    done.set(value, result);
+    return result;
+  };
+  const inBlock = (block: Block): Block =>
+    block.map(({ kind, name, values, blocks }) => {
+      return { kind, name, values: values.map(visit), blocks: blocks.map(inBlock) };
+    });
+  return inBlock(body);
+}
+
+const isLoop = ({ kind }: Statement): boolean => kind === "for" || kind === "while";
+
+/** How often each value would be computed if those that are settled had names. */
+export function countUses(body: Block): Map<Value, number> {
+  const uses = new Map<Value, number>();
+  const visit = (value: Value): void => {
+    if (isLeaf(value)) return;
+    const before = uses.get(value) ?? 0;
+    uses.set(value, before + 1);
+    if (before === 0 || !value.isSettled) value.args.forEach(visit);
+  };
+  eachStatement(body, (statement) => {
+    statement.values.forEach(visit);
+    // A loop looks at its end at every turn.
+    if (isLoop(statement)) visit(statement.values[statement.kind === "for" ? 1 : 0]);
+  });
+  return uses;
+}
+
+/**
+ * Names each value that is used twice or can leave a loop, in the outermost block that has its
+ * operands: unrolled copies share what they can, and quick compilers hoist little themselves.
+ */
+function place(body: Block): Block {
+  const uses = countUses(body);
+  const named = new Map<Value, Value>();
+  const open: { statements: Statement[]; loops: number }[] = [];
+  const operationsIn = (x: Value): number =>
+    isLeaf(x) ? 0 : x.args.reduce((count, arg) => count + operationsIn(arg), 1);
+
+  function define(value: Value, tree: Value, depth: number): Value {
+    const name = newName(`v${named.size}`, value, depth);
+    open[depth].statements.push({ kind: "let", name, values: [tree], blocks: [] });
+    named.set(value, name);
+    return name;
+  }
+
+  function visit(value: Value, depth: number): Value {
+    if (isLeaf(value)) return value;
+    if (named.has(value)) return named.get(value)!;
+    const leavesLoop = value.isSettled && open[value.depth].loops < open[depth].loops;
+    const moves = leavesLoop || (value.isSettled && uses.get(value)! > 1);
+    const home = moves ? value.depth : depth;
+    const args = value.args.map((arg) => visit(arg, home));
+    // Overflow in a constant expression may not compile, but a name is not a constant.
+    if (args.every((arg) => arg.op === "constant")) {
+      args[0] = define(new Value("name", args[0]), args[0], 0);
+    }
+    const tree = new Value(value.op, value, args, value.numbers, value.routine);
+    const isLong = value.isSettled && operationsIn(tree) > MOST_OPERATIONS;
+    return moves || isLong ? define(value, tree, home) : tree;
+  }
+
+  function inBlock(block: Block, loops: number): Block {
+    const depth = open.push({ statements: [], loops }) - 1;
+    for (const statement of block) {
+      const values = statement.values.map((value) => visit(value, depth));
+      const blocks = statement.blocks.map((inner) => inBlock(inner, loops + +isLoop(statement)));
+      open[depth].statements.push({ kind: statement.kind, name: statement.name, values, blocks });
+    }
+    return open.pop()!.statements;
+  }
+  return inBlock(body, 0);
+}
+
+type Finished = { readonly routine: Routine; readonly callees: readonly Routine[] };
+const finished = new WeakMap<Machine, WeakMap<Routine, Finished>>();
+
+function finish(written: Routine, machine: Machine): Finished {
+  const callees: Routine[] = [];
+  const expanded = rewrite(written.body!, (value) => {
+    if (value.routine?.body) callees.push(value.routine);
+    return expand(value, machine);
+  });
+  const routine = { ...written, body: place(expanded) };
+  verify(routine);
+  return { routine, callees };
+}
+
+/** The routines and all that they call, ready to print, each after those that it calls. */
+export function optimise(roots: readonly Routine[], machine: Machine): Routine[] {
+  const known = finished.get(machine) ?? new WeakMap<Routine, Finished>();
+  finished.set(machine, known);
+  const ordered = new Set<Routine>();
+  const visit = (written: Routine): void => {
+    if (!known.has(written)) known.set(written, finish(written, machine));
+    const { routine, callees } = known.get(written)!;
+    callees.forEach(visit);
+    ordered.add(routine);
+  };
+  roots.forEach(visit);
+  return [...ordered];
+}
