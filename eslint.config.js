@@ -51,6 +51,12 @@ export default typescript.config(
     rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] },
   },
   layerRules,
+  // This takes the place of the layer's own rule, so it repeats it.
+  forbidImports(
+    ["src/eval/**"],
+    `^(\\.\\./)+(data/(?!core/(host-random|simple-graphs|split)\\.js)|(${layers.slice(layers.indexOf("eval") + 1).join("|")})/)`,
+    "src/eval takes arrays and returns numbers. It knows no data set, and no folder after it.",
+  ),
   forbidImports(["src/models/*.ts"], "^\\.\\./", methodImports),
   forbidImports(["src/models/*/index.ts"], "^\\.\\./\\.\\./", methodImports),
   forbidImports(

@@ -64,11 +64,11 @@ export { builtInDataset, generateDataset } from "./data/generators/graphs.js";
 export { datasetFromArrays } from "./data/reading/memory/from-arrays.js";
 export { datasetFromGraphology } from "./data/reading/memory/from-graphology.js";
 export { clusterScores } from "./eval/cluster-metrics.js";
-export { splitEdges } from "./eval/edge-split.js";
+export { splitEdges } from "./data/splits/edge-split.js";
 export { accuracy, macroF1 } from "./eval/metrics.js";
 export { linearProbe } from "./eval/classifiers/probe.js";
 export { averagePrecision, hitsAt, rocAuc } from "./eval/ranking.js";
-export { chooseSplit } from "./eval/splits.js";
+export { chooseSplit } from "./data/splits/splits.js";
 export { svmCrossValidation } from "./eval/classifiers/svm.js";
 
 // Methods and training

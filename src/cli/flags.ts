@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BackendName, backendNames } from "../backends/engine.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
-import type { Corruption } from "../eval/corruption.js";
+import type { Corruption } from "../data/splits/corruption.js";
 import type { SvmKernel } from "../eval/classifiers/svm.js";
 import { type TaskName, taskNames } from "../train/context.js";
 

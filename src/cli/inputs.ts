@@ -1,11 +1,11 @@
 /** From flags to a data set and to settings. */
-import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
 import { loadPretrained } from "../data/reading/load-pretrained.js";
 import { loadData } from "../data/reading/load.js";
 import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
-import { demoData } from "../train/domain.js";
+import { demoData, demoName } from "../train/domains/domain-of.js";
 import { formFor, type Method, settableOptions } from "../train/method.js";
 import { type Defaults, type OptionValue, parseOption } from "../train/options.js";
 import type { TrainSettings } from "../train/train.js";
@@ -21,10 +21,7 @@ export async function datasetFor(flags: DataFlags, method?: Method): Promise<Loa
   if (flags.data !== undefined) return loadData(flags.data, loadOptionsFor(flags));
   const stray = LOAD_FLAGS.find(({ name }) => flags[name] !== undefined);
   if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
-  const what = method?.domain
-    ? `generated data, ${KIND_NAMES[method.takes]}`
-    : "the built-in generated graph";
-  tell(`Using ${what}. Give --data PATH for your own.`);
+  tell(`Using ${demoName(method)}. Give --data PATH for your own.`);
   return demoData(method);
 }
 

@@ -1,5 +1,6 @@
 /** What `train` prints about its runs. */
 import { meanAndDeviation } from "../eval/metrics.js";
+import type { ScoreScale } from "../train/domains/domain.js";
 import type { Figures } from "../train/model.js";
 import type { Metric, TrainResult } from "../train/train.js";
 import { FELL_BEHIND, fellBehind } from "../train/warnings/outcome.js";
@@ -43,15 +44,19 @@ function summarizeMetrics(metrics: readonly Metric[]) {
 }
 
 /** Each seed's warnings once, but only the mean can fall behind the untrained model. */
-function warningsOf(runs: readonly Run[], metric?: { mean: number; untrained: number }): string[] {
+function warningsOf(
+  runs: readonly Run[],
+  scale: ScoreScale,
+  metric?: { mean: number; untrained: number },
+): string[] {
   const all = new Set(runs.flatMap(({ warnings }) => warnings));
   all.delete(FELL_BEHIND);
-  if (metric && fellBehind(runs[0].task, metric.mean, metric.untrained)) all.add(FELL_BEHIND);
+  if (metric && fellBehind(scale, metric.mean, metric.untrained)) all.add(FELL_BEHIND);
   return [...all];
 }
 
 /** Times and losses are those of the first seed. */
-export function summarize(method: string, runs: readonly Run[], out?: string) {
+export function summarize(method: string, runs: readonly Run[], scale: ScoreScale, out?: string) {
   const [{ backend, device, task, losses, stepMs, firstStepMs }] = runs;
   const { phaseLosses = losses.length > 0 ? [[losses[0], losses[losses.length - 1]]] : [] } =
     runs[0];
@@ -72,11 +77,11 @@ export function summarize(method: string, runs: readonly Run[], out?: string) {
     phaseLosses,
     metric: metric ?? null,
     out,
-    warnings: warningsOf(runs, metric),
+    warnings: warningsOf(runs, scale, metric),
   };
 }
 
-export function describe(summary: ReturnType<typeof summarize>): string {
+export function describe(summary: ReturnType<typeof summarize>, scale: ScoreScale): string {
   const { metric, phaseLosses, seeds } = summary;
   const rows = [
     ["back end", `${summary.backend} (${summary.device})`],
@@ -86,8 +91,7 @@ export function describe(summary: ReturnType<typeof summarize>): string {
   const falls = phaseLosses.map((ends) => ends.map((loss) => loss.toFixed(4)).join(" → "));
   if (falls.length > 0) rows.push(["loss", falls.join(", then ")]);
   if (metric) {
-    // Every score but a generator's MMD is in percent.
-    const shown = (value: number): string => value.toFixed(summary.task === "generate" ? 4 : 1);
+    const shown = (value: number): string => value.toFixed(scale.decimals);
     const spread = seeds > 1 ? ` ± ${shown(metric.std)} over ${seeds} seeds` : "";
     const raw =
       metric.rawFeatures === undefined ? "" : `, raw features ${shown(metric.rawFeatures)}`;

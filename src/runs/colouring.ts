@@ -1,5 +1,6 @@
-/** What colours the map of a run: labels, or else real targets, or else the degree. */
-import { countingIds, type LoadedData } from "../data/core/dataset.js";
+/** The groups that colour the map of a run. */
+import type { LoadedData } from "../data/core/dataset.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { short } from "../report/html.js";
 import type { Groups } from "../report/map-chart.js";
 
@@ -18,26 +19,15 @@ function byRange(title: string, values: Float32Array): Groups {
   return { title, names, of, ordered: true };
 }
 
-function groupsOfAll(data: LoadedData): Groups | undefined {
-  if (data.kind === "interactions") {
-    const lengths = Float32Array.from(data.userIds, (_, k) => data.start[k + 1] - data.start[k]);
-    return byRange("interactions", lengths);
-  }
-  const { labels, classes, classNames = countingIds(classes) } = data;
-  if (labels) return { title: "label", names: classNames, of: labels };
-  if (data.kind === "images") return undefined;
-  if (data.targets) return byRange("target", data.targets);
-  if (data.kind === "graphs") return undefined;
-  const degrees = new Float32Array(data.graph.features.rows);
-  for (const node of data.graph.target) degrees[node]++;
-  return byRange("degree", degrees);
-}
-
-/** `ids` name the rows, which a task may have for some of the images or users only. */
+/** `ids` name the rows, which a task may have for some of the items only. */
 export function groupsOf(data: LoadedData, ids: readonly string[]): Groups | undefined {
-  const groups = groupsOfAll(data);
-  if (!groups || "graph" in data) return groups;
-  const all = data.kind === "images" ? countingIds(data.count) : data.userIds;
+  const kind = kindOf(data);
+  const colouring = kind.colouring(data);
+  if (!colouring) return undefined;
+  const groups = "values" in colouring ? byRange(colouring.title, colouring.values) : colouring;
+  const all = kind.ids(data);
+  // Ids may repeat, as the molecules of a table do, so the position decides where it can.
+  if (all.length === ids.length && all.every((id, item) => id === ids[item])) return groups;
   const groupOfId = new Map(all.map((id, item) => [id, groups.of[item]]));
   return { ...groups, of: Int32Array.from(ids, (id) => groupOfId.get(id) ?? -1) };
 }

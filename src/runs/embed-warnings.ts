@@ -2,14 +2,14 @@
 import { createReadStream, existsSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { type Dataset, idsOf, type LoadedData } from "../data/core/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import type { FeatureSchema } from "../data/features/feature-schema.js";
 import { quote } from "../data/files/file-error.js";
+import { kindOf } from "../data/kinds/kinds.js";
+import type { Pretrained } from "../data/reading/load-pretrained.js";
 import { hashOf } from "../data/results/content-hash.js";
 import { textCell } from "../data/results/embeddings-csv.js";
-import type { Pretrained } from "../data/reading/load-pretrained.js";
 import { collapseWarnings } from "../train/warnings/outcome.js";
-import { categoryGaps } from "./category-gaps.js";
 import type { Embeddings } from "./embedding-files.js";
 import { fingerprintOf, isSameData } from "./fingerprint.js";
 import type { SavedRun } from "./read-run.js";
@@ -23,8 +23,9 @@ const MOST_GAP_GROWTH = 1.5;
 const recipeOf = ({ stored, columns, structural }: FeatureSchema): string =>
   hashOf({ stored, columns, structural });
 
-function featureWarnings({ record }: SavedRun, data: Dataset): string[] {
-  const [{ name, featureSchema }, trained] = [data, record.data];
+function featureWarnings({ record }: SavedRun, data: LoadedData): string[] {
+  const [{ name }, trained] = [data, record.data];
+  const { featureSchema, categoryGaps = {} } = kindOf(data).features?.(data) ?? {};
   if (!trained.featureSchema || !featureSchema) return [];
   if (recipeOf(trained.featureSchema) !== recipeOf(featureSchema)) {
     return [
@@ -33,7 +34,7 @@ function featureWarnings({ record }: SavedRun, data: Dataset): string[] {
     ];
   }
   const before = new Map(Object.entries(trained.categoryGaps ?? {}));
-  const grown = Object.entries(categoryGaps(data))
+  const grown = Object.entries(categoryGaps)
     .filter(([column, share]) => share > MOST_GAP_GROWTH * (before.get(column) ?? 0))
     .map(
       ([column, share]) =>
@@ -56,12 +57,13 @@ async function countKnown(csv: string, ids: readonly string[]): Promise<number> 
 }
 
 /** A position is made from the ids of the nodes around, so new ids give unrelated ones. */
-async function idWarnings({ folder, record }: SavedRun, data: Dataset): Promise<string[]> {
+async function idWarnings({ folder, record }: SavedRun, data: LoadedData): Promise<string[]> {
   const csv = join(folder, RESULT_FILES.csv);
   const hasPositions = record.data.featureSchema?.structural === "degree-and-position";
-  if (!hasPositions || data.kind !== "graph" || !existsSync(csv)) return [];
-  if (data.nodeIds && fingerprintOf(data).parts.ids === record.data.parts.ids) return [];
-  const ids = idsOf(data);
+  const own = hasPositions && kindOf(data).positionIds?.(data);
+  if (!own || !existsSync(csv)) return [];
+  const { ids, areStored } = own;
+  if (areStored && fingerprintOf(data).parts.ids === record.data.parts.ids) return [];
   const unseen = ids.length - (await countKnown(csv, ids));
   if (unseen <= MOST_NEW_IDS * ids.length) return [];
   return [
@@ -84,7 +86,8 @@ export async function embeddingWarnings(
     ...(data.warnings ?? []),
     ...(snapshot.isComplete ? [] : [unfinished]),
     ...(isSwapped ? [`${moved.name} holds other weights than the run started from.`] : []),
-    ...("graph" in data ? [...featureWarnings(run, data), ...(await idWarnings(run, data))] : []),
+    ...featureWarnings(run, data),
+    ...(await idWarnings(run, data)),
     ...collapseWarnings(embedding),
   ];
 }

@@ -1,18 +1,19 @@
 /** Applies the model of a saved run to the same or to other data. */
 import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
 import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { loadPretrained, type Pretrained } from "../data/reading/load-pretrained.js";
 import { requireKnown } from "../dsl/checks.js";
 import { variablesOf } from "../dsl/tree.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Node } from "../ir/node.js";
 import { leavesOf } from "../ir/traverse.js";
+import { domainOf } from "../train/domains/domain-of.js";
 import type { Instance } from "../train/instantiate.js";
-import type { Method } from "../train/method.js";
+import { formFor, type Method } from "../train/method.js";
 import { inSession, prepare, type Prepared } from "../train/prepare.js";
 import { largestBatch } from "../train/sampling/sampling.js";
 import { hasDataAxis, inputsOf, savedAssignments, type Values } from "../train/snapshot.js";
-import { counting } from "../train/tasks/batches.js";
 import { isLabelInput } from "../train/tasks/labels.js";
 import { collectEmbedding } from "../train/train.js";
 import { embeddingWarnings } from "./embed-warnings.js";
@@ -56,30 +57,20 @@ export function tieOf(instance: Instance, { tensors }: Values): string | undefin
   )?.[0];
 }
 
-/** A method that learned from labels builds the same layers on made-up ones, and reads none. */
-function withStandInLabels(data: LoadedData, { task, data: { counts } }: RunPlan): LoadedData {
-  if (data.kind === "interactions") return data;
-  const classes = task === "link" ? 0 : Number(counts.classes);
-  if (!classes) return { ...data, labels: undefined, classes: 0, splits: [] };
-  const graph = "graph" in data ? data.graph : { graphs: data.count };
-  const items = counting("graphs" in graph ? graph.graphs : graph.features.rows);
-  const splits = [{ train: items, validation: items, test: items }];
-  return { ...data, labels: items.map((item) => item % classes), classes, splits };
-}
-
 function checkFits({ data: trained }: RunPlan, data: LoadedData): void {
-  const refuse = (was: string, is: string, wayOut: string) =>
-    new ArcgradError(`The run was trained on ${was}, but ${data.name} ${is}. ${wayOut}.`);
-  if (data.kind !== trained.kind) {
-    throw refuse(KIND_NAMES[trained.kind], `is ${KIND_NAMES[data.kind]}`, "Give data of that kind");
-  }
-  if ("graph" in data && data.graph.features.columns !== trained.counts.features) {
-    const has = `has ${data.graph.features.columns}`;
-    throw refuse(`${trained.counts.features} features`, has, "Read it with loadDataFor(run, path)");
-  }
-  if (data.kind === "interactions" && fingerprintOf(data).parts.items !== trained.parts.items) {
-    throw refuse(`the items of ${trained.name}`, "has others", "Train on this log");
-  }
+  const sharesPart = (part: string) => fingerprintOf(data).parts[part] === trained.parts[part];
+  const otherKind = {
+    was: KIND_NAMES[trained.kind],
+    is: `is ${KIND_NAMES[data.kind]}`,
+    wayOut: "Give data of that kind",
+  };
+  const misfit =
+    data.kind === trained.kind
+      ? kindOf(data).misfit?.(data, { ...trained, sharesPart })
+      : otherKind;
+  if (!misfit) return;
+  const { was, is, wayOut } = misfit;
+  throw new ArcgradError(`The run was trained on ${was}, but ${data.name} ${is}. ${wayOut}.`);
 }
 
 /** Builds a run's model on some data. Its sessions open with the weights of the embedding. */
@@ -95,9 +86,11 @@ export async function prepareRun(
   const pretrained = given.pretrained ?? (path ? await loadPretrained(path) : undefined);
   const partSize = given.partSize ?? (record.sampling && largestBatch(record.sampling));
   const settings = { ...given, options, seed, pretrained, partSize, evaluate: false };
-  // Asking for the task link would hold edges out.
-  const anew = { ...settings, task: task === "link" ? undefined : task };
-  let prepared = prepare(method, withStandInLabels(data, record), anew);
+  const holdsOut = domainOf(formFor(method, data)).holdsOut?.(task);
+  // A method that learned from labels builds the same layers on made-up ones, and reads none.
+  const classes = holdsOut ? 0 : Number(record.data.counts.classes);
+  const standIn = kindOf(data).withStandInLabels?.(data, classes) ?? data;
+  let prepared = prepare(method, standIn, { ...settings, task: holdsOut ? undefined : task });
   const tie = tieOf(prepared.instance, snapshot);
   if (tie && !isSameData(record.data, data)) {
     throw new ArcgradError(
@@ -105,7 +98,7 @@ export async function prepareRun(
         `alone. Train on ${data.name} instead.`,
     );
   }
-  const heldOut = task === "link" && !record.holdsOutEdges ? undefined : task;
+  const heldOut = holdsOut && !record.holdsOutEdges ? undefined : task;
   if (tie) prepared = prepare(method, data, { ...settings, task: heldOut, split });
   return withWeights(prepared, snapshot);
 }

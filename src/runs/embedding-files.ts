@@ -1,6 +1,7 @@
 import { extname } from "node:path";
-import { countingIds, idsOf, type LoadedData } from "../data/core/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
 import { fileError } from "../data/files/file-error.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { embeddingsCsvPieces } from "../data/results/embeddings-csv.js";
 import { encodeNpy } from "../data/results/npy.js";
 import { encodeSafetensors } from "../data/results/safetensors.js";
@@ -18,8 +19,7 @@ export interface Embeddings {
 }
 
 export function withIds(embedding: HostTensor, task: Task, data: LoadedData): Embeddings {
-  const own = task.ids ?? ("graph" in data ? idsOf(data) : undefined);
-  return { ids: own ?? countingIds(embedding.shape[0]), embedding };
+  return { ids: task.ids ?? kindOf(data).ids(data), embedding };
 }
 
 const stored = (embedding: HostTensor) => ({

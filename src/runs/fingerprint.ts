@@ -2,28 +2,11 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { LoadedData } from "../data/core/dataset.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { hashOf } from "../data/results/content-hash.js";
-import type { BatchData } from "../graph/graph-data.js";
 
 export const hashOfFile = (path: string): string =>
   createHash("sha256").update(readFileSync(path)).digest("hex");
-
-/** The keys are part of the stored format. Members are picked by name, so that a new one changes no hash. */
-function partsOf(data: LoadedData): Record<string, unknown> {
-  if (data.kind === "interactions") {
-    return { users: data.userIds, items: data.itemIds, interactions: [data.start, data.items] };
-  }
-  const { labels, classes, splits } = data;
-  if (data.kind === "images") {
-    const { height, width, channels, pixels } = data;
-    return { images: { height, width, channels, pixels }, labels: { labels, classes }, splits };
-  }
-  const { features, source, target, weight, graphs, graphOfNode }: Partial<BatchData> = data.graph;
-  const edges = { source, target, weight, graphs, graphOfNode };
-  const { nodeIds, graphIds, targets } = data;
-  const ids = { nodeIds, graphIds };
-  return { edges, features, labels: { labels, classes, targets }, splits, ids };
-}
 
 export interface Fingerprint {
   readonly hash: string;
@@ -36,7 +19,10 @@ const known = new WeakMap<LoadedData, Fingerprint>();
 
 export function fingerprintOf(data: LoadedData): Fingerprint {
   if (known.has(data)) return known.get(data)!;
-  const hashes = Object.entries(partsOf(data)).map(([name, part]) => [name, hashOf(part)]);
+  const hashes = Object.entries(kindOf(data).parts(data)).map(([name, part]) => [
+    name,
+    hashOf(part),
+  ]);
   const parts = Object.fromEntries(
     hashes.map(([name, hash]) => [name, hash.slice(0, PART_DIGITS)]),
   );

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
-import { withFeatureSchema } from "../data/features/schema-versions.js";
+import { asReadUnder } from "../data/kinds/kinds.js";
 import { flagOf, type LoadOptions, NO_COLUMN } from "../data/reading/load-options.js";
 import { loadData } from "../data/reading/load.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -15,12 +15,8 @@ const withNote = (data: LoadedData, note: string): LoadedData => ({
 });
 
 /** Data that was read by today's rules, as those of the run's release would have read it. */
-export function withRunFeatures(
-  { data: { featureSchema } }: RunPlan,
-  data: LoadedData,
-): LoadedData {
-  return featureSchema && "graph" in data ? withFeatureSchema(data, featureSchema) : data;
-}
+export const withRunFeatures = (run: RunPlan, data: LoadedData): LoadedData =>
+  asReadUnder(run.data.featureSchema, data);
 
 /**
  * Reads data as `loadData` does, and gives it the run's feature columns. Other data than the run's

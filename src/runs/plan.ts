@@ -1,14 +1,13 @@
 /** The settings of a run, and what run.json says of them. */
 import { resolve } from "node:path";
-import { describeData, type LoadedData } from "../data/core/dataset.js";
+import type { LoadedData } from "../data/core/dataset.js";
+import { describeData, kindOf } from "../data/kinds/kinds.js";
 import { type LoadOptions, NODE_FILES } from "../data/reading/load-options.js";
 import { hashOf } from "../data/results/content-hash.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
-import { ALL_EDGES } from "../train/tasks/choose.js";
 import type { Prepared, TrainSettings } from "../train/train.js";
-import { categoryGaps } from "./category-gaps.js";
 import { fingerprintOf } from "./fingerprint.js";
 import type { MethodFile, RunPlan } from "./record.js";
 import type { StoreSettings } from "./run-store.js";
@@ -51,7 +50,7 @@ export function planOf(
     seed,
     task: task.name,
     protocol: task.protocol,
-    holdsOutEdges: task.name === "link" && !task.protocol.startsWith(ALL_EDGES),
+    holdsOutEdges: Boolean(task.holdsOutEdges),
     evaluate: Boolean(settings.evaluate),
     split,
     svm,
@@ -66,8 +65,7 @@ export function planOf(
       path: source && resolve(source.path),
       loadOptions: source?.options && withFullPaths(source.options),
       notes: data.notes,
-      featureSchema: "graph" in data ? data.featureSchema : undefined,
-      categoryGaps: "graph" in data ? categoryGaps(data) : undefined,
+      ...kindOf(data).features?.(data),
     },
   };
 }

@@ -1,16 +1,16 @@
 /** run.json: what a run was given, where it ran, and what came of it. */
 import { join } from "node:path";
 import type { BackendName } from "../backends/engine.js";
-import type { FeatureSchema } from "../data/features/feature-schema.js";
 import type { LoadedData } from "../data/core/dataset.js";
-import { damaged } from "../data/files/file-error.js";
 import { isRecord } from "../data/core/json.js";
+import type { FeatureSchema } from "../data/features/feature-schema.js";
+import { damaged } from "../data/files/file-error.js";
 import type { LoadOptions } from "../data/reading/load-options.js";
 import { readRunJson, RECORD_FILE } from "../data/results/run-folder.js";
 import type { Spread } from "../eval/collapse.js";
 import type { TaskName } from "../train/context.js";
 import type { OptionValue } from "../train/options.js";
-import type { TaskSettings } from "../train/tasks/choose.js";
+import type { TaskSettings } from "../train/tasks/settings.js";
 import type { TrainResult } from "../train/train.js";
 import type { Fingerprint } from "./fingerprint.js";
 

@@ -9,6 +9,7 @@ import { ArcgradError } from "../ir/errors.js";
 import { withCommas } from "../report/html.js";
 import { renderReport } from "../report/report.js";
 import { type Survey, surveyEmbeddings } from "../report/survey.js";
+import type { ScoreScale } from "../train/domains/domain.js";
 import type { Snapshot } from "../train/snapshot.js";
 import type { TrainResult } from "../train/train.js";
 import { groupsOf } from "./colouring.js";
@@ -27,6 +28,7 @@ export interface Finished {
   readonly plan: RunPlan;
   readonly data: LoadedData;
   readonly result: TrainResult;
+  readonly scale: ScoreScale;
   readonly losses: Snapshot["losses"];
   /** A generator has none. */
   readonly embeddings?: Embeddings;
@@ -39,7 +41,8 @@ function lossesCsv(phases: Snapshot["losses"]): string {
   return `step,phase,loss\n${rows.join("")}`;
 }
 
-function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, survey?: Survey) {
+function reportOf(run: Finished, survey?: Survey) {
+  const { plan, data, result, scale, losses, embeddings, notes } = run;
   const counts = Object.entries(plan.data.counts).flatMap(([name, count]) => {
     if (typeof count !== "number" || count <= (name === "graphs" ? 1 : 0)) return [];
     return /s$/.test(name) ? `${withCommas(count)} ${name}` : `${name} ${count}`;
@@ -51,7 +54,7 @@ function reportOf({ plan, data, result, losses, embeddings, notes }: Finished, s
     summary: counts.join(" · "),
     losses,
     metric: result.metric,
-    isLowerBetter: plan.task === "generate",
+    isLowerBetter: scale.isLowerBetter,
     embeddings: survey && { survey, ids, groups: groupsOf(data, ids) },
     run: {
       task: plan.task,

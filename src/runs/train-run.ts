@@ -4,16 +4,23 @@ import { join } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
+import { asReadUnder } from "../data/kinds/kinds.js";
 import { HostTensor } from "../ir/host-tensor.js";
+import { domainOf } from "../train/domains/domain-of.js";
 import { InterruptedError } from "../train/loop.js";
 import { formFor, type Method } from "../train/method.js";
 import type { Defaults } from "../train/options.js";
 import { checkSettings } from "../train/prepare.js";
-import { prepare, type Prepared, trainPrepared, type TrainResult } from "../train/train.js";
-import { phaseLossesOf, withEvaluation } from "../train/train.js";
+import {
+  phaseLossesOf,
+  prepare,
+  type Prepared,
+  trainPrepared,
+  type TrainResult,
+  withEvaluation,
+} from "../train/train.js";
 import { embedTrained, tieOf } from "./embed.js";
 import { withIds } from "./embedding-files.js";
-import { withRunFeatures } from "./load-data-for.js";
 import { planOf, RUN_SETTINGS, type RunSettings } from "./plan.js";
 import type { RunPlan, RunRecord } from "./record.js";
 import { RESULT_FILES, resultFiles } from "./result-files.js";
@@ -68,7 +75,9 @@ async function trainAndFinish(
     notes.push(`Edges were held out of training to score on. The embeddings were made ${edges}.`);
   }
   const { losses } = snapshot;
-  const { files, spread } = await resultFiles({ plan, data, result, losses, embeddings, notes });
+  const { scale } = domainOf(prepared.form);
+  const finished = { plan, data, result, scale, losses, embeddings, notes };
+  const { files, spread } = await resultFiles(finished);
   const { stepMs, firstStepMs, metric, warnings } = result;
   const steps = result.losses.length;
   const record = store.finish(files, { steps, stepMs, firstStepMs, metric, warnings, spread });
@@ -110,7 +119,8 @@ export async function trainRun<D extends Defaults>(
   const options: RunSettings["options"] = isSameMethod
     ? optionsToResume(form, earlier, given.options)
     : given.options;
-  const data = earlier ? withRunFeatures(earlier, dataset) : dataset;
+  const { featureSchema } = earlier?.data ?? given.pretrained ?? {};
+  const data = asReadUnder(featureSchema, dataset);
   const settings = withEvaluation(method, data, { ...given, options });
   const code = methodFile ? await codeOf(method, methodFile) : undefined;
   const prepared = prepare<Defaults>(method, data, settings);

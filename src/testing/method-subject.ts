@@ -1,19 +1,18 @@
 /** A whole method as a subject: it runs as in training, on the interpreter, for a step a phase. */
 import fc from "fast-check";
-import { type Dataset, describeData, KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
-import { HostRandom } from "../data/core/host-random.js";
+import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { describeData } from "../data/kinds/kinds.js";
 import type { Session } from "../dsl/sessions/session.js";
 import { variablesOf } from "../dsl/tree.js";
-import { checkGraph, type GraphArrays } from "../graph/check-graph.js";
-import { range } from "../ir/axis.js";
+import type { GraphArrays } from "../graph/check-graph.js";
 import { DivergenceError } from "../ir/errors.js";
 import { type Node, typeText } from "../ir/node.js";
 import type { TaskName } from "../train/context.js";
+import { domainOf } from "../train/domains/domain-of.js";
 import type { BuiltPhase, Instance } from "../train/instantiate.js";
 import { runPhases } from "../train/loop.js";
-import { formsOf, isBatched, type Method, settableOptions } from "../train/method.js";
+import { formsOf, type Method, settableOptions } from "../train/method.js";
 import { type OptionValue, resolveOptions } from "../train/options.js";
-import { isGraphTask } from "../train/tasks/task.js";
 import { prepare } from "../train/train.js";
 import { batches, graphs } from "./arbitraries/graphs.js";
 import { graphText, plainGraph } from "./arbitraries/plain-graph.js";
@@ -30,7 +29,6 @@ export interface MethodSource extends GraphSource {
   readonly task?: TaskName;
 }
 
-const CLASSES = 3;
 /** Divisible by the usual numbers of heads. */
 const WIDEST = 8;
 
@@ -45,28 +43,6 @@ function smallOptions({ defaults, small }: Method): Options {
     },
   );
   return { ...Object.fromEntries(widths), ...(small as Options) };
-}
-
-/** Random labels. Nothing is scored, so the test part is only there to make the split valid. */
-function datasetOf({ takes }: Method, arrays: GraphArrays, seed: number): Dataset {
-  const kind = takes as Dataset["kind"];
-  const { graphs: count, graphOfNode, ...edges } = checkGraph(arrays);
-  const plain = { ...edges, weight: arrays.weight && edges.weight };
-  const items = kind === "graphs" ? count : edges.features.rows;
-  const random = new HostRandom(seed);
-  const part = (test: (item: number) => boolean) => Int32Array.from(range(items).filter(test));
-  const [train, validation] = [part((item) => item % 4 !== 2), part((item) => item % 4 === 2)];
-  return {
-    kind,
-    name: "the generated input",
-    format: "generated",
-    notes: [],
-    level: kind === "graphs" ? "graph" : "node",
-    graph: kind === "graphs" ? { ...plain, graphs: count, graphOfNode } : plain,
-    labels: Int32Array.from(range(items), () => random.below(CLASSES)),
-    classes: CLASSES,
-    splits: [{ train, validation, test: train }],
-  };
 }
 
 /** One probe for each loss of a phase, at the values that its step is about to see. */
@@ -120,13 +96,10 @@ async function trialOf(form: Method, dataset: LoadedData, seed: number, source: 
   try {
     const objectives = await probeTraining(session, instance);
     const point = await snapshot(session, [...results.values()]);
-    const graph = isGraphTask(task)
-      ? {
-          tensors: task.graph,
-          arrays: plainGraph(task.context.data),
-          isNeverBatched: !isBatched(form),
-        }
-      : undefined;
+    const { graph: tensors, context } = task;
+    const isNeverBatched = !domainOf(form).checkedGraphs?.isBatched;
+    const graph = tensors &&
+      context && { tensors, arrays: plainGraph(context.data), isNeverBatched };
     const outputs = { results, variables: new Map(), point };
     return { objectives, outputs, graph, warnings: instance.warnings } satisfies Trial;
   } finally {
@@ -142,8 +115,9 @@ function inputsOf(
   { features, graphs: given }: GraphSource,
   trial: BuildTrial,
 ): Subject {
-  const { domain } = form;
-  if (domain) {
+  const domain = domainOf(form);
+  const { checkedGraphs } = domain;
+  if (!checkedGraphs) {
     const example = (seed: number): LoadedData => domain.example("check", seed);
     return {
       inputs: fc.noShrink(fc.nat()),
@@ -151,12 +125,11 @@ function inputsOf(
       build: (own: number, seed) => trial(example(own), seed),
     };
   }
-  const standard =
-    form.takes === "graphs" ? batches({ features, maxNodes: 7 }) : graphs({ features });
+  const standard = checkedGraphs.isSet ? batches({ features, maxNodes: 7 }) : graphs({ features });
   return {
     inputs: given ?? standard,
     describe: (arrays: GraphArrays) => graphText(plainGraph(arrays)),
-    build: (arrays: GraphArrays, seed) => trial(datasetOf(form, arrays, seed), seed),
+    build: (arrays: GraphArrays, seed) => trial(checkedGraphs.datasetOf(arrays, seed), seed),
   };
 }
 

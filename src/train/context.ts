@@ -2,7 +2,7 @@
 import type { Pretrained } from "../data/reading/load-pretrained.js";
 import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
-import type { HeldOutPairs } from "../eval/edge-split.js";
+import type { HeldOutPairs } from "../data/splits/edge-split.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
 import type { Axis } from "../ir/axis.js";
 

@@ -4,11 +4,18 @@ import { type Modules, variablesOf } from "../dsl/tree.js";
 import { state, type Update } from "../dsl/variable.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { EarlyStopping } from "./model.js";
-import type { Best } from "./snapshot.js";
 
 /** Early stopping, once "validation" has been turned into a function. */
 export interface Stopping extends EarlyStopping {
   readonly watch?: Exclude<EarlyStopping["watch"], "validation" | undefined>;
+}
+
+/** The lowest value that early stopping has seen, and after which step of the phase. */
+export interface Best {
+  readonly value: number;
+  readonly step: number;
+  /** Whether the kept weights are those that the step began with. In 1.0 they never were. */
+  readonly isBeforeStep?: boolean;
 }
 
 export interface Stopper {

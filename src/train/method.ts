@@ -1,12 +1,13 @@
 /** What a method is: options, the data that it takes, and a function from a graph to a model. */
 import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
+import { KINDS } from "../data/kinds/kinds.js";
 import { described, requireKnown } from "../dsl/checks.js";
 import type { SvmKernel } from "../eval/classifiers/svm.js";
-import type { Graph } from "../graph/graph.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
+import type { Graph } from "../graph/graph.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Context, Item, TaskName } from "./context.js";
-import type { Domain } from "./domain.js";
+import type { Domain } from "./domains/domain.js";
 import type { Model } from "./model.js";
 import { type Defaults, earlierOptions, type OptionsOf } from "./options.js";
 
@@ -53,7 +54,7 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   readonly tasks: readonly TaskName[];
   /** @internal The form for another kind of data. */
   readonly otherwise?: Method;
-  /** @internal Takes the place of `build` and of the tasks on graphs. */
+  /** @internal Takes the place of `build` and of the tasks on graphs. Ask `domainOf` for it. */
   readonly domain?: Domain;
   /** @internal */
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
@@ -134,14 +135,8 @@ export function formFor(method: Method, data: Pick<LoadedData, "kind" | "name">)
   const { kind, name } = data;
   const form = formsOf(method).find(({ takes }) => takes === kind);
   if (form) return form;
-  const examples = {
-    graph: "Cora",
-    graphs: "MUTAG",
-    images: "MNIST",
-    interactions: "Amazon Video Games",
-  };
   const needs = formsOf(method).map(
-    ({ takes }) => `${KIND_NAMES[takes]}, such as ${examples[takes]}`,
+    ({ takes }) => `${KIND_NAMES[takes]}, such as ${KINDS[takes].example}`,
   );
   throw new ArcgradError(
     `${name} is ${KIND_NAMES[kind]}, but this method needs ${needs.join(", or ")}.`,

@@ -1,5 +1,6 @@
 import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
 import type { LoadedData } from "../data/core/dataset.js";
+import { asReadUnder } from "../data/kinds/kinds.js";
 import { described, requireKnown } from "../dsl/checks.js";
 import { openSession, type Session } from "../dsl/sessions/session.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -10,10 +11,9 @@ import type { LoopSettings } from "./loop.js";
 import { formFor, formsOf, isMethod, type Method, settableOptions } from "./method.js";
 import { type Defaults, type OptionsOf, resolveOptions } from "./options.js";
 import { settleOptions } from "./settle.js";
-import type { TaskSettings } from "./tasks/choose.js";
 import { createTask } from "./tasks/create-task.js";
+import type { TaskSettings } from "./tasks/settings.js";
 import type { Task } from "./tasks/task.js";
-import { featureWarnings } from "./warnings/features.js";
 import { announce, modelMistakes, traitMistakes } from "./warnings/mistakes.js";
 import { ownWarnings } from "./warnings/outcome.js";
 
@@ -58,11 +58,12 @@ export interface Prepared {
 /** Everything up to the first compilation. */
 export function prepare<D extends Defaults>(
   method: Method<D>,
-  dataset: LoadedData,
+  given: LoadedData,
   settings: TrainSettings<D>,
 ): Prepared {
   const startedAt = performance.now();
-  const form = formFor(method, dataset);
+  const form = formFor(method, given);
+  const dataset = asReadUnder(settings.pretrained?.featureSchema, given);
   const { options: overrides, note } = settleOptions(form, dataset, settings.options);
   const options = resolveOptions(settableOptions(form), overrides);
   const task = createTask(form, dataset, options, settings);
@@ -76,7 +77,7 @@ export function prepare<D extends Defaults>(
   announce(form, mistakes);
   const warnings = [
     ...(dataset.warnings ?? []),
-    ...featureWarnings(dataset, task, built),
+    ...(task.warnings?.(built) ?? []),
     ...mistakes,
     ...ownWarnings(built.model),
   ];

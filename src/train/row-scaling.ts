@@ -1,13 +1,14 @@
 /** Whether a method divides each row of features by its sum. */
 import type { LoadedData } from "../data/core/dataset.js";
-import { holdsCounts } from "../data/features/holds-counts.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { type Graph, normalizeFeatures } from "../graph/graph.js";
 import type { Choice } from "./options.js";
 
 type RowScaling = "auto" | "sum" | "none";
 
 /** Whether the features are counts, such as bags of words, whose rows gain from summing to 1. */
-export const hasCountFeatures = (data: LoadedData): boolean => "graph" in data && holdsCounts(data);
+export const hasCountFeatures = (data: LoadedData): boolean =>
+  kindOf(data).holdsCounts?.(data) ?? false;
 
 /**
  * An option for `scaleRows`, to list among a method's defaults. "auto" is settled as "sum" for

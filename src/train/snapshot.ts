@@ -6,6 +6,7 @@ import { ArcgradError, BackendError } from "../ir/errors.js";
 import type { HostTensor } from "../ir/host-tensor.js";
 import { fixedValue } from "../ir/size.js";
 import { leavesOf } from "../ir/traverse.js";
+import type { Best } from "./early-stopping.js";
 import type { Instance } from "./instantiate.js";
 import { journalOf } from "./journal.js";
 
@@ -14,14 +15,6 @@ export interface Values {
   readonly tensors: ReadonlyMap<string, HostTensor>;
   /** The lengths of data axes that came with some of the tensors. */
   readonly lengths: Readonly<Record<string, Lengths>>;
-}
-
-/** The lowest value that early stopping has seen, and after which step of the phase. */
-export interface Best {
-  readonly value: number;
-  readonly step: number;
-  /** Whether the kept weights are those that the step began with. In 1.0 they never were. */
-  readonly isBeforeStep?: boolean;
 }
 
 export interface Snapshot extends Values {

@@ -4,6 +4,7 @@ import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import type { TaskName } from "./context.js";
+import { domainOf } from "./domains/domain-of.js";
 import type { Instance } from "./instantiate.js";
 import { DIVERGENCE_ADVICE, DivergenceError, type History, runPhases } from "./loop.js";
 import { formFor, type Method } from "./method.js";
@@ -11,7 +12,8 @@ import type { Figures, Inference, Outcome } from "./model.js";
 import type { Defaults } from "./options.js";
 import { checkSettings, inSession, prepare, type Prepared, type TrainSettings } from "./prepare.js";
 import type { Checkpoints } from "./snapshot.js";
-import { isScored, type TaskSettings } from "./tasks/choose.js";
+import { isScored } from "./tasks/create-task.js";
+import type { TaskSettings } from "./tasks/settings.js";
 import type { Score, Task } from "./tasks/task.js";
 import { announce } from "./warnings/mistakes.js";
 import { collapseWarnings, FELL_BEHIND, fellBehind, ownWarnings } from "./warnings/outcome.js";
@@ -167,13 +169,14 @@ export async function trainPrepared(
     if (error instanceof DivergenceError) error.message = [error.message, ...known].join(" ");
     throw error;
   });
-  const { task, embedding, metric } = result;
+  const { embedding, metric } = result;
+  const { scale } = domainOf(prepared.form);
   const warnings = [
     ...known,
     ...result.warnings,
     ...ownWarnings(model),
     ...collapseWarnings(embedding),
-    ...(metric && fellBehind(task, metric.test, metric.untrained) ? [FELL_BEHIND] : []),
+    ...(metric && fellBehind(scale, metric.test, metric.untrained) ? [FELL_BEHIND] : []),
   ];
   return { ...result, warnings: [...new Set(warnings)] };
 }
@@ -187,4 +190,15 @@ export async function train<D extends Defaults>(
   checkSettings("train", method, settings);
   const decided = withEvaluation(method, dataset, settings);
   return trainPrepared(prepare(method, dataset, decided), decided);
+}
+
+/** As `train`, for a caller that keeps no files, which can take a task long to make. */
+export async function trainWithoutFiles(
+  method: Method,
+  dataset: LoadedData,
+  settings: TrainSettings,
+): Promise<TrainResult> {
+  const decided = withEvaluation(method, dataset, settings);
+  const prepared = prepare(method, dataset, decided);
+  return trainPrepared({ ...prepared, task: { ...prepared.task, files: undefined } }, decided);
 }

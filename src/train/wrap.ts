@@ -1,7 +1,8 @@
 /** Methods that are made from other methods. */
 import type { Graph } from "../graph/graph.js";
 import type { Context, Item } from "./context.js";
-import { refuseWrapping } from "./domain.js";
+import { refuseWrapping } from "./domains/domain-method.js";
+import { domainOf } from "./domains/domain-of.js";
 import type { Method, Traits } from "./method.js";
 import type { Model } from "./model.js";
 import { type Defaults, earlierOptions, type OptionsOf, resolveOptions } from "./options.js";
@@ -48,7 +49,7 @@ export function wrapMethod<Base extends Defaults, D extends Defaults>(
   wrapper: Wrapper<D>,
   traits: Pick<Method, "supervised"> & Pick<Traits<NoInfer<D>>, "earlier" | "settle"> = {},
 ): Method<Base & D> {
-  if (base.domain) refuseWrapping();
+  if (!domainOf(base).isWrappable) refuseWrapping();
   const all = { ...base.defaults, ...defaults };
   return {
     ...(base as Method as Method<Base & D>),

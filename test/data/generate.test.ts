@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { describeDataset } from "../../src/data/core/dataset.js";
 import { builtInDataset, generateDataset } from "../../src/data/generators/graphs.js";
 import { linearProbe } from "../../src/eval/classifiers/probe.js";
-import { chooseSplit } from "../../src/eval/splits.js";
+import { chooseSplit } from "../../src/data/splits/splits.js";
 import { denseRows } from "./sample-files.js";
 
 function probeRows(dataset, rows, protocol) {

@@ -1,7 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { Molecule } from "openchemlib";
 import { describe, expect, test } from "vitest";
-import { describeData, idsOf } from "../../src/data/core/dataset.js";
+import { idsOf } from "../../src/data/core/dataset.js";
+import { describeData } from "../../src/data/kinds/kinds.js";
 import { loadDataset } from "../../src/data/reading/load.js";
 import { scaffoldOf, scaffoldSplit } from "../../src/data/reading/molecules/scaffold.js";
 import { encodeSafetensors } from "../../src/data/results/safetensors.js";

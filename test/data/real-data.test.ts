@@ -1,5 +1,6 @@
 import { expect } from "vitest";
-import { describeData, describeDataset } from "../../src/data/core/dataset.js";
+import { describeDataset } from "../../src/data/core/dataset.js";
+import { describeData } from "../../src/data/kinds/kinds.js";
 import { loadData, loadDataset } from "../../src/data/reading/load.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 

@@ -2,7 +2,7 @@
 import { datasetFromArrays, linearProbe, splitEdges, svmCrossValidation } from "arcgrad";
 import { expect, test } from "vitest";
 import { HostRandom } from "../../src/data/core/host-random.js";
-import { corruptDataset } from "../../src/eval/corruption.js";
+import { corruptDataset } from "../../src/data/splits/corruption.js";
 
 const counting = (length) => Array.from({ length }, (_, k) => k);
 const ring = (gap) => counting(60).map((node) => [node, (node + gap) % 60]);

@@ -1,8 +1,8 @@
 import { chooseSplit, generateDataset, splitEdges } from "arcgrad";
 import { HostRandom } from "arcgrad/parts";
-import { sampleNonEdges } from "../../src/eval/edge-split.js";
+import { sampleNonEdges } from "../../src/data/splits/edge-split.js";
 import { expect, test } from "vitest";
-import { checkCorruption, corruptGraph, corruptLabels } from "../../src/eval/corruption.js";
+import { checkCorruption, corruptGraph, corruptLabels } from "../../src/data/splits/corruption.js";
 import { toDense } from "../../src/graph/matrix.js";
 
 const dataset = generateDataset({ nodes: 400, features: 40, wordsPerNode: 5 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { generateDataset } from "../../src/data/generators/graphs.js";
-import { chooseSplit, defaultProtocol } from "../../src/eval/splits.js";
+import { chooseSplit, defaultProtocol } from "../../src/data/splits/splits.js";
 
 const generated = generateDataset({ nodes: 210, features: 1 });
 const dataset = { ...generated, labels: generated.labels.slice().fill(-1, 200) };

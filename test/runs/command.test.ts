@@ -22,6 +22,8 @@ test("SIGKILL, Ctrl-C and a file that cannot be written all lose nothing", async
     `${TRAIN} --steps 120 --checkpoint-every 1 --resume`,
   ];
   await succeeds(cwd, `${TRAIN} --steps 120 --out whole`);
+  // The first openRun loads the method, which can take longer than all the steps of a child.
+  expect((await openRun(join(cwd, "whole"))).losses).toHaveLength(120);
   const savedSteps = async () => (await openRun(out)).losses.length;
 
   async function signalled(signal) {

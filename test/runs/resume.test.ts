@@ -1,12 +1,27 @@
-import { axis, datasetFromArrays, encoder, graphMethod, HostTensor, linear, method } from "arcgrad";
-import { openRun, parameter, pool, scalar, sgd, state, train, trainRun } from "arcgrad";
-import { withEdges } from "arcgrad/parts";
+import {
+  axis,
+  datasetFromArrays,
+  encoder,
+  graphMethod,
+  HostTensor,
+  linear,
+  method,
+  openRun,
+  parameter,
+  pool,
+  scalar,
+  sgd,
+  state,
+  train,
+  trainRun,
+} from "arcgrad";
 import { gcn } from "arcgrad/models";
+import { withEdges } from "arcgrad/parts";
 import { expect, test } from "vitest";
-import { pack, unpack } from "../../src/runs/driver-state.js";
-import { domainMethod } from "../../src/train/domain.js";
-import { createInference } from "../../src/train/tasks/inference.js";
 import { tensor } from "../../src/dsl/variable.js";
+import { pack, unpack } from "../../src/runs/driver-state.js";
+import { domainMethod } from "../../src/train/domains/domain-method.js";
+import { createInference } from "../../src/train/tasks/inference.js";
 import { expectClose } from "../support/values.js";
 import { common, expectExactResumption, graph, newFolder, stopAfter, toy } from "./support.js";
 

@@ -2,7 +2,17 @@
 // for features and today's defaults. Their paths were made neutral, and unread files left out.
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { embedRun, loadData, loadDataFor, openRun, trainRun } from "arcgrad";
+import {
+  embedRun,
+  loadData,
+  loadDataFor,
+  loadPretrained,
+  method,
+  openRun,
+  parameter,
+  train,
+  trainRun,
+} from "arcgrad";
 import { bgrl, dgi, graphcl } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { parseNpy } from "../../src/data/files/npy-file.js";
@@ -78,6 +88,33 @@ test("a kill between the new run.json and the first new checkpoint loses nothing
   expect(JSON.parse(readFileSync(join(resume.out, "run.json"), "utf8")).version).toBe(2);
   expect((await openRun(resume.out)).losses).toHaveLength(2);
   expectSame((await resume()).embedding);
+});
+
+test("a method that starts from such a run sees the features that its weights were trained on", async () => {
+  const { path, run, data } = await open(join(stored, "weighted"));
+  const showsFeatures = method(
+    { steps: 1 },
+    (graph) => {
+      const w = parameter([], 1);
+      return { modules: { w }, loss: () => w.square(), embedding: graph.x };
+    },
+    { takesPretrained: true },
+  );
+  const featuresOf = async (given, settings) => {
+    const { embedding } = await train(showsFeatures, given, {
+      backend,
+      evaluate: false,
+      ...settings,
+    });
+    return [...embedding.data];
+  };
+  const earlier = await featuresOf(await loadDataFor(run, path("data")));
+  expect(await featuresOf(data)).not.toEqual(earlier);
+  const pretrained = await loadPretrained(path("finished"));
+  expect(await featuresOf(data, { pretrained })).toEqual(earlier);
+  const settings = { name: "shows", backend, evaluate: false, pretrained, out: newFolder() };
+  const { record } = await trainRun(showsFeatures, data, settings);
+  expect(record.data.featureSchema.version).toBe(1);
 });
 
 test("a shipped method may gain options, and a protocol other words", async () => {

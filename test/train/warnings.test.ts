@@ -1,16 +1,28 @@
-import { datasetFromArrays, generateDataset, graphMethod, method, minimize } from "arcgrad";
-import { normalizeFeatures, parameter, pool, sgd, standardize, train } from "arcgrad";
-import * as models from "arcgrad/models";
+import {
+  datasetFromArrays,
+  generateDataset,
+  graphMethod,
+  method,
+  minimize,
+  normalizeFeatures,
+  parameter,
+  pool,
+  sgd,
+  standardize,
+  train,
+} from "arcgrad";
 import { graphGenerator, imageMethod, recommender, wrapMethod } from "arcgrad/parts";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { summarize } from "../../src/cli/train-summary.js";
 import { generateCommunities } from "../../src/data/generators/communities.js";
 import { measureSpread } from "../../src/eval/collapse.js";
-import { demoData } from "../../src/train/domain.js";
+import { demoData } from "../../src/train/domains/domain-of.js";
+import { PERCENT } from "../../src/train/domains/domain.js";
 import { formsOf } from "../../src/train/method.js";
 import { prepare } from "../../src/train/train.js";
 import { modelMistakes, traitMistakes } from "../../src/train/warnings/mistakes.js";
 import { FELL_BEHIND } from "../../src/train/warnings/outcome.js";
+import * as models from "arcgrad/models";
 
 const data = generateDataset({ nodes: 30, features: 16, classes: 2 });
 const quick = { backend: "reference", evaluate: false };
@@ -149,8 +161,8 @@ test("a score below the untrained model's is one, which several seeds judge by t
     warnings,
   });
   const [behind, ahead] = [scoring(40, ["Both.", FELL_BEHIND]), scoring(70, ["Both."])];
-  expect(summarize("m", [behind, ahead]).warnings).toEqual(["Both."]);
-  expect(summarize("m", [behind, behind]).warnings).toEqual(["Both.", FELL_BEHIND]);
+  expect(summarize("m", [behind, ahead], PERCENT).warnings).toEqual(["Both."]);
+  expect(summarize("m", [behind, behind], PERCENT).warnings).toEqual(["Both.", FELL_BEHIND]);
 });
 
 describe("the last loss", () => {
@@ -163,7 +175,10 @@ describe("the last loss", () => {
     const set = generateCommunities({ graphs: 10, nodes: [2, 3], seed: 0 });
     const result = await train(countsGraphs, set, quick);
     expect(result.losses).toEqual([8, 2, 8, 2]);
-    expect(summarize("m", [result]).loss).toEqual([8, expect.closeTo((8 * 8 + 2 * 2) / 10)]);
+    expect(summarize("m", [result], PERCENT).loss).toEqual([
+      8,
+      expect.closeTo((8 * 8 + 2 * 2) / 10),
+    ]);
   });
 
   test("in sampled batches is weighted by their seeds", async () => {

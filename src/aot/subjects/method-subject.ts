@@ -9,7 +9,7 @@ import { leavesOf } from "../../ir/traverse.js";
 import type { Instance } from "../../train/instantiate.js";
 import type { Method } from "../../train/method.js";
 import { phasesOf } from "../../train/model.js";
-import { isGraphTask, type Task } from "../../train/tasks/task.js";
+import type { Task } from "../../train/tasks/task.js";
 import type { Prepared } from "../../train/train.js";
 import { graphDigest } from "../runtime/graph.js";
 import type { NamedProgram, Subject } from "./subject.js";
@@ -17,7 +17,7 @@ import type { NamedProgram, Subject } from "./subject.js";
 /** A task may run programs as it starts, and rows that it caches would become a caller's input. */
 export const FOR_BUNDLES = { backend: "wasm", evaluate: false, cachesRows: false } as const;
 
-function outputPrograms(task: Task, { model }: Instance): NamedProgram[] {
+function outputPrograms({ graph }: Task, { model }: Instance): NamedProgram[] {
   const { embedding, logits } = model;
   const programs: NamedProgram[] = [];
   if (embedding) {
@@ -28,10 +28,8 @@ function outputPrograms(task: Task, { model }: Instance): NamedProgram[] {
     const doc = `The score of each class, for each ${logits.axes[0].name}.`;
     programs.push({ name: "logits", doc, outputs: logits });
   }
-  if (model.scoreLinks && isGraphTask(task)) {
-    const [from, to] = ["from", "to"].map((end) =>
-      indexInput(end, [axis("pair")], task.graph.node),
-    );
+  if (model.scoreLinks && graph) {
+    const [from, to] = ["from", "to"].map((end) => indexInput(end, [axis("pair")], graph.node));
     const doc = "A score for each pair of nodes, higher for a likelier edge.";
     programs.push({ name: "scoreLinks", doc, outputs: model.scoreLinks(from, to) });
   }
@@ -71,10 +69,10 @@ function training(task: Task, { model, phases }: Instance) {
 }
 
 /** Labels are the caller's to give, also where the library assigns them only once. */
-function labelNames(task: Task): Map<Node, string> {
+function labelNames({ context }: Task): Map<Node, string> {
+  if (!context) return new Map();
   try {
-    if (!isGraphTask(task)) return new Map();
-    const { of: labels, train, validation } = task.context.labels;
+    const { of: labels, train, validation } = context.labels;
     return new Map(Object.entries({ labels, train, validation }).map(([n, x]) => [x.node, n]));
   } catch (error) {
     if (error instanceof ArcgradError) return new Map();
@@ -105,20 +103,20 @@ export async function methodSubject(
   // What the task assigns for a batch is what a caller must give.
   if (task.isBatched) await task.loadStep(session, instance.model, 0);
   const fed = new Set<Node>(leavesOf(instance.roots).filter((leaf) => session.assigned.has(leaf)));
-  const labels = labelNames(task);
+  const [labels, { context }] = [labelNames(task), task];
   const { steps, loop, notes } = training(task, instance);
   return {
     name,
     programs: [...outputPrograms(task, instance), ...steps],
     modules: instance.variables,
     session,
-    graph: isGraphTask(task) ? task.graph : undefined,
+    graph: task.graph,
     inputName(leaf) {
       const { label, value } = leaf.op.leaf;
       const isGiven = fed.has(leaf) || !(value || session.assigned.has(leaf));
       return labels.get(leaf) ?? (isGiven ? label : undefined);
     },
-    graphDigest: isGraphTask(task) ? () => graphDigest(task.context.data) : undefined,
+    graphDigest: context && (() => graphDigest(context.data)),
     finite: true,
     training: loop,
     laterOptions: laterOptions(form, instance),

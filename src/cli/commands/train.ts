@@ -1,11 +1,12 @@
-import { describeData, describeDataset, type LoadedData } from "../../data/core/dataset.js";
+import { kindOf } from "../../data/kinds/kinds.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { loadMethod } from "../../lookup/load-method.js";
 import type { StoreSettings } from "../../runs/run-store.js";
+import { domainOf } from "../../train/domains/domain-of.js";
 import { formFor } from "../../train/method.js";
 import { settleOptions } from "../../train/settle.js";
-import { isScored } from "../../train/tasks/choose.js";
-import { train } from "../../train/train.js";
+import { isScored } from "../../train/tasks/create-task.js";
+import { trainWithoutFiles } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
 import { printResult, printWarnings, tell } from "../output.js";
@@ -18,32 +19,17 @@ export interface TrainFlags extends MethodFlags, Partial<StoreSettings> {
   readonly eval: boolean;
 }
 
-const withoutLabels = (isScored: boolean): string =>
-  isScored
-    ? "The data has no labels, so edges are held out to score on. --no-eval trains on all edges."
-    : "The data has no labels, so the result is not scored.";
-
-function countsOf(data: LoadedData): string {
-  if (data.kind === "images") return `${data.count} images of ${data.height} × ${data.width}`;
-  if (data.kind === "interactions") {
-    const { users, items, interactions } = describeData(data);
-    return `${users} users, ${items} items, ${interactions} interactions`;
-  }
-  const { graphs, nodes, edges, features } = describeDataset(data);
-  return `${graphs > 1 ? `${graphs} graphs, ` : ""}${nodes} nodes, ${edges} edges, ${features} features`;
-}
-
 /** Saving is loaded only for --out, and refuses a folder that is in use before any data is read. */
 async function trainerFor(
   name: string,
   nameOrFile: string,
   flags: TrainFlags,
-): Promise<typeof train> {
+): Promise<typeof trainWithoutFiles> {
   const { out, resume, overwrite, checkpointEvery } = flags;
   if (out !== undefined) {
     return (await import("../saving.js")).savingTrainer(name, nameOrFile, { ...flags, out });
   }
-  if (!resume && !overwrite && !checkpointEvery) return train;
+  if (!resume && !overwrite && !checkpointEvery) return trainWithoutFiles;
   const flag = resume ? "--resume" : overwrite ? "--overwrite" : "--checkpoint-every";
   throw new ArcgradError(`${flag} is about the folder of a run. Add --out FOLDER.`);
 }
@@ -53,7 +39,7 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
   const trainer = await trainerFor(name, nameOrFile, flags);
   const dataset = await datasetFor(flags, method);
   const settings = await settingsFor(method, flags, dataset);
-  tell(`${name} on ${dataset.name}: ${countsOf(dataset)}`);
+  tell(`${name} on ${dataset.name}: ${kindOf(dataset).summary(dataset)}`);
   for (const note of dataset.notes) tell(`  ${note}`);
   const form = formFor(method, dataset);
   const { note } = settleOptions(form, dataset, settings.options);
@@ -62,8 +48,9 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
     tell("No --pretrained was given, so the backbone has random weights.");
   }
   const evaluate = flags.eval && isScored(form, dataset, settings);
-  const lacksLabels = !form.domain && "graph" in dataset && !dataset.labels;
-  if (flags.eval && lacksLabels && !flags.task) tell(withoutLabels(evaluate));
+  const domain = domainOf(form);
+  const scoringNote = flags.eval && !flags.task && domain.scoringNote?.(dataset, evaluate);
+  if (scoringNote) tell(scoringNote);
 
   keepYoungHeapSmall();
   const runs: Run[] = [];
@@ -85,7 +72,7 @@ export async function trainCommand(nameOrFile: string, flags: TrainFlags): Promi
       warnings,
     });
   }
-  const summary = summarize(name, runs, flags.out);
-  printResult(flags.json, summary, () => describe(summary));
+  const summary = summarize(name, runs, domain.scale, flags.out);
+  printResult(flags.json, summary, () => describe(summary, domain.scale));
   printWarnings(summary.warnings);
 }

@@ -1,13 +1,9 @@
 import type { BatchData, GraphData } from "../../graph/graph-data.js";
 import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
 import { countPairs } from "./edges.js";
+import type { Split } from "./split.js";
 
-/** Indices of nodes, or of graphs when the labels belong to graphs. The parts do not overlap. */
-export interface Split {
-  readonly train: Int32Array;
-  readonly validation: Int32Array;
-  readonly test: Int32Array;
-}
+export type { Split };
 
 interface Origin {
   readonly name: string;
@@ -18,7 +14,7 @@ interface Origin {
   readonly warnings?: readonly string[];
 }
 
-interface Labelled {
+export interface Labelled {
   /** From 0 to `classes - 1`, or -1 for an item without a label. */
   readonly labels?: Int32Array;
   /** 0 when there are no labels. */
@@ -101,19 +97,6 @@ export function describeDataset(dataset: Dataset): DatasetDescription {
     features: graph.features.columns,
     classes,
   };
-}
-
-/** The format and the counts that suit the kind of data. */
-export function describeData(data: LoadedData): Record<string, string | number> {
-  if (data.kind === "images") {
-    const { format, count, height, width, channels, classes } = data;
-    return { format, images: count, height, width, channels, classes };
-  }
-  if (data.kind === "interactions") {
-    const { format, userIds, itemIds, items } = data;
-    return { format, users: userIds.length, items: itemIds.length, interactions: items.length };
-  }
-  return { ...describeDataset(data) };
 }
 
 /** An id for each node, or for each graph of a set: the stored ones, or else 0, 1, 2, ... */

@@ -1,5 +1,7 @@
 import { basename, resolve } from "node:path";
+import type { FeatureSchema } from "../features/feature-schema.js";
 import { isFolder } from "../files/disk.js";
+import type { FeatureRecord } from "../kinds/kind.js";
 import { checkpointIn, modelTensors, readRunJson, readWeightsFile } from "../results/run-folder.js";
 import type { StoredTensor } from "../results/stored-tensor.js";
 
@@ -12,13 +14,17 @@ export interface Pretrained {
   readonly tensors: ReadonlyMap<string, StoredTensor>;
   /** For a saved run: what was trained. The tensors are named by their paths in its modules. */
   readonly run?: { readonly method: string; readonly options: Readonly<Record<string, unknown>> };
+  /** For a saved run: how its features were made. Other data is read by the rules of that version. */
+  readonly featureSchema?: FeatureSchema;
 }
 
 /** Reads a safetensors file, or the folder of a saved run. */
 export async function loadPretrained(path: string): Promise<Pretrained> {
   const origin = { name: basename(resolve(path)), path: resolve(path) };
   if (!isFolder(path)) return { ...origin, tensors: readWeightsFile(path) };
-  const { method, options } = readRunJson(path);
+  const record = readRunJson(path);
+  const { method, options } = record;
+  const { data } = record as { data?: FeatureRecord };
   const tensors = modelTensors(readWeightsFile(checkpointIn(path)));
-  return { ...origin, tensors, run: { method, options } };
+  return { ...origin, tensors, run: { method, options }, featureSchema: data?.featureSchema };
 }

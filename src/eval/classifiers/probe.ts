@@ -1,11 +1,11 @@
-import type { Split } from "../../data/core/dataset.js";
+import type { Split } from "../../data/core/split.js";
 import { type DenseMatrix, isSparse } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../column-scaling.js";
 import { fitOnHost, type Fitting } from "./fitting.js";
 import { LogisticRegression } from "./logistic-regression.js";
 import { accuracy, positionOfLargest } from "../metrics.js";
-import { stratifiedFolds } from "../splits.js";
+import { stratifiedFolds } from "../../data/splits/splits.js";
 
 export interface ProbeResult {
   /** On the test items, in percent. */

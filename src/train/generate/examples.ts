@@ -4,7 +4,7 @@ import { adjacencyOf, type SimpleGraph } from "../../data/core/simple-graphs.js"
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index } from "../../dsl/types.js";
 import { tensor } from "../../dsl/variable.js";
-import { chooseSplit } from "../../eval/splits.js";
+import { chooseSplit } from "../../data/splits/splits.js";
 import { axis, type Axis, range } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 

@@ -2,7 +2,7 @@
 import type { Dataset } from "../../data/core/dataset.js";
 import { generateCommunities } from "../../data/generators/communities.js";
 import type { Tree } from "../../dsl/tree.js";
-import { type Domain, domainMethod } from "../domain.js";
+import { domainMethod, type DomainParts } from "../domains/domain-method.js";
 import type { Method, Traits } from "../method.js";
 import { type Defaults, type OptionsOf, whole, within } from "../options.js";
 import { type BuildGenerator, generationTask } from "./task.js";
@@ -25,9 +25,10 @@ export function graphGenerator<D extends Defaults, State extends Tree>(
   build: BuildGenerator<OptionsOf<All<D>>, State>,
   traits: Traits<NoInfer<All<D>>> = {},
 ): Method<All<D>> {
-  const domain: Domain<Dataset, typeof shared> = {
+  const domain: DomainParts<Dataset, typeof shared> = {
     takes: "graphs",
     task: "generate",
+    scale: { isLowerBetter: true, decimals: 4 },
     example: (purpose, seed) => generateCommunities({ ...EXAMPLES[purpose], seed }),
     createTask: (set, options, settings) =>
       generationTask(build as BuildGenerator, set, options, settings),

@@ -1,6 +1,6 @@
 import type { Dataset } from "../../data/core/dataset.js";
-import { encodeTuFiles } from "../../data/results/tu-files.js";
 import { type SimpleGraph, simpleGraphs, withoutIsolated } from "../../data/core/simple-graphs.js";
+import { encodeTuFiles } from "../../data/results/tu-files.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import type { Tree } from "../../dsl/tree.js";
 import { indexInput } from "../../dsl/variable.js";
@@ -9,8 +9,8 @@ import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { ModelOutputs, Trainable } from "../model.js";
 import { counting, cut, shuffledParts } from "../tasks/batches.js";
-import type { TaskSettings } from "../tasks/choose.js";
 import { createInference } from "../tasks/inference.js";
+import type { TaskSettings } from "../tasks/settings.js";
 import type { Task } from "../tasks/task.js";
 import { type Examples, paddedExamples, splitGraphs } from "./examples.js";
 import { copyingMmd, meanMmd, originality } from "./likeness.js";

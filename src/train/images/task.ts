@@ -1,20 +1,20 @@
 /** Feeds mini-batches of images, and scores their classes on a split. */
 import type { ImageSet, Split } from "../../data/core/dataset.js";
+import { chooseSplit, defaultProtocol } from "../../data/splits/splits.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import { indexInput, input } from "../../dsl/variable.js";
-import { chooseSplit, defaultProtocol } from "../../eval/splits.js";
 import { axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import type { Images } from "../../nn/vision/pixels.js";
 import type { Defaults, OptionsOf } from "../options.js";
 import { counting, cut, shuffledParts } from "../tasks/batches.js";
-import type { TaskSettings } from "../tasks/choose.js";
 import { splitScorer, type Supervision } from "../tasks/classification.js";
 import { createInference } from "../tasks/inference.js";
+import type { TaskSettings } from "../tasks/settings.js";
 import type { Task } from "../tasks/task.js";
-import type { ImageBatch, ImageContext, ImageModel } from "./method.js";
+import type { ImageBatch, ImageContext, ImageModel } from "./model.js";
 import { RowCache } from "./row-cache.js";
 
 type Build = (images: Images, options: OptionsOf<Defaults>, context: ImageContext) => ImageModel;

@@ -1,7 +1,7 @@
 /** A method that ranks all items for a user, from that user's history. */
 import type { InteractionLog } from "../../data/core/dataset.js";
 import { generateLog } from "../../data/generators/log.js";
-import { type Domain, domainMethod } from "../domain.js";
+import { domainMethod, type DomainParts } from "../domains/domain-method.js";
 import type { Method, Traits } from "../method.js";
 import { type Defaults, type OptionsOf, whole, within } from "../options.js";
 import { type BuildRecommender, recommendationTask } from "./task.js";
@@ -31,7 +31,7 @@ export function recommender<D extends Defaults>(
   build: BuildRecommender<OptionsOf<All<D>>>,
   traits: Traits<NoInfer<All<D>>> = {},
 ): Method<All<D>> {
-  const domain: Domain<InteractionLog, typeof shared> = {
+  const domain: DomainParts<InteractionLog, typeof shared> = {
     takes: "interactions",
     task: "recommend",
     example: (purpose, seed) => generateLog({ ...EXAMPLES[purpose], seed }),

@@ -8,11 +8,18 @@ import { sameAxes } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Figures, Model } from "../model.js";
 import { counting, cut, shuffledParts } from "../tasks/batches.js";
-import type { TaskSettings } from "../tasks/choose.js";
 import { createInference } from "../tasks/inference.js";
+import type { TaskSettings } from "../tasks/settings.js";
 import type { Task } from "../tasks/task.js";
-import { baselines, CUTOFF, leaveOneOut, measures, type Queries } from "./leave-one-out.js";
-import { SHORTEST_TESTED, usersWith } from "./leave-one-out.js";
+import {
+  baselines,
+  CUTOFF,
+  leaveOneOut,
+  measures,
+  type Queries,
+  SHORTEST_TESTED,
+  usersWith,
+} from "./leave-one-out.js";
 import { createRanker } from "./ranker.js";
 import { createSequences, type Sequences } from "./sequences.js";
 

@@ -1,10 +1,11 @@
 /** Training on one graph in mini-batches of sampled neighbourhoods. */
-import { GraphParts } from "../../data/subgraphs/graph-parts.js";
 import { HostRandom } from "../../data/core/host-random.js";
+import { GraphParts } from "../../data/subgraphs/graph-parts.js";
 import { requireWithin } from "../../dsl/checks.js";
 import type { GraphData } from "../../graph/graph-data.js";
 import type { Batch } from "../context.js";
-import { type Batches, counting, shuffledParts, wholeGraph } from "../tasks/batches.js";
+import { type Batches, wholeGraph } from "../graphs/batches.js";
+import { counting, shuffledParts } from "../tasks/batches.js";
 
 export interface Sampling {
   /** The seed nodes of each step. Default 1,024. */

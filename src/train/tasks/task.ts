@@ -4,7 +4,7 @@ import type { Lengths } from "../../dsl/variable.js";
 import type { InputGraph } from "../../graph/create-graph.js";
 import type { Node } from "../../ir/node.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
-import type { AnyModel, Figures, Inference, Model, ModelOutputs, Outcome } from "../model.js";
+import type { AnyModel, Figures, Inference, ModelOutputs, Outcome } from "../model.js";
 import type { Defaults, OptionsOf } from "../options.js";
 
 /** Accuracy, AUC and NMI are in percent. `validation` is for choosing settings, if the split has it. */
@@ -29,6 +29,12 @@ export interface Scorer<B = Batch, M = Outputs> {
   validate(inference: Inference<B>, model: M): Promise<number>;
 }
 
+/** The options that a model was built with, and what its steps and outputs compute. */
+export interface Built {
+  readonly options: OptionsOf<Defaults>;
+  readonly roots: readonly Node[];
+}
+
 /** Serves a model of the type M with batches of the type B. */
 export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   Scorer,
@@ -42,10 +48,17 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   itemsIn?(step: number): number;
   /** Whether every step needs `loadStep`. A driver gets its batch either way. */
   readonly isBatched: boolean;
+  /** Whether edges are kept out of training, to score on. */
+  readonly holdsOutEdges?: boolean;
+  /** The graph that the method's function gets, if it gets one, and the context beside it. */
+  readonly graph?: InputGraph;
+  readonly context?: Context<Item>;
   /** Calls the method's function on the task's inputs. */
   build(options: OptionsOf<Defaults>): M;
   /** Throws if the task cannot serve a model that computes `roots`. */
   checkModel?(model: M, roots: readonly Node[]): void;
+  /** Sentences on why the model may not suit the data. */
+  warnings?(built: Built): string[];
   /** Gives the model's own inputs their values for the data that the task starts with. */
   start(session: Session, model: M): Promise<void>;
   /** Puts the batch of a step in the inputs. It depends on the seed and the step alone. */
@@ -62,11 +75,3 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   /** Text that the finished model gives, by file name. It is called after `score`, if at all. */
   files?(session: Session, model: M): Promise<Readonly<Record<string, string>>>;
 }
-
-/** The task of a `method` or a `graphMethod`. */
-export interface GraphTask extends Task<Model<Item>, Batch> {
-  readonly graph: InputGraph;
-  readonly context: Context<Item>;
-}
-
-export const isGraphTask = (task: Task): task is GraphTask => "graph" in task && "context" in task;

@@ -1,7 +1,8 @@
 /** Members of a user's method that nothing reads. A file runs with no type check to find them. */
 import { described } from "../../dsl/checks.js";
 import { OF_PHASE } from "../check-model.js";
-import { GRAPH_TRAITS, isBatched, type Method, TRAITS } from "../method.js";
+import { domainOf } from "../domains/domain-of.js";
+import type { Method } from "../method.js";
 import { type AnyModel, type Phase, phasesOf } from "../model.js";
 
 const OF_METHOD = ["defaults", "takes", "tasks", "otherwise", "domain", "build"];
@@ -15,8 +16,7 @@ const namesOf = (holder: object): string[] => membersOf(holder).map(([name]) => 
 
 /** Every kind of method, and every wrapper, keeps its traits as members. */
 export function traitMistakes(form: Method): string[] {
-  const ofKind = isBatched(form) ? GRAPH_TRAITS : [...TRAITS, "supervised"];
-  const known = form.domain ? TRAITS : ofKind;
+  const known = domainOf(form).traits;
   const traits = namesOf(form)
     .filter((name) => !OF_METHOD.includes(name) && !known.includes(name))
     .map((name) => `The trait ${described(name)} is ignored. Use one of: ${known.join(", ")}.`);

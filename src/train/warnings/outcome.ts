@@ -2,7 +2,7 @@
 import { measureSpread } from "../../eval/collapse.js";
 import { asMatrix } from "../../graph/matrix.js";
 import type { HostTensor } from "../../ir/host-tensor.js";
-import type { TaskName } from "../context.js";
+import type { ScoreScale } from "../domains/domain.js";
 import type { AnyModel } from "../model.js";
 
 /** A file with no type check may give one sentence in place of a list. */
@@ -13,9 +13,8 @@ export const FELL_BEHIND =
   "Training left the score worse than the untrained model's. Several seeds (--seeds) show whether " +
   "that is chance; if not, try other options or another method.";
 
-/** Less is better for a generator's MMD. */
-export const fellBehind = (task: TaskName, score: number, untrained: number): boolean =>
-  task === "generate" ? score > untrained : score < untrained;
+export const fellBehind = (scale: ScoreScale, score: number, untrained: number): boolean =>
+  scale.isLowerBetter ? score > untrained : score < untrained;
 
 export function collapseWarnings(embedding: HostTensor): string[] {
   const { collapse } = measureSpread(asMatrix(embedding));

@@ -6,8 +6,8 @@ import { hostKMeans } from "../../eval/host-k-means.js";
 import { unitRows } from "../../eval/unit-rows.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { asMatrix } from "../../graph/matrix.js";
-import { noValidation, requireLabels } from "./classification.js";
-import type { Scorer } from "./task.js";
+import { noValidation, requireLabels } from "../tasks/classification.js";
+import type { Scorer } from "../tasks/task.js";
 
 const RESTARTS = 10;
 /** No label may choose the scaling, so unit rows are given up only where they surely lose much. */

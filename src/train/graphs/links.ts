@@ -1,13 +1,13 @@
 import type { EdgeList } from "../../data/core/edges.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { index } from "../../dsl/variable.js";
-import { EDGE_PROTOCOL, type EdgeSplit, type HeldOutPairs } from "../../eval/edge-split.js";
+import { EDGE_PROTOCOL, type EdgeSplit, type HeldOutPairs } from "../../data/splits/edge-split.js";
 import { averagePrecision, hitsAt, rocAuc } from "../../eval/ranking.js";
 import { axis } from "../../ir/axis.js";
 import type { HostTensor } from "../../ir/host-tensor.js";
 import type { Inference } from "../model.js";
-import { noValidation } from "./classification.js";
-import type { Outputs, Scorer } from "./task.js";
+import { noValidation } from "../tasks/classification.js";
+import type { Outputs, Scorer } from "../tasks/task.js";
 
 const HITS = [20, 50, 100];
 

@@ -1,6 +1,6 @@
-import type { Dataset } from "../data/core/dataset.js";
-import { widthOf } from "../data/features/feature-schema.js";
-import { isSparse } from "../graph/graph-data.js";
+import type { Dataset } from "../core/dataset.js";
+import { widthOf } from "./feature-schema.js";
+import { isSparse } from "../../graph/graph-data.js";
 
 /** For each column of categories in which some rows have none of the schema's, the share of those rows. */
 export function categoryGaps({

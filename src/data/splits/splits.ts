@@ -1,7 +1,7 @@
-import { described } from "../dsl/checks.js";
-import { type Dataset, type Split, UNLABELLED } from "../data/core/dataset.js";
-import { HostRandom } from "../data/core/host-random.js";
-import { ArcgradError } from "../ir/errors.js";
+import { described } from "../../dsl/checks.js";
+import { type Dataset, type Split, UNLABELLED } from "../core/dataset.js";
+import { HostRandom } from "../core/host-random.js";
+import { ArcgradError } from "../../ir/errors.js";
 
 const PERCENTAGES = /^\d+(\.\d+)?(\/\d+(\.\d+)?){1,2}$/;
 const SHOTS = /^(\d+)-shot(?:(?:\/(rest|\d+(?:\.\d+)?))?\/(\d+(?:\.\d+)?))?$/;

@@ -1,12 +1,11 @@
 /** Features that a model's way of scaling them would spoil. */
-import type { Dataset, LoadedData } from "../../data/core/dataset.js";
+import type { Dataset } from "../../data/core/dataset.js";
+import { holdsCounts } from "../../data/features/holds-counts.js";
 import { structuralColumns } from "../../data/features/structural-features.js";
 import { normalize, standardize } from "../../dsl/rows.js";
-import { normalizeFeatures } from "../../graph/graph.js";
+import { type Graph, normalizeFeatures } from "../../graph/graph.js";
 import { topologicalOrder } from "../../ir/traverse.js";
-import type { BuiltModel } from "../instantiate.js";
-import { hasCountFeatures } from "../row-scaling.js";
-import { isGraphTask, type Task } from "../tasks/task.js";
+import type { Built } from "../tasks/task.js";
 
 /** Layers start at weights that suit features of about size 1. */
 const [SMALLEST, LARGEST] = [1e-3, 100];
@@ -27,15 +26,13 @@ function sizeWarnings({ graph }: Dataset): string[] {
   ];
 }
 
-export function featureWarnings(data: LoadedData, task: Task, built: BuiltModel): string[] {
-  if (!isGraphTask(task) || !("graph" in data)) return [];
+export function featureWarnings(data: Dataset, graph: Graph, { options, roots }: Built): string[] {
   // The rows of structural features have a fit size and much the same sum.
   if (structuralColumns(data) === data.graph.features.columns) return [];
-  const [{ graph }, { options, roots }] = [task, built];
   // Equal expressions are one node, so building one again finds it in the model.
   const used = new Set(topologicalOrder(roots));
   if (options.rowScaling === "sum" || used.has(normalizeFeatures(graph).x.node)) {
-    if (hasCountFeatures(data)) return [];
+    if (holdsCounts(data)) return [];
     if ("rowScaling" in options) return [`${ROWS_LOSE_SIZE} Train with rowScaling=none.`];
     if ("normalizeFeatures" in options)
       return [`${ROWS_LOSE_SIZE} Train with normalizeFeatures=false.`];

@@ -7,7 +7,7 @@ import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.j
 import { toDense } from "../../graph/matrix.js";
 import { axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
-import type { Score, Scorer } from "./task.js";
+import type { Score, Scorer } from "../tasks/task.js";
 
 /** Scoring needs full rows. Beyond this many numbers, sparse features would not fit as such. */
 const MOST_CELLS = 1e8;

@@ -1,5 +1,5 @@
 /** Edges held out for link prediction, and pairs that are not edges. */
-import { pickValues } from "../data/core/batching.js";
+import { pickValues } from "../core/batching.js";
 import {
   countPairs,
   directedEdges,
@@ -7,13 +7,13 @@ import {
   isDirected,
   presentEdges,
   undirectedEdges,
-} from "../data/core/edges.js";
-import { HostRandom } from "../data/core/host-random.js";
-import { NumberList } from "../data/core/number-list.js";
-import { described } from "../dsl/checks.js";
-import { edgesAsRead, type FeatureSchema } from "../data/features/feature-schema.js";
-import type { GraphData } from "../graph/graph-data.js";
-import { ArcgradError } from "../ir/errors.js";
+} from "../core/edges.js";
+import { HostRandom } from "../core/host-random.js";
+import { NumberList } from "../core/number-list.js";
+import { described } from "../../dsl/checks.js";
+import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
+import type { GraphData } from "../../graph/graph-data.js";
+import { ArcgradError } from "../../ir/errors.js";
 import { parsePercentages } from "./splits.js";
 
 /**

@@ -5,11 +5,12 @@ import { createGraph, type InputGraph } from "../../graph/create-graph.js";
 import type { Batch } from "../context.js";
 import type { Inference } from "../model.js";
 import { Layerwise } from "../sampling/layerwise.js";
-import { type Batches, counting } from "./batches.js";
-import type { Supervision } from "./classification.js";
-import { createInference } from "./inference.js";
-import { type LabelInputs, visibleLabels } from "./labels.js";
-import type { Outputs } from "./task.js";
+import { counting } from "../tasks/batches.js";
+import type { Supervision } from "../tasks/classification.js";
+import { createInference } from "../tasks/inference.js";
+import { type LabelInputs, visibleLabels } from "../tasks/labels.js";
+import type { Outputs } from "../tasks/task.js";
+import type { Batches } from "./batches.js";
 
 export class GraphInputs {
   readonly graph: InputGraph;

@@ -2,12 +2,13 @@
 import type { Dataset } from "../../data/core/dataset.js";
 import { HostRandom } from "../../data/core/host-random.js";
 import { datasetWithEdges } from "../../data/features/structural-features.js";
-import { corruptDataset, corruptsGraph } from "../../eval/corruption.js";
+import { corruptDataset, corruptsGraph } from "../../data/splits/corruption.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isBatched, type Method } from "../method.js";
 import type { Defaults, OptionsOf } from "../options.js";
+import type { TaskSettings } from "../tasks/settings.js";
 import { type Batches, miniBatches, wholeGraph } from "./batches.js";
-import type { Protocol, TaskSettings } from "./choose.js";
+import type { Protocol } from "./protocol.js";
 
 export interface View {
   readonly dataset: Dataset;

@@ -1,12 +1,12 @@
 /** Noise on labels, features and edges, to measure how robust a method is. */
-import type { Dataset, Split } from "../data/core/dataset.js";
-import { isDirected, presentEdges } from "../data/core/edges.js";
-import type { HostRandom } from "../data/core/host-random.js";
-import { datasetWithEdges, structuralColumns } from "../data/features/structural-features.js";
-import { described } from "../dsl/checks.js";
-import { type GraphData, isSparse, type Matrix } from "../graph/graph-data.js";
-import { toDense, toSparse } from "../graph/matrix.js";
-import { ArcgradError } from "../ir/errors.js";
+import type { Dataset, Split } from "../core/dataset.js";
+import { isDirected, presentEdges } from "../core/edges.js";
+import type { HostRandom } from "../core/host-random.js";
+import { datasetWithEdges, structuralColumns } from "../features/structural-features.js";
+import { described } from "../../dsl/checks.js";
+import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
+import { toDense, toSparse } from "../../graph/matrix.js";
+import { ArcgradError } from "../../ir/errors.js";
 import { sampleNonEdges } from "./edge-split.js";
 
 /** Each rate is from 0 to 1. */

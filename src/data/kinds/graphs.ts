@@ -1,0 +1,59 @@
+/** One graph, and a set of graphs. */
+import type { BatchData } from "../../graph/graph-data.js";
+import { type Dataset, describeDataset, idsOf } from "../core/dataset.js";
+import { categoryGaps } from "../features/category-gaps.js";
+import { holdsCounts } from "../features/holds-counts.js";
+import { withFeatureSchema } from "../features/schema-versions.js";
+import type { Colouring, DataKind } from "./kind.js";
+import { byLabel, standInLabels } from "./labelled.js";
+
+const byTarget = ({ targets }: Dataset): Colouring | undefined =>
+  targets && { title: "target", values: targets };
+
+function byDegree({ graph }: Dataset): Colouring {
+  const degrees = new Float32Array(graph.features.rows);
+  for (const node of graph.target) degrees[node]++;
+  return { title: "degree", values: degrees };
+}
+
+const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
+  counts: (data) => ({ ...describeDataset(data) }),
+  summary(data) {
+    const { graphs, nodes, edges, features } = describeDataset(data);
+    return `${graphs > 1 ? `${graphs} graphs, ` : ""}${nodes} nodes, ${edges} edges, ${features} features`;
+  },
+  storedSplits: ({ splits }) => splits.length,
+  ids: idsOf,
+  parts({ graph, labels, classes, targets, splits, nodeIds, graphIds }) {
+    const { features, source, target, weight, graphs, graphOfNode }: Partial<BatchData> = graph;
+    const edges = { source, target, weight, graphs, graphOfNode };
+    const ids = { nodeIds, graphIds };
+    return { edges, features, labels: { labels, classes, targets }, splits, ids };
+  },
+  misfit({ graph: { features } }, { counts }) {
+    if (features.columns === counts.features) return undefined;
+    const wayOut = "Read it with loadDataFor(run, path)";
+    return { was: `${counts.features} features`, is: `has ${features.columns}`, wayOut };
+  },
+  withStandInLabels(data, classes) {
+    const { graph } = data;
+    const count = "graphs" in graph ? graph.graphs : graph.features.rows;
+    return { ...data, ...standInLabels(count, classes) };
+  },
+  holdsCounts,
+  features: (data) => ({ featureSchema: data.featureSchema, categoryGaps: categoryGaps(data) }),
+  withSchema: withFeatureSchema,
+};
+
+export const oneGraph: DataKind<Dataset> = {
+  ...shared,
+  example: "Cora",
+  colouring: (data) => byLabel(data) ?? byTarget(data) ?? byDegree(data),
+  positionIds: (data) => ({ ids: idsOf(data), areStored: data.nodeIds !== undefined }),
+};
+
+export const graphSet: DataKind<Dataset> = {
+  ...shared,
+  example: "MUTAG",
+  colouring: (data) => byLabel(data) ?? byTarget(data),
+};
