@@ -52,7 +52,7 @@ async function compareRuns(testCase, engine, executable) {
       state.set(leaf, contents);
       engine.write(leaf, contents);
     }
-    const setting = { sizes, leafValue: (leaf) => state.get(leaf) };
+    const setting = { sizes, leafValue: (leaf) => state.get(leaf), backend: engine.backend };
     const expected = new Expectation(rootsOf(program), setting);
     const outputs = await executable.run(sizes);
     const updated = [];

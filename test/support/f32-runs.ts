@@ -69,9 +69,9 @@ function addInF32({ terms, owners }, { data }, choice, rounded) {
 }
 
 /** Equal arguments give equal results. */
-function errInFunction(node, value, inputs, salt) {
+function errInFunction(node, value, inputs, salt, setting) {
   const [a, b = a] = inputs.map((input) => input.data);
-  functionScale(node, value, inputs)?.forEach((scale, at) => {
+  functionScale(node, value, inputs, setting)?.forEach((scale, at) => {
     const bits = is(node, "map") ? hash(bitsOf(a[at]), salt, bitsOf(b[at])) : hash(at, salt, 0);
     if (scale < Infinity) value.data[at] += (2 * unitInterval(bits) - 1) * scale * FUNCTION_ERROR;
   });
@@ -99,7 +99,7 @@ export function runInF32(roots, setting, decided, run) {
       if (isSum(node)) {
         const terms = withOrigin(node.origin, () => termsOf(node, value, inputs, setting.sizes));
         addInF32(terms, value, hash(copy, salt, 2), rounded);
-      } else if (functionsErr) errInFunction(node, value, inputs, salt);
+      } else if (functionsErr) errInFunction(node, value, inputs, salt, setting);
       return new HostTensor(value.data.map(rounded), value.shape);
     };
     copies.set(node, range(recomputes ? 2 : 1).map(compute));

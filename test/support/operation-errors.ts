@@ -11,18 +11,22 @@ export const LARGEST_SAFE = 1e36;
 const exactFunctions = ["neg", "abs", "max", "min", "select", "floor", "unitInterval"];
 const correctlyRounded = ["add", "sub", "mul", "toF32"];
 
-/** WGSL lets the error of e^x grow with |x|, and so it does in the functions that are made of it. */
-const growth = (exponent) => Math.max(1, exponent / 8);
-
 /** Where a function's error is relative to more than its value y. */
 const errorScales = {
   exp: (y, x) => y * (1 + Math.abs(x) / 8),
-  expm1: (y, x) => y * growth(x),
-  sigmoid: (y, x) => y * growth(-x),
   pow: (y) => y * (1 + Math.abs(Math.log(y)) / 2),
-  logAddExp: (y, a, b) => y + (Math.exp(-Math.abs(a - b)) * growth(Math.abs(a - b)) || 0),
+  logAddExp: (y, a, b) => y + (Math.exp(-Math.abs(a - b)) || 0),
   sin: (y, x) => y + Math.min(1, Math.abs(x)) / 4,
   cos: (y) => y + 1 / 4,
+};
+
+/** WGSL lets e^x be off by 3 + 2|x| ULP, and with it the functions that are made of it. */
+const growth = (exponent) => Math.max(1, exponent / 8);
+const errorScalesInWgsl = {
+  ...errorScales,
+  expm1: (y, x) => y * growth(x),
+  sigmoid: (y, x) => y * growth(-x),
+  logAddExp: (y, a, b) => y + (Math.exp(-Math.abs(a - b)) * growth(Math.abs(a - b)) || 0),
 };
 
 const mapData = ({ data, shape }, f) => new HostTensor(Float64Array.from(data, f), shape);
@@ -43,23 +47,23 @@ function sumScale(node, value, inputs, sizes) {
 }
 
 /** What the error of a function that is not correctly rounded is relative to, if the node is one. */
-export function functionScale(node, value, inputs) {
+export function functionScale(node, value, inputs, { backend }) {
   const { fn, reducer } = node.op;
   if (reducer === "logSumExp") return value.data.map((y) => Math.abs(y) + 2);
   if (!is(node, "map") || [...exactFunctions, ...correctlyRounded].includes(fn)) return undefined;
   const [a, b = a] = inputs.map((input) => input.data);
-  const widen = errorScales[fn] ?? ((y) => y);
+  const widen = (backend === "webgpu" ? errorScalesInWgsl : errorScales)[fn] ?? ((y) => y);
   return value.data.map((y, at) => widen(Math.abs(y), a[at], b[at]) || 0);
 }
 
 /** What each element's own rounding error is relative to, or undefined if it has none. */
-export function roundingScale(node, value, inputs, sizes) {
+export function roundingScale(node, value, inputs, setting) {
   if (node.dtype !== "f32") return undefined;
-  if (isSum(node)) return sumScale(node, value, inputs, sizes);
+  if (isSum(node)) return sumScale(node, value, inputs, setting.sizes);
   if (is(node, "constant") || is(node, "host") || correctlyRounded.includes(node.op.fn)) {
     return value.data.map((y) => (Math.fround(y) === y ? 0 : Math.abs(y)));
   }
-  return functionScale(node, value, inputs);
+  return functionScale(node, value, inputs, setting);
 }
 
 export const jumps = (node) =>

@@ -52,7 +52,7 @@ export class Expectation {
     private readonly setting,
   ) {
     const observe = (node, value, inputs) => {
-      const scale = () => roundingScale(node, value, inputs, setting.sizes);
+      const scale = () => roundingScale(node, value, inputs, setting);
       this.scales.set(node, withOrigin(node.origin, scale));
       if (jumps(node)) this.decisions.set(node, { value, order: orderOf(node, inputs) });
       this.isOnDiscontinuity ||= leavesTheReals(node, value) || comparesLookAlikes(node, inputs);
