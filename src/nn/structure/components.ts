@@ -52,6 +52,7 @@ export function leadingBasis<R extends string>(
   });
 }
 
+/** What `components` gives. */
 export interface Components<N extends string, K extends string> extends Fitted<Tensor<[N, K]>> {
   /** The share of the rows' squared length that the components leave out. */
   readonly lost: Scalar;

@@ -71,7 +71,7 @@ export function positions<P extends string>(
   const factors = components(walksTo(membership.greater(0)).lift.maximum(1).log(), to, key);
   return {
     ...factors,
-    value: smoothed(graph, normalize<["node"], P>(factors.value), 2),
+    value: smoothed(graph, normalize<["node"], P>(factors.value), 3),
     modules: { ...factors.modules, membership, rounds },
     regroup,
   };
