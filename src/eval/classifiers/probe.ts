@@ -5,7 +5,7 @@ import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../colum
 import { fitOnHost, type Fitting } from "./fitting.js";
 import { LogisticRegression } from "./logistic-regression.js";
 import { accuracy, positionOfLargest } from "../metrics.js";
-import { stratifiedFolds } from "../../data/splits/splits.js";
+import { stratifiedFolds } from "./folds.js";
 
 export interface ProbeResult {
   /** On the test items, in percent. */

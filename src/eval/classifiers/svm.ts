@@ -8,7 +8,7 @@ import { linearSvm } from "./linear-svm.js";
 import { positionOfLargest } from "../metrics.js";
 import { checkEmbeddings } from "./probe.js";
 import { rbfSvm } from "./rbf-svm.js";
-import { stratifiedFolds } from "../../data/splits/splits.js";
+import { stratifiedFolds } from "./folds.js";
 import type { Classifier } from "./svm-parts.js";
 
 /** The kernel of an SVM. */
