@@ -59,6 +59,9 @@ function doc(...paragraphs: (string | undefined)[]): string[] {
 const block = (head: string, members: readonly string[]): string =>
   members.length > 0 ? `${head} {\n${indented(members)}\n}` : `${head} {}`;
 
+const graphType = (graph: Plans["graph"]): string =>
+  graph?.leastNodes === undefined ? "Graph" : "Edges";
+
 function inputsInterface({ programs, tensors, graph }: Plans, subject: Subject): string {
   const named = tensors.filter(({ role }) => role === "input");
   const members = named.flatMap((tensor) => [
@@ -71,19 +74,23 @@ function inputsInterface({ programs, tensors, graph }: Plans, subject: Subject):
   for (const name of new Set(programs.flatMap(({ lengths }) => lengths))) {
     members.push("/** The length of this axis. */", `readonly ${key(name)}: number;`);
   }
-  const width = graph && `A graph has ${graph.features} features for each node.`;
-  const head = `export interface Inputs${graph ? " extends Graph" : ""}`;
+  const width =
+    graph &&
+    (graph.leastNodes === undefined
+      ? `A graph has ${graph.features} features for each node.`
+      : "A graph needs only its edges.");
+  const head = `export interface Inputs${graph ? ` extends ${graphType(graph)}` : ""}`;
   return [...doc("All that the programs take.", width), block(head, members)].join("\n");
 }
 
-function argumentType(programs: readonly ProgramEntry[], { tensors }: Plans): string {
+function argumentType(programs: readonly ProgramEntry[], { tensors, graph }: Plans): string {
   const inputs = programs.flatMap(({ leaves, lengths }) => [
     ...leaves.filter((id) => tensors[id].role === "input").map((id) => tensors[id].name),
     ...lengths,
   ]);
   const names = [...new Set(inputs)].map((name) => JSON.stringify(name));
   const parts = [
-    ...(programs.some(({ takesGraph }) => takesGraph) ? ["Graph"] : []),
+    ...(programs.some(({ takesGraph }) => takesGraph) ? [graphType(graph)] : []),
     ...(names.length > 0 ? [`Pick<Inputs, ${names.join(" | ")}>`] : []),
   ];
   return parts.join(" & ") || "undefined";

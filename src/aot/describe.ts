@@ -10,7 +10,7 @@ import { lengthOf } from "../ir/axis.js";
 import { is } from "../ir/node.js";
 import type { HostFunction } from "../ir/operations.js";
 import { type Program, rootsOf } from "../ir/program.js";
-import { topologicalOrder } from "../ir/traverse.js";
+import { leavesOf, topologicalOrder } from "../ir/traverse.js";
 import { describeNeeds, describePlan } from "./describe-program.js";
 import { notesFor } from "./notes.js";
 import { FORMAT, type Manifest, type ResultEntry, VERSION } from "./runtime/manifest.js";
@@ -108,7 +108,13 @@ export async function describe(
       blockElements: limits.blockElements,
       minBlockRows: limits.minBlockRows,
     },
-    graph: graph && { features: lengthOf(graph.feature), sparse: is(graph.x.node, "sparse") },
+    graph: graph && {
+      features: lengthOf(graph.feature),
+      sparse: is(graph.x.node, "sparse"),
+      leastNodes: leavesOf([graph.x.node]).some((leaf) => table.leafIds.has(leaf))
+        ? undefined
+        : (subject.knownNodes ?? 0),
+    },
     programs,
     training: canTrain ? phases : undefined,
     tensors: table.entries,

@@ -3,13 +3,14 @@ import { sourcePath } from "./package-files.js";
 import type { Manifest } from "./runtime/manifest.js";
 import type * as needs from "./runtime/needs.js";
 
-type Plans = Pick<Manifest, "programs" | "tensors">;
+type Plans = Pick<Manifest, "programs" | "tensors" | "graph">;
 
-const needsOf = ({ programs, tensors }: Plans): typeof needs => ({
+const needsOf = ({ programs, tensors, graph }: Plans): typeof needs => ({
   updatesState: programs.some(({ updated }) => updated.length > 0),
   hasOwnInputs:
     tensors.some(({ role }) => role === "input") || programs.some((x) => x.lengths.length > 0),
   isTiedToGraph: programs.some(({ graphDigest }) => graphDigest !== undefined),
+  needsOnlyEdges: graph?.leastNodes !== undefined,
 });
 
 async function link(target: string, needsModule: string): Promise<string> {

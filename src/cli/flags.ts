@@ -95,6 +95,11 @@ export const withRunFlags = (command: Command): Command =>
       "how often to save (default: every minute)",
       wholeNumber(1),
     )
+    .option("--from <run>", "start from the method, options and weights of this finished run")
+    .option(
+      "--no-structure",
+      "on a graph without features, keep the loader's quick structural ones",
+    )
     .option("--resume", "go on with the run in --out")
     .option("--overwrite", "replace the run in --out");
 

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { fileError } from "../data/files/file-error.js";
 import { RECORD_FILE } from "../data/results/run-folder.js";
+import type { RunSettings } from "../runs/plan.js";
 import { checkFolder, type StoreSettings } from "../runs/run-store.js";
 import { trainRun } from "../runs/train-run.js";
 import type { Progress } from "../train/loop.js";
@@ -11,6 +12,8 @@ import type { MethodFlags } from "./flags.js";
 import { loadOptionsFor } from "./inputs.js";
 import { Interruption } from "./interruption.js";
 import { tell } from "./output.js";
+
+export type RunOrigin = Pick<RunSettings, "name" | "methodFile" | "from" | "source">;
 
 type SavingFlags = MethodFlags & StoreSettings & { readonly seeds: number };
 
@@ -24,14 +27,13 @@ function checkLayout({ out, seed, seeds, resume }: SavingFlags): void {
   throw fileError(out, cause, "Repeat that command with --resume, or choose another --out");
 }
 
-export function savingTrainer(name: string, nameOrFile: string, flags: SavingFlags): typeof train {
+export function savingTrainer(origin: RunOrigin, flags: SavingFlags): typeof train {
   const { out, seeds, resume, overwrite, checkpointEvery, data: path } = flags;
   const folderOf = (seed: number) => (seeds > 1 ? seedFolder(out, seed) : out);
   checkLayout(flags);
   for (let k = 0; k < seeds; k++) checkFolder({ out: folderOf(flags.seed + k), resume, overwrite });
-  const methodFile = name === nameOrFile.toLowerCase() ? undefined : nameOrFile;
-  const source = path === undefined ? undefined : { path, options: loadOptionsFor(flags) };
-  const own = { name, methodFile, source, resume, overwrite, checkpointEvery, onNote: tell };
+  const source = path === undefined ? origin.source : { path, options: loadOptionsFor(flags) };
+  const own = { ...origin, source, resume, overwrite, checkpointEvery, onNote: tell };
   const signal = new Interruption();
 
   return (method, data, settings = {}) => {

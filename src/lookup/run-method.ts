@@ -13,9 +13,9 @@ import { isSourceFile, loadMethod } from "./load-method.js";
 const LONGEST_PATH = 4096;
 
 /** A folder may come from anyone, so it can name only code that this user trained it with. */
-async function methodNamedBy({ folder, record }: SavedRun): Promise<string> {
+async function methodNamedBy({ folder, record }: SavedRun, howToName: string): Promise<string> {
   const { method, methodFile } = record;
-  const wayOut = "If you trust the code, name its file with --method FILE.ts";
+  const wayOut = `If you trust the code, ${howToName}`;
   const refuse = (cause: string) =>
     new ArcgradError(`${folder} was trained with ${cause}. ${wayOut}.`);
   if (!methodFile) {
@@ -33,8 +33,12 @@ async function methodNamedBy({ folder, record }: SavedRun): Promise<string> {
 }
 
 /** `chosen` is the value of --method. */
-export async function methodOfRun(run: SavedRun, chosen?: string): Promise<Method> {
-  return (await loadMethod(chosen ?? (await methodNamedBy(run)))).method;
+export async function methodOfRun(
+  run: SavedRun,
+  chosen?: string,
+  howToName = "name its file with --method FILE.ts",
+): Promise<Method> {
+  return (await loadMethod(chosen ?? (await methodNamedBy(run, howToName)))).method;
 }
 
 /** The user may name any file. One that is not the run's may compute something else with its weights. */

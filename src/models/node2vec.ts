@@ -76,6 +76,7 @@ export const node2vec = method(
 
     return {
       modules: { vectors, contexts },
+      nodeTables: { vectors, contexts },
       loss,
       optimizer: adam(linearRamp(options.rate, 0, options.steps)),
       feed: () => draw(0),
@@ -83,5 +84,5 @@ export const node2vec = method(
       embedding: filledIn(graph, vectors),
     };
   },
-  { settle, small: { walks: 2, length: 4, window: 2 } },
+  { settle, ownStructure: true, small: { walks: 2, length: 4, window: 2 } },
 );

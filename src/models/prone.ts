@@ -1,7 +1,7 @@
 /** ProNE. Zhang et al., "ProNE: Fast and Scalable Network Representation Learning", 2019. */
 import { axis, meanWeights, method, normalInit, normalize, positive } from "arcgrad";
 import { propagate, randomKey, state, where, whole, withSelfLoops } from "arcgrad";
-import type { Axis, Graph, Key, OptionsOf, Tensor } from "arcgrad";
+import type { Axis, Context, Graph, Key, Model, OptionsOf, Tensor } from "arcgrad";
 import { components, fittingStep, leadingBasis } from "arcgrad/parts";
 
 const defaults = {
@@ -12,6 +12,7 @@ const defaults = {
   theta: positive(0.5),
 };
 
+type Options = OptionsOf<typeof defaults>;
 type Rows = Tensor<["node", "hidden"]>;
 
 /** Equation 6: the truncated SVD of log(pᵢⱼ / noiseⱼ), which is 0 off the edges. */
@@ -43,7 +44,7 @@ function bessel(order: number, x: number): number {
 }
 
 /** Equations 11 to 14: a band-pass filter of the Laplacian, as a Chebyshev series. */
-function filter(graph: Graph, x: Rows, { order, mu, theta }: OptionsOf<typeof defaults>): Rows {
+function filter(graph: Graph, x: Rows, { order, mu, theta }: Options): Rows {
   const looped = withSelfLoops(graph);
   const walk = meanWeights(looped);
   const centred = (h: Rows): Rows => h.mul(1 - mu).sub(propagate(walk, h));
@@ -56,8 +57,7 @@ function filter(graph: Graph, x: Rows, { order, mu, theta }: OptionsOf<typeof de
   return propagate(looped, x.sub(passed));
 }
 
-/** Factorises a sparse matrix of the edges, and sharpens the result by a spectral filter. */
-export const prone = method(defaults, (graph, options, { seed }) => {
+function build(graph: Graph, options: Options, { seed }: Context): Model {
   const hidden = axis("hidden", options.width);
   const [factorizing, reducing] = randomKey(seed).split();
   const factors = factorize(graph, hidden, options.width, factorizing);
@@ -66,7 +66,11 @@ export const prone = method(defaults, (graph, options, { seed }) => {
   const updates = [...factors.updates, vectors.becomes(factors.value), ...result.updates];
   return {
     modules: { factors: factors.modules, vectors, result: result.modules },
+    nodeTables: { vectors },
     step: () => fittingStep(updates, result.lost),
     embedding: result.value,
   };
-});
+}
+
+/** Factorises a sparse matrix of the edges, and sharpens the result by a spectral filter. */
+export const prone = method(defaults, build, { ownStructure: true });

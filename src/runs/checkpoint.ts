@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { checksum } from "../data/results/content-hash.js";
 import { CHECKPOINT_FILE, checkpointIn, readCheckpointFile } from "../data/results/run-folder.js";
-import { RUN_VERSION, wrongCheckpoint } from "../data/results/run-folder.js";
+import { NODE_IDS, nodeIdsIn, RUN_VERSION, wrongCheckpoint } from "../data/results/run-folder.js";
 import { encodeSafetensors } from "../data/results/safetensors.js";
 import type { StoredTensor } from "../data/results/stored-tensor.js";
 import { type HostArray, HostTensor } from "../ir/host-tensor.js";
@@ -24,6 +24,12 @@ interface Position extends Pick<Snapshot, "isComplete" | "best" | "lengths"> {
 const lossesName = (phase: number): string => `#losses.${phase}`;
 const DRIVERS = "#drivers";
 
+/** It may be far longer than the metadata of a safetensors file may be. */
+function asJson(value: unknown): StoredTensor {
+  const json = new TextEncoder().encode(JSON.stringify(value));
+  return { shape: [json.length], values: json };
+}
+
 export function writeCheckpoint(folder: string, record: RunRecord, snapshot: Snapshot): void {
   const { losses, isComplete, best, lengths, drivers } = snapshot;
   const tensors = new Map<string, StoredTensor>();
@@ -37,9 +43,8 @@ export function writeCheckpoint(folder: string, record: RunRecord, snapshot: Sna
     tensors.set(`${DRIVERS}.${kept}`, tensor);
     return `${DRIVERS}.${kept++}`;
   });
-  // It may be far longer than the metadata of a safetensors file may be.
-  const json = new TextEncoder().encode(JSON.stringify(packed));
-  tensors.set(DRIVERS, { shape: [json.length], values: json });
+  tensors.set(DRIVERS, asJson(packed));
+  if (snapshot.nodeIds) tensors.set(NODE_IDS, asJson(snapshot.nodeIds));
 
   const phases = losses.length;
   const { identity, options } = record;
@@ -71,10 +76,12 @@ export function readCheckpoint(folder: string, { identity, options }: RunRecord)
   const losses = Array.from({ length: position.phases }, (_, phase) => [
     ...(take(lossesName(phase)).values as Float64Array),
   ]);
+  const nodeIds = nodeIdsIn(stored);
+  stored.delete(NODE_IDS);
   const tensors = new Map<string, HostTensor>();
   for (const [name, { shape, values }] of stored) {
     tensors.set(name, new HostTensor(values as HostArray, shape));
   }
   const { isComplete, best, lengths } = position;
-  return { tensors, lengths, losses, isComplete, best, drivers };
+  return { tensors, lengths, nodeIds, losses, isComplete, best, drivers };
 }

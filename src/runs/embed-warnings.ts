@@ -76,7 +76,7 @@ async function idWarnings({ folder, record }: SavedRun, data: LoadedData): Promi
 export async function embeddingWarnings(
   run: SavedRun,
   data: LoadedData,
-  { embedding }: Embeddings,
+  { embedding, warnings = [] }: Embeddings,
   moved?: Pretrained,
 ): Promise<string[]> {
   const { snapshot, losses, record } = run;
@@ -87,7 +87,8 @@ export async function embeddingWarnings(
     ...(snapshot.isComplete ? [] : [unfinished]),
     ...(isSwapped ? [`${moved.name} holds other weights than the run started from.`] : []),
     ...featureWarnings(run, data),
-    ...(await idWarnings(run, data)),
+    ...warnings,
+    ...(snapshot.nodeIds ? [] : await idWarnings(run, data)),
     ...collapseWarnings(embedding),
   ];
 }

@@ -11,11 +11,13 @@ import { leavesOf } from "../ir/traverse.js";
 import { domainOf } from "../train/domains/domain-of.js";
 import type { Instance } from "../train/instantiate.js";
 import { formFor, type Method } from "../train/method.js";
+import { nodeTablesOf } from "../train/node-tables.js";
 import { inSession, prepare, type Prepared } from "../train/prepare.js";
 import { largestBatch } from "../train/sampling/sampling.js";
 import { hasDataAxis, inputsOf, savedAssignments, type Values } from "../train/snapshot.js";
 import { isLabelInput } from "../train/tasks/labels.js";
 import { collectEmbedding } from "../train/train.js";
+import { carriedOver } from "./carry-over.js";
 import { embeddingWarnings } from "./embed-warnings.js";
 import { type Embeddings, withIds } from "./embedding-files.js";
 import { fingerprintOf, isSameData } from "./fingerprint.js";
@@ -39,7 +41,8 @@ interface Trained {
 }
 
 /** The run as `method` sees it, which need not be the shipped method of the run's name. */
-export function trainedOf({ record, storedOptions, snapshot }: SavedRun, method: Method): Trained {
+export function trainedOf(run: SavedRun, method: Method): Trained {
+  const { record, storedOptions, snapshot } = run;
   const options = optionsInEffect(method, { ...record, options: storedOptions });
   return { record: { ...record, options }, snapshot };
 }
@@ -51,13 +54,14 @@ const usedBy = ({ model }: Instance): Set<Node> =>
 export function tieOf(instance: Instance, { tensors }: Values): string | undefined {
   const used = usedBy(instance);
   if ([...used].some(isLabelInput)) return "the labels";
+  for (const table of nodeTablesOf(instance.model)) used.delete(table);
   const named = [...variablesOf(instance.variables), ...inputsOf(instance)];
   return named.find(
     ([name, variable]) => used.has(variable.node) && tensors.has(name) && hasDataAxis(variable),
   )?.[0];
 }
 
-function checkFits({ data: trained }: RunPlan, data: LoadedData): void {
+export function checkFits({ data: trained }: RunPlan, data: LoadedData): void {
   const sharesPart = (part: string) => fingerprintOf(data).parts[part] === trained.parts[part];
   const otherKind = {
     was: KIND_NAMES[trained.kind],
@@ -73,19 +77,24 @@ function checkFits({ data: trained }: RunPlan, data: LoadedData): void {
   throw new ArcgradError(`The run was trained on ${was}, but ${data.name} ${is}. ${wayOut}.`);
 }
 
+const NOT_IN_PARTS =
+  "This model has weights for each node, so the graph was computed whole, and not in parts. " +
+  "To bound the memory, train a method such as bgrl with --batch-size.";
+
 /** Builds a run's model on some data. Its sessions open with the weights of the embedding. */
 export async function prepareRun(
   { record, snapshot }: Trained,
   method: Method,
   data: LoadedData,
   given: EmbedSettings = {},
-): Promise<Prepared> {
+): Promise<Prepared & { readonly warnings: readonly string[] }> {
   checkFits(record, data);
-  const { options, seed, task, split } = record;
+  const { options, seed, task, split, structure } = record;
   const path = record.pretrained?.path;
   const pretrained = given.pretrained ?? (path ? await loadPretrained(path) : undefined);
-  const partSize = given.partSize ?? (record.sampling && largestBatch(record.sampling));
-  const settings = { ...given, options, seed, pretrained, partSize, evaluate: false };
+  const inParts = given.partSize ?? (record.sampling && largestBatch(record.sampling));
+  const partSize = snapshot.nodeIds ? undefined : inParts;
+  const settings = { ...given, options, seed, pretrained, partSize, structure, evaluate: false };
   const holdsOut = domainOf(formFor(method, data)).holdsOut?.(task);
   // A method that learned from labels builds the same layers on made-up ones, and reads none.
   const classes = holdsOut ? 0 : Number(record.data.counts.classes);
@@ -100,7 +109,9 @@ export async function prepareRun(
   }
   const heldOut = holdsOut && !record.holdsOutEdges ? undefined : task;
   if (tie) prepared = prepare(method, data, { ...settings, task: heldOut, split });
-  return withWeights(prepared, snapshot);
+  const { values, warnings } = carriedOver(snapshot, prepared, data);
+  if (partSize !== inParts) warnings.push(NOT_IN_PARTS);
+  return { ...withWeights(prepared, values), warnings };
 }
 
 function withWeights(prepared: Prepared, values: Values): Prepared {
@@ -109,12 +120,7 @@ function withWeights(prepared: Prepared, values: Values): Prepared {
   const named = [...variablesOf(instance.model.modules), ...inputsOf(instance)];
   const needed = named.filter(([, { node }]) => used.has(node));
   const assignments = savedAssignments(needed, values);
-  async function open() {
-    const session = await prepared.open();
-    await session.set(assignments);
-    return session;
-  }
-  return { ...prepared, open };
+  return { ...prepared, open: () => prepared.open(assignments) };
 }
 
 export async function embedTrained(
@@ -133,7 +139,7 @@ export async function embedTrained(
   const embedding = await inSession(prepared, (session) =>
     collectEmbedding(task.inference(session, instance.model), instance, `on ${data.name}`),
   );
-  return withIds(embedding, task, data);
+  return { ...withIds(embedding, task, data), warnings: prepared.warnings };
 }
 
 /** The embeddings that a saved run gives to some data, with their ids. `method` is the run's. */

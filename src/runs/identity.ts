@@ -12,9 +12,14 @@ function protocolOf({ split, svm, corrupt = {}, holdsOutEdges }: RunPlan) {
 
 /** For a run that starts. It is stored, so nothing that a later release adds here reaches that run. */
 export function newIdentity(plan: RunPlan): string {
-  const { method, options, seed, task, evaluate, sampling, pretrained, data } = plan;
-  const inputs = [pretrained?.sha256, Object.values(data.parts)];
-  return hashOf([{ method, options, seed, task, evaluate, sampling }, protocolOf(plan), inputs]);
+  const { method, options, seed, task, evaluate, sampling, structure, pretrained, from, data } =
+    plan;
+  const inputs = [pretrained?.sha256, from?.sha256, Object.values(data.parts)];
+  return hashOf([
+    { method, options, seed, task, evaluate, sampling, structure },
+    protocolOf(plan),
+    inputs,
+  ]);
 }
 
 /** What must not change when a run is resumed, under the names that a message uses. */
@@ -29,6 +34,8 @@ function settingsOf(plan: RunPlan): Record<string, unknown> {
     "the batch size": plan.sampling?.batchSize,
     "the fanout": plan.sampling?.fanout,
     "the hash of the pretrained weights": plan.pretrained?.sha256,
+    "the identity of the run to start from": plan.from?.sha256,
+    "fitting positions and roles": plan.structure ? "on" : "off",
   };
 }
 

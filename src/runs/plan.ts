@@ -9,6 +9,7 @@ import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
 import type { Prepared, TrainSettings } from "../train/train.js";
 import { fingerprintOf } from "./fingerprint.js";
+import type { SavedRun } from "./read-run.js";
 import type { MethodFile, RunPlan } from "./record.js";
 import type { StoreSettings } from "./run-store.js";
 
@@ -21,12 +22,14 @@ export interface RunSettings<D extends Defaults = Defaults>
   readonly methodFile?: string;
   /** Where the data came from, and how it was read. */
   readonly source?: { readonly path: string; readonly options?: LoadOptions };
+  /** A finished run of the same method, whose weights and options this one starts from. */
+  readonly from?: SavedRun;
   /** Is told, as a sentence, what was resumed or is worth knowing. */
   readonly onNote?: (note: string) => void;
 }
 
 export const RUN_SETTINGS = [
-  ...["name", "methodFile", "source", "onNote"],
+  ...["name", "methodFile", "source", "from", "onNote"],
   ...["out", "checkpointEvery", "resume", "overwrite", "onCheckpoint"],
 ];
 
@@ -41,7 +44,7 @@ export function planOf(
   settings: Omit<RunSettings, "options">,
   methodFile?: MethodFile,
 ): RunPlan {
-  const { name, seed = 0, split, svm, corrupt, pretrained, source } = settings;
+  const { name, seed = 0, split, svm, corrupt, pretrained, source, from } = settings;
   if (!name) throw new ArcgradError('The run needs the name of its method, as in name: "bgrl".');
   return {
     method: name,
@@ -57,6 +60,8 @@ export function planOf(
     corrupt,
     sampling: settings.sampling && resolveSampling(settings.sampling),
     pretrained: pretrained && { path: pretrained.path, sha256: hashOf(pretrained.tensors) },
+    from: from && { path: resolve(from.folder), sha256: from.record.identity! },
+    structure: settings.structure || undefined,
     data: {
       name: data.name,
       kind: data.kind,

@@ -38,7 +38,10 @@ export interface DataRecord extends Fingerprint {
 }
 
 /** All that is known before the first step. */
-export interface RunPlan extends Pick<TaskSettings, "split" | "svm" | "corrupt" | "sampling"> {
+export interface RunPlan extends Pick<
+  TaskSettings,
+  "split" | "svm" | "corrupt" | "sampling" | "structure"
+> {
   readonly method: string;
   /** For a method that does not ship with Arcgrad. */
   readonly methodFile?: MethodFile;
@@ -52,6 +55,8 @@ export interface RunPlan extends Pick<TaskSettings, "split" | "svm" | "corrupt" 
   readonly holdsOutEdges?: boolean;
   readonly evaluate: boolean;
   readonly pretrained?: FileReference;
+  /** The run whose weights this one started from. The hash is its identity. */
+  readonly from?: FileReference;
   readonly data: DataRecord;
 }
 

@@ -66,6 +66,15 @@ export function runToResume(settings: StoreSettings): RunRecord | undefined {
   return resume && existsSync(join(out, RECORD_FILE)) ? readRecord(out) : undefined;
 }
 
+interface StoredModel {
+  /** The ids of the rows of its node tables, if it has any. */
+  readonly nodeIds?: readonly string[];
+  /** Gives the weights to start from, where there is no checkpoint. */
+  start?(session: Session): Promise<void>;
+  /** Is told what run.json will say, before it does. */
+  onBegin(record: RunRecord): void;
+}
+
 export class RunStore implements Checkpoints {
   /** The latest checkpoint. */
   snapshot?: Snapshot;
@@ -79,8 +88,7 @@ export class RunStore implements Checkpoints {
     private readonly settings: StoreSettings,
     /** The run that is resumed. */
     readonly earlier: RunRecord | undefined,
-    /** Is told what run.json will say, before it does. */
-    private readonly onBegin: (record: RunRecord) => void,
+    private readonly model: StoredModel,
   ) {
     const { out, overwrite, checkpointEvery = 1 } = settings;
     requireWithin("trainRun", { checkpointEvery }, { from: 1, whole: true });
@@ -102,7 +110,9 @@ export class RunStore implements Checkpoints {
   }
 
   /** In this order, a process that is killed on the way leaves a folder that can be resumed. */
-  begin({ backend, device }: Session): Snapshot | undefined {
+  async begin(session: Session): Promise<Snapshot | undefined> {
+    const { backend, device } = session;
+    if (!this.snapshot) await this.model.start?.(session);
     const { out } = this.settings;
     const replaced = this.earlier ? [] : [...Object.values(RESULT_FILES), ...earlierFiles(out)];
     writing(out, () => mkdirSync(out, { recursive: true }));
@@ -110,7 +120,7 @@ export class RunStore implements Checkpoints {
     const identity = this.earlier?.identity ?? newIdentity(this.plan);
     const state = { version: RUN_VERSION, identity, status: "training", backend, device } as const;
     const record = { ...state, ...this.plan };
-    this.onBegin(record);
+    this.model.onBegin(record);
     this.writeRecord(record);
     this.remove((name) => isDraft(name) || replaced.includes(name));
     this.savedAt = performance.now();
@@ -123,7 +133,8 @@ export class RunStore implements Checkpoints {
     return performance.now() - this.savedAt >= CHECKPOINT_INTERVAL_MS;
   }
 
-  save(snapshot: Snapshot): void {
+  save(taken: Snapshot): void {
+    const snapshot = { ...taken, nodeIds: this.model.nodeIds };
     writeCheckpoint(this.settings.out, this.record!, snapshot);
     this.snapshot = snapshot;
     this.savedAt = performance.now();

@@ -4,13 +4,14 @@ import { join } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
-import { asReadUnder } from "../data/kinds/kinds.js";
+import { asReadUnder, kindOf } from "../data/kinds/kinds.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { domainOf } from "../train/domains/domain-of.js";
 import { InterruptedError } from "../train/loop.js";
 import { formFor, type Method } from "../train/method.js";
 import type { Defaults } from "../train/options.js";
-import { checkSettings } from "../train/prepare.js";
+import { nodeTablesOf } from "../train/node-tables.js";
+import { checkSettings, withWarnings } from "../train/prepare.js";
 import {
   phaseLossesOf,
   prepare,
@@ -19,6 +20,7 @@ import {
   type TrainResult,
   withEvaluation,
 } from "../train/train.js";
+import { checkContinuable, continuation } from "./continue-run.js";
 import { embedTrained, tieOf } from "./embed.js";
 import { withIds } from "./embedding-files.js";
 import { planOf, RUN_SETTINGS, type RunSettings } from "./plan.js";
@@ -111,22 +113,31 @@ export async function trainRun<D extends Defaults>(
   given: RunSettings<D>,
 ): Promise<RunOutcome> {
   checkSettings("trainRun", method, given, RUN_SETTINGS);
-  const { out, name, methodFile, resume, onNote } = given;
+  const { out, name, methodFile, from, resume, onNote } = given;
+  if (from) checkContinuable(from, dataset, out);
   const form = formFor(method, dataset);
   const found = runToResume(given);
   const earlier = found && { ...found, options: optionsInEffect(form, found) };
   const isSameMethod = earlier?.method === name && earlier !== undefined;
-  const options: RunSettings["options"] = isSameMethod
-    ? optionsToResume(form, earlier, given.options)
+  const basis = isSameMethod ? earlier : from?.record;
+  const options: RunSettings["options"] = basis
+    ? optionsToResume(form, basis, given.options)
     : given.options;
-  const { featureSchema } = earlier?.data ?? given.pretrained ?? {};
+  // The weights suit the features that they were trained on, whatever the default is now.
+  const { structure } = basis ?? given;
+  const { featureSchema } = (earlier ?? from?.record)?.data ?? given.pretrained ?? {};
   const data = asReadUnder(featureSchema, dataset);
-  const settings = withEvaluation(method, data, { ...given, options });
+  const settings = withEvaluation(method, data, { ...given, options, structure });
   const code = methodFile ? await codeOf(method, methodFile) : undefined;
-  const prepared = prepare<Defaults>(method, data, settings);
-  const plan = planOf(prepared, data, settings, code?.file);
-  const onBegin = (record: RunRecord) => code && tryToKeepProof(record, code, onNote);
-  const store = new RunStore(plan, settings, earlier, onBegin);
+  const fresh = prepare<Defaults>(method, data, settings);
+  const plan = planOf(fresh, data, settings, code?.file);
+  const continued = from && continuation(from, fresh, plan, data);
+  const prepared = withWarnings(fresh, continued?.warnings);
+  const store = new RunStore(plan, settings, earlier, {
+    nodeIds: nodeTablesOf(prepared.instance.model).size > 0 ? kindOf(data).ids(data) : undefined,
+    start: continued?.start,
+    onBegin: (record) => code && tryToKeepProof(record, code, onNote),
+  });
   if (resume) for (const note of resumptionNotes(store, plan, out)) onNote?.(note);
   if (store.earlier?.status === "finished") {
     const { losses } = store.snapshot!;

@@ -13,7 +13,16 @@ export const OF_PHASE = [
   "readout",
 ];
 const OUTPUTS = ["embedding", "logits", "scoreLinks", "predict", "report", "sampler", "scores"];
-const OF_MODEL = ["modules", "weights", "warnings", "feed", "phases", ...OF_PHASE, ...OUTPUTS];
+const OF_MODEL = [
+  "modules",
+  "weights",
+  "nodeTables",
+  "warnings",
+  "feed",
+  "phases",
+  ...OF_PHASE,
+  ...OUTPUTS,
+];
 
 export function checkMembers(model: AnyModel): void {
   requireKnown("the model", model, OF_MODEL);

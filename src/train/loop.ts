@@ -153,7 +153,13 @@ export async function runPhases(
   settings: LoopSettings = {},
   checkpoints?: Checkpoints,
 ): Promise<History> {
-  const loop = new Loop(session, instance, settings, checkpoints, checkpoints?.begin(session));
+  const loop = new Loop(
+    session,
+    instance,
+    settings,
+    checkpoints,
+    await checkpoints?.begin(session),
+  );
   await loop.run();
   return loop;
 }

@@ -24,6 +24,8 @@ export interface Traits<D extends Defaults = Defaults> {
   readonly small?: Partial<OptionsOf<D>>;
   /** Lets `--pretrained` reach it, as `context.pretrained`. */
   readonly takesPretrained?: boolean;
+  /** Says that it finds the structure of a graph without features by itself, so none is fitted for it. */
+  readonly ownStructure?: boolean;
   /**
    * For options that were added after runs were saved: the value that such a run in effect had,
    * where that is not the default.
@@ -60,7 +62,7 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
-export const TRAITS = ["small", "takesPretrained", "earlier", "settle"];
+export const TRAITS = ["small", "takesPretrained", "ownStructure", "earlier", "settle"];
 export const GRAPH_TRAITS = [...TRAITS, "supervised", "svm", "graphPerNode"];
 
 type Build<D extends Defaults, I extends Item> = (

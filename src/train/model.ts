@@ -99,6 +99,11 @@ export type Trainable<B = Batch> = {
   readonly modules: Modules;
   /** Starting values in place of the random ones; see `pretrainedWeights`. */
   readonly weights?: readonly Assignment[] | undefined;
+  /**
+   * Those of the modules that have a row for each node, where a row of zeros serves for a node that
+   * training did not see. On a later graph their rows follow the nodes' ids.
+   */
+  readonly nodeTables?: Modules | undefined;
   /** Sentences for the run's `warnings`. They are read again at the end, so `report` may add some. */
   readonly warnings?: readonly string[] | undefined;
 } & (Phase<B> | { readonly phases: readonly Phase<B>[] });

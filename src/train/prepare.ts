@@ -3,6 +3,7 @@ import type { LoadedData } from "../data/core/dataset.js";
 import { asReadUnder } from "../data/kinds/kinds.js";
 import { described, requireKnown } from "../dsl/checks.js";
 import { openSession, type Session } from "../dsl/sessions/session.js";
+import type { Assignment } from "../dsl/variable.js";
 import { ArcgradError } from "../ir/errors.js";
 import { fail } from "../ir/origin.js";
 import { type Instance, instantiate } from "./instantiate.js";
@@ -27,7 +28,7 @@ export interface TrainSettings<D extends Defaults = Defaults>
 
 const SETTINGS = [
   ...["options", "seed", "task", "split", "svm", "corrupt", "pretrained", "sampling", "partSize"],
-  ...["evaluate", "scoreRawFeatures", "onStep", "signal", ...ENGINE_OPTIONS],
+  ...["structure", "evaluate", "scoreRawFeatures", "onStep", "signal", ...ENGINE_OPTIONS],
 ];
 
 /** Refuses a setting that `operation` would not read. It has those of `train`, and `further` ones. */
@@ -51,8 +52,8 @@ export interface Prepared {
   readonly task: Task;
   readonly instance: Instance;
   readonly startedAt: number;
-  /** Opens a session in which the model has its starting weights. */
-  open(): Promise<Session>;
+  /** Opens a session in which the model has its starting weights, or the `trained` ones for its outputs. */
+  open(trained?: readonly Assignment[]): Promise<Session>;
 }
 
 /** Everything up to the first compilation. */
@@ -82,7 +83,7 @@ export function prepare<D extends Defaults>(
     ...ownWarnings(built.model),
   ];
   const instance = { ...built, notes: note ? [note] : [], warnings: [...new Set(warnings)] };
-  async function open(): Promise<Session> {
+  async function open(trained?: readonly Assignment[]): Promise<Session> {
     const { backend, limits, debug, seed } = settings;
     const journal = new Journal();
     const own = { modules: instance.variables, lengths: task.lengths, onAssign: journal.note };
@@ -91,6 +92,12 @@ export function prepare<D extends Defaults>(
     try {
       await session.set(instance.model.weights ?? []);
       await task.start(session, instance.model);
+      if (trained) {
+        await session.set(trained);
+      } else {
+        await task.features?.fit(session);
+        await task.features?.refresh(session);
+      }
       return session;
     } catch (error) {
       await session.close();
@@ -98,6 +105,11 @@ export function prepare<D extends Defaults>(
     }
   }
   return { form, task, instance, startedAt, open };
+}
+
+export function withWarnings(prepared: Prepared, more: readonly string[] = []): Prepared {
+  const { instance } = prepared;
+  return { ...prepared, instance: { ...instance, warnings: [...instance.warnings, ...more] } };
 }
 
 export async function inSession<T>(

@@ -15,6 +15,8 @@ export interface Values {
   readonly tensors: ReadonlyMap<string, HostTensor>;
   /** The lengths of data axes that came with some of the tensors. */
   readonly lengths: Readonly<Record<string, Lengths>>;
+  /** For a model with node tables, the id of each of their rows. */
+  readonly nodeIds?: readonly string[];
 }
 
 export interface Snapshot extends Values {
@@ -30,7 +32,7 @@ export interface Snapshot extends Values {
 /** Where a run keeps its snapshots. */
 export interface Checkpoints {
   /** Is told the session before any step, and gives the snapshot to go on from, if there is one. */
-  begin(session: Session): Snapshot | undefined;
+  begin(session: Session): Promise<Snapshot | undefined>;
   isDue(step: number): boolean;
   save(snapshot: Snapshot): void;
 }

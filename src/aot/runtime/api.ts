@@ -27,9 +27,9 @@ export interface Matrix {
 }
 
 /** Edges are directed, so list an undirected edge both ways. Nodes count from 0. */
-export interface Graph {
+export interface Edges {
   /** One row for each node. */
-  readonly features: readonly (readonly number[])[] | Flat | Matrix;
+  readonly features?: readonly (readonly number[])[] | Flat | Matrix;
   readonly source: Flat;
   readonly target: Flat;
   /** One for each edge, none negative. Default 1. */
@@ -37,6 +37,10 @@ export interface Graph {
   /** For a batch: the number of graphs, and the graph of each node. */
   readonly graphs?: number;
   readonly graphOfNode?: Flat;
+}
+
+export interface Graph extends Edges {
+  readonly features: NonNullable<Edges["features"]>;
 }
 
 export interface TrainOptions {

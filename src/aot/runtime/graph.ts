@@ -2,7 +2,8 @@
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
 import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
-import { isTiedToGraph } from "./needs.js";
+import type { Manifest } from "./manifest.js";
+import { isTiedToGraph, needsOnlyEdges } from "./needs.js";
 import { fail } from "./origin.js";
 
 export const GRAPH_KEYS = ["features", "source", "target", "weight", "graphs", "graphOfNode"];
@@ -34,12 +35,28 @@ function asMatrix(given: unknown, columns: number): unknown {
   return fail("graph", `${features.length} values do not fill rows of ${columns} features`);
 }
 
+/** Rows with no entry, for all nodes that an edge names, and for as many more as the model knows. */
+function noFeatures({ source, target }: GraphArrays, least: number, columns: number): Matrix {
+  let rows = least;
+  for (const ends of [source, target]) {
+    for (let edge = 0; edge < ends?.length; edge++)
+      if (ends[edge] >= rows) rows = Math.floor(ends[edge]) + 1;
+  }
+  const none = new Int32Array();
+  return { rows, columns, values: new Float32Array(), row: none, column: none };
+}
+
 /** The parts are copies, so the caller may reuse its arrays at once. */
 export function graphValues(
   given: GraphArrays,
-  { features: width, sparse }: { features: number; sparse: boolean },
+  wanted: NonNullable<Manifest["graph"]>,
 ): GraphValues {
-  const graph = checkGraph({ ...given, features: asMatrix(given.features, width) as Matrix });
+  const isBare = needsOnlyEdges && given.features === undefined;
+  const [width, sparse] = [wanted.features, wanted.sparse || isBare];
+  const features = isBare
+    ? noFeatures(given, wanted.leastNodes!, width)
+    : asMatrix(given.features, width);
+  const graph = checkGraph({ ...given, features: features as Matrix });
   const { rows, columns } = graph.features;
   if (!Number.isInteger(rows) || rows < 0) fail("graph", `features.rows is ${rows}, not a count`);
   if (columns !== width) {

@@ -97,7 +97,12 @@ export interface Manifest<Kernel = KernelEntry> {
   readonly deviceLimits?: Readonly<Record<string, number>>;
   /** Tells a native library that was built from this bundle from any other. */
   readonly buildId?: string;
-  readonly graph?: { readonly features: number; readonly sparse: boolean };
+  readonly graph?: {
+    readonly features: number;
+    readonly sparse: boolean;
+    /** Set if no program reads features. Without them a graph has at least so many nodes. */
+    readonly leastNodes?: number;
+  };
   readonly programs: readonly ProgramEntry[];
   readonly training?: readonly PhaseEntry[];
   readonly tensors: readonly TensorEntry[];

@@ -2,3 +2,4 @@
 export const updatesState: boolean = true;
 export const hasOwnInputs: boolean = true;
 export const isTiedToGraph: boolean = true;
+export const needsOnlyEdges: boolean = true;

@@ -37,7 +37,8 @@ function outputPrograms({ graph }: Task, { model }: Instance): NamedProgram[] {
 }
 
 function training(task: Task, { model, phases }: Instance) {
-  const driven = phasesOf(model).map(({ driver }) => driver !== undefined);
+  const fits = phases.map(({ losses }) => losses?.length === 0);
+  const driven = phasesOf(model).map(({ driver }, k) => driver !== undefined || fits[k]);
   const all = phases.map((phase, k) => {
     const [name, of] =
       phases.length > 1 ? [`step${k + 1}`, `phase ${k + 1}`] : ["step", "training"];
@@ -46,10 +47,12 @@ function training(task: Task, { model, phases }: Instance) {
     const program = { name, doc, outputs: phase.loss, updates: phase.updates };
     return { ...phase, of, program, counter, isDriven: driven[k] };
   });
-  const notes = all.flatMap(({ of, isDriven, stopping, program }) => {
+  const notes = all.flatMap(({ of, isDriven, stopping, program }, k) => {
     if (isDriven) {
-      const cause = `The step of ${of} is left out, because it needs the method's driver`;
-      return `${cause}, which is host code. To train it, use arcgrad train --out RUN and compile RUN.`;
+      const cause = fits[k]
+        ? "it fits statistics to one graph"
+        : "it needs the method's driver, which is host code";
+      return `The step of ${of} is left out, because ${cause}. To train it, use arcgrad train --out RUN and compile RUN.`;
     }
     return stopping ? `${program.name} has no early stopping; call save() to keep the best.` : [];
   });

@@ -6,8 +6,10 @@ import { isSameData } from "../../runs/fingerprint.js";
 import { withRunFeatures } from "../../runs/load-data-for.js";
 import type { SavedRun } from "../../runs/read-run.js";
 import type { Method } from "../../train/method.js";
+import { nodeTablesOf } from "../../train/node-tables.js";
 import { writeValues } from "../../train/snapshot.js";
 import { prepare } from "../../train/train.js";
+import { withGrowingTables } from "./growing-tables.js";
 import { FOR_BUNDLES, methodSubject } from "./method-subject.js";
 import type { Subject } from "./subject.js";
 
@@ -20,7 +22,7 @@ export async function runSubject(
   const trained = trainedOf(run, method);
   const [{ record }, { snapshot, losses }] = [trained, run];
   const data = withRunFeatures(record, dataset);
-  const { options, seed, task, split, corrupt } = record;
+  const { options, seed, task, split, corrupt, structure } = record;
   const path = record.pretrained?.path;
   const pretrained = moved ?? (path ? await loadPretrained(path) : undefined);
   const given = { ...FOR_BUNDLES, pretrained };
@@ -31,10 +33,25 @@ export async function runSubject(
     const subject = await methodSubject(name, prepared, await prepared.open());
     const programs = subject.programs.filter((program) => program.name === "embed");
     notes.push(`Only embed is compiled, because ${data.name} is not the data of the run.`);
-    return { ...subject, programs, training: undefined, notes };
+    const own = {
+      ...subject,
+      programs,
+      training: undefined,
+      notes: [...notes, ...prepared.warnings],
+    };
+    return withGrowingTables(own, nodeTablesOf(prepared.instance.model));
   }
-  const prepared = prepare(method, data, { ...given, options, seed, task, split, corrupt });
-  const subject = await methodSubject(name, prepared, await prepared.open());
+  const prepared = prepare(method, data, {
+    ...given,
+    options,
+    seed,
+    task,
+    split,
+    corrupt,
+    structure,
+  });
+  const subject = await methodSubject(name, prepared, await prepared.open([]));
   await writeValues(subject.session, prepared.instance, snapshot);
-  return { ...subject, notes: [...notes, ...subject.notes] };
+  const own = { ...subject, notes: [...notes, ...subject.notes] };
+  return withGrowingTables(own, nodeTablesOf(prepared.instance.model));
 }

@@ -30,6 +30,8 @@ export interface Subject {
   readonly finite: boolean;
   /** The programs that `train` runs in turn, each until its counter reaches `steps`. */
   readonly training?: readonly { program: string; steps: number; counter: Node }[];
+  /** The number of nodes that its weights were trained for, where later ones may follow. */
+  readonly knownNodes?: number;
   readonly laterOptions?: Manifest["laterOptions"];
   /** What the bundle leaves out, and why. */
   readonly notes: readonly string[];

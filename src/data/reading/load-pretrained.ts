@@ -2,7 +2,13 @@ import { basename, resolve } from "node:path";
 import type { FeatureSchema } from "../features/feature-schema.js";
 import { isFolder } from "../files/disk.js";
 import type { FeatureRecord } from "../kinds/kind.js";
-import { checkpointIn, modelTensors, readRunJson, readWeightsFile } from "../results/run-folder.js";
+import {
+  checkpointIn,
+  modelTensors,
+  nodeIdsIn,
+  readRunJson,
+  readWeightsFile,
+} from "../results/run-folder.js";
 import type { StoredTensor } from "../results/stored-tensor.js";
 
 /** Weights that a method starts from. */
@@ -16,6 +22,8 @@ export interface Pretrained {
   readonly run?: { readonly method: string; readonly options: Readonly<Record<string, unknown>> };
   /** For a saved run: how its features were made. Other data is read by the rules of that version. */
   readonly featureSchema?: FeatureSchema;
+  /** @internal The id of each row of its node tables. */
+  readonly nodeIds?: readonly string[];
 }
 
 /** Reads a safetensors file, or the folder of a saved run. */
@@ -25,6 +33,7 @@ export async function loadPretrained(path: string): Promise<Pretrained> {
   const record = readRunJson(path);
   const { method, options } = record;
   const { data } = record as { data?: FeatureRecord };
-  const tensors = modelTensors(readWeightsFile(checkpointIn(path)));
-  return { ...origin, tensors, run: { method, options }, featureSchema: data?.featureSchema };
+  const stored = readWeightsFile(checkpointIn(path));
+  const weights = { tensors: modelTensors(stored), nodeIds: nodeIdsIn(stored) };
+  return { ...origin, ...weights, run: { method, options }, featureSchema: data?.featureSchema };
 }

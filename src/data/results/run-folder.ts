@@ -59,6 +59,14 @@ export function readWeightsFile(path: string): Safetensors["tensors"] {
   return (file.metadata.arcgrad ? verified(path, file) : file).tensors;
 }
 
+export const NODE_IDS = "#nodeIds";
+
+/** The ids of the rows of a model's node tables, if it has any. */
+export function nodeIdsIn(tensors: Safetensors["tensors"]): string[] | undefined {
+  const stored = tensors.get(NODE_IDS);
+  return stored && JSON.parse(new TextDecoder().decode(stored.values));
+}
+
 /** The model's own tensors. A name that starts with "#" is the state of training. */
 export const modelTensors = <T>(tensors: ReadonlyMap<string, T>): Map<string, T> =>
   new Map([...tensors].filter(([name]) => !name.startsWith("#")));

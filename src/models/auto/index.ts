@@ -77,12 +77,17 @@ function build(graph: Graph, options: Options, { seed, validationPairs }: Contex
       { step: structure.regroup },
       { steps: 1, step: () => fittingStep(updates, structure.lost) },
     ],
+    nodeTables: structure.nodeTables,
     embedding: concat(blocks, -1, "hidden"),
     scoreLinks: links.score,
   };
 }
 
-const onNodes = method(defaults, build, { settle, small: { width: 24, groups: 4, window: 2 } });
+const onNodes = method(defaults, build, {
+  settle,
+  ownStructure: true,
+  small: { width: 24, groups: 4, window: 2 },
+});
 
 const onGraphs = wrapMethod(graphcl, {}, (build, graph) => build(graph), {
   settle: () => ({ options: {}, note: "auto chose GraphCL, since this is a set of graphs." }),

@@ -7,6 +7,7 @@ import { ArcgradError } from "../../ir/errors.js";
 import { fixedValue } from "../../ir/size.js";
 import { topologicalOrder } from "../../ir/traverse.js";
 import type { Context, Item } from "../../train/context.js";
+import { domainOf } from "../../train/domains/domain-of.js";
 import { formsOf, isBatched, isMethod, type Method } from "../../train/method.js";
 import type { Defaults, OptionsOf } from "../../train/options.js";
 import { buildModel } from "../../train/wrap.js";
@@ -18,7 +19,7 @@ function formOf({ name, run }: Pretrained, methods: object, { task }: Context<"g
   const key = run?.method.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
   const found: unknown = Object.entries(methods).find(([each]) => each === key)?.[1];
   const forms = isMethod(found) ? formsOf(found) : [];
-  const usable = forms.filter(({ domain, takesPretrained }) => !domain && !takesPretrained);
+  const usable = forms.filter((form) => domainOf(form).isWrappable && !form.takesPretrained);
   const form = usable.find(({ takes }) => (takes === "graphs") === (task === "graph")) ?? usable[0];
   if (form) return form;
   throw new ArcgradError(

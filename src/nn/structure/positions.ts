@@ -9,6 +9,7 @@ import type { Key } from "../../dsl/random.js";
 import { repeat } from "../../dsl/repeat.js";
 import { normalize } from "../../dsl/rows.js";
 import type { Tensor } from "../../dsl/tensor.js";
+import type { Modules } from "../../dsl/tree.js";
 import { state } from "../../dsl/variable.js";
 import { degree, type Graph, meanWeights, propagate } from "../../graph/graph.js";
 import { axis, type Axis } from "../../ir/axis.js";
@@ -31,6 +32,7 @@ const anyOf =
 export interface Positions<P extends string> extends Components<"node", P> {
   /** Moves each node to the group of its largest lift. Run it a few times before the updates. */
   regroup(key: Key): TrainingStep;
+  readonly nodeTables: Modules;
 }
 
 /** A row of length 1 for each node with an edge. The graph lists each edge both ways. */
@@ -74,5 +76,6 @@ export function positions<P extends string>(
     value: smoothed(graph, normalize<["node"], P>(factors.value), 3),
     modules: { ...factors.modules, membership, rounds },
     regroup,
+    nodeTables: { membership },
   };
 }

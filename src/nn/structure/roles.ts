@@ -12,6 +12,9 @@ export interface EdgeTraits {
   readonly weighted: boolean;
 }
 
+/** Three measures of degree, at three distances. */
+export const MOST_ROLES = 9;
+
 /** A node's own degree says more about it than its neighbours' do. */
 const NEIGHBOURS_WEIGHT = 0.3;
 

@@ -1,6 +1,7 @@
 /** Features of nodes from the edges alone, in time linear in their number. */
 import type { Key } from "../../dsl/random.js";
 import type { Tensor } from "../../dsl/tensor.js";
+import type { Modules } from "../../dsl/tree.js";
 import type { Scalar } from "../../dsl/types.js";
 import { requireKnown, requireWithin } from "../../dsl/checks.js";
 import type { Graph } from "../../graph/graph.js";
@@ -30,9 +31,13 @@ export interface Structure extends Fitted<{
   readonly popularity: { asSource: Tensor<["node"]>; asTarget: Tensor<["node"]> };
   /** The step of a phase that forms the groups. Three steps are enough. The updates come after it. */
   regroup(key: Key): TrainingStep;
+  /** For the member of that name in a model. */
+  readonly nodeTables: Modules;
   /** The share of the walks' statistics that the positions leave out. */
   readonly lost: Scalar;
 }
+
+export const REGROUPINGS = 3;
 
 /** Beside positions of length 1, roles of this size neither drown them nor are drowned. */
 const ROLE_WEIGHT = 0.4;
@@ -54,6 +59,7 @@ export function graphStructure(graph: Graph, key: Key, options: StructureOptions
       asTarget: edgeCount(graph).log1p(),
     },
     regroup: where.regroup,
+    nodeTables: where.nodeTables,
     lost: where.lost,
   };
 }

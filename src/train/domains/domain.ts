@@ -34,6 +34,8 @@ export interface Domain<Data extends LoadedData = LoadedData, D extends Defaults
   readonly isWrappable?: boolean;
   /** Whether it takes the settings `sampling` and `partSize`. */
   readonly samplesNeighbours?: boolean;
+  /** Whether the setting `structure` suits this data and these settings. */
+  takesStructure?(data: Data, settings: TaskSettings): boolean;
   /** What a message calls the example for "demo". */
   readonly demoName: string;
   example(purpose: ExamplePurpose, seed: number): Data;

@@ -7,6 +7,7 @@ import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
 import { type Domain, PERCENT } from "../domains/domain.js";
 import { GRAPH_TRAITS, isBatched, type Method, TRAITS } from "../method.js";
 import { counting } from "../tasks/batches.js";
+import { takesStructure } from "./fitted-structure.js";
 import { defaultTask } from "./protocol.js";
 import { createGraphTask } from "./task.js";
 
@@ -52,6 +53,7 @@ export function graphDomain(form: Method): Domain<Dataset> {
     scale: PERCENT,
     isWrappable: true,
     samplesNeighbours: !batched,
+    takesStructure: (data, settings) => takesStructure(form, data, settings),
     checkedGraphs: {
       isSet,
       isBatched: batched,

@@ -4,6 +4,7 @@ import type { Dataset } from "../../data/core/dataset.js";
 import { describeCorruption } from "../../data/splits/corruption.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
+import type { Graph } from "../../graph/graph.js";
 import type { Axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { fail } from "../../ir/origin.js";
@@ -16,6 +17,7 @@ import { largestBatch, sampledBatches } from "../sampling/sampling.js";
 import type { TaskSettings } from "../tasks/settings.js";
 import type { Outputs, Task } from "../tasks/task.js";
 import { featureWarnings } from "./feature-warnings.js";
+import { fittedStructure, withPretrainedStructure } from "./fitted-structure.js";
 import { GraphInputs } from "./graph-inputs.js";
 import { chooseProtocol, defaultTask } from "./protocol.js";
 import { scoreRawFeatures } from "./raw-features.js";
@@ -46,11 +48,12 @@ function checkedModel(model: Model<Item>, item: Axis): Model<Item> {
 
 export function createGraphTask(
   form: Method,
-  dataset: Dataset,
+  given: Dataset,
   options: OptionsOf<Defaults>,
   settings: TaskSettings,
 ): Task<Model<Item>, Batch> {
   const { seed = 0, corrupt = {}, pretrained, sampling } = settings;
+  const dataset = withPretrainedStructure(given, pretrained);
   const { partSize = sampling && largestBatch(sampling) } = settings;
   const name = settings.task ?? defaultTask(form, dataset);
   const protocol = chooseProtocol(form, dataset, name, settings);
@@ -67,7 +70,7 @@ export function createGraphTask(
     seed,
     task: name,
     pretrained,
-    featuresFromEdges: hasFeaturesFromEdges(dataset),
+    featuresFromEdges: hasFeaturesFromEdges(given),
     stepsPerEpoch: steps.stepsPerEpoch,
     pick: (graphs) => pickGraphs(training.dataset, graphs),
     get data() {
@@ -89,6 +92,12 @@ export function createGraphTask(
       );
     },
   };
+  const structure = settings.structure ? fittedStructure(graph, seed) : undefined;
+  function build(all: OptionsOf<Defaults>): Model<Item> {
+    const on = (seen: Graph) =>
+      checkedModel(form.build(seen, all, context), batched ? graph.graph : graph.node);
+    return structure?.around(on) ?? on(graph);
+  }
   const inference = (session: Session, model: Outputs) =>
     inputs.inference(session, model, testing.batches, partSize);
 
@@ -100,9 +109,9 @@ export function createGraphTask(
     stepsPerEpoch: context.stepsPerEpoch,
     itemsIn: steps.itemsIn,
     isBatched: batched || sampling !== undefined,
-    build: (all) =>
-      checkedModel(form.build(graph, all, context), batched ? graph.graph : graph.node),
-    warnings: (built) => featureWarnings(dataset, graph, built),
+    build,
+    features: structure,
+    warnings: (built) => [...(dataset.warnings ?? []), ...featureWarnings(given, graph, built)],
     checkModel(model, roots) {
       if (sampling) checkSampledModel(roots, inputs.assignments(model, steps.forStep(0)));
     },

@@ -47,6 +47,12 @@ export function createTask(
         "Leave them out, or give the method the trait takesPretrained.",
     );
   }
+  if (settings.structure && !domainOf(form).takesStructure?.(data, settings)) {
+    throw new ArcgradError(
+      "The setting structure is for a method that reads the features of one whole graph, on data " +
+        "that has none, and with no pretrained weights, feature noise or evasion. Leave it out.",
+    );
+  }
   checkTask(form, data, settings.task);
   return domainOf(form).createTask(data, options, settings);
 }

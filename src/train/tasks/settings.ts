@@ -21,6 +21,8 @@ export interface TaskSettings {
   readonly sampling?: Sampling;
   /** Computes its outputs layer by layer, on this many nodes at once. Default: as in a sampled batch. */
   readonly partSize?: number;
+  /** Fits positions and roles to a graph without features, in place of the loader's structural ones. */
+  readonly structure?: boolean;
   /** Whether to score the result. Default: true if the data allows it. */
   readonly evaluate?: boolean;
 }

@@ -61,6 +61,8 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   warnings?(built: Built): string[];
   /** Gives the model's own inputs their values for the data that the task starts with. */
   start(session: Session, model: M): Promise<void>;
+  /** Features that are computed from weights of their own. `refresh` follows a change of those. */
+  readonly features?: Record<"fit" | "refresh", (session: Session) => Promise<void>>;
   /** Puts the batch of a step in the inputs. It depends on the seed and the step alone. */
   loadStep(session: Session, model: M, step: number): Promise<B>;
   /** Runs the finished model, on the data that it is tested on. */
