@@ -18,7 +18,7 @@ export { type CompiledProgram, evaluate, openSession } from "./dsl/sessions/sess
 export type { Session, SessionOptions } from "./dsl/sessions/session.js";
 export type { AnyTensor, Tensor } from "./dsl/tensor.js";
 export { type Modules, parametersOf, type Tree, type Values } from "./dsl/tree.js";
-export type { DType, Index, Into, Names, Operand, Scalar } from "./dsl/types.js";
+export type { DType, Index, Into, Names, Operand, Scalar, TopK } from "./dsl/types.js";
 export { type Assignment, index, indexInput, input, parameter, scalar } from "./dsl/variable.js";
 export { state, tensor, type Update, type Variable } from "./dsl/variable.js";
 export { vmap } from "./dsl/vmap.js";

@@ -7,6 +7,7 @@ import type { ScalarFunction } from "../ir/scalar-functions.js";
 import { broadcastAll, broadcastTo, positionOf } from "./broadcast.js";
 import { checkedAxes, described, requireF32, requirePlaces } from "./checks.js";
 import * as composed from "./compositions.js";
+import { topK } from "./top-k.js";
 import type { Arithmetic, AxesOf, AxisChange, Comparison, DType, Index } from "./types.js";
 import type {
   MatrixProduct,
@@ -17,7 +18,7 @@ import type {
   Pointwise,
   Reduction,
 } from "./types.js";
-import type { Search, SegmentReduction, Within } from "./types.js";
+import type { Ranking, Search, SegmentReduction, Within } from "./types.js";
 
 /** A tensor of any axes and dtype. */
 export type AnyTensor = Tensor<Names, DType>;
@@ -87,6 +88,8 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   declare readonly logSumExp: Reduction<"f32">;
   declare readonly argmax: Search;
   declare readonly argmin: Search;
+  /** The `k` largest along an axis, largest first. NaN is above all, and ties go by position. */
+  declare readonly topK: Ranking;
 
   /** `messages.sumBy(graph.target)` adds up what each node receives. */
   declare readonly sumBy: SegmentReduction<Numeric>;
@@ -318,3 +321,13 @@ for (const [name, method] of Object.entries(methods)) {
     },
   });
 }
+
+Object.defineProperty(Tensor.prototype, "topK", {
+  value(this: AnyTensor, place: Place, k: number | Axis) {
+    const { node } = this;
+    const parts = asOperation("topK", () => topK(node, positionOf("topK", node.axes, place), k));
+    return Object.fromEntries(
+      Object.entries(parts).map(([name, part]) => [name, new Tensor(part)]),
+    );
+  },
+});

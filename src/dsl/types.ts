@@ -137,6 +137,38 @@ export interface Search {
   ): Index<Without<A, N>, N>;
 }
 
+/** What `topK` gives. `A` has the axis of ranks in the place of `N`, which was searched. */
+export type TopK<A extends Names, N extends string, D extends DType = "f32"> = {
+  readonly values: Tensor<A, D>;
+  readonly indices: Index<A, N>;
+  /** False at the ranks beyond the length of a data axis. The value and the index are 0 there. */
+  readonly found: Tensor<A, "bool">;
+};
+
+/** `k` is the axis of ranks, or its length, which gives an axis named "top". */
+export interface Ranking {
+  <R extends Names, N extends string, D extends Numeric, K extends string = "top">(
+    this: Tensor<[...R, N], D>,
+    position: -1,
+    k: number | Axis<K>,
+  ): TopK<[...R, NoInfer<K>], N, Plain<D>>;
+  <N extends string, R extends Names, D extends Numeric, K extends string = "top">(
+    this: Tensor<[N, ...R], D>,
+    position: 0,
+    k: number | Axis<K>,
+  ): TopK<[NoInfer<K>, ...R], N, Plain<D>>;
+  <P extends string, N extends string, R extends Names, D extends Numeric, K extends string = "top">(
+    this: Tensor<[P, N, ...R], D>,
+    position: 1,
+    k: number | Axis<K>,
+  ): TopK<[P, NoInfer<K>, ...R], N, Plain<D>>;
+  <A extends Names, N extends A[number], D extends Numeric, K extends string = "top">(
+    this: Tensor<A, D>,
+    axis: Axis<N>,
+    k: number | Axis<K>,
+  ): TopK<Replace<A, N, NoInfer<K>>, N, Plain<D>>;
+}
+
 /** Reduces the rows that an index sends to the same place. A place that gets none holds 0. */
 export type SegmentReduction<Allowed extends DType> = <
   E extends string,

@@ -6,7 +6,7 @@ import { memoizedWalk } from "../../ir/traverse.js";
 export const isFolding = (node: Node): boolean => is(node, "contract") || is(node, "reduce");
 
 export const canBlock = (node: Node): boolean =>
-  isFolding(node) || is(node, "map") || is(node, "view");
+  isFolding(node) || is(node, "map") || is(node, "view") || is(node, "asIndex");
 
 /** A node and the position along which it is cut; -1 stands for the whole node. */
 export interface Cut {

@@ -5,11 +5,12 @@
  */
 import { range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { gatherEntries, isConstant, mul, transpose } from "../../ir/math.js";
-import { is, type Node } from "../../ir/node.js";
+import { add, gatherEntries, isConstant, mul, neg, transpose } from "../../ir/math.js";
+import { is, type Node, withInputs } from "../../ir/node.js";
 import type { ScalarFunction } from "../../ir/scalar-functions.js";
 import { negateSize } from "../../ir/size.js";
 import { memoizedWalk, rewrite } from "../../ir/traverse.js";
+import { assumedElements } from "../estimate.js";
 
 /** The row and the column of each entry. */
 type Pattern = readonly [Node, Node];
@@ -60,6 +61,57 @@ function retarget(index: Node, x: Node, k: number): Node {
   return ir.asIndex(plain, x.axes[k]);
 }
 
+/** A matrix of this many elements is worth much work to keep out of memory. */
+const HUGE_ELEMENTS = 4096 ** 2;
+const MOST_TERMS = 16;
+
+const isHugeMatrix = ({ axes }: Node): boolean =>
+  axes.length === 2 && assumedElements(axes) >= HUGE_ELEMENTS;
+
+/** The inputs in which a node is linear, each on its own. */
+function linearInputs(node: Node): number[] {
+  if (!is(node, "map")) return [0];
+  const { fn } = node.op;
+  if (fn === "select") return [1, 2].filter((k) => isConstant(node.inputs[3 - k], 0));
+  return fn === "mul" ? [0, 1] : fn === "div" || fn === "neg" ? [0] : [];
+}
+
+/** Makes the function that writes a matrix as a sum of sparse terms and at most one dense one. */
+function termFinder(patternOf: (node: Node) => Pattern | undefined): (node: Node) => Node[] {
+  return memoizedWalk<Node, Node[]>(passesPattern, (node, termsOf) => {
+    if (patternOf(node) || passesPattern(node).length === 0) return [node];
+    if (is(node, "map") && (node.op.fn === "add" || node.op.fn === "sub")) {
+      const [left, right] = node.inputs.map(termsOf);
+      const terms = [...left, ...(node.op.fn === "sub" ? right.map(neg) : right)];
+      const [sparse, dense] = [terms.filter(patternOf), terms.filter((term) => !patternOf(term))];
+      if (sparse.length === 0 || sparse.length > MOST_TERMS) return [node];
+      return dense.length > 0 ? [...sparse, dense.reduce((a, b) => add(a, b))] : sparse;
+    }
+    const at = linearInputs(node).find((k) => termsOf(node.inputs[k]).length > 1);
+    if (at === undefined) return [node];
+    return termsOf(node.inputs[at]).map((term) => withInputs(node, node.inputs.with(at, term)));
+  });
+}
+
+/** Entries of a product of two matrices, each as the inner product of a row and a column. */
+function productEntries(node: Node<"contract">, pattern: Pattern): Node | undefined {
+  const labels = [node.op.left, node.op.right];
+  if (!labels.every((own) => own.length === 2 && own.includes(2))) return undefined;
+  const [a, b] = labels.map((own, side) => {
+    const inner = own.indexOf(2);
+    const rows = transpose(node.inputs[side], [1 - inner, inner]);
+    return ir.gather(rows, retarget(pattern[own[1 - inner]], rows, 0));
+  });
+  return ir.reduce("sum", mul(a, b), [1]);
+}
+
+/** Computed in another way, as an entry of a product may be, equal values need not stay equal. */
+const testsEquality = (node: Node): boolean =>
+  is(node, "map") &&
+  node.op.fn === "equal" &&
+  isHugeMatrix(node) &&
+  node.inputs.every((input) => input.dtype === "f32" && !is(input, "constant"));
+
 /** The entries of a matrix at a pattern. */
 interface Sample {
   readonly node: Node;
@@ -76,6 +128,7 @@ function entryFinder(): (matrix: Node, pattern: Pattern) => Node {
   }
 
   function operands({ node, pattern }: Sample): Sample[] {
+    if (testsEquality(node)) return [];
     if (is(node, "map") || is(node, "asIndex")) return node.inputs.map((x) => sampleOf(x, pattern));
     if (!isMatrixView(node)) return [];
     const [x] = node.inputs;
@@ -87,7 +140,9 @@ function entryFinder(): (matrix: Node, pattern: Pattern) => Node {
     const { node, pattern } = sample;
     const { axes } = pattern[0];
     const inputs = operands(sample).map(entriesOf);
-    if (is(node, "map")) return ir.map(node.op.fn, ...inputs);
+    if (is(node, "map") && !testsEquality(node)) return ir.map(node.op.fn, ...inputs);
+    const sampled = is(node, "contract") && isHugeMatrix(node) && productEntries(node, pattern);
+    if (sampled) return sampled;
     if (is(node, "constant")) return ir.constant(node.op.value, node.dtype, axes);
     if (is(node, "iota")) return pattern[node.op.position];
     if (is(node, "asIndex")) return ir.asIndex(inputs[0], node.into!);
@@ -165,7 +220,9 @@ export function moveGathersPastProducts(roots: readonly Node[]): Node[] {
 export function sparsify(roots: readonly Node[]): Node[] {
   const entriesOf = entryFinder();
   const patternOf = patternFinder();
-  return rewrite(roots, (node) => {
+  const termsOf = termFinder(patternOf);
+
+  function fold(node: Node): Node {
     for (const { matrix, inner, dense, arrange } of matrixProducts(node)) {
       const pattern = patternOf(matrix);
       if (!pattern) continue;
@@ -179,5 +236,14 @@ export function sparsify(roots: readonly Node[]): Node[] {
     const entries = entriesOf(node.inputs[0], pattern);
     if (node.axes.length === 0) return ir.reduce("sum", entries, [0]);
     return ir.segment("sum", entries, pattern[1 - node.op.positions[0]]);
+  }
+
+  return rewrite(roots, (node) => {
+    const isLinear = is(node, "contract") || (is(node, "reduce") && node.op.reducer === "sum");
+    const at = node.inputs.findIndex((x) => isLinear && isHugeMatrix(x) && termsOf(x).length > 1);
+    if (at < 0) return fold(node);
+    return termsOf(node.inputs[at])
+      .map((term) => fold(withInputs(node, node.inputs.with(at, term))))
+      .reduce((a, b) => add(a, b));
   });
 }

@@ -16,6 +16,7 @@ import { Blocks, toFront } from "./blocks.js";
 import { canBlock, Cuts, inputPositions, isFolding } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
 import { arrangedAs, collectShifted, collectShiftedTriangle, shiftedSumOf } from "./running-sum.js";
+import { findSearches } from "./searches.js";
 import { collectTriangle } from "./triangle.js";
 
 /** Each block of such a product needs all of one operand, so streaming would only repeat work. */
@@ -106,12 +107,16 @@ function cutThrough(
   return { inputs: inputPositions(node, label), result: label < node.axes.length ? label : -1 };
 }
 
+const keptLongPosition = ({ op, inputs: [x] }: Node<"reduce">, target: Target) =>
+  otherPositions(x.axes, op.positions).find((position) => isLong(x.axes[position], target));
+
 export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target: Target): Node[] {
   const streamed = findStreamed(roots, target);
   if (streamed.size === 0) return [...roots];
   const cuts = new Cuts();
   const isStreamed = (node: Node): boolean => cuts.streamed.has(node);
   const stemsFromSymmetric = symmetryFinder(isStreamed);
+  const searches = findSearches(roots, (node) => streamed.has(node));
   const loops = new Map<string, Blocks>();
 
   function blocksFor(over: Axis, depth: number, isSetup: boolean): Blocks {
@@ -151,7 +156,10 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
       return node;
     }
     const operand = node.inputs[side];
-    const position = streamed.get(original.inputs[side])!;
+    // The rounds of a search share one loop only if each block holds whole rows.
+    const isSearch = searches.has(original);
+    const rows = isSearch ? keptLongPosition(node as Node<"reduce">, target) : undefined;
+    const position = rows ?? streamed.get(original.inputs[side])!;
     const cut = cutThrough(node, side, position);
     const depth = Math.max(...node.inputs.map((x, k) => cuts.depthOf(cuts.cut(x, cut.inputs[k]))));
     const ahead = is(node, "reduce") && aheadOfShift(node, position, depth, setup.has(original));
@@ -160,7 +168,7 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     // A triangle needs its operands whole. Sharing an earlier loop saves more than it would.
     const isTriangular =
       depth === whole && node.inputs.filter(isStreamed).length === 1 && stemsFromSymmetric(operand);
-    const triangle = isTriangular ? collectTriangle(node, side, blocks) : undefined;
+    const triangle = isTriangular && !isSearch ? collectTriangle(node, side, blocks) : undefined;
     const result = triangle ?? collectRows(node, side, position, blocks);
     for (const each of [node, result]) cuts.wholeDepth.set(each, depth + 1);
     // Rows that were computed again in another order would round differently from the triangle's,
