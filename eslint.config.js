@@ -20,6 +20,7 @@ const layers = [
   "models",
   "testing",
   "lookup",
+  "answers",
   "aot",
   "cli",
 ];

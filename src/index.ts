@@ -12,3 +12,9 @@ export type { SavedRun } from "./runs/read-run.js";
 export type { RunSettings } from "./runs/plan.js";
 export type { RunRecord } from "./runs/record.js";
 export { type RunOutcome, trainRun } from "./runs/train-run.js";
+
+export type { Answer, AnswerSettings, Rows } from "./answers/answer.js";
+export { cluster, type ClusterSettings } from "./answers/cluster.js";
+export { links, type LinkSettings } from "./answers/links.js";
+export { predict, type PredictSettings, type Prediction } from "./answers/predict.js";
+export { similar, type SimilarSettings } from "./answers/similar.js";

@@ -1,6 +1,7 @@
 /** The commands and their flags. */
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
+import { addAnswerCommands } from "./answer-flags.js";
 import { addCompileCommand } from "./compile-flags.js";
 import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
 import { withCheckFlags, withEmbedFlags, withEvaluationFlags, withRunFlags } from "./flags.js";
@@ -15,7 +16,9 @@ export const program = new Command("arcgrad")
   .exitOverride();
 
 // Each command is imported when it runs, so that --help loads none of the compiler.
-withRunFlags(withEvaluationFlags(withMethodFlags(program.command("train"))))
+const train = withRunFlags(withEvaluationFlags(withMethodFlags(program.command("train"))));
+train.registeredArguments[0].argOptional().default("auto");
+train
   .description("train a method and score it beside its untrained model")
   .option("--seeds <count>", "train this many times, from --seed up", wholeNumber(1), 1)
   .option("--no-eval", "do not score the result")
@@ -25,6 +28,8 @@ withRunFlags(withEvaluationFlags(withMethodFlags(program.command("train"))))
 withEmbedFlags(program.command("embed"))
   .description("write the embeddings that a saved run gives to some data")
   .action(async (run, flags) => (await import("./commands/embed.js")).embedCommand(run, flags));
+
+addAnswerCommands(program);
 
 withMethodFlags(program.command("explain"))
   .description("show the kernels and the memory of a training step")

@@ -157,7 +157,13 @@ export interface Ranking {
     position: 0,
     k: number | Axis<K>,
   ): TopK<[NoInfer<K>, ...R], N, Plain<D>>;
-  <P extends string, N extends string, R extends Names, D extends Numeric, K extends string = "top">(
+  <
+    P extends string,
+    N extends string,
+    R extends Names,
+    D extends Numeric,
+    K extends string = "top",
+  >(
     this: Tensor<[P, N, ...R], D>,
     position: 1,
     k: number | Axis<K>,

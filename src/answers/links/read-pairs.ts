@@ -1,0 +1,49 @@
+/** The pairs to score, from a table or a list, in their order. */
+import type { EdgeList } from "../../data/core/edges.js";
+import { NumberList } from "../../data/core/number-list.js";
+import { isFolder } from "../../data/files/disk.js";
+import { atLine, fileError } from "../../data/files/file-error.js";
+import { isNumber } from "../../data/reading/columns/numbers.js";
+import { findEdgeColumns } from "../../data/reading/formats/edge-columns.js";
+import { type LoadOptions, NO_COLUMN } from "../../data/reading/load-options.js";
+import { Table } from "../../data/reading/text/table.js";
+import { ArcgradError } from "../../ir/errors.js";
+import type { IdFinder } from "../ids.js";
+
+export function readPairs(
+  path: string,
+  ids: IdFinder,
+  options: LoadOptions,
+  notes: string[],
+): EdgeList {
+  if (isFolder(path)) throw fileError(path, "it is a folder", "Give --pairs a file");
+  const isHeader = (cells: readonly string[]) =>
+    cells.every((cell) => !isNumber(cell) && ids.find(cell) < 0);
+  const table = Table.open(path, options, notes, isHeader);
+  if (table.hasHeader && options.header === undefined) {
+    notes.push(`The first row of ${path} was taken as its header.`);
+  }
+  const columns = findEdgeColumns(table, { ...options, weightColumn: NO_COLUMN }, []);
+  const ends = { source: new NumberList(Int32Array), target: new NumberList(Int32Array) };
+  table.forEachRow((cells, line) => {
+    for (const end of ["source", "target"] as const) {
+      const id = cells[columns[end]];
+      const node = ids.find(id);
+      if (id === "")
+        throw fileError(atLine(path, line), `its ${end} is empty`, "Give two ids a row");
+      if (node < 0) throw new ArcgradError(`${atLine(path, line)}: ${ids.complaint(id)}`);
+      ends[end].push(node);
+    }
+  });
+  return { source: ends.source.toArray(), target: ends.target.toArray() };
+}
+
+export function findPairs(pairs: readonly (readonly [string, string])[], ids: IdFinder): EdgeList {
+  if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
+    throw new ArcgradError('pairs must be the path of a file, or a list such as [["a", "b"]].');
+  }
+  const [source, target] = [0, 1].map((end) =>
+    Int32Array.from(pairs, (pair) => ids.require(pair[end])),
+  );
+  return { source, target };
+}

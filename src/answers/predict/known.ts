@@ -1,0 +1,46 @@
+/** The labels or the values that are known, by row. */
+import { type LoadedData, UNLABELLED } from "../../data/core/dataset.js";
+import { quote } from "../../data/files/file-error.js";
+import { labelsFromColumn, lookalikeWarnings } from "../../data/reading/columns/column-labels.js";
+import { joinNodeFile } from "../../data/reading/formats/node-files.js";
+import type { LoadOptions } from "../../data/reading/load-options.js";
+import { ArcgradError } from "../../ir/errors.js";
+import type { Subject } from "../subject.js";
+
+export type Known =
+  | { readonly labels: Int32Array; readonly classNames: readonly string[] }
+  | { readonly targets: Float32Array };
+
+export const isKnown = (known: Known, row: number): boolean =>
+  "targets" in known ? !Number.isNaN(known.targets[row]) : known.labels[row] !== UNLABELLED;
+
+export function knownIn(data: LoadedData): Known | undefined {
+  if ("targets" in data && data.targets) return { targets: data.targets };
+  if (!("labels" in data) || !data.labels) return undefined;
+  const classNames = data.classNames ?? Array.from({ length: data.classes }, (_, k) => String(k));
+  return { labels: data.labels, classNames };
+}
+
+/** Joins a file of labels to the rows by their ids, so it needs none of the run's data. */
+export function knownInFile(path: string, { ids, notes, warnings }: Subject, options: LoadOptions) {
+  const none = new Int32Array();
+  const rows = { name: path, format: "", nodes: ids.length, nodeIds: ids, splits: [], notes: [] };
+  // With targets of its own, the set of rows cannot grow by the ids that only the file has.
+  const closed = { ...rows, edges: { source: none, target: none }, targets: new Float32Array() };
+  const joined = joinNodeFile(closed, path, "labels", options);
+  notes.push(...joined.notes);
+  warnings.push(...(joined.warnings ?? []));
+  const { labelling, targets } = labelsFromColumn(joined.columns![0], ids.length, notes);
+  warnings.push(...lookalikeWarnings(joined.columns![0].name, labelling?.classNames));
+  return targets ? { targets } : labelling;
+}
+
+/** Whole numbers are read as classes, and this makes them values again. */
+export function asValues(known: Known): Known {
+  if ("targets" in known) return known;
+  const word = known.classNames.find((name) => !Number.isFinite(Number(name)));
+  if (word !== undefined) {
+    throw new ArcgradError(`The label ${quote(word)} is not a number. Leave out --numeric.`);
+  }
+  return { targets: Float32Array.from(known.labels, (label) => Number(known.classNames[label])) };
+}

@@ -1,0 +1,77 @@
+import type { AnswerSettings } from "../../answers/answer.js";
+import { cluster } from "../../answers/cluster.js";
+import { links } from "../../answers/links.js";
+import { predict } from "../../answers/predict.js";
+import { similar } from "../../answers/similar.js";
+import { LOAD_FLAGS } from "../../data/reading/load-options.js";
+import { ArcgradError } from "../../ir/errors.js";
+import { checkOutput, type OutputFlags, printAnswer, progressLine } from "../answer-output.js";
+import type { DataFlags } from "../flags.js";
+
+interface AnswerFlags extends DataFlags, OutputFlags, Pick<AnswerSettings, "backend" | "method"> {
+  readonly top?: number;
+  readonly exact?: boolean;
+  readonly perNode?: boolean;
+  readonly pairs?: string;
+  readonly numeric?: boolean;
+  readonly count?: number;
+}
+
+/** The flags for reading are about --data, or else about `table`, if the command was given one. */
+async function ask<Result>(
+  flags: AnswerFlags,
+  table: string | undefined,
+  question: (settings: AnswerSettings) => Promise<Result>,
+): Promise<Result> {
+  checkOutput(flags);
+  const { data, method, backend } = flags;
+  const given = LOAD_FLAGS.filter(({ name }) => flags[name] !== undefined);
+  if (given.length > 0 && data === undefined && table === undefined) {
+    throw new ArcgradError(`${given[0].flag} says how to read data. Add --data PATH.`);
+  }
+  const reading = Object.fromEntries(given.map(({ name }) => [name, flags[name]]));
+  const progress = progressLine();
+  return question({ data, reading, method, backend, onProgress: progress.update }).finally(
+    progress.clear,
+  );
+}
+
+const someOf = (ids: string[]) => (ids.length > 0 ? ids : undefined);
+
+export async function similarCommand(
+  run: string,
+  ids: string[],
+  flags: AnswerFlags,
+): Promise<void> {
+  const own = { ids: someOf(ids), top: flags.top, search: flags.exact ? "exact" : "auto" } as const;
+  const answer = await ask(flags, undefined, (shared) => similar(run, { ...shared, ...own }));
+  printAnswer(["id", "neighbour", "score"], answer, flags);
+}
+
+export async function linksCommand(run: string, ids: string[], flags: AnswerFlags): Promise<void> {
+  const { top, perNode, pairs } = flags;
+  const own = { ids: someOf(ids), top, perNode, pairs };
+  const answer = await ask(flags, pairs, (shared) => links(run, { ...shared, ...own }));
+  printAnswer(["source", "target", "score"], answer, flags);
+}
+
+export async function predictCommand(run: string, flags: AnswerFlags): Promise<void> {
+  const { labels, numeric } = flags;
+  // The labels are joined to the embeddings, and so are no part of reading the data.
+  const others = { ...flags, labels: undefined };
+  const answer = await ask(others, labels, (shared) =>
+    predict(run, { ...shared, labels, numeric }),
+  );
+  printAnswer(
+    answer.kind === "classes" ? ["id", "label", "probability"] : ["id", "value"],
+    answer,
+    flags,
+  );
+}
+
+export async function clusterCommand(run: string, flags: AnswerFlags): Promise<void> {
+  const answer = await ask(flags, undefined, (shared) =>
+    cluster(run, { ...shared, count: flags.count }),
+  );
+  printAnswer(["id", "cluster"], answer, flags);
+}
