@@ -3,7 +3,7 @@ import { meanAndDeviation } from "../eval/metrics.js";
 import type { ScoreScale } from "../train/domains/domain.js";
 import type { Figures } from "../train/model.js";
 import type { Metric, TrainResult } from "../train/train.js";
-import { FELL_BEHIND, fellBehind } from "../train/warnings/outcome.js";
+import { baselineNote, FELL_BEHIND, fellBehind } from "../train/warnings/outcome.js";
 import { rounded, table } from "./output.js";
 import { cpuSeconds, peakMegabytes } from "./usage.js";
 
@@ -25,6 +25,14 @@ function meanFigures(runs: readonly Figures[]): Figures {
   return Object.fromEntries(entries);
 }
 
+/** Each seed chooses its own, so the name lists all that were chosen. */
+function meanBaseline(metrics: readonly Metric[]): Metric["baseline"] {
+  const chosen = metrics.flatMap(({ baseline }) => baseline ?? []);
+  if (chosen.length === 0) return undefined;
+  const names = new Set(chosen.map(({ name }) => name));
+  return { name: [...names].join(" or "), test: meanOf(chosen.map(({ test }) => test)) };
+}
+
 function summarizeMetrics(metrics: readonly Metric[]) {
   const [{ name, protocol }] = metrics;
   const scores = metrics.map(({ test }) => test);
@@ -37,6 +45,7 @@ function summarizeMetrics(metrics: readonly Metric[]) {
     std: fourDigits(meanAndDeviation(scores).deviation),
     untrained: meanOf(metrics.map(({ untrained }) => untrained)),
     rawFeatures: raw.length > 0 ? meanOf(raw) : undefined,
+    baseline: meanBaseline(metrics),
     validation: validations.length > 0 ? meanOf(validations) : null,
     scores: scores.map(fourDigits),
     extra: meanFigures(metrics.map(({ extra }) => extra)),
@@ -77,6 +86,7 @@ export function summarize(method: string, runs: readonly Run[], scale: ScoreScal
     phaseLosses,
     metric: metric ?? null,
     out,
+    note: metric && baselineNote(method, scale, metric.mean, metric.baseline),
     warnings: warningsOf(runs, scale, metric),
   };
 }
@@ -97,9 +107,12 @@ export function describe(summary: ReturnType<typeof summarize>, scale: ScoreScal
       metric.rawFeatures === undefined ? "" : `, raw features ${shown(metric.rawFeatures)}`;
     const beside = `untrained ${shown(metric.untrained)}${raw}, protocol ${metric.protocol}`;
     rows.push([metric.name, `${shown(metric.mean)}${spread} (${beside})`]);
+    const { baseline } = metric;
+    if (baseline) rows.push(["baseline", `${shown(baseline.test)} (${baseline.name})`]);
     for (const [name, value] of Object.entries(metric.extra))
       rows.push([name, [value].flat().join(" ")]);
   }
   if (summary.out) rows.push(["saved in", summary.out]);
+  if (summary.note) rows.push(["note", summary.note]);
   return table(rows);
 }

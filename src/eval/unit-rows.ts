@@ -1,12 +1,17 @@
 import type { DenseMatrix } from "../graph/graph-data.js";
 
-/** Each row at length 1. A zero row stays zero. */
-export function unitRows({ rows, columns, values }: DenseMatrix): DenseMatrix {
-  const scaled = values.slice();
-  for (let start = 0; start < scaled.length; start += columns) {
-    const row = scaled.subarray(start, start + columns);
-    const length = Math.sqrt(row.reduce((sum, value) => sum + value * value, 0)) || 1;
-    row.forEach((value, k) => (row[k] = value / length));
+/** Brings each row to length 1, in place. A zero row stays zero. */
+export function makeUnitRows(matrix: DenseMatrix): DenseMatrix {
+  const { columns, values } = matrix;
+  for (let start = 0; start < values.length; start += columns) {
+    let squares = 0;
+    for (let at = start; at < start + columns; at++) squares += values[at] * values[at];
+    const length = Math.sqrt(squares) || 1;
+    for (let at = start; at < start + columns; at++) values[at] /= length;
   }
-  return { rows, columns, values: scaled };
+  return matrix;
 }
+
+/** A copy with each row at length 1. */
+export const unitRows = ({ rows, columns, values }: DenseMatrix): DenseMatrix =>
+  makeUnitRows({ rows, columns, values: values.slice() });

@@ -6,7 +6,7 @@ export { bgrl } from "./bgrl.js";
 export { ccaSsg } from "./cca-ssg.js";
 export { ciGcl } from "./ci-gcl.js";
 export { dgi } from "./dgi.js";
-export { fastrp } from "./fastrp.js";
+export { fastrp } from "./fastrp/index.js";
 export { fossil } from "./fossil.js";
 export { gcn } from "./gcn.js";
 export { gmeco } from "./gmeco/index.js";

@@ -3,6 +3,7 @@ import type { LoadedData } from "../data/core/dataset.js";
 import { described } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
+import { bestBaseline } from "./baselines/baseline.js";
 import type { TaskName } from "./context.js";
 import { domainOf } from "./domains/domain-of.js";
 import type { Instance } from "./instantiate.js";
@@ -20,6 +21,13 @@ import { collapseWarnings, FELL_BEHIND, fellBehind, ownWarnings } from "./warnin
 
 export { prepare, type Prepared, type TrainSettings };
 
+export interface BaselineSetting {
+  /** Whether to score quick classical methods too, as `metric.baseline`. */
+  readonly scoreBaseline?: boolean;
+}
+
+type ScoringSettings = Omit<TrainSettings, "options"> & BaselineSetting;
+
 /** The score of a run. Accuracy, AUC and NMI are in percent. */
 export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly name: string;
@@ -28,6 +36,8 @@ export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly untrained: number;
   /** The test score with the features in place of the embeddings, if it was asked for. */
   readonly rawFeatures?: number;
+  /** The test score of the quick classical method that validates best, if it was asked for. */
+  readonly baseline?: { readonly name: string; readonly test: number };
   /** The task's further measures, and the figures that the model reports. */
   readonly extra: Figures;
 }
@@ -116,51 +126,63 @@ export function withEvaluation<Settings extends TaskSettings>(
 
 async function trainAndScore(
   prepared: Prepared,
-  settings: Omit<TrainSettings, "options">,
+  settings: ScoringSettings,
   checkpoints?: Checkpoints,
 ): Promise<TrainResult> {
   const { task, instance } = prepared;
-  const { evaluate, scoreRawFeatures } = settings;
+  const { evaluate, scoreRawFeatures, scoreBaseline = true } = settings;
   if (evaluate) task.checkScorable();
 
-  const { score, figures, raw, ...result } = await inSession(prepared, async (session) => {
-    const startUpMs = performance.now() - prepared.startedAt;
-    const history = await runPhases(session, instance, settings, checkpoints);
-    announce(prepared.form, history.mistakes);
-    const [losses, { stepTimes }] = [history.losses.flat(), history];
-    const inference = task.inference(session, instance.model);
-    const embedding = await collectEmbedding(inference, instance, `after step ${losses.length}`);
-    const score = evaluate ? await task.score(session, instance.model, inference) : undefined;
-    const outcome = { ...inference, embedding, classified: score?.classified };
-    return {
-      backend: session.backend,
-      device: session.device,
-      task: task.name,
-      embedding,
-      files: (await task.files?.(session, instance.model)) ?? {},
-      losses,
-      phaseLosses: phaseLossesOf(task, history.losses),
-      warnings: [...history.mistakes, ...history.warnings],
-      stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
-      firstStepMs: startUpMs + (stepTimes[0] ?? 0),
-      score,
-      figures: score && (await ownFigures(instance, outcome)),
-      raw: score && scoreRawFeatures ? await task.scoreRawFeatures?.(session) : undefined,
-    };
-  });
+  const { score, figures, raw, baseline, ...result } = await inSession(
+    prepared,
+    async (session) => {
+      const startUpMs = performance.now() - prepared.startedAt;
+      const history = await runPhases(session, instance, settings, checkpoints);
+      announce(prepared.form, history.mistakes);
+      const [losses, { stepTimes }] = [history.losses.flat(), history];
+      const inference = task.inference(session, instance.model);
+      const embedding = await collectEmbedding(inference, instance, `after step ${losses.length}`);
+      const score = evaluate ? await task.score(session, instance.model, inference) : undefined;
+      const outcome = { ...inference, embedding, classified: score?.classified };
+      return {
+        backend: session.backend,
+        device: session.device,
+        task: task.name,
+        embedding,
+        files: (await task.files?.(session, instance.model)) ?? {},
+        losses,
+        phaseLosses: phaseLossesOf(task, history.losses),
+        warnings: [...history.mistakes, ...history.warnings],
+        stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
+        firstStepMs: startUpMs + (stepTimes[0] ?? 0),
+        score,
+        figures: score && (await ownFigures(instance, outcome)),
+        raw: score && scoreRawFeatures ? await task.scoreRawFeatures?.(session) : undefined,
+        baseline:
+          score && scoreBaseline
+            ? await bestBaseline(task.baselines?.() ?? [], session)
+            : undefined,
+      };
+    },
+  );
   if (!score) return result;
   const hasLearned = instance.phases.some(({ steps, readout }) => steps > 0 && !readout);
   const untrained = (hasLearned ? await untrainedScore(prepared) : score).test;
-  const baselines = { untrained, ...(raw && { rawFeatures: raw.test }) };
+  const baselines = {
+    untrained,
+    ...(raw && { rawFeatures: raw.test }),
+    ...(baseline && { baseline }),
+  };
   const { test, validation } = score;
   const extra = { ...figures, ...score.extra };
   const { metric: name, protocol } = task;
   return { ...result, metric: { name, protocol, test, validation, ...baselines, extra } };
 }
 
+/** Unlike `train`, it scores the baseline unless told not to. */
 export async function trainPrepared(
   prepared: Prepared,
-  settings: Omit<TrainSettings, "options">,
+  settings: ScoringSettings,
   checkpoints?: Checkpoints,
 ): Promise<TrainResult> {
   const { model, warnings: known } = prepared.instance;
@@ -185,18 +207,19 @@ export async function trainPrepared(
 export async function train<D extends Defaults>(
   method: Method<D>,
   dataset: LoadedData,
-  settings: TrainSettings<D> = {},
+  settings: TrainSettings<D> & BaselineSetting = {},
 ): Promise<TrainResult> {
-  checkSettings("train", method, settings);
-  const decided = withEvaluation(method, dataset, settings);
+  checkSettings("train", method, settings, ["scoreBaseline"]);
+  const { scoreBaseline = false } = settings;
+  const decided = withEvaluation(method, dataset, { ...settings, scoreBaseline });
   return trainPrepared(prepare(method, dataset, decided), decided);
 }
 
-/** As `train`, for a caller that keeps no files, which can take a task long to make. */
+/** As `train` with the baseline, for a caller that keeps no files, which can take a task long to make. */
 export async function trainWithoutFiles(
   method: Method,
   dataset: LoadedData,
-  settings: TrainSettings,
+  settings: TrainSettings & BaselineSetting,
 ): Promise<TrainResult> {
   const decided = withEvaluation(method, dataset, settings);
   const prepared = prepare(method, dataset, decided);

@@ -25,7 +25,7 @@ interface Request {
 export type Fitting<Result> = Generator<Request, Result, number>;
 
 /** Below this many multiplications a request, the host is done before a compiler would be. */
-const LEAST_COMPILED_WORK = 1_500_000;
+const LEAST_COMPILED_WORK = 600_000;
 
 export function fitOnHost<Result>(fitting: Fitting<Result>): Result {
   let state = fitting.next();

@@ -81,7 +81,7 @@ export function* probeFitting(
   labels: Int32Array,
   classes: number,
   split: Omit<Split, "test">,
-  { scalesRows = true } = {},
+  { scalesRows = true, strengths = STRENGTHS } = {},
 ): Fitting<Probe> {
   checkEmbeddings(embeddings, labels);
   checkSplit({ train: split.train, validation: split.validation }, labels, classes);
@@ -92,9 +92,9 @@ export function* probeFitting(
 
   const model = modelOf(split.train);
   const snapshots: Float64Array[] = [];
-  const correct = new Int32Array(STRENGTHS.length);
+  const correct = new Int32Array(strengths.length);
   if (split.validation.length > 0) {
-    for (const [index, strength] of STRENGTHS.entries()) {
+    for (const [index, strength] of strengths.entries()) {
       yield* model.fit(strength);
       snapshots[index] = model.snapshot();
       correct[index] = countCorrect(model, split.validation);
@@ -102,12 +102,12 @@ export function* probeFitting(
   } else {
     for (const { kept, heldOut } of stratifiedFolds(split.train.toSorted(), labels, FOLDS)) {
       const foldModel = modelOf(kept);
-      for (const [index, strength] of STRENGTHS.entries()) {
+      for (const [index, strength] of strengths.entries()) {
         yield* foldModel.fit(strength);
         correct[index] += countCorrect(foldModel, heldOut);
       }
     }
-    for (const strength of STRENGTHS.slice(0, positionOfLargest(correct) + 1)) {
+    for (const strength of strengths.slice(0, positionOfLargest(correct) + 1)) {
       yield* model.fit(strength);
       snapshots.push(model.snapshot());
     }
@@ -121,7 +121,7 @@ export function* probeFitting(
       snapshots[best],
     ),
     validationAccuracy: (100 * correct[best]) / (split.validation.length || split.train.length),
-    strength: STRENGTHS[best],
+    strength: strengths[best],
   };
 }
 

@@ -50,13 +50,18 @@ const hits = (predicted: Int32Array, among: Int32Array, labels: Int32Array): num
   predicted.filter((label, row) => label === labels[among[row]]).length;
 
 /** The position of the C that the inner folds of `items` like best, and its share of right answers. */
-function chooseCost(classify: Classifier, items: Int32Array, labels: Int32Array) {
-  const correct = new Int32Array(COSTS.length);
+function chooseCost(
+  classify: Classifier,
+  items: Int32Array,
+  labels: Int32Array,
+  costs: readonly number[],
+) {
+  const correct = new Int32Array(costs.length);
   let validated = 0;
   for (const inner of stratifiedFolds(items, labels, INNER_FOLDS)) {
     if (validated >= ENOUGH_VALIDATED) break;
     validated += inner.heldOut.length;
-    classify(inner, COSTS).forEach((predicted, k) => {
+    classify(inner, costs).forEach((predicted, k) => {
       correct[k] += hits(predicted, inner.heldOut, labels);
     });
   }
@@ -71,11 +76,17 @@ function chooseCost(classify: Classifier, items: Int32Array, labels: Int32Array)
 export function svmCrossValidation(
   embeddings: DenseMatrix,
   labels: Int32Array,
-  {
-    kernel: kind = "rbf",
-    folds = 10,
-    seed = 0,
-  }: { kernel?: SvmKernel; folds?: number; seed?: number } = {},
+  options: { kernel?: SvmKernel; folds?: number; seed?: number } = {},
+): SvmResult {
+  return crossValidate(embeddings, labels, options);
+}
+
+/** As `svmCrossValidation`, with C chosen among `costs`, which rise. */
+export function crossValidate(
+  embeddings: DenseMatrix,
+  labels: Int32Array,
+  { kernel: kind = "rbf", folds = 10, seed = 0 }: Parameters<typeof svmCrossValidation>[2] & {},
+  costs: readonly number[] = COSTS,
 ): SvmResult {
   checkEmbeddings(embeddings, labels);
   checkFolds(labels, folds);
@@ -91,11 +102,11 @@ export function svmCrossValidation(
   let [accuracy, validationAccuracy] = [0, 0];
   for (const outer of stratifiedFolds(items, labels, folds)) {
     const { classify, best, share } = classifiers
-      .map((classifier) => chooseCost(classifier, outer.kept, labels))
+      .map((classifier) => chooseCost(classifier, outer.kept, labels, costs))
       .reduce((usual, other) =>
         isClearlyBetter(other.share, usual.share, other.validated) ? other : usual,
       );
-    const predicted = classify(outer, COSTS.slice(0, best + 1))[best];
+    const predicted = classify(outer, costs.slice(0, best + 1))[best];
     outer.heldOut.forEach((item, row) => (predictions[item] = predicted[row]));
     accuracy += (100 * hits(predicted, outer.heldOut, labels)) / outer.heldOut.length / folds;
     validationAccuracy += (100 * share) / folds;

@@ -43,6 +43,15 @@ export interface Domain<Data extends LoadedData = LoadedData, D extends Defaults
   readonly checkedGraphs?: CheckedGraphs;
   /** Whether the data has what the default task is scored by. */
   canScore(data: Data): boolean;
+  /** The task of a run that asks for none, where that is not always the method's first. */
+  defaultTask?(data: Data): TaskName;
+  /** The settings that score all of `forms` alike. `isTuned` asks for a part to validate on. */
+  commonProtocol?(
+    forms: readonly { readonly supervised?: boolean; readonly svm?: TaskSettings["svm"] }[],
+    data: Data,
+    settings: TaskSettings,
+    isTuned: boolean,
+  ): Pick<TaskSettings, "split" | "svm">;
   /** A sentence on how the data decided the default task, where that may surprise. */
   scoringNote?(data: Data, isScored: boolean): string | undefined;
   /** Whether asking for a task hides a part of the data from the model. Such a task has no labels. */

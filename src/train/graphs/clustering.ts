@@ -20,13 +20,13 @@ function pointsOf(embedding: DenseMatrix): DenseMatrix {
 }
 
 /** k-means with a cluster for each class. Labels only score the result. */
-export const clusterScorer = (dataset: Dataset, seed: number): Scorer => ({
+export const clusterScorer = (dataset: Dataset, seed: number, restarts = RESTARTS): Scorer => ({
   metric: "NMI",
   protocol: "k-means",
   checkScorable: () => requireLabels(dataset),
   async score(run, model) {
     const points = pointsOf(asMatrix(await run.collect(model.embedding)));
-    const { assignment } = hostKMeans(points, dataset.classes, { seed, restarts: RESTARTS });
+    const { assignment } = hostKMeans(points, dataset.classes, { seed, restarts });
     const { nmi, homogeneity } = clusterScores(assignment, requireLabels(dataset));
     return { test: nmi, extra: { homogeneity } };
   },

@@ -8,7 +8,7 @@ import { type Domain, PERCENT } from "../domains/domain.js";
 import { GRAPH_TRAITS, isBatched, type Method, TRAITS } from "../method.js";
 import { counting } from "../tasks/batches.js";
 import { takesStructure } from "./fitted-structure.js";
-import { defaultTask } from "./protocol.js";
+import { commonProtocol, defaultTask } from "./protocol.js";
 import { createGraphTask } from "./task.js";
 
 const CHECKED_CLASSES = 3;
@@ -61,6 +61,8 @@ export function graphDomain(form: Method): Domain<Dataset> {
     },
     canScore: (data) =>
       defaultTask(form, data) === "link" ? canSplitEdges(data.graph) : data.labels !== undefined,
+    defaultTask: (data) => defaultTask(form, data),
+    commonProtocol,
     scoringNote: ({ labels }, isScored) => (labels ? undefined : withoutLabels(isScored)),
     holdsOut: (task) => task === "link",
     createTask: (data, options, settings) => createGraphTask(form, data, options, settings),

@@ -15,6 +15,8 @@ import { linkScorer } from "./links.js";
 
 export interface Protocol {
   readonly scorer: Scorer;
+  /** Takes its place for the baselines, where it would be slow. */
+  readonly quickScorer?: Scorer;
   /** Present if a method may learn from labels. */
   readonly supervision?: () => Supervision;
   readonly edges?: EdgeSplit;
@@ -22,6 +24,12 @@ export interface Protocol {
 
 /** The protocol of a run on links that holds none out. */
 const ALL_EDGES = "all edges";
+
+const FOLDS = /^(\d+)-fold$/;
+
+/** These suit standard columns. The larger ones take nearly all of an SVM's time. */
+const QUICK_COSTS = [0.1, 1, 10];
+const QUICK_RESTARTS = 3;
 
 const LABEL_STREAM = -(2 ** 32);
 
@@ -33,6 +41,28 @@ function refuse(setting: unknown, problem: string): void {
   if (setting) throw new ArcgradError(problem);
 }
 
+/** Folds cannot serve a method that learns from labels, nor a search: each label is tested once. */
+export function commonProtocol(
+  forms: readonly Pick<Method, "supervised" | "svm">[],
+  dataset: Dataset,
+  { task, split, svm }: TaskSettings,
+  isTuned: boolean,
+): Pick<TaskSettings, "split" | "svm"> {
+  refuse(
+    isTuned && task === "cluster",
+    "Clustering is scored on all labels, so none are left to search by. Search with another task.",
+  );
+  refuse(
+    isTuned && FOLDS.test(split ?? ""),
+    `"${split}" tests on every label, so none are left to search by. Use a split such as 80/10/10.`,
+  );
+  if (task !== "graph" || (split && !FOLDS.test(split))) return {};
+  if (!split && (isTuned || forms.some(({ supervised }) => supervised))) {
+    return { split: defaultProtocol(dataset) };
+  }
+  return { svm: svm ?? (forms.every((form) => form.svm === "linear") ? "linear" : "rbf") };
+}
+
 export function chooseProtocol(
   form: Method,
   dataset: Dataset,
@@ -41,7 +71,7 @@ export function chooseProtocol(
 ): Protocol {
   const { seed = 0, corrupt = {}, split, svm } = settings;
   const isFoldable = name === "graph" && !form.supervised;
-  const folds = /^(\d+)-fold$/.exec(split ?? (isFoldable ? "10-fold" : ""))?.[1];
+  const folds = FOLDS.exec(split ?? (isFoldable ? "10-fold" : ""))?.[1];
   refuse(svm && !folds, "An SVM scores only cross-validation on a set of graphs. Leave it out.");
   refuse(
     corruptsLabels(corrupt) && (folds || name === "link" || name === "cluster"),
@@ -49,12 +79,17 @@ export function chooseProtocol(
   );
   if (name === "cluster") {
     refuse(split, "Clustering scores all labelled items, so it takes no split. Leave it out.");
-    return { scorer: clusterScorer(dataset, seed) };
+    return {
+      scorer: clusterScorer(dataset, seed),
+      quickScorer: clusterScorer(dataset, seed, QUICK_RESTARTS),
+    };
   }
   if (name === "link") return linkProtocol(dataset, settings);
   if (folds) {
     refuse(!isFoldable, `"${split}" is for label-free methods on a set of graphs. Try 80/10/10.`);
-    return { scorer: foldScorer(dataset, Number(folds), svm ?? form.svm ?? "rbf", seed) };
+    const scorerWith = (costs?: readonly number[]) =>
+      foldScorer(dataset, Number(folds), svm ?? form.svm ?? "rbf", seed, costs);
+    return { scorer: scorerWith(), quickScorer: scorerWith(QUICK_COSTS) };
   }
 
   const protocol = split ?? defaultProtocol(dataset);

@@ -24,6 +24,14 @@ function rawRows(graph: GraphData | BatchData): DenseMatrix {
   return { rows: graph.graphs, columns, values: sums };
 }
 
+/** Scores rows that no model made, as if they were its embedding. */
+export function scoreRows(session: Session, scorer: Scorer, matrix: DenseMatrix): Promise<Score> {
+  const rows = new HostTensor(matrix.values, [matrix.rows, matrix.columns]);
+  const inference = { session, collect: async () => rows, eachBatch: async () => {} };
+  const embedding = input("features", [axis("node"), axis("feature", matrix.columns)]);
+  return scorer.score(inference, { embedding });
+}
+
 export async function scoreRawFeatures(
   session: Session,
   scorer: Scorer,
@@ -33,8 +41,5 @@ export async function scoreRawFeatures(
   if (rows * columns > Math.max(MOST_CELLS, values.length)) return undefined;
   // Counts share one unit. Of other columns, that with the largest would drown the rest.
   const scaled = holdsCounts({ graph }) ? rawRows(graph) : standardColumns(rawRows(graph));
-  const raw = new HostTensor(scaled.values, [scaled.rows, columns]);
-  const inference = { session, collect: async () => raw, eachBatch: async () => {} };
-  const embedding = input("features", [axis("node"), axis("feature", columns)]);
-  return scorer.score(inference, { embedding });
+  return scoreRows(session, scorer, scaled);
 }

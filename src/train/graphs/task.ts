@@ -8,6 +8,7 @@ import type { Graph } from "../../graph/graph.js";
 import type { Axis } from "../../ir/axis.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { fail } from "../../ir/origin.js";
+import { graphBaselines } from "../baselines/graph-baselines.js";
 import type { Batch, Context, Item, TaskName } from "../context.js";
 import { isBatched, type Method } from "../method.js";
 import type { Model } from "../model.js";
@@ -128,6 +129,7 @@ export function createGraphTask(
     inference,
     score: (session, model, run = inference(session, model)) => scorer.score(run, model),
     scoreRawFeatures: (session) => scoreRawFeatures(session, scorer, testing.dataset.graph),
+    baselines: () => graphBaselines(testing.given, name, protocol, seed),
     validator(session, model) {
       const run = inputs.inference(session, model, training.batches, partSize);
       return () => scorer.validate(run, model);

@@ -11,6 +11,8 @@ import { type Batches, miniBatches, wholeGraph } from "./batches.js";
 import type { Protocol } from "./protocol.js";
 
 export interface View {
+  /** The data before `graphPerNode`, where the method has that. */
+  readonly given: Dataset;
   readonly dataset: Dataset;
   readonly batches: Batches;
 }
@@ -39,9 +41,9 @@ export function createViews(
   }
   const trained = form.supervised ? supervision?.().split.train : undefined;
   const viewOf = (given: Dataset): View => {
-    if (!isBatched(form)) return { dataset: given, batches: wholeGraph(given.graph) };
+    if (!isBatched(form)) return { given, dataset: given, batches: wholeGraph(given.graph) };
     const dataset = asSet(form, given, options);
-    return { dataset, batches: miniBatches(dataset, options.batchSize, seed, trained) };
+    return { given, dataset, batches: miniBatches(dataset, options.batchSize, seed, trained) };
   };
   const clean = edges ? datasetWithEdges(whole, edges.train) : whole;
   const random = new HostRandom(seed + GRAPH_STREAM);

@@ -3,7 +3,7 @@ import type { Dataset, Split } from "../../data/core/dataset.js";
 import { fitInSession } from "../../eval/classifiers/fitting.js";
 import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
 import { bestProbeFitting } from "../../eval/classifiers/probe.js";
-import { checkFolds, svmCrossValidation, type SvmKernel } from "../../eval/classifiers/svm.js";
+import { checkFolds, crossValidate, type SvmKernel } from "../../eval/classifiers/svm.js";
 import { asMatrix } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Batch } from "../context.js";
@@ -77,7 +77,13 @@ export function requireLabels({ labels, name }: Dataset): Int32Array {
   throw new ArcgradError(`${name} has no labels to score by. Add labels, or skip the evaluation.`);
 }
 
-export function foldScorer(set: Dataset, folds: number, kernel: SvmKernel, seed: number): Scorer {
+export function foldScorer(
+  set: Dataset,
+  folds: number,
+  kernel: SvmKernel,
+  seed: number,
+  costs?: readonly number[],
+): Scorer {
   return {
     metric: "accuracy",
     protocol: `${folds}-fold ${kernel === "rbf" ? "RBF" : kernel} SVM`,
@@ -85,7 +91,7 @@ export function foldScorer(set: Dataset, folds: number, kernel: SvmKernel, seed:
     async score(run, model) {
       const labels = requireLabels(set);
       const embedding = asMatrix(await run.collect(model.embedding));
-      const result = svmCrossValidation(embedding, labels, { kernel, folds, seed });
+      const result = crossValidate(embedding, labels, { kernel, folds, seed }, costs);
       const { predictions } = result;
       const test = counting(labels.length).filter((item) => labels[item] >= 0);
       return {

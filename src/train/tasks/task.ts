@@ -29,6 +29,19 @@ export interface Scorer<B = Batch, M = Outputs> {
   validate(inference: Inference<B>, model: M): Promise<number>;
 }
 
+/** A baseline that has been computed. */
+export interface Computed {
+  /** As the method was scored. */
+  score(session: Session): Promise<Score>;
+  /** More is better. It reads no test label, and is absent where nothing is set aside for it. */
+  validate?(session: Session): Promise<number>;
+}
+
+export interface Baseline {
+  readonly name: string;
+  compute(): Computed;
+}
+
 /** The options that a model was built with, and what its steps and outputs compute. */
 export interface Built {
   readonly options: OptionsOf<Defaults>;
@@ -70,6 +83,8 @@ export interface Task<M extends AnyModel = AnyModel, B = unknown> extends Omit<
   score(session: Session, model: M, inference?: Inference<B>): Promise<Score>;
   /** The score with the data's own features in place of the embeddings, where that can be had. */
   scoreRawFeatures?(session: Session): Promise<Score | undefined>;
+  /** Quick classical methods, on the very split and data that the model is tested on. */
+  baselines?(): readonly Baseline[];
   /** Makes a function that gives the current validation score, of which more is better. */
   validator(session: Session, model: M): () => Promise<number>;
   /** Names the rows of the embedding, where they are not the nodes or graphs of the data. */

@@ -16,6 +16,23 @@ export const FELL_BEHIND =
 export const fellBehind = (scale: ScoreScale, score: number, untrained: number): boolean =>
   scale.isLowerBetter ? score > untrained : score < untrained;
 
+/** A note and no warning: the score means what it seems to, but a better one is easy to have. */
+export function baselineNote(
+  method: string,
+  scale: ScoreScale,
+  score: number,
+  baseline?: { readonly name: string; readonly test: number },
+): string | undefined {
+  if (!baseline) return undefined;
+  const [own, other] = [score, baseline.test].map((each) => Number(each.toFixed(scale.decimals)));
+  if (!fellBehind(scale, own, other)) return undefined;
+  const advice =
+    method === "auto"
+      ? "`arcgrad compare auto --seeds 5` shows whether that is chance."
+      : "Try the method `auto`, or set several side by side with `arcgrad compare`.";
+  return `A quick classical baseline (${baseline.name}) scores better here. ${advice}`;
+}
+
 export function collapseWarnings(embedding: HostTensor): string[] {
   const { collapse } = measureSpread(asMatrix(embedding));
   return collapse ? [collapse] : [];
