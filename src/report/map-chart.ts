@@ -86,6 +86,7 @@ export function mapChart(survey: Survey, ids: readonly string[], groups?: Groups
       </button>`,
   );
   return markup`<div class="plot"><svg id="map" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img"
-    aria-label="A map of the embeddings">${circles}</svg><div id="tip" hidden><b></b><span></span></div>
+    aria-label="A map of the embeddings">${circles}<g id="marks"></g></svg>
+    <div id="tip" hidden><b></b><span></span></div>
     </div>${groups && markup`<div id="legend"><em>${groups.title}</em>${keys}</div>`}`;
 }

@@ -14,7 +14,7 @@ const LANDMARKS = 1500;
 const NEIGHBOURS = 15;
 const PLACING_NEIGHBOURS = 4;
 const FEWEST_FOR_UMAP = 2 * NEIGHBOURS;
-const EPOCHS = 150;
+const EPOCHS = 100;
 /** UMAP's forces expect coordinates of about this size. */
 const START_RADIUS = 10;
 
@@ -44,7 +44,7 @@ export async function layOut(components: DenseMatrix, isDegenerate: boolean): Pr
 async function umap(vectors: number[][], all: DenseMatrix, start: Point[]): Promise<Point[]> {
   const { UMAP } = await import("umap-js");
   const random = new HostRandom(0);
-  const settings = { nNeighbors: NEIGHBOURS, nEpochs: EPOCHS, minDist: 0.3 };
+  const settings = { nNeighbors: NEIGHBOURS, nEpochs: EPOCHS, minDist: 0.3, negativeSampleRate: 4 };
   const layout = new UMAP({ ...settings, random: () => random.uniform() });
   const found = vectors.map((vector) => nearest(vector, all, vectors.length, NEIGHBOURS));
   layout.setPrecomputedKNN(

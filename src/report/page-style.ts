@@ -38,6 +38,25 @@ svg text { fill: var(--soft); font-size: 12px; }
 circle { fill-opacity: 0.8; }
 circle.faded { fill-opacity: 0.07; }
 circle.hovered { fill-opacity: 1; stroke: var(--ink); stroke-width: 2; }
+.focused circle:not(.faded, .hovered) { fill-opacity: 0.35; }
+#marks { fill: none; stroke: var(--ink); pointer-events: none; }
+#marks .edge { opacity: 0.45; }
+#marks .neighbour { stroke-width: 1.5; }
+#marks .alike { stroke: var(--warn-rule); stroke-width: 2; }
+#marks .selected { stroke-width: 3; }
+#panel { margin-top: 12px; padding-top: 10px; font-size: 13px; border-top: 1px solid var(--rule); }
+#panel > b { margin-right: 8px; font-size: 15px; }
+#panel > div { display: flex; flex-wrap: wrap; gap: 8px 24px; }
+#panel > div > div { flex: 1 1 220px; }
+#panel h3 { margin: 8px 0 0; font-size: 13px; }
+#panel h3::before { content: "○ "; }
+#panel h3.alike::before { color: var(--warn-rule); }
+#panel ul { margin: 2px 0 0; padding: 0; max-height: 180px; overflow-y: auto; list-style: none; }
+#panel small { white-space: normal; font-weight: normal; }
+#panel li small { margin-left: 8px; }
+#panel button { padding: 1px 0; font: inherit; text-align: left; color: var(--accent);
+  background: none; border: 0; cursor: pointer; }
+#panel button:hover { text-decoration: underline; }
 #tip { position: absolute; width: max-content; max-width: 45%; padding: 5px 10px; font-size: 13px;
   color: var(--card); background: var(--ink); border-radius: 6px; pointer-events: none;
   transform: translate(12px, -50%); }
@@ -58,6 +77,13 @@ small { color: var(--soft); font-size: 12px; white-space: nowrap; }
 .bar { height: 14px; background: var(--page); border-radius: 4px; }
 .bar div { height: 100%; background: var(--muted); border-radius: 4px; }
 .bar.trained div { background: var(--accent); }
+.bar { position: relative; }
+.bar i { position: absolute; top: 6px; height: 2px; background: var(--ink); }
+.comparison { display: grid; gap: 16px; margin-top: 16px; }
+table { width: 100%; margin-top: 8px; font-size: 13px; border-collapse: collapse; }
+th, td { padding: 5px 12px 5px 0; text-align: left; border-top: 1px solid var(--rule);
+  font-variant-numeric: tabular-nums; }
+th { color: var(--soft); font-weight: normal; border: 0; }
 dl { display: grid; grid-template-columns: fit-content(45%) 1fr; gap: 3px 16px; margin: 8px 0 0;
   font-size: 13px; }
 dt { color: var(--soft); }

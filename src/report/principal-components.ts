@@ -1,5 +1,7 @@
 import { HostRandom } from "../data/core/host-random.js";
 import { multiplyByTransposed, transpose } from "../eval/classifiers/host-product.js";
+import { dot } from "../eval/classifiers/lbfgs.js";
+import { orthonormalize } from "../eval/dense-rows.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { hostEigen } from "../numerics/host-eigen.js";
 
@@ -48,29 +50,8 @@ export function principalComponents(matrix: DenseMatrix, count = 2): PrincipalCo
 }
 
 function centre({ rows, columns, values }: DenseMatrix): Float64Array {
-  const means = new Float64Array(columns);
-  values.forEach((value, at) => (means[at % columns] += value / rows));
-  return new Float64Array(values).map((value, at) => value - means[at % columns]);
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let at = 0; at < a.length; at++) sum += a[at] * b[at];
-  return sum;
-}
-
-/** Gram-Schmidt in place. A row that the earlier ones span becomes 0. */
-function orthonormalize(rows: Float64Array, width: number): void {
-  for (let start = 0; start < rows.length; start += width) {
-    const row = rows.subarray(start, start + width);
-    const before = Math.sqrt(dot(row, row));
-    for (let earlier = 0; earlier < start; earlier += width) {
-      const other = rows.subarray(earlier, earlier + width);
-      const overlap = dot(row, other);
-      for (let at = 0; at < width; at++) row[at] -= overlap * other[at];
-    }
-    const length = Math.sqrt(dot(row, row));
-    const scale = length > 1e-10 * before ? 1 / length : 0;
-    for (let at = 0; at < width; at++) row[at] *= scale;
-  }
+  const [means, centred] = [new Float64Array(columns), new Float64Array(values)];
+  for (let at = 0; at < values.length; at++) means[at % columns] += values[at] / rows;
+  for (let at = 0; at < values.length; at++) centred[at] -= means[at % columns];
+  return centred;
 }

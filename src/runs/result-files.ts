@@ -12,6 +12,7 @@ import { type Survey, surveyEmbeddings } from "../report/survey.js";
 import type { ScoreScale } from "../train/domains/domain.js";
 import type { Snapshot } from "../train/snapshot.js";
 import type { TrainResult } from "../train/train.js";
+import { baselineNote } from "../train/warnings/outcome.js";
 import { groupsOf } from "./colouring.js";
 import { type Embeddings, encoderFor } from "./embedding-files.js";
 import type { RunPlan } from "./record.js";
@@ -49,13 +50,18 @@ function reportOf(run: Finished, survey?: Survey) {
   });
   const { sampling } = plan;
   const ids = embeddings?.ids ?? [];
+  const { metric } = result;
+  const edges =
+    data.kind === "graph" && ids.length === data.graph.features.rows ? data.graph : undefined;
   return renderReport({
     title: `${plan.method} on ${plan.data.name}`,
     summary: counts.join(" · "),
     losses,
-    metric: result.metric,
+    metric,
+    remark:
+      metric && baselineNote(plan.method, scale, metric.test, metric.baseline)?.replaceAll("`", ""),
     isLowerBetter: scale.isLowerBetter,
-    embeddings: survey && { survey, ids, groups: groupsOf(data, ids) },
+    embeddings: survey && { survey, ids, groups: groupsOf(data, ids), edges },
     run: {
       task: plan.task,
       seed: plan.seed,
@@ -88,7 +94,8 @@ export async function resultFiles(
 ): Promise<{ files: Map<string, Content>; spread?: Spread }> {
   const { embeddings } = run;
   const files = new Map<string, Content>(taskFiles(run.result.files));
-  const survey = embeddings && (await surveyEmbeddings(asMatrix(embeddings.embedding)));
+  const survey =
+    embeddings && (await surveyEmbeddings(asMatrix(embeddings.embedding), run.result.backend));
   for (const name of [RESULT_FILES.npy, RESULT_FILES.csv]) {
     if (embeddings) files.set(name, encoderFor(name)(embeddings));
   }

@@ -4,6 +4,9 @@ import { pathToFileURL } from "node:url";
 import { hostEigen, HostRandom } from "arcgrad/parts";
 import { principalComponents } from "../../src/report/principal-components.js";
 import { expect, onTestFinished, test } from "vitest";
+import { rowProduct } from "../../src/eval/dense-rows.js";
+import { unitRows } from "../../src/eval/unit-rows.js";
+import { mostSimilar } from "../../src/report/similar-points.js";
 import { renderReport } from "../../src/report/report.js";
 import { surveyEmbeddings } from "../../src/report/survey.js";
 import { withoutPaths } from "../../src/report/without-paths.js";
@@ -50,10 +53,23 @@ test("the map of many rows shows a sample, and keeps its groups apart", async ()
   }
 });
 
+test.for([
+  ["on the host", 300, 5],
+  ["in kernels", 2100, 96],
+])("the most similar points are exact %s", async ([, rows, columns]) => {
+  const unit = unitRows(matrix(rows, columns, (_, __, noise) => noise));
+  const { points } = await mostSimilar(unit);
+  for (const row of [0, 255, 256, rows - 1]) {
+    const cosines = Array.from({ length: rows }, (_, other) => rowProduct(unit, row, other));
+    const order = [...cosines.keys()].sort((a, b) => cosines[b] - cosines[a]);
+    expect([...points.subarray(8 * row, 8 * row + 8)]).toEqual(order.slice(1, 9));
+  }
+});
+
 const page = (survey, ids, more) =>
   renderReport({
     ...{ title: ids[0], summary: "", run: {}, options: { [ids[0]]: ids[0] }, notes: [ids[0]] },
-    losses: [[3, 2, 1], [], [5]],
+    losses: [[3, 2, 1], [], [5, 4], [3]],
     embeddings: {
       survey,
       ids,
@@ -87,6 +103,7 @@ describeInBrowser("in a browser", () => {
       test: 91,
       untrained: 72,
       rawFeatures: 63,
+      baseline: { name: "FastRP", test: 85 },
       extra: {},
     };
     const html = page(await surveyEmbeddings(groupsOfThree(40)), ids, { metric });
@@ -100,7 +117,12 @@ describeInBrowser("in a browser", () => {
 
     expect(await tab.title()).toBe(hostile);
     expect(await tab.locator("img, .warning").count()).toBe(0);
-    expect(await tab.locator(".scores b").allTextContents()).toEqual(["91.0", "72.0", "63.0"]);
+    expect(await tab.locator(".scores b").allTextContents()).toEqual([
+      "91.0",
+      "72.0",
+      "85.0",
+      "63.0",
+    ]);
     expect(await tab.locator(".line").count()).toBe(2);
     await tab.locator('circle[data-id^="\\""]').hover({ force: true });
     expect(await tab.locator("#tip b").innerText()).toBe(hostile);
@@ -110,6 +132,43 @@ describeInBrowser("in a browser", () => {
     await tab.click("text=all others");
     expect(await tab.locator("circle.faded").count()).toBe(12);
     expect(events).toEqual([url]);
+  });
+
+  test("a click lists and marks a node's neighbours and its most similar nodes", async () => {
+    const hostile = `</script><!--<img src=x>`;
+    const ids = [hostile, ...Array.from({ length: 59 }, (_, k) => `n${k + 1}`)];
+    // Node 0 is a hub of nodes 1 to 40. Nodes 1 and 2 are joined both ways, and 59 is not mapped.
+    const leaves = Array.from({ length: 40 }, (_, k) => k + 1);
+    const source = Int32Array.of(...leaves.map(() => 0), 1, 2, 1, 1);
+    const edges = { source, target: Int32Array.of(...leaves, 2, 1, 1, 59) };
+    ids[59] = `${hostile} too`;
+    const survey = await surveyEmbeddings(groupsOfThree(59));
+    const html = page(survey, ids, { embeddings: { survey, ids, edges } });
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    const [tab, errors] = [await browser.newPage(), []];
+    tab.on("pageerror", (error) => errors.push(error));
+    await tab.goto(pathToFileURL(join(folderWith({ "report.html": html }), "report.html")).href);
+    const texts = (selector) => tab.locator(selector).allTextContents();
+
+    expect(await tab.locator("#panel").isVisible()).toBe(false);
+    await tab.locator('circle[data-id="n1"]').click({ force: true });
+    expect(await texts("#selected, #degree")).toEqual(["n1", "3"]);
+    expect(await texts("#neighbours button")).toEqual([hostile, "n2"]);
+    expect(await texts("#neighbours span")).toEqual([ids[59]]);
+    const groups = (await texts("#similar button")).map((id) => ids.indexOf(id) % 3);
+    expect(groups).toEqual(Array(8).fill(1));
+    expect((await texts("#marks .edge")).length).toBe(2);
+    expect((await texts("#marks .alike")).length).toBe(8);
+
+    await tab.locator("#neighbours button").first().click();
+    expect(await texts("#selected, #degree")).toEqual([hostile, "24 of 40"]);
+    await tab.keyboard.press("Escape");
+    expect(await tab.locator("#marks *, img, #panel:visible").count()).toBe(0);
+    await tab.fill("#search", "n50");
+    await tab.keyboard.press("Enter");
+    expect(await texts("#selected, #degree")).toEqual(["n50", "0"]);
+    expect(errors).toEqual([]);
   });
 });
 
