@@ -17,6 +17,7 @@ const layers = [
   "train",
   "report",
   "runs",
+  "compare",
   "models",
   "testing",
   "lookup",
