@@ -90,6 +90,8 @@ export const expansions: Record<Exclude<ScalarFunction, Primitive>, Expansion> &
   atMost: ([a, b]) => (a.isVector ? undefined : select(a.gt(b), b, a)),
   divide: ([a, b], lanes) =>
     a.isVector ? pack(range(lanes).map((k) => apply("divide", a.lane(k), b.lane(k)))) : undefined,
+  divideCounts: ([a, { constant: by = 0 }]) =>
+    Number.isInteger(Math.log2(by)) ? apply("shiftRightUnsigned", a, Math.log2(by)) : undefined,
   isNaN: ([x]) => apply("notEqual", x, x),
   ceilDiv: ([a, b]) => a.add(b).sub(1).div(b),
   sum: (_args, _lanes, sum) => spelledOut(sum),

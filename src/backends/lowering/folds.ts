@@ -37,19 +37,22 @@ export interface Carrier {
  * would cancel the rest to 0. Should one still do that, sums are as good as any in two levels.
  */
 function carried(out: Writer, bulk: Value, sum: Value): [bulk: Value, rest: Value] {
-  const total = out.let("bulk", bulk.add(sum).as("i32").and(~1).as("f32"));
-  return [total, out.let("rest", select(isFinite(total), sum.sub(total.sub(bulk)), 0))];
+  const total = out.let(bulk.add(sum).as("i32").and(~1).as("f32"));
+  return [total, select(isFinite(total), sum.sub(total.sub(bulk)), 0)];
 }
 
-/** Without `keepsRest` the code is far shorter, and the error grows with the number of stretches. */
-export function carryInRegisters(out: Writer, sums: readonly Value[], keepsRest = true): Carrier {
+/** With more sums than this, the code that keeps their rests would double the time to compile. */
+const MOST_RESTS = 16;
+
+/** Gives nothing if the loops are known to be short. */
+export function carryInRegisters(out: Writer, sums: Value[], spans: Span[]): Carrier | undefined {
+  if (sums.length === 0 || !mayBeLong(spans)) return undefined;
   const bulks = sums.map((sum) => out.variable("bulk", constant(sum, 0)));
   const carry = (sum: Value, k: number): void => {
-    const [bulk, rest] = keepsRest
-      ? carried(out, bulks[k], sum)
-      : [bulks[k].add(sum), constant(sum, 0)];
-    out.set(bulks[k], bulk);
+    const [bulk, rest] =
+      sums.length > MOST_RESTS ? [out.let(bulks[k].add(sum)), 0] : carried(out, bulks[k], sum);
     out.set(sum, rest);
+    out.set(bulks[k], bulk);
   };
   return {
     carry: () => sums.forEach(carry),
@@ -65,7 +68,7 @@ export function carryInMemory(
 ): Carrier {
   const hasBulk = out.variable("hasBulk", valueOf(0, "bool"));
   const carry = (index: Value): void => {
-    const before = out.let("bulk", select(hasBulk, read(bulks, index, vector), 0));
+    const before = out.let(select(hasBulk, read(bulks, index, vector), 0));
     const [bulk, rest] = carried(out, before, read(sums, index, vector));
     out.store(bulks, index, bulk);
     out.store(sums, index, rest);
@@ -117,9 +120,12 @@ export function inStretches(
     if (outer.length < spans.length - 1) {
       out.for("k", [start, end, step], (k) => open([...outer, k]));
     } else if (carry && mayBeLong([last])) {
-      out.for("stretch", [start, end, length], (first) =>
-        sweepAndCarry(outer, stretchFrom(first, length, end)),
-      );
+      const next = out.variable("next", start);
+      out.while(next.lt(end), () => {
+        const stretch = stretchFrom(out.let(next), length, end);
+        sweepAndCarry(outer, stretch);
+        out.set(next, stretch.end);
+      });
     } else sweepAndCarry(outer, last);
   };
   open([]);
@@ -145,7 +151,7 @@ export function withResults(
 ): Point {
   const hasTurns = allOf(...spansOf(out, reduction, point).map(({ start, end }) => start.lt(end)))!;
   const results = reduction.folds.map(({ reducer }, k) =>
-    out.let("result", reducer === "sum" ? totals[k] : select(hasTurns, totals[k], 0)),
+    out.let(reducer === "sum" ? totals[k] : select(hasTurns, totals[k], 0)),
   );
   return point.with({ results });
 }

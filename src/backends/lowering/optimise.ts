@@ -5,7 +5,7 @@ import { type Block, make, newName, type Routine, type Statement, Value } from "
 import { verify } from "./verify.js";
 
 /** A longer expression is cut by naming its parts, for readers and for parsers' limits on nesting. */
-const MOST_OPERATIONS = 5;
+const MOST_OPERATIONS = 8;
 
 const isLeaf = (x: Value): boolean => x.args.length === 0 || x.constant !== undefined;
 
@@ -74,7 +74,7 @@ function place(body: Block): Block {
     return name;
   }
 
-  function visit(value: Value, depth: number): Value {
+  function visit(value: Value, depth: number, isPart = true): Value {
     if (isLeaf(value)) return value;
     if (named.has(value)) return named.get(value)!;
     const leavesLoop = value.isSettled && open[value.depth].loops < open[depth].loops;
@@ -86,14 +86,14 @@ function place(body: Block): Block {
       args[0] = define(new Value("name", args[0]), args[0], 0);
     }
     const tree = new Value(value.op, value, args, value.numbers, value.routine);
-    const isLong = value.isSettled && operationsIn(tree) > MOST_OPERATIONS;
+    const isLong = isPart && value.isSettled && operationsIn(tree) > MOST_OPERATIONS;
     return moves || isLong ? define(value, tree, home) : tree;
   }
 
   function inBlock(block: Block, loops: number): Block {
     const depth = open.push({ statements: [], loops }) - 1;
     for (const statement of block) {
-      const values = statement.values.map((value) => visit(value, depth));
+      const values = statement.values.map((value) => visit(value, depth, false));
       const blocks = statement.blocks.map((inner) => inBlock(inner, loops + +isLoop(statement)));
       open[depth].statements.push({ kind: statement.kind, name: statement.name, values, blocks });
     }

@@ -15,7 +15,8 @@ export interface Type {
 
 /**
  * `let` and `set` give `name` a value, and an `array` is memory for so many elements. `for` takes
- * its `name` from a start to below an end by a step, all unsigned, so that it cannot overflow.
+ * its `name` from a start to below an end by a step, which is at most 1,024: counts leave that much
+ * room below 2^31.
  */
 export interface Statement {
   readonly kind: "let" | "set" | "array" | "do" | "if" | "for" | "while" | "return";

@@ -13,7 +13,7 @@ export class Writer {
   private readonly parameters: Value[] = [];
   /** The open blocks, outermost first. */
   private readonly blocks: Statement[][] = [[]];
-  private names = 0;
+  private readonly stems = new Map<string, number>();
 
   constructor(readonly name: string) {}
 
@@ -38,7 +38,9 @@ export class Writer {
   }
 
   private fresh(stem: string, type: Type, isSettled = true, inside = 0): Value {
-    return newName(`${stem}${this.names++}`, type, this.blocks.length - 1 + inside, isSettled);
+    const number = this.stems.get(stem) ?? 0;
+    this.stems.set(stem, number + 1);
+    return newName(`${stem}${number}`, type, this.blocks.length - 1 + inside, isSettled);
   }
 
   private collect(write: () => void): Block {
@@ -48,14 +50,17 @@ export class Writer {
   }
 
   /** Names what a value is at this place. */
-  let(stem: string, value: Value, isSettled = true): Value {
-    const name = this.fresh(stem, value, isSettled);
+  let(value: Value): Value {
+    if (value.isSettled && value.label) return value;
+    const name = this.fresh("a", value);
     this.emit("let", [value], name);
     return name;
   }
 
   variable(stem: string, start: Operand): Value {
-    return this.let(stem, valueOf(start), false);
+    const name = this.fresh(stem, valueOf(start), false);
+    this.emit("let", [start], name);
+    return name;
   }
 
   set(variable: Value, value: Operand): void {
@@ -101,11 +106,11 @@ export class Writer {
   search(start: Operand, end: Operand, isBefore: (position: Value) => Value): Value {
     const [low, high] = [this.variable("low", start), this.variable("high", end)];
     this.while(low.lt(high), () => {
-      const middle = this.let("middle", low.add(high).div(2));
+      const middle = this.let(low.add(high).div(2));
       const [goUp, goDown] = [() => this.set(low, middle.add(1)), () => this.set(high, middle)];
       this.if(isBefore(middle), goUp, goDown);
     });
-    return this.let("found", low);
+    return this.let(low);
   }
 
   /** Ends the routine at once if the test holds. */

@@ -69,7 +69,7 @@ const rows: Record<Primitive | VectorPrimitive, Row> & Partial<Record<Op, Row>> 
   exactCos: builtIn("cos"),
   multiplyAdd: (args) => `multiply_add(${args.map(bare).join(", ")})`,
   not: ([x], { isVector }) => `(${isVector ? "~" : "!"}${x})`,
-  select: byShape(([test, yes, no]) => `(${test} ? ${yes} : ${no})`, helper("select")),
+  select: helper("select"),
   atLeast: helper("at_least"),
   atMost: helper("at_most"),
   divide: byShape(infix("/"), helper("divide")),
@@ -106,7 +106,7 @@ const statements: Language["statements"] = {
   array: ([length], { dtype, label }) =>
     `_Alignas(64) ${typeOf({ dtype, shape: "scalar" })} ${label}[${length}];`,
   for: ([start, end, step], { label }) =>
-    `for (int ${label} = ${start}; (unsigned)${label} < (unsigned)${end}; ${label} += ${step})`,
+    `for (int ${label} = ${start}; ${label} < ${end}; ${label} += ${step})`,
 };
 
 /** Several kernels are compiled together, so a routine that they share has a guard. */

@@ -155,7 +155,7 @@ export function functionOf(routine: Routine, features: Features): Func {
     if: (test, _, blocks) => ({ ...of("if", test), blocks }),
     for: ([start, end, step], name, [body]) => {
       const next = set(name, of("i32.add", [get(name.label), step]));
-      return [set(name, start), repeat(of("i32.lt_u", [get(name.label), end]), [...body, next])];
+      return [set(name, start), repeat(of("i32.lt_s", [get(name.label), end]), [...body, next])];
     },
     while: ([test], _, [body]) => repeat(test, body),
     return: (values) => of("return", values),

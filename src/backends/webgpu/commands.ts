@@ -1,7 +1,6 @@
 /** Turns launches into dispatches whose bind groups are made once and used at every run. */
-import { BackendError } from "../../ir/errors.js";
 import type { Launch } from "../device.js";
-import { defaultLimits, usage } from "./constants.js";
+import { UNIFORM_ALIGNMENT, usage } from "./constants.js";
 import type { Pipeline } from "./pipelines.js";
 import { type Dispatch, dispatchesOf, uniformVectors, VECTOR_BYTES } from "./wgsl/shader.js";
 
@@ -17,25 +16,14 @@ const roundUp = (bytes: number, unit: number): number =>
 /** A binding cannot be empty, and a shader may see it as an array of vec4. */
 export const paddedBytes = (bytes: number): number => roundUp(bytes, VECTOR_BYTES);
 
-function storageRange(buffer: GPUBuffer, bytes: number): GPUBufferBinding {
-  if (bytes <= defaultLimits.bindingBytes) return { buffer, size: paddedBytes(bytes) };
-  throw new BackendError(
-    `A tensor of ${bytes} bytes is over WebGPU's maxStorageBufferBindingSize of ` +
-      `${defaultLimits.bindingBytes}. Use smaller batches, or the native back end.`,
-  );
-}
-
 /** The commands of each launch, and the one buffer that holds all their uniforms. */
 export function prepareCommands(
   gpu: GPUDevice,
   launches: readonly Launch<GPUBuffer, Pipeline>[],
 ): { commands: Command[][]; uniforms: GPUBuffer } {
-  const ranges = launches.map(({ buffers, bytes }) =>
-    buffers.map((buffer, k) => storageRange(buffer, bytes[k])),
-  );
   const dispatches = launches.map(({ code, sizes }) => dispatchesOf(code.shader, sizes));
   const mostSizes = launches.reduce((most, { sizes }) => Math.max(most, sizes.length), 0);
-  const stride = roundUp(uniformVectors(mostSizes) * VECTOR_BYTES, defaultLimits.uniformAlignment);
+  const stride = roundUp(uniformVectors(mostSizes) * VECTOR_BYTES, UNIFORM_ALIGNMENT);
   const words = new Int32Array(paddedBytes(dispatches.flat().length * stride) / 4);
   const uniforms = gpu.createBuffer({
     size: words.byteLength,
@@ -43,10 +31,11 @@ export function prepareCommands(
   });
 
   let offset = 0;
-  const commands = launches.map(({ code }, k) =>
+  const commands = launches.map(({ code, buffers, bytes }, k) =>
     dispatches[k].map((dispatch): Command => {
       words.set(dispatch.uniforms, offset / 4);
-      const resources = [...ranges[k], { buffer: uniforms, offset, size: stride }];
+      const ranges = buffers.map((buffer, at) => ({ buffer, size: paddedBytes(bytes[at]) }));
+      const resources = [...ranges, { buffer: uniforms, offset, size: stride }];
       offset += stride;
       const entries = resources.map((resource, binding) => ({ binding, resource }));
       const bindGroup = gpu.createBindGroup({ layout: code.layout, entries });

@@ -4,4 +4,5 @@ export const COMPUTE_STAGE = 0x4;
 export const MAP_READ = 0x1;
 
 /** The limits that every device has without asking. */
-export const defaultLimits = { storageBindings: 8, bindingBytes: 2 ** 27, uniformAlignment: 256 };
+export const defaultLimits = { storageBindings: 8, bindingBytes: 2 ** 27 };
+export const UNIFORM_ALIGNMENT = 256;

@@ -1,7 +1,8 @@
 /** The back end on any GPUDevice, in Node or in a browser. */
 import type { Kernel } from "../../compiler/loop-ir.js";
 import type { Target } from "../../compiler/target.js";
-import type { Device } from "../device.js";
+import { BackendError } from "../../ir/errors.js";
+import type { Device, Launch, Recording } from "../device.js";
 import { defaultLimits } from "./constants.js";
 import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
 import type { Pipeline } from "./pipelines.js";
@@ -34,6 +35,16 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
     super(gpu, webGpuTargets[setting.schedule], setting);
     this.description = `${setting.adapterName}, ${setting.schedule} schedule`;
     this.schedule = setting.schedule;
+  }
+
+  /** A session's `limits` may allow more than the device does. */
+  override record(launches: readonly Launch<GPUBuffer, Pipeline>[]): Recording {
+    const tooLarge = launches.flatMap(({ bytes }) => bytes).find((x) => x > limits.maxBufferBytes);
+    if (!tooLarge) return super.record(launches);
+    throw new BackendError(
+      `A tensor of ${tooLarge} bytes is over WebGPU's maxStorageBufferBindingSize of ` +
+        `${limits.maxBufferBytes}. Use smaller batches, or the native back end.`,
+    );
   }
 
   print(kernel: Kernel): string {

@@ -14,10 +14,7 @@ export interface HardwareSetting {
   readonly waitFor?: <T>(work: Promise<T>) => Promise<T>;
 }
 
-export class WebGpuHardware<Limits extends Hardware["target"]> implements Hardware<
-  GPUBuffer,
-  Pipeline
-> {
+export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline>, "target"> {
   readonly memoryBytes: number;
   private readonly failures: Failures;
   private readonly pipelines: Pipelines;

@@ -34,7 +34,7 @@ function foldPoint(out: Out, reduction: Reduction, point: Point, step: number): 
   const spans = loops.with(-1, last);
   const isWhole = last.start.constant === 0 && (last.end.constant ?? NaN) % step === 0;
   const sums = totals.filter((_, k) => mayDrift(folds[k]));
-  const carrier = sums.length > 0 && mayBeLong(spans) ? carryInRegisters(out, sums) : undefined;
+  const carrier = carryInRegisters(out, sums, spans);
   inStretches(out, spans, carrier?.carry, (outer, { start, end }) => {
     const inner = atCounters(point, spans, outer);
     const turns = (from: Value, to: Value, isMasked: boolean): void =>
@@ -52,7 +52,7 @@ function foldPoint(out: Out, reduction: Reduction, point: Point, step: number): 
   });
   carrier?.settle();
   return folds.map((fold, k) =>
-    acrossLanes(out.let("total", totals[k]), step, (a, b) => combine(fold, a, b)),
+    acrossLanes(out.let(totals[k]), step, (a, b) => combine(fold, a, b)),
   );
 }
 

@@ -59,7 +59,7 @@ function finisher(caller: ProductWriter): Routine {
   return blockRoutine(caller, "finish", [rows, columns], (out, scratch, batch, [down, across]) => {
     const memory = advance(scratch, places.sums);
     walk(out, batch, { sides: [down, across], memory, stride: LINE }, (point, place) =>
-      storeAll(out, stores, point.with({ results: [out.let("sum", read(...place, vector))] })),
+      storeAll(out, stores, point.with({ results: [out.let(read(...place, vector))] })),
     );
   });
 }
@@ -77,11 +77,11 @@ function blockCounts(out: ProductWriter, [batches, ...sides]: Value[], tasks: Va
   const [height, width] = [sides[0].div(down), sides[1].div(across)];
   const areFew = batches.mul(down).mul(across).lt(tasks.div(TASKS_PER_BLOCK));
   out.while(areFew.and(max(height, width).gt(SMALLEST_BLOCK)), () => {
-    const isWide = out.let("isWide", width.gt(height));
+    const isWide = out.let(width.gt(height));
     out.set(down, select(isWide, down, down.mul(2)));
     out.set(across, select(isWide, across.mul(2), across));
   });
-  return [out.let("down", down), out.let("across", across)];
+  return [out.let(down), out.let(across)];
 }
 
 /** Computes and stores one block of the result, from its part of the depth. */

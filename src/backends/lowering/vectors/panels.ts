@@ -52,7 +52,7 @@ export const arranger = (side: Operand, byDepth: boolean): Routine =>
       const [position, depth] = byDepth ? [line, at] : [at, line];
       const to = advance(panelAt(scratch, side, position), depth.mul(step));
       const from = advance(scratch, at);
-      const lines = range(LANES).map((k) => out.let("line", read(from, k * LINE, vector)));
+      const lines = range(LANES).map((k) => out.let(read(from, k * LINE, vector)));
       (byDepth ? transposed(lines) : lines).forEach((x, k) => out.store(to, k * step, x));
     });
   });
@@ -66,9 +66,9 @@ function multiplyTile(out: Writer, tile: Value, panels: Value[], depth: Value, k
   );
   const [left, right] = panels.map((panel) => out.variable("panel", panel));
   out.while(apply("notEqual", left, advance(panels[0], depth.mul(panelWidths.left))), () => {
-    const factors = across.map((j) => out.let("b", read(right, j, vector)));
+    const factors = across.map((j) => out.let(read(right, j, vector)));
     for (const [i, row] of sums.entries()) {
-      const a = out.let("a", splat(read(left, i)));
+      const a = out.let(splat(read(left, i)));
       row.forEach((sum, j) => out.set(sum, apply("multiplyAdd", a, factors[j], sum)));
     }
     out.set(left, advance(left, panelWidths.left));

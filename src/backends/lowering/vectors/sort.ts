@@ -19,7 +19,7 @@ function countBuckets(
 ): void {
   out.for("bucket", [0, buckets.add(1)], (bucket) => out.store(starts, bucket, 0));
   out.for("item", [0, items], (item) => {
-    const next = out.let("next", bucketOf(item).add(1));
+    const next = out.let(bucketOf(item).add(1));
     out.store(starts, next, read(starts, next).add(1));
   });
   const total = out.variable("total", 0);
@@ -31,7 +31,7 @@ function countBuckets(
 
 function insertionSort(out: Writer, [keys, order, length]: readonly Value[]): void {
   out.for("next", [1, length], (next) => {
-    const [place, key] = [out.variable("place", next), out.let("key", read(keys, next))];
+    const [place, key] = [out.variable("place", next), out.let(read(keys, next))];
     // At place 0 there is no earlier item, and `next` itself ends the search.
     const earlier = select(place.gt(0), read(order, place.sub(1)), next);
     out.while(read(keys, earlier).gt(key), () => {
@@ -55,13 +55,13 @@ function radixSort(out: Out, [keys, order, length]: readonly Value[], differing:
     out.if(digitOf(differing).gt(0), () => {
       countBuckets(out, [starts, valueOf(digits), length], bucketOf);
       out.for("item", [0, length], (item) => {
-        const bucket = out.let("bucket", bucketOf(item));
-        const place = out.let("place", read(starts, bucket));
+        const bucket = out.let(bucketOf(item));
+        const place = out.let(read(starts, bucket));
         out.store(starts, bucket, place.add(1));
         from.forEach((array, k) => out.store(to[k], place, read(array, item)));
       });
       for (const [k, array] of from.entries()) {
-        const spare = out.let("spare", array);
+        const spare = out.let(array);
         out.set(array, to[k]);
         out.set(to[k], spare);
       }

@@ -67,7 +67,7 @@ function productFields(entry: ProductWriter): (Value | number)[] {
       else if (role === "left") prefetchNextStrip(out, loads, sides[0], point, row);
     });
   const finish = walkOver("finish", [rows, columns], (out, sides) => (point, place, row) => {
-    storeAll(out, stores, point.with({ results: [out.let("sum", read(...place, vector))] }));
+    storeAll(out, stores, point.with({ results: [out.let(read(...place, vector))] }));
     const accesses = [...stores, ...loadsIn(stores.map((store) => store.value))];
     prefetchNextStrip(out, accesses, sides[0], point, row);
   });

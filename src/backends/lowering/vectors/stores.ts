@@ -13,7 +13,7 @@ export function storeAll(out: KernelWriter, stores: readonly Store[], point: Poi
   const targets = stores.map(({ binding, offset, value }) => {
     const isScattered = point.place.lanes && !point.isContiguous(offset);
     const index = isScattered ? splat(point.value(offset)) : point.first(offset);
-    return [out.buffer(binding), index, out.let("value", point.stored(value))];
+    return [out.buffer(binding), index, out.let(point.stored(value))];
   });
   if (builtIn.includes("scatter")) {
     const count = remaining ? min(remaining, lanes) : valueOf(lanes);

@@ -49,7 +49,7 @@ export function walk(out: ProductWriter, batch: Point, tile: Tile, visit: Visit)
     // A vector stays within one run of the last axis.
     const [next, length] = [out.variable("next", start), out.extent(last)];
     out.while(next.lt(end), () => {
-      const begin = out.let("begin", next);
+      const begin = out.let(next);
       const run = stretchFrom(begin, length.sub(remainder(begin, length)), end);
       const number = begin.div(length);
       vectors(point.atFlat(loops.slice(0, -1), number), run, number.mul(length));

@@ -7,6 +7,10 @@
 INLINE int bits_as_int(float x) { return ((union { float from; int to; }){x}).to; }
 INLINE float bits_as_float(int x) { return ((union { int from; float to; }){x}).to; }
 
+/* Both choices are computed first, so that a random mask need not be a branch. */
+INLINE int select_int(int test, int yes, int no) { return test ? yes : no; }
+INLINE float select_float(int test, float yes, float no) { return test ? yes : no; }
+
 /* With a NaN on either side these give a, as the instructions give their second operand. */
 #if LANES == 16
 INLINE vf at_least_vf(vf a, vf b) { return _mm512_max_ps(b, a); }

@@ -1,5 +1,26 @@
 /** A printed kernel, and how to launch it. */
-import { evaluateFormula, type Formula } from "./formula.js";
+
+/** A count that depends on a launch's sizes, as plain data that can be stored. */
+export type Formula =
+  | number
+  | { readonly kind: "size"; readonly slot: number }
+  | { readonly kind: "sum"; readonly addends: readonly Formula[] }
+  | { readonly kind: "product"; readonly factors: readonly Formula[] }
+  | { readonly kind: "ceilDiv"; readonly of: Formula; readonly by: number };
+
+function evaluateFormula(formula: Formula, sizes: readonly number[]): number {
+  if (typeof formula === "number") return formula;
+  switch (formula.kind) {
+    case "size":
+      return sizes[formula.slot];
+    case "sum":
+      return formula.addends.reduce<number>((all, f) => all + evaluateFormula(f, sizes), 0);
+    case "product":
+      return formula.factors.reduce<number>((all, f) => all * evaluateFormula(f, sizes), 1);
+    case "ceilDiv":
+      return Math.ceil(evaluateFormula(formula.of, sizes) / formula.by);
+  }
+}
 
 /** "gpu" shares work through workgroup memory. "cpu" avoids barriers, for software adapters. */
 export const schedules = ["gpu", "cpu"] as const;

@@ -1,0 +1,16 @@
+import type { Kernel } from "../../../compiler/loop-ir.js";
+import type { Routine } from "../values.js";
+import { writeLoops } from "./loops.js";
+import { writeProduct } from "./products.js";
+import { writeSort, writeStarts } from "./sort.js";
+import { widen } from "./widen.js";
+import { type Grid, ThreadWriter, type Workgroups } from "./writer.js";
+
+const writers = { loop: writeLoops, product: writeProduct, sort: writeSort, starts: writeStarts };
+
+/** What each thread does, as a routine of the launch, `group`, `thread` and the buffers. */
+export function lowerToThreads(kernel: Kernel, machine: Workgroups): Grid & { main: Routine } {
+  const out = new ThreadWriter("main", kernel, machine);
+  const grid = (writers[kernel.kind] as (out: ThreadWriter) => Grid)(out);
+  return { ...grid, main: widen(out.finish()) };
+}
