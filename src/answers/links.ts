@@ -123,9 +123,10 @@ export async function links(
   }
   const subject = await subjectOf(run, settings);
   const { ids, notes, warnings } = subject;
+  const { loadOptions = {} } = subject.run.record.data;
   const given =
     typeof pairs === "string"
-      ? readPairs(pairs, subject.finder(), data === undefined ? reading : {}, notes)
+      ? readPairs(pairs, subject.finder(), data === undefined ? reading : {}, loadOptions, notes)
       : pairs && findPairs(pairs, subject.finder());
   const sources = settings.ids ? subject.finder().requireAll(settings.ids) : counting(ids.length);
 

@@ -53,6 +53,14 @@ const MOST_FITTED = 50_000;
 const MANY_CLASSES = 20;
 const MOST_CLASSES = 1000;
 
+function explainLoss(error: unknown): never {
+  if (!(error instanceof ArcgradError)) throw error;
+  throw new ArcgradError(
+    "This data has no labels, and the run's own data has moved or changed. Add --labels FILE.",
+    { cause: error },
+  );
+}
+
 async function lessonOf(
   subject: Subject,
   { labels, data, reading = {} }: PredictSettings,
@@ -69,7 +77,8 @@ async function lessonOf(
   const all = counting(ids.length);
   if (known) return { matrix, known, wanted: all.filter((row) => !isKnown(known, row)) };
 
-  const earlier = labels === undefined && data !== undefined && (await ownData(run));
+  const earlier =
+    labels === undefined && data !== undefined && (await ownData(run).catch(explainLoss));
   const taught = earlier && knownIn(earlier);
   if (!taught) {
     throw new ArcgradError(

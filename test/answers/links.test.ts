@@ -4,6 +4,7 @@ import { links } from "arcgrad";
 import { expect, test } from "vitest";
 import { Measures } from "../../src/answers/links/measures.js";
 import { Network } from "../../src/answers/links/network.js";
+import { shortlist } from "../../src/answers/links/suggest.js";
 import { HostRandom } from "../../src/data/core/host-random.js";
 import { csv, groupOf, plantedFiles, runOn } from "./support.js";
 
@@ -46,6 +47,14 @@ test("the common neighbours of two hubs are estimated from a sample", () => {
   expect(Math.expm1(measuresOf(9002, pairs).of(0, 1)[7])).toBeCloseTo(3000, -2);
 });
 
+test("the shortlist of a large graph has its hub, and an end of its open square", () => {
+  const star = Array.from({ length: 20 }, (_, k) => [0, k + 1]);
+  const pairs = [...star, [21, 22], [22, 23], [23, 24], [21, 24]];
+  const [source, target] = [0, 1].map((end) => Int32Array.from(pairs, (pair) => pair[end]));
+  const network = new Network(25, { source, target }, false);
+  expect([...shortlist({ network }, Int32Array.from(Array(25).keys()), 1)]).toEqual([0, 21]);
+});
+
 test("suggestions are distinct absent edges inside the groups, best first", async () => {
   const rows = await rowsOf(run, { top: 20 });
   expect(new Set(rows.map(({ source, target }) => [source, target].sort().join())).size).toBe(20);
@@ -76,7 +85,15 @@ test("pairs keep their order, from a file with or without a header", async () =>
   expect([...listed.rows].map((row) => row.score)).toEqual([expect.closeTo(0, 1), score, 0, score]);
   expect(listed.warnings.join()).toMatch(/with itself, which score 0: 1/);
   const path = join(folder, "pairs.csv");
-  for (const text of [csv("a,b", pairs), pairs.map((pair) => pair.join(" ")).join("\r\n")]) {
+  const fromSimilar = csv(
+    "id,neighbour,score",
+    pairs.map((pair) => [pair, 0.5]),
+  );
+  for (const text of [
+    csv("a,b", pairs),
+    fromSimilar,
+    pairs.map((pair) => pair.join(" ")).join("\r\n"),
+  ]) {
     writeFileSync(path, text);
     expect(await rowsOf(run, { pairs: path })).toEqual([...listed.rows]);
   }

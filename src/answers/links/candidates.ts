@@ -35,6 +35,16 @@ export class Candidates {
     return best.take();
   }
 
+  /** How well the best absent target is reached in two steps. It costs far less than a score. */
+  promiseOf(source: number): number {
+    const first = this.firstStep(source, FEWEST_STEPS);
+    return this.spread(first, FEWEST_STEPS, 1, source)[0]?.score ?? 0;
+  }
+
+  private firstStep(source: number, steps: number): Scored[] {
+    return Array.from(this.network.around.sample(source, steps), (item) => ({ item, score: 1 }));
+  }
+
   /**
    * At least `count` absent targets, if there are that many: those that walks of two steps reach,
    * those of three steps, which is where a bipartite graph has its edges, and the largest hubs.
@@ -43,7 +53,7 @@ export class Candidates {
     const { network } = this;
     if (count >= network.nodes - 1) return this.filled(source, new Set(), count);
     const steps = Math.min(Math.max(STEPS_PER_CANDIDATE * count, FEWEST_STEPS), MOST_STEPS);
-    const first = Array.from(network.around.sample(source, steps), (item) => ({ item, score: 1 }));
+    const first = this.firstStep(source, steps);
     const second = this.spread(first, steps, Math.max(count, steps), source);
     const third = this.spread(second, steps, Math.ceil(count / 3), source);
     const near = [...second.slice(0, Math.ceil(count / 2)), ...third].map(({ item }) => item);

@@ -3,7 +3,7 @@ import { HostRandom } from "../../data/core/host-random.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import type { AnswerSettings } from "../answer.js";
 import { Measures } from "./measures.js";
-import { edgesWhere, type Lists, Network } from "./network.js";
+import { edgesWhere, Network } from "./network.js";
 
 export interface Example {
   readonly measures: readonly number[];
@@ -16,15 +16,35 @@ export interface Example {
 const HELD_OUT = 0.1;
 const ROUNDS = 1 / HELD_OUT;
 const MOST_EDGES = 5000;
-/** For each held-out edge, pairs drawn at random, and pairs drawn by two steps of a walk. */
-const [RANDOM_PAIRS, NEARBY_PAIRS] = [4, 1];
 
-const step = (lists: Lists, node: number, random: HostRandom): number =>
-  lists.degree(node) > 0
-    ? lists.members[lists.start[node] + random.below(lists.degree(node))]
-    : node;
+/** A way to draw a pair, and its chance of drawing a given one. */
+interface Draw {
+  pair(): readonly [number, number];
+  chance(source: number, target: number, allocation: number): number;
+}
 
-/** Hardly any random pair is as close as the best suggestions are, so close pairs are drawn too. */
+/**
+ * One of each is made for each held-out edge. Hardly any random pair is as close or as well
+ * connected as the best suggestions are, so such pairs are drawn on purpose.
+ */
+function drawsIn({ nodes, around }: Network, random: HostRandom): Draw[] {
+  const { start, members } = around;
+  const any = () => random.below(nodes);
+  const popular = () => members[random.below(members.length)];
+  const popularity = (node: number) => around.degree(node) / members.length;
+  const step = (node: number) =>
+    around.degree(node) > 0 ? members[start[node] + random.below(around.degree(node))] : node;
+  const walk = (from: number) => [from, step(step(from))] as const;
+  const uniform: Draw = { pair: () => [any(), any()], chance: () => 1 / nodes ** 2 };
+  return [
+    uniform,
+    uniform,
+    { pair: () => [any(), popular()], chance: (_, target) => popularity(target) / nodes },
+    { pair: () => [popular(), popular()], chance: (a, b) => popularity(a) * popularity(b) },
+    { pair: () => walk(popular()), chance: (_, __, allocation) => allocation / members.length },
+  ];
+}
+
 function roundOf(
   whole: Network,
   held: Int32Array,
@@ -40,27 +60,23 @@ function roundOf(
     edgesWhere(edges, (edge) => !isHeld[edge]),
     isDirected,
   );
-  const [{ around }, measures] = [rest, new Measures(rest, embeddings)];
+  const [draws, measures] = [drawsIn(rest, random), new Measures(rest, embeddings)];
+  const chanceOf = (source: number, target: number): number =>
+    draws.reduce((sum, { chance }) => sum + chance(source, target, measures.allocation), 0);
 
   function example(source: number, target: number, isEdge: boolean): Example {
     const values = measures.of(source, target);
-    const draws = (start: number): number =>
-      (RANDOM_PAIRS / nodes + (NEARBY_PAIRS * measures.allocation) / (around.degree(start) || 1)) /
-      nodes;
     // The times that the pair is expected among the others, for each time that an edge is among ours.
-    const rate = held.length * (draws(source) + (isDirected ? 0 : draws(target)));
+    const rate =
+      held.length * (chanceOf(source, target) + (isDirected ? 0 : chanceOf(target, source)));
     return { measures: values, isEdge, offset: -Math.log(rate) };
   }
 
   const examples = [...held.subarray(0, used)].map((edge) =>
     example(edges.source[edge], edges.target[edge], true),
   );
-  for (let draw = 0; draw < used * (RANDOM_PAIRS + NEARBY_PAIRS); draw++) {
-    const source = random.below(nodes);
-    const isRandom = draw < used * RANDOM_PAIRS;
-    const target = isRandom
-      ? random.below(nodes)
-      : step(around, step(around, source, random), random);
+  for (let k = 0; k < used * draws.length; k++) {
+    const [source, target] = draws[k % draws.length].pair();
     if (whole.isAbsent(source, target)) examples.push(example(source, target, false));
   }
   return examples;

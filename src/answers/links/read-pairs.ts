@@ -10,10 +10,22 @@ import { Table } from "../../data/reading/text/table.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { IdFinder } from "../ids.js";
 
+/** Columns that are the two ends even if they do not come first: the run's own, and `similar`'s. */
+function namedEnds({ names }: Table, { sourceColumn, targetColumn }: LoadOptions): LoadOptions {
+  const known = [
+    { sourceColumn, targetColumn },
+    { sourceColumn: "id", targetColumn: "neighbour" },
+  ];
+  const isNamed = (name?: string) => name !== undefined && !isNumber(name) && names.includes(name);
+  return known.find((ends) => Object.values(ends).every(isNamed)) ?? {};
+}
+
+/** `trainedWith` has the options that the run's own data was read with. */
 export function readPairs(
   path: string,
   ids: IdFinder,
   options: LoadOptions,
+  trainedWith: LoadOptions,
   notes: string[],
 ): EdgeList {
   if (isFolder(path)) throw fileError(path, "it is a folder", "Give --pairs a file");
@@ -23,7 +35,11 @@ export function readPairs(
   if (table.hasHeader && options.header === undefined) {
     notes.push(`The first row of ${path} was taken as its header.`);
   }
-  const columns = findEdgeColumns(table, { ...options, weightColumn: NO_COLUMN }, []);
+  const columns = findEdgeColumns(
+    table,
+    { ...namedEnds(table, trainedWith), ...options, weightColumn: NO_COLUMN },
+    [],
+  );
   const ends = { source: new NumberList(Int32Array), target: new NumberList(Int32Array) };
   table.forEachRow((cells, line) => {
     for (const end of ["source", "target"] as const) {

@@ -22,6 +22,7 @@ export interface Search extends SearchSettings {
 const PAIR_BUDGET = 150_000;
 const CANDIDATES_PER_SUGGESTION = 3;
 const FEWEST_CANDIDATES = 2;
+const SHORTLIST = 15_000;
 /** The nodes with the most similar embeddings are candidates too, up to this many multiplications. */
 const MOST_SEARCH_WORK = 2e11;
 const SIMILAR_NODES = 5;
@@ -68,21 +69,36 @@ export async function suggestForEach(search: Search, sources: Int32Array, top: n
   return found;
 }
 
+/** Of a large graph, the nodes with the most edges and those with the most promising walks. */
+export function shortlist({ network, onProgress }: Search, all: Int32Array, count: number) {
+  if (all.length <= 2 * count) return all;
+  const [candidates, byDegree, byWalks] = [
+    new Candidates(network),
+    new Best(count),
+    new Best(count),
+  ];
+  all.forEach((node, k) => {
+    byDegree.offer(node, network.outOf.degree(node));
+    byWalks.offer(node, candidates.promiseOf(node));
+    onProgress?.("choosing nodes", k + 1, all.length);
+  });
+  return Int32Array.from(new Set([...byDegree.take(), ...byWalks.take()].map(({ item }) => item)));
+}
+
 export async function suggestOverall(
   search: Search,
-  sources: Int32Array,
+  all: Int32Array,
   top: number,
 ): Promise<ScoredPairs> {
   const { nodes, around, isDirected } = search.network;
   const budget = Math.max(PAIR_BUDGET, CANDIDATES_PER_SUGGESTION * top);
+  const sources = shortlist(search, all, Math.max(SHORTLIST, top));
+  const degrees = sources.reduce((sum, source) => sum + around.degree(source), 0);
   // The likeliest edges are mostly at the nodes that have many.
   const countOf = (source: number): number =>
     scoresEveryPair(nodes, nodes)
       ? nodes
-      : Math.max(
-          FEWEST_CANDIDATES,
-          Math.ceil((budget * around.degree(source)) / around.members.length),
-        );
+      : Math.max(FEWEST_CANDIDATES, Math.ceil((budget * around.degree(source)) / degrees));
   // An undirected pair may come from both of its ends.
   const best = new Best(2 * top);
   await forEachSource(search, sources, countOf, (source, targets) => {
