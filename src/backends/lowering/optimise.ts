@@ -40,7 +40,7 @@ export function rewrite(body: Block, rule: (value: Value) => Value | undefined):
 const isLoop = ({ kind }: Statement): boolean => kind === "for" || kind === "while";
 
 /** How often each value would be computed if those that are settled had names. */
-export function countUses(body: Block): Map<Value, number> {
+function countUses(body: Block): Map<Value, number> {
   const uses = new Map<Value, number>();
   const visit = (value: Value): void => {
     if (isLeaf(value)) return;

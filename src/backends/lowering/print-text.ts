@@ -18,6 +18,11 @@ export const infix =
   ([a, b]) =>
     `(${a} ${operator} ${b})`;
 
+export const calling =
+  (name: string): Row =>
+  (args) =>
+    `${name}(${args.join(", ")})`;
+
 /** The rows and statements that C and WGSL spell alike. */
 export const commonRows = {
   neg: ([x]) => `(-${x})`,
@@ -32,7 +37,7 @@ export const commonRows = {
   and: infix("&"),
   or: infix("|"),
   xor: infix("^"),
-  call: (args, { routine }) => `${routine!.name}(${args.join(", ")})`,
+  call: (args, value) => calling(value.routine!.name)(args, value),
 } satisfies Language["rows"];
 
 export const commonStatements = {

@@ -3,7 +3,7 @@ import type { Kernel } from "../../compiler/loop-ir.js";
 import type { Op, Primitive, VectorPrimitive } from "../lowering/operations.js";
 import { optimise } from "../lowering/optimise.js";
 import { bare, commonRows, commonStatements, digitsOf, infix } from "../lowering/print-text.js";
-import { type Language, printBlock, type Row } from "../lowering/print-text.js";
+import { calling, type Language, printBlock, type Row } from "../lowering/print-text.js";
 import type { Routine, Type, Value } from "../lowering/values.js";
 import type { Processor } from "../lowering/vectors/schedule.js";
 import { lowerToSpans } from "../lowering/vectors/spans.js";
@@ -67,7 +67,7 @@ const rows: Record<Primitive | VectorPrimitive, Row> & Partial<Record<Op, Row>> 
   floor: builtIn("floor"),
   exactSin: builtIn("sin"),
   exactCos: builtIn("cos"),
-  multiplyAdd: (args) => `multiply_add(${args.map(bare).join(", ")})`,
+  multiplyAdd: calling("multiply_add"),
   not: ([x], { isVector }) => `(${isVector ? "~" : "!"}${x})`,
   select: helper("select"),
   atLeast: helper("at_least"),

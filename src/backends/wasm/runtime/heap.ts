@@ -1,6 +1,6 @@
 /** Buffers in a WebAssembly memory, which grows as they need and never shrinks. */
 
-/** The files of this folder import only each other, so that a bundle can carry them as they are. */
+/** The files of this folder import only each other and types, so that a bundle can carry them as they are. */
 export class MachineError extends Error {
   override name = "MachineError";
 }

@@ -1,4 +1,5 @@
 /** Runs modules of kernels: their memory, their launches and the threads that share them. */
+import type { Launch, Recording } from "../../device.js";
 import { Heap, MachineError, type Memory, PAGE_BYTES } from "./heap.js";
 import { Pool } from "./pool.js";
 import { threadsToUse } from "./threads.js";
@@ -10,20 +11,6 @@ declare const WebAssembly: {
   Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
   compile(bytes: Uint8Array): Promise<object>;
 };
-
-export interface MachineLaunch {
-  readonly code: number;
-  readonly buffers: readonly number[];
-  readonly sizes: readonly number[];
-}
-
-export interface MachineRecording {
-  /** The launches have finished when this returns. */
-  submit(): void;
-  /** Runs the launches and gives the milliseconds that each took. */
-  time(): Promise<number[]>;
-  free(): void;
-}
 
 export class Machine {
   constructor(
@@ -67,7 +54,8 @@ export class Machine {
     );
   }
 
-  record(launches: readonly MachineLaunch[]): MachineRecording {
+  /** The launches have finished when `submit` returns. */
+  record(launches: readonly Omit<Launch<number, number>, "bytes">[]): Recording {
     const words: number[] = [];
     const calls = launches.map(({ code, buffers, sizes }) => {
       const offset = 4 * words.length;

@@ -3,7 +3,7 @@ import type { Kernel } from "../../../compiler/loop-ir.js";
 import type { Op, Primitive, WorkgroupPrimitive } from "../../lowering/operations.js";
 import { eachStatement, optimise } from "../../lowering/optimise.js";
 import { bare, commonRows, commonStatements, digitsOf, infix } from "../../lowering/print-text.js";
-import { type Language, printBlock, type Row } from "../../lowering/print-text.js";
+import { calling, type Language, printBlock, type Row } from "../../lowering/print-text.js";
 import type { Routine, Type, Value } from "../../lowering/values.js";
 import { lowerToThreads } from "../../lowering/workgroups/lower.js";
 import type { Workgroups } from "../../lowering/workgroups/writer.js";
@@ -49,15 +49,10 @@ function literal(value: number, { dtype }: Type): string {
   return Object.is(value, -0) ? "from_bits(0x80000000u)" : `${digitsOf(value)}f`;
 }
 
-const calling =
-  (name: string): Row =>
-  (args) =>
-    `${name}(${args.join(", ")})`;
-
-const extreme =
-  (name: string): Row =>
-  (args, value) =>
-    calling(value.dtype === "f32" ? `${name}_f32` : name)(args, value);
+const extreme: Row = (args, value) => {
+  const name = value.op === "atLeast" ? "max" : "min";
+  return calling(value.dtype === "f32" ? `${name}_f32` : name)(args, value);
+};
 
 const element: Row = ([array, index]) => `${array}[${bare(index)}]`;
 const converted: Row = ([x], value) => `${typeOf(value)}(${bare(x)})`;
@@ -65,20 +60,13 @@ const unsigned = (x: string): string => `u32(${bare(x)})`;
 
 const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row>> = {
   ...commonRows,
-  constant: (_, value) => literal(value.numbers[0], value),
   abs: calling("abs"),
   sqrt: calling("sqrt"),
   floor: calling("floor"),
   multiplyAdd: calling("fma"),
-  exp: calling("exp_f32"),
-  sin: calling("sin_f32"),
-  cos: calling("cos_f32"),
-  isNaN: calling("is_nan"),
+  divide: infix("/"),
   not: ([x]) => `(!${x})`,
   select: ([test, yes, no]) => `select(${no}, ${yes}, ${test})`,
-  atLeast: extreme("max"),
-  atMost: extreme("min"),
-  divide: infix("/"),
   divideCounts: ([a, b]) => `i32(${unsigned(a)} / ${unsigned(b)})`,
   shiftLeft: ([x, bits]) => `(${x} << ${unsigned(bits)})`,
   shiftRight: ([x, bits]) => `(${x} >> ${unsigned(bits)})`,
@@ -89,6 +77,7 @@ const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row
   splat: converted,
   pack: calling("vec4"),
   lane: ([x], { numbers }) => `${x}.${"xyzw"[numbers[0]]}`,
+  constant: (_, value) => literal(value.numbers[0], value),
   size: (_, { numbers: [slot] }) => `uniforms[${slot >> 2}].${"xyzw"[slot & 3]}`,
   load: element,
   read: element,
@@ -96,6 +85,13 @@ const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row
   barrier: calling("workgroupBarrier"),
   claim: ([counter, amount]) => `atomicAdd(&${counter}[0], ${amount})`,
   agree: ([array]) => `workgroupUniformLoad(&${array}[0])`,
+  // These use the library.
+  exp: calling("exp_f32"),
+  sin: calling("sin_f32"),
+  cos: calling("cos_f32"),
+  isNaN: calling("is_nan"),
+  atLeast: extreme,
+  atMost: extreme,
 };
 
 const statements: Language["statements"] = {
