@@ -16,7 +16,7 @@ export interface AnswerSettings {
   readonly onProgress?: (work: string, done: number, total: number) => void;
 }
 
-export const ANSWER_SETTINGS = ["data", "reading", "method", "backend", "onProgress"];
+export const ANSWER_SETTINGS = ["data", "reading", "method", "backend", "onProgress"] as const;
 
 /** Rows are made as they are read, so that millions take little memory. `[...rows]` lists them. */
 export interface Rows<Row> extends Iterable<Row> {

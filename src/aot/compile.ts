@@ -59,7 +59,7 @@ export interface CompileReport {
 const SETTINGS = [
   ...["out", "target", "data", "method", "only", "name", "schedule", "spirv"],
   ...["options", "seed", "task", "split", "pretrained"],
-];
+] as const;
 
 async function targetFor({ target, schedule, spirv }: CompileSettings): Promise<BundleTarget> {
   if (!targetNames.includes(target!)) {

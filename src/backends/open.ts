@@ -15,7 +15,7 @@ export interface EngineOptions {
   readonly debug?: boolean;
 }
 
-export const ENGINE_OPTIONS = ["backend", "limits", "debug"];
+export const ENGINE_OPTIONS = ["backend", "limits", "debug"] as const;
 
 // Loaded on demand, since two of them pull in a native library.
 const webgpu = () => import("./webgpu/open.js");

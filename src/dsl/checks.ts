@@ -87,8 +87,33 @@ export function requireWithin(
   }
 }
 
-/** Refuses a member that nothing would read, such as a misspelt option. */
-export function requireKnown(operation: string, given: object, names: readonly string[]): void {
+/** The names of a type's members. Those of a union are those of any of its types. */
+export type NameOf<T> = T extends unknown ? keyof T & string : never;
+
+/** A list of the names of `T`. If it lacks one, this type asks for a member that no list has. */
+export type AllNames<T, List extends readonly string[]> = List &
+  ([NameOf<T>] extends [List[number]] ? unknown : { lacks: Exclude<NameOf<T>, List[number]> });
+
+/** `namesOf<Options>()([...])` compiles only while the list and the type have the same names. */
+export const namesOf =
+  <T>() =>
+  <const List extends readonly NameOf<T>[]>(list: AllNames<T, List>): List =>
+    list;
+
+/**
+ * Refuses a member that nothing would read, such as a misspelt option. The type of `given` decides
+ * the names: a list with one too many or too few does not compile.
+ */
+export function requireKnown<T extends object, const List extends readonly NameOf<T>[]>(
+  operation: string,
+  given: T,
+  names: AllNames<NoInfer<T>, List>,
+): void {
+  requireAmong(operation, given, names);
+}
+
+/** The same for names that `namesOf` has checked already. */
+export function requireAmong(operation: string, given: object, names: readonly string[]): void {
   if (typeof given !== "object" || given === null || Array.isArray(given)) {
     fail(operation, `expected an object of options, but got ${described(given)}`);
   }

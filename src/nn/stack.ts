@@ -20,7 +20,13 @@ export interface StackOptions {
   readonly activateLast?: boolean;
 }
 
-export const STACK_OPTIONS = ["norm", "normDecay", "activation", "dropout", "activateLast"];
+export const STACK_OPTIONS = [
+  "norm",
+  "normDecay",
+  "activation",
+  "dropout",
+  "activateLast",
+] as const;
 
 export type Rows = Tensor<[string, string]>;
 type Finish = (x: Rows, mode: Mode) => Rows;

@@ -4,6 +4,7 @@ import type { LoadedData } from "../data/core/dataset.js";
 import { describeData, kindOf } from "../data/kinds/kinds.js";
 import { type LoadOptions, NODE_FILES } from "../data/reading/load-options.js";
 import { hashOf } from "../data/results/content-hash.js";
+import { namesOf } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
@@ -28,10 +29,18 @@ export interface RunSettings<D extends Defaults = Defaults>
   readonly onNote?: (note: string) => void;
 }
 
-export const RUN_SETTINGS = [
-  ...["name", "methodFile", "source", "from", "onNote"],
-  ...["out", "checkpointEvery", "resume", "overwrite", "onCheckpoint"],
-];
+export const RUN_SETTINGS = namesOf<Omit<RunSettings, keyof TrainSettings>>()([
+  "name",
+  "methodFile",
+  "source",
+  "from",
+  "onNote",
+  "out",
+  "checkpointEvery",
+  "resume",
+  "overwrite",
+  "onCheckpoint",
+]);
 
 function withFullPaths(options: LoadOptions): LoadOptions {
   const files = NODE_FILES.map((role) => [role, options[role] && resolve(options[role])]);

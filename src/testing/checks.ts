@@ -62,7 +62,7 @@ type AnyOptions = FunctionOptions &
 const OPTIONS = [
   ...["seed", "runs", "replay", "order", "backends", "only"],
   ...["modules", "inputs", "graphs", "features", "options", "task"],
-];
+] as const;
 
 const properties: Record<PropertyName, Property> = {
   finite,

@@ -1,8 +1,8 @@
 /** A method's file runs without a type check, where a misspelt member would silently do nothing. */
-import { requireKnown } from "../dsl/checks.js";
-import { type AnyModel, phasesOf } from "./model.js";
+import { namesOf, requireAmong, requireKnown } from "../dsl/checks.js";
+import { type AnyModel, type Phase, phasesOf } from "./model.js";
 
-export const OF_PHASE = [
+export const OF_PHASE: readonly string[] = namesOf<Phase>()([
   "loss",
   "optimizer",
   "parameters",
@@ -11,24 +11,28 @@ export const OF_PHASE = [
   "stopping",
   "driver",
   "readout",
-];
-const OUTPUTS = ["embedding", "logits", "scoreLinks", "predict", "report", "sampler", "scores"];
-const OF_MODEL = [
+]);
+const OF_ANY_MODEL = namesOf<Omit<AnyModel, keyof Phase>>()([
   "modules",
   "weights",
   "nodeTables",
   "warnings",
   "feed",
-  "phases",
-  ...OF_PHASE,
-  ...OUTPUTS,
-];
+  "embedding",
+  "logits",
+  "scoreLinks",
+  "predict",
+  "report",
+]);
+/** Those of a generator and of a recommender. */
+const OF_OTHER_TASKS = ["sampler", "scores"];
+const OF_MODEL = [...OF_ANY_MODEL, "phases", ...OF_PHASE, ...OF_OTHER_TASKS];
 
 export function checkMembers(model: AnyModel): void {
-  requireKnown("the model", model, OF_MODEL);
+  requireAmong("the model", model, OF_MODEL);
   for (const phase of phasesOf(model)) {
     // A phase that a model has inline is that whole model, also where a wrapper lists it.
-    requireKnown("a phase", phase, OF_MODEL);
-    requireKnown("stopping", phase.stopping ?? {}, ["patience", "watch", "every"]);
+    requireAmong("a phase", phase, OF_MODEL);
+    if (phase.stopping) requireKnown("stopping", phase.stopping, ["patience", "watch", "every"]);
   }
 }

@@ -62,8 +62,8 @@ export interface Method<D extends Defaults = Defaults> extends GraphTraits<D> {
   build(graph: Graph, options: OptionsOf<D>, context: Context<Item>): Model<Item>;
 }
 
-export const TRAITS = ["small", "takesPretrained", "ownStructure", "earlier", "settle"];
-export const GRAPH_TRAITS = [...TRAITS, "supervised", "svm", "graphPerNode"];
+export const TRAITS = ["small", "takesPretrained", "ownStructure", "earlier", "settle"] as const;
+export const GRAPH_TRAITS = [...TRAITS, "supervised", "svm", "graphPerNode"] as const;
 
 type Build<D extends Defaults, I extends Item> = (
   graph: Graph,

@@ -1,7 +1,7 @@
 import { ENGINE_OPTIONS, type EngineOptions } from "../backends/open.js";
 import type { LoadedData } from "../data/core/dataset.js";
 import { asReadUnder } from "../data/kinds/kinds.js";
-import { described, requireKnown } from "../dsl/checks.js";
+import { described, namesOf, requireAmong } from "../dsl/checks.js";
 import { openSession, type Session } from "../dsl/sessions/session.js";
 import type { Assignment } from "../dsl/variable.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -26,10 +26,23 @@ export interface TrainSettings<D extends Defaults = Defaults>
   readonly scoreRawFeatures?: boolean;
 }
 
-const SETTINGS = [
-  ...["options", "seed", "task", "split", "svm", "corrupt", "pretrained", "sampling", "partSize"],
-  ...["structure", "evaluate", "scoreRawFeatures", "onStep", "signal", ...ENGINE_OPTIONS],
-];
+const SETTINGS = namesOf<TrainSettings>()([
+  "options",
+  "seed",
+  "task",
+  "split",
+  "svm",
+  "corrupt",
+  "pretrained",
+  "sampling",
+  "partSize",
+  "structure",
+  "evaluate",
+  "scoreRawFeatures",
+  "onStep",
+  "signal",
+  ...ENGINE_OPTIONS,
+]);
 
 /** Refuses a setting that `operation` would not read. It has those of `train`, and `further` ones. */
 export function checkSettings(
@@ -43,7 +56,7 @@ export function checkSettings(
   const isOption = (name: string) => formsOf(method).some((form) => name in settableOptions(form));
   const option = Object.keys(settings).find((name) => !known.includes(name) && isOption(name));
   if (option) fail(operation, `${option} is the method's, so give { options: { ${option}: ... } }`);
-  requireKnown(operation, settings, known);
+  requireAmong(operation, settings, known);
 }
 
 export interface Prepared {

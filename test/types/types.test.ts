@@ -50,3 +50,13 @@ describe("right programs", () => {
     expect(claims.filter((claim) => !isMet(claim))).toEqual([]);
   });
 });
+
+test("a list of option names compiles only if it has exactly those of the type", () => {
+  const lists = ['["a", "b"]', '["a"]', '["a", "b", "c"]'];
+  const source = [
+    'import { requireKnown } from "../../src/dsl/checks.js";',
+    "declare const given: { a?: number; b?: number };",
+    ...lists.map((list) => `requireKnown("f", given, ${list});`),
+  ].join("\n");
+  expect(typeErrors({ [pathOf("names")]: source }).map(({ line }) => line)).toEqual([4, 5]);
+});

@@ -56,8 +56,8 @@ export interface LoadOptions extends ColumnOptions {
 
 export type FlagName = Exclude<keyof LoadOptions, "featureSchema">;
 
-export interface LoadFlag {
-  readonly name: FlagName;
+export interface LoadFlag<Name extends FlagName = FlagName> {
+  readonly name: Name;
   readonly flag: string;
   /** What the help calls the value. A switch has none. */
   readonly value?: string;
@@ -76,20 +76,28 @@ export const NO_COLUMN = "none";
 export const flagOf = (name: FlagName): string =>
   `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function flag(name: FlagName, value: string | undefined, help: string): LoadFlag {
+function flag<Name extends FlagName>(
+  name: Name,
+  value: string | undefined,
+  help: string,
+): LoadFlag<Name> {
   return { name, flag: flagOf(name), value, help, parse: (text) => text };
 }
 
-function listFlag(name: FlagName, help: string): LoadFlag {
+function listFlag<Name extends FlagName>(name: Name, help: string): LoadFlag<Name> {
   const parse = (text: string) => text.split(",").map((column) => column.trim());
   return { ...flag(name, "A,B,...", help), parse };
 }
 
-function choiceFlag(name: FlagName, choices: readonly string[], help: string): LoadFlag {
+function choiceFlag<Name extends FlagName>(
+  name: Name,
+  choices: readonly string[],
+  help: string,
+): LoadFlag<Name> {
   return { ...flag(name, "CHOICE", `${help}: ${choices.join(", ")}`), choices };
 }
 
-export const LOAD_FLAGS: readonly LoadFlag[] = [
+export const LOAD_FLAGS = [
   choiceFlag("format", FORMAT_NAMES, "read the data as this format"),
   flag("nodes", "FILE", "a table of nodes: ids, and columns of features or labels"),
   flag("features", "FILE", "a table or .npy array of node features"),
@@ -118,7 +126,7 @@ export const LOAD_FLAGS: readonly LoadFlag[] = [
   choiceFlag("header", ["yes", "no"], "whether the first row names the columns"),
   { ...flag("skipLines", "COUNT", "lines to skip above the table"), parse: Number },
   choiceFlag("decimal", ["point", "comma"], "the decimal mark"),
-];
+] satisfies LoadFlag[];
 
 export function checkOptions(options: LoadOptions): void {
   const { featureSchema, skipLines = 0, delimiter = "," } = options;

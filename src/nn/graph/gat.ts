@@ -25,7 +25,7 @@ export interface GatOptions {
   readonly gain?: number;
 }
 
-export const GAT_OPTIONS = ["heads", "combine", "dropout", "constant", "weighted", "gain"];
+export const GAT_OPTIONS = ["heads", "combine", "dropout", "constant", "weighted", "gain"] as const;
 
 /** A hook sees the heads of a message side by side. */
 function messagesOf(

@@ -55,7 +55,7 @@ export interface GcnOptions {
   readonly outDegree?: boolean;
 }
 
-export const GCN_OPTIONS = ["bias", "outDegree"];
+export const GCN_OPTIONS = ["bias", "outDegree"] as const;
 
 /** Kipf and Welling (2017): D^-½ (A + I) D^-½ H W + b. */
 export function gcnLayer<In extends string, Out extends string>(
@@ -103,7 +103,7 @@ export interface GinOptions extends Pick<StackOptions, "norm" | "normDecay" | "a
   readonly hidden?: number;
 }
 
-export const GIN_OPTIONS = ["learnEpsilon", "hidden", "norm", "normDecay", "activation"];
+export const GIN_OPTIONS = ["learnEpsilon", "hidden", "norm", "normDecay", "activation"] as const;
 
 /** Xu et al. (2019): MLP((1 + ε) H + A H), with one hidden layer. */
 export function ginLayer<In extends string, Out extends string>(

@@ -29,8 +29,8 @@ export interface OptimizerOptions {
   readonly clipNorm?: number;
 }
 
-const SHARED_OPTIONS = ["weightDecay", "clipNorm"];
-const ADAM_OPTIONS = [...SHARED_OPTIONS, "betas", "epsilon"];
+const SHARED_OPTIONS = ["weightDecay", "clipNorm"] as const;
+const ADAM_OPTIONS = [...SHARED_OPTIONS, "betas", "epsilon"] as const;
 
 function requireRange(name: string, value: Schedule, below = Infinity): void {
   if (typeof value === "function" || (typeof value === "number" && value >= 0 && value < below))

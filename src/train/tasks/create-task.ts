@@ -38,7 +38,7 @@ export function createTask(
   settings: TaskSettings,
 ): Task {
   const { corrupt = {}, pretrained } = settings;
-  requireKnown("sampling", settings.sampling ?? {}, ["batchSize", "fanout"]);
+  if (settings.sampling) requireKnown("sampling", settings.sampling, ["batchSize", "fanout"]);
   checkCorruption(corrupt);
   checkBatching(form, settings);
   if (pretrained && !form.takesPretrained) {

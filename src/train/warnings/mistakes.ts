@@ -1,26 +1,32 @@
 /** Members of a user's method that nothing reads. A file runs with no type check to find them. */
-import { described } from "../../dsl/checks.js";
+import { described, namesOf } from "../../dsl/checks.js";
 import { OF_PHASE } from "../check-model.js";
 import { domainOf } from "../domains/domain-of.js";
 import type { Method } from "../method.js";
-import { type AnyModel, type Phase, phasesOf } from "../model.js";
+import { type AnyModel, type Driver, type Phase, phasesOf } from "../model.js";
 
 const OF_METHOD = ["defaults", "takes", "tasks", "otherwise", "domain", "build"];
 const OF_LOSS = ["loss", "optimizer", "parameters"];
-const OF_DRIVER = ["beforeStep", "afterStep", "afterPhase", "save", "restore"];
+const OF_DRIVER: readonly string[] = namesOf<Driver>()([
+  "beforeStep",
+  "afterStep",
+  "afterPhase",
+  "save",
+  "restore",
+]);
 
 const membersOf = (holder: object): [string, unknown][] =>
   Object.entries(holder).filter(([, value]) => value !== undefined);
 
-const namesOf = (holder: object): string[] => membersOf(holder).map(([name]) => name);
+const givenNames = (holder: object): string[] => membersOf(holder).map(([name]) => name);
 
 /** Every kind of method, and every wrapper, keeps its traits as members. */
 export function traitMistakes(form: Method): string[] {
   const known = domainOf(form).traits;
-  const traits = namesOf(form)
+  const traits = givenNames(form)
     .filter((name) => !OF_METHOD.includes(name) && !known.includes(name))
     .map((name) => `The trait ${described(name)} is ignored. Use one of: ${known.join(", ")}.`);
-  const earlier = namesOf(form.earlier ?? {})
+  const earlier = givenNames(form.earlier ?? {})
     .filter((name) => !Object.hasOwn(form.defaults, name))
     .map((name) => `${described(name)} in the trait earlier is ignored: it is not an option.`);
   return [...traits, ...earlier];
@@ -37,7 +43,7 @@ function besidePhases(model: AnyModel): string[] {
 }
 
 function withinPhase(phase: Phase<unknown>, model: AnyModel): string[] {
-  const names = namesOf(phase);
+  const names = givenNames(phase);
   const besideStep = names
     .filter((name) => "step" in phase && OF_LOSS.includes(name))
     .map((name) => `\`${name}\` beside \`step\` is ignored. Give it to minimize() in the step.`);
@@ -62,7 +68,7 @@ export const modelMistakes = (model: AnyModel): string[] => [
 
 /** A driver may have members for its own use, so only those that are named like a hook count. */
 export const driverMistakes = (driver: object): string[] =>
-  namesOf(driver)
+  givenNames(driver)
     .filter((name) => /^(before|after|on[A-Z_])/.test(name) && !OF_DRIVER.includes(name))
     .map((name) => `A driver's ${described(name)} is never called. Use: ${OF_DRIVER.join(", ")}.`);
 
