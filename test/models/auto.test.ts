@@ -3,6 +3,7 @@ import { auto, fastrp, node2vec, prone } from "arcgrad/models";
 import { HostRandom } from "arcgrad/parts";
 import { describe, expect, test } from "vitest";
 import { prepare } from "../../src/train/prepare.js";
+import { started } from "../support/method-checks.js";
 import { smallSet } from "../support/small-set.js";
 import { expectClose } from "../support/values.js";
 
@@ -84,6 +85,12 @@ describe("auto", () => {
       const { embedding } = prepare(auto, data, { ...settings, options }).instance.model;
       expect(lengthOf(embedding.axes[1])).toBeLessThanOrEqual(256);
     }
+  });
+
+  test("forms its groups in two tables of nodes by groups, and little else", async () => {
+    const data = generateDataset({ nodes: 4000, edgesPerNode: 2, features: 1 });
+    const { compileStep } = await started(auto, {}, { backend, dataset: data });
+    expect((await compileStep()).explain().plannedBytes / (4000 * 256 * 4)).toBeLessThan(2.4);
   });
 
   test.for(["wasm", "webgpu"])("gives native's embedding on %s", async (other) => {

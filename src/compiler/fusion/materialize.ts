@@ -125,8 +125,11 @@ function worthStoring(
   );
   const outgrowsItsSources = shares.every((share) => share < 1);
   if (outgrowsItsSources && isAllPairs(node.axes, target)) return false;
-  if (demand.repeated || (demand.feedsProduct && cost > LARGEST_PRODUCT_OPERAND)) return true;
+  // Rows that are made from a number or two, as one-hot codes are, cost less to make than to fetch.
+  const isSpread = total(shares) <= 1 / INSTRUCTIONS_PER_ACCESS && hasWideRows(node.axes);
   const gathers = [...recipe.reads.values()].filter(Boolean).length;
+  if (isSpread && gathers === 0 && cost <= FREE_COST && !demand.feedsProduct) return false;
+  if (demand.repeated || (demand.feedsProduct && cost > LARGEST_PRODUCT_OPERAND)) return true;
   const isMessage = gathers > 0 && hasWideRows(node.axes);
   if (outgrowsItsSources && isMessage) return false;
   if (isHoisted) return true;

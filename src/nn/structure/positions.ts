@@ -50,9 +50,8 @@ export function positions<P extends string>(
   function walksTo(isMember: Tensor<["node"], "bool">) {
     const start = oneHot(own).mul(isMember.toF32());
     const sum = repeat(window - 1, start, (h) => start.add(propagate(walk, h)));
-    const share = propagate(walk, sum).div(window);
-    const volume = where(isMember, strength, 0).sumBy(own);
-    return { share, lift: share.mul(inverse(volume).mul(strength.sum())) };
+    const chance = where(isMember, strength, 0).sumBy(own).mul(inverse(strength.sum()));
+    return { chance, lift: propagate(walk, sum).mul(inverse(chance).div(window)) };
   }
 
   function regroup(stepKey: Key): TrainingStep {
@@ -60,10 +59,11 @@ export function positions<P extends string>(
     const draw = stepKey.uniform([graph.node]).log().neg();
     const claim = strength.div(draw);
     const isSeed = claim.equal(claim.maxBy(own).gather(own));
-    const { share, lift } = walksTo(isSeed.or(rounds.greater(0)));
+    const { chance, lift } = walksTo(isSeed.or(rounds.greater(0)));
     const best = where(lift.max(group).greater(0), lift.argmax(group).add(1), membership);
     return {
-      loss: sub(1, share.mul(oneHot(own)).sum(group).mean()),
+      // The share of the walks that end outside the group that they began in.
+      loss: sub(1, lift.mul(oneHot(own)).sum(group).mul(chance.gather(own)).mean()),
       losses: [],
       updates: [membership.becomes(best), rounds.becomes(rounds.add(1))],
       state: {},
