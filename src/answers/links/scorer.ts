@@ -9,10 +9,10 @@ export type PairScorer = (source: number, target: number) => number;
 
 /**
  * The counts are made without the held-out edges, but the embeddings have seen them, so a fit
- * weighs the embeddings far too much. These shares of that weight did best on edges that no
+ * weighs the embeddings far too much. These shares of that weight did best on validation edges that no
  * embedding had seen. Features add knowledge that the counts lack.
  */
-const TRUST = { withFeatures: 0.35, fromEdgesAlone: 0.1 };
+const TRUST = { withFeatures: 0.35, fromEdgesAlone: 0.05 };
 
 /** Fits the counts first, and then the embeddings to what the counts leave unexplained. */
 export function fitScorer(
