@@ -6,6 +6,7 @@ import { BackendError } from "../../ir/errors.js";
 import { attempt } from "../cache-folder.js";
 import type { Device, Download, Launch, Recording } from "../device.js";
 import { bytesText } from "../sized-plan.js";
+import { identityOf } from "./kernel-identity.js";
 import { LibraryCache, readC } from "./library-cache.js";
 import { printKernel } from "./print-kernel.js";
 import { type Address, loadFailure, loadRuntime, type Runtime } from "./runtime.js";
@@ -93,7 +94,7 @@ class NativeDevice implements Device<Address, Code> {
   }
 
   async build(kernels: readonly Kernel[]): Promise<Code[]> {
-    const keys = kernels.map((kernel) => this.cache.keyOf(this.print(kernel)));
+    const keys = kernels.map((kernel) => this.cache.keyOf(identityOf(kernel)));
     if (!keys.every((key) => this.loaded.has(key))) this.cache.checkAgain();
     const codes = new Map([...new Set(keys)].map((key) => [key, this.find(key)]));
     const missing = [...new Map(keys.map((key, k) => [key, kernels[k]]))]
