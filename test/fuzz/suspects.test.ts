@@ -51,6 +51,18 @@ describe("rounding that a first-order model misses is settled, but no more than 
     expect(verdictOn(difference, 1e-5)).toBe("failed");
   });
 
+  test("the cosine of a huge sum is computed in f64, in another order", () => {
+    const terms = values.map((value) => fround(value * 1e6) + 1 / 3);
+    const root = vector(terms).mul(Math.PI).sum().cos().node;
+    const expected = new Expectation([root], ownValues);
+    const isSettled = (error) => {
+      const actual = [new HostTensor(Float64Array.of(expected.values[0].item() + error), [])];
+      expect(expected.mismatch(actual, 2 ** -48)).toBeDefined();
+      return expected.isSettled(actual, 2 ** -48);
+    };
+    expect([isSettled(1e-6), isSettled(1e-2)]).toEqual([true, false]);
+  });
+
   test("a sum of equal terms rounds the same way every time", () => {
     const terms = Array(5000).fill(fround(1.7));
     const total = vector(terms).sum();

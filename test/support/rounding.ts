@@ -50,6 +50,8 @@ export class Expectation {
   constructor(
     private readonly roots,
     private readonly setting,
+    /** The size of the trials' disturbances, as a share of f32's. */
+    private readonly fineness = 1,
   ) {
     const observe = (node, value, inputs) => {
       const scale = () => roundingScale(node, value, inputs, setting);
@@ -76,7 +78,7 @@ export class Expectation {
     for (let at = 0; at < (scale?.length ?? 0); at++) {
       if (!(scale[at] > 0 && scale[at] < Infinity)) continue;
       const noise = 2 * unitInterval(hash(byPlace ? at : bitsOf(data[at]), salt, this.trials)) - 1;
-      data[at] += noise * (scale[at] * DISTURBANCE + 8 * SMALLEST_NORMAL);
+      data[at] += noise * (scale[at] * DISTURBANCE + 8 * SMALLEST_NORMAL) * this.fineness;
     }
     return value;
   }
@@ -89,7 +91,7 @@ export class Expectation {
       interpret(this.roots, { ...this.setting, observe }).forEach(({ data }, k) => {
         const [spread, exact] = [this.spreads[k], this.values[k].data];
         for (let at = 0; at < data.length; at++) {
-          const moved = Math.abs(data[at] - exact[at]);
+          const moved = Math.abs(data[at] - exact[at]) / this.fineness;
           if (moved > spread[at]) spread[at] = moved;
           // Past the edge of a domain, as in the root of a difference that cancels.
           if (Number.isNaN(data[at])) this.isOnDiscontinuity = true;
@@ -134,6 +136,10 @@ export class Expectation {
    * interpreter itself strays at least half as far when it computes in f32.
    */
   isSettled(actual, precision = F32_ROUNDING) {
+    // A spread does not shrink with the precision where it has filled a function's range, as that of
+    // the cosine of a huge sum does. So a finer result gets trials at its own precision.
+    const finer = () => new Expectation(this.roots, this.setting, precision / F32_ROUNDING);
+    if (precision < F32_ROUNDING && !finer().mismatch(actual, precision)) return true;
     const spreads = this.spreads.map((spread) => spread.slice());
     const decided = (node) => this.decisions.get(node).value;
     for (let run = 0; run < F32_RUNS; run++) {
