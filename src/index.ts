@@ -13,6 +13,9 @@ export type { RunSettings } from "./runs/plan.js";
 export type { RunRecord } from "./runs/record.js";
 export { type RunOutcome, trainRun } from "./runs/train-run.js";
 
+export { compare, type CompareSettings } from "./compare/compare.js";
+export type { ComparedMethod, ComparedRun, Comparison } from "./compare/comparison.js";
+
 export type { Answer, AnswerSettings, Rows } from "./answers/answer.js";
 export { cluster, type ClusterSettings } from "./answers/cluster.js";
 export { links, type LinkSettings } from "./answers/links.js";

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Command } from "commander";
 import { addAnswerCommands } from "./answer-flags.js";
+import { addCompareCommand } from "./compare-flags.js";
 import { addCompileCommand } from "./compile-flags.js";
 import { wholeNumber, withDataFlags, withJsonFlag, withMethodFlags } from "./flags.js";
 import { withCheckFlags, withEmbedFlags, withEvaluationFlags, withRunFlags } from "./flags.js";
@@ -44,6 +45,8 @@ withMethodFlags(program.command("explain"))
 withCheckFlags(program.command("check"))
   .description("test a method's gradients, symmetries and back ends on generated graphs")
   .action(async (name, flags) => (await import("./commands/check.js")).checkCommand(name, flags));
+
+addCompareCommand(program);
 
 addCompileCommand(program);
 

@@ -29,7 +29,7 @@ const standIns = {
 const NPX = `npx() {
   shift
   case "$1" in
-    train) set -- "$@" --steps 2 --backend wasm ;;
+    train | compare) set -- "$@" --steps 2 --backend wasm ;;
     embed | check) set -- "$@" --backend wasm ;;
   esac
   "${process.execPath}" "${root}bin/arcgrad.js" "$@"
