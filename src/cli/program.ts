@@ -18,7 +18,7 @@ export const program = new Command("arcgrad")
 
 // Each command is imported when it runs, so that --help loads none of the compiler.
 const train = withRunFlags(withEvaluationFlags(withMethodFlags(program.command("train"))));
-train.registeredArguments[0].argOptional().default("auto");
+train.registeredArguments[0].argOptional().description += " (default: auto)";
 train
   .description("train a method and score it beside its untrained model")
   .option("--seeds <count>", "train this many times, from --seed up", wholeNumber(1), 1)

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { asMatrix, datasetFromArrays, embedRun, generateDataset } from "arcgrad";
 import { linearProbe, loadPretrained, openRun, train, trainRun } from "arcgrad";
-import { auto, dgi, magprompt, node2vec, prone } from "arcgrad/models";
+import { auto, dgi, fastrp, magprompt, node2vec, prone } from "arcgrad/models";
 import { describe, expect, test } from "vitest";
 import { arcgrad, workspace } from "../aot/support.js";
 import { expectClose, meanOf } from "../support/values.js";
@@ -49,6 +49,7 @@ const onStructure = { structure: true, options: { widths: [32], steps: 5 } };
 describe.for([
   ["auto", auto, { options: { width: 32, groups: 16 } }],
   ["dgi", dgi, onStructure],
+  ["fastrp", fastrp, { options: { width: 64 } }],
   ["prone", prone, { options: { width: 16 } }],
   ["node2vec", node2vec, { options: { width: 16, steps: 150, length: 20 } }],
 ])("a run of %s", ([name, method, settings]) => {
@@ -151,7 +152,7 @@ test("the command line fits them, and trains a run further", async () => {
     return JSON.parse(readFileSync(join(folder, out, "run.json"), "utf8"));
   };
   const first = await recordOf("a", "dgi --data edges.csv --steps 2 --set widths=32");
-  const second = await recordOf("b", "dgi --from a --steps 1");
+  const second = await recordOf("b", "--from a --steps 1");
   expect(first.structure).toBe(true);
   expect(second).toMatchObject({ method: "dgi", structure: true, data: { path: first.data.path } });
   expect(second.options).toEqual({ ...first.options, steps: 1 });
