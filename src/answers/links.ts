@@ -1,6 +1,7 @@
 import { KIND_NAMES, type LoadedData } from "../data/core/dataset.js";
 import { directedEdges, type EdgeList, isDirected, presentEdges } from "../data/core/edges.js";
 import { dataShape } from "../data/features/data-shape.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { requireKnown, requireWithin } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "../runs/read-run.js";
@@ -42,11 +43,12 @@ const FEWEST_EDGES = 10;
 const FEW_EDGES = 100;
 
 function networkOf(data: LoadedData): Network {
-  if (!("graph" in data) || "graphs" in data.graph) {
+  const graph = kindOf(data).graphOfItems?.(data);
+  if (!graph) {
     throw new ArcgradError(`links needs one graph, but ${data.name} is ${KIND_NAMES[data.kind]}.`);
   }
-  const nodes = data.graph.features.rows;
-  const { source, target } = presentEdges(data.graph);
+  const nodes = graph.features.rows;
+  const { source, target } = presentEdges(graph);
   const directed = isDirected(nodes, { source, target });
   const edges = directed
     ? directedEdges(nodes, { source, target })

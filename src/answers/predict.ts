@@ -1,4 +1,5 @@
 import { HostRandom } from "../data/core/host-random.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { requireKnown } from "../dsl/checks.js";
 import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../eval/column-scaling.js";
 import { positionOfLargest } from "../eval/metrics.js";
@@ -88,7 +89,7 @@ async function lessonOf(
   notes.push(`The labels are those of ${earlier.name}.`);
   const stored = isOther ? storedEmbeddings(run.folder, run.record) : subject;
   // Only nodes keep their ids from one version of the data to the next.
-  const keepsIds = !isOther || ("graph" in earlier && !("graphs" in earlier.graph));
+  const keepsIds = !isOther || kindOf(earlier).graphOfItems !== undefined;
   const labelled = new Set(keepsIds ? stored.ids.filter((_, row) => isKnown(taught, row)) : []);
   return {
     matrix: stored.matrix,

@@ -1,6 +1,7 @@
 /** The files of a finished run. */
 import { basename } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
+import { kindOf } from "../data/kinds/kinds.js";
 import { CHECKPOINT_FILE, RECORD_FILE } from "../data/results/run-folder.js";
 import { described } from "../dsl/checks.js";
 import type { Spread } from "../eval/collapse.js";
@@ -51,8 +52,8 @@ function reportOf(run: Finished, survey?: Survey) {
   const { sampling } = plan;
   const ids = embeddings?.ids ?? [];
   const { metric } = result;
-  const edges =
-    data.kind === "graph" && ids.length === data.graph.features.rows ? data.graph : undefined;
+  const graph = kindOf(data).graphOfItems?.(data);
+  const edges = ids.length === graph?.features.rows ? graph : undefined;
   return renderReport({
     title: `${plan.method} on ${plan.data.name}`,
     summary: counts.join(" · "),

@@ -24,6 +24,8 @@ export interface TrainSettings<D extends Defaults = Defaults>
   readonly options?: Partial<OptionsOf<D>>;
   /** Whether to score the features themselves too, as `metric.rawFeatures`. */
   readonly scoreRawFeatures?: boolean;
+  /** Whether to score quick classical methods too, as `metric.baseline`. `trainRun` does by default. */
+  readonly scoreBaseline?: boolean;
 }
 
 const SETTINGS = namesOf<TrainSettings>()([
@@ -39,6 +41,7 @@ const SETTINGS = namesOf<TrainSettings>()([
   "structure",
   "evaluate",
   "scoreRawFeatures",
+  "scoreBaseline",
   "onStep",
   "signal",
   ...ENGINE_OPTIONS,

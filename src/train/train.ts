@@ -21,12 +21,7 @@ import { collapseWarnings, FELL_BEHIND, fellBehind, ownWarnings } from "./warnin
 
 export { prepare, type Prepared, type TrainSettings };
 
-export interface BaselineSetting {
-  /** Whether to score quick classical methods too, as `metric.baseline`. */
-  readonly scoreBaseline?: boolean;
-}
-
-type ScoringSettings = Omit<TrainSettings, "options"> & BaselineSetting;
+type ScoringSettings = Omit<TrainSettings, "options">;
 
 /** The score of a run. Accuracy, AUC and NMI are in percent. */
 export interface Metric extends Pick<Score, "test" | "validation"> {
@@ -207,9 +202,9 @@ export async function trainPrepared(
 export async function train<D extends Defaults>(
   method: Method<D>,
   dataset: LoadedData,
-  settings: TrainSettings<D> & BaselineSetting = {},
+  settings: TrainSettings<D> = {},
 ): Promise<TrainResult> {
-  checkSettings("train", method, settings, ["scoreBaseline"]);
+  checkSettings("train", method, settings);
   const { scoreBaseline = false } = settings;
   const decided = withEvaluation(method, dataset, { ...settings, scoreBaseline });
   return trainPrepared(prepare(method, dataset, decided), decided);
@@ -219,7 +214,7 @@ export async function train<D extends Defaults>(
 export async function trainWithoutFiles(
   method: Method,
   dataset: LoadedData,
-  settings: TrainSettings & BaselineSetting,
+  settings: TrainSettings,
 ): Promise<TrainResult> {
   const decided = withEvaluation(method, dataset, settings);
   const prepared = prepare(method, dataset, decided);

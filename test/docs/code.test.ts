@@ -13,8 +13,8 @@ import { asModule, blocks, isWhole, pages, root, typeScriptBlocks } from "./bloc
 const entries = { arcgrad: library, "arcgrad/parts": parts, "arcgrad/models": models };
 const read = (path) => readFileSync(root + path, "utf8");
 
-test("every block is of a kind that the tests compile or run", () => {
-  const known = ["ts", "ts no-run", "js", "sh"];
+test("every block is of a kind that the tests compile or run, or is a diagram", () => {
+  const known = ["ts", "ts no-run", "js", "sh", "mermaid"];
   expect(blocks.filter(({ language }) => !known.includes(language))).toEqual([]);
   expect(pages.filter((page) => /^ +```/m.test(read(page)))).toEqual([]);
 });

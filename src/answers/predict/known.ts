@@ -1,5 +1,6 @@
 /** The labels or the values that are known, by row. */
-import { type LoadedData, UNLABELLED } from "../../data/core/dataset.js";
+import { countingIds, type LoadedData, UNLABELLED } from "../../data/core/dataset.js";
+import { kindOf } from "../../data/kinds/kinds.js";
 import { quote } from "../../data/files/file-error.js";
 import { labelsFromColumn, lookalikeWarnings } from "../../data/reading/columns/column-labels.js";
 import { joinNodeFile } from "../../data/reading/formats/node-files.js";
@@ -15,10 +16,9 @@ export const isKnown = (known: Known, row: number): boolean =>
   "targets" in known ? !Number.isNaN(known.targets[row]) : known.labels[row] !== UNLABELLED;
 
 export function knownIn(data: LoadedData): Known | undefined {
-  if ("targets" in data && data.targets) return { targets: data.targets };
-  if (!("labels" in data) || !data.labels) return undefined;
-  const classNames = data.classNames ?? Array.from({ length: data.classes }, (_, k) => String(k));
-  return { labels: data.labels, classNames };
+  const { targets, labels, classes = 0, classNames } = kindOf(data).supervision?.(data) ?? {};
+  if (targets) return { targets };
+  return labels && { labels, classNames: classNames ?? countingIds(classes) };
 }
 
 /** Joins a file of labels to the rows by their ids, so it needs none of the run's data. */

@@ -40,6 +40,7 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
     const count = "graphs" in graph ? graph.graphs : graph.features.rows;
     return { ...data, ...standInLabels(count, classes) };
   },
+  supervision: (data) => data,
   holdsCounts,
   features: (data) => ({ featureSchema: data.featureSchema, categoryGaps: categoryGaps(data) }),
   withSchema: withFeatureSchema,
@@ -48,6 +49,7 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
 export const oneGraph: DataKind<Dataset> = {
   ...shared,
   example: "Cora",
+  graphOfItems: ({ graph }) => graph,
   colouring: (data) => byLabel(data) ?? byTarget(data) ?? byDegree(data),
   positionIds: (data) => ({ ids: idsOf(data), areStored: data.nodeIds !== undefined }),
 };

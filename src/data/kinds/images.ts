@@ -14,5 +14,6 @@ export const imageSet: DataKind<ImageSet> = {
     return { images: { height, width, channels, pixels }, labels: { labels, classes }, splits };
   },
   withStandInLabels: (data, classes) => ({ ...data, ...standInLabels(data.count, classes) }),
+  supervision: (data) => data,
   colouring: byLabel,
 };

@@ -1,4 +1,6 @@
 /** What the rest of the library asks of a kind of data, whichever method runs on it. */
+import type { GraphData } from "../../graph/graph-data.js";
+import type { Dataset } from "../core/dataset.js";
 import type { FeatureSchema } from "../features/feature-schema.js";
 
 export type Counts = Readonly<Record<string, string | number>>;
@@ -50,6 +52,10 @@ export interface DataKind<Data> {
   misfit?(data: Data, trained: TrainedOn): Misfit | undefined;
   /** With made-up labels of so many classes in place of its own, or with none for 0. */
   withStandInLabels?(data: Data, classes: number): Data;
+  /** The graph whose nodes are the items, if they are nodes. */
+  graphOfItems?(data: Data): GraphData;
+  /** The labels or the targets of the items. */
+  supervision?(data: Data): Partial<Pick<Dataset, "labels" | "classes" | "classNames" | "targets">>;
   /** What colours a map of the items. */
   colouring(data: Data): Colouring | undefined;
   /** Whether its features are counts, such as bags of words. */
