@@ -9,6 +9,16 @@ const MOST_OPERATIONS = 8;
 
 const isLeaf = (x: Value): boolean => x.args.length === 0 || x.constant !== undefined;
 
+/** As `map`, but it gives the same list if nothing changes, as is most often so. */
+function mapped<T>(items: readonly T[], change: (item: T) => T): readonly T[] {
+  let copy: T[] | undefined;
+  for (let k = 0; k < items.length; k++) {
+    const item = change(items[k]);
+    if (item !== items[k]) (copy ??= items.slice())[k] = item;
+  }
+  return copy ?? items;
+}
+
 export function eachStatement(block: Block, visit: (statement: Statement) => void): void {
   block.forEach((statement) => {
     visit(statement);
@@ -22,18 +32,18 @@ export function rewrite(body: Block, rule: (value: Value) => Value | undefined):
   const visit = (value: Value): Value => {
     const known = isLeaf(value) && !value.routine ? value : done.get(value);
     if (known) return known;
-    const args = value.args.map(visit);
-    const isSame = args.every((arg, k) => arg === value.args[k]);
+    const args = mapped(value.args, visit);
+    const isSame = args === value.args;
     const rebuilt = isSame ? value : make(value.op, value, args, value.numbers, value.routine);
     const replaced = rule(rebuilt);
     const result = replaced ? visit(replaced) : rebuilt;
     done.set(value, result);
     return result;
   };
-  const inBlock = (block: Block): Block =>
-    block.map(({ kind, name, values, blocks }) => {
-      return { kind, name, values: values.map(visit), blocks: blocks.map(inBlock) };
-    });
+  const inStatement = ({ kind, name, values, blocks }: Statement): Statement => {
+    return { kind, name, values: mapped(values, visit), blocks: mapped(blocks, inBlock) };
+  };
+  const inBlock = (block: Block): Block => block.map(inStatement);
   return inBlock(body);
 }
 
@@ -75,35 +85,36 @@ function place(body: Block): Block {
   }
 
   function visit(value: Value, depth: number, isPart = true): Value {
-    if (isLeaf(value)) return value;
-    if (named.has(value)) return named.get(value)!;
+    const known = isLeaf(value) ? value : named.get(value);
+    if (known) return known;
     const leavesLoop = value.isSettled && open[value.depth].loops < open[depth].loops;
     const moves = leavesLoop || (value.isSettled && uses.get(value)! > 1);
     const home = moves ? value.depth : depth;
-    const args = value.args.map((arg) => visit(arg, home));
+    let args = mapped(value.args, (arg) => visit(arg, home));
     // Overflow in a constant expression may not compile, but a name is not a constant.
     if (args.every((arg) => arg.op === "constant")) {
-      args[0] = define(new Value("name", args[0]), args[0], 0);
+      args = args.with(0, define(new Value("name", args[0]), args[0], 0));
     }
-    const tree = new Value(value.op, value, args, value.numbers, value.routine);
-    const isLong = isPart && value.isSettled && operationsIn(tree) > MOST_OPERATIONS;
-    return moves || isLong ? define(value, tree, home) : tree;
+    const isSame = args === value.args;
+    const tree = isSame ? value : new Value(value.op, value, args, value.numbers, value.routine);
+    const isNamed = moves || (isPart && value.isSettled && operationsIn(tree) > MOST_OPERATIONS);
+    return isNamed ? define(value, tree, home) : tree;
   }
 
   function inBlock(block: Block, loops: number): Block {
     const depth = open.push({ statements: [], loops }) - 1;
-    for (const statement of block) {
-      const values = statement.values.map((value) => visit(value, depth, false));
-      const blocks = statement.blocks.map((inner) => inBlock(inner, loops + +isLoop(statement)));
+    block.forEach((statement) => {
+      const values = mapped(statement.values, (value) => visit(value, depth, false));
+      const blocks = mapped(statement.blocks, (inner) => inBlock(inner, loops + +isLoop(statement)));
       open[depth].statements.push({ kind: statement.kind, name: statement.name, values, blocks });
-    }
+    });
     return open.pop()!.statements;
   }
   return inBlock(body, 0);
 }
 
 type Finished = { readonly routine: Routine; readonly callees: readonly Routine[] };
-const finished = new WeakMap<Machine, WeakMap<Routine, Finished>>();
+const sharedOn = new WeakMap<Machine, Map<Routine, Finished>>();
 
 function finish(written: Routine, machine: Machine): Finished {
   const callees: Routine[] = [];
@@ -118,10 +129,11 @@ function finish(written: Routine, machine: Machine): Finished {
 
 /** The routines and all that they call, ready to print, each after those that it calls. */
 export function optimise(roots: readonly Routine[], machine: Machine): Routine[] {
-  const known = finished.get(machine) ?? new WeakMap<Routine, Finished>();
-  finished.set(machine, known);
+  if (!sharedOn.has(machine)) sharedOn.set(machine, new Map());
+  const own = new Map<Routine, Finished>();
   const ordered = new Set<Routine>();
   const visit = (written: Routine): void => {
+    const known = written.isShared ? sharedOn.get(machine)! : own;
     if (!known.has(written)) known.set(written, finish(written, machine));
     const { routine, callees } = known.get(written)!;
     callees.forEach(visit);

@@ -14,7 +14,7 @@ export const storedType = (dtype: DType): DType => (dtype === "bool" ? "i32" : d
 export class KernelWriter<K extends Kernel = Kernel, M extends Machine = Machine> extends Writer {
   readonly launch = this.parameter("call", { dtype: "i32", shape: "launch" });
   /** The point at which no counter has a value yet. */
-  readonly origin: Point = new Point(this, { counters: new Map() });
+  readonly origin: Point = new Point(this, NOWHERE);
 
   constructor(
     name: string,
@@ -65,6 +65,9 @@ interface Place {
   readonly inside?: Value;
 }
 
+/** It has every field, so that all places have one layout, which is quick to copy. */
+const NOWHERE: Place = { counters: new Map(), results: undefined, lanes: undefined, inside: undefined };
+
 export class Point {
   private readonly known = new Map<Expr, Value>();
   private firstLane?: Point;
@@ -112,13 +115,15 @@ export class Point {
 
   /** The value at the lane counter's own position. */
   first(expr: Expr): Value {
-    return (this.firstLane ??= this.with({ lanes: undefined })).value(expr);
+    this.firstLane ??= this.place.lanes ? this.with({ lanes: undefined }) : this;
+    return this.firstLane.value(expr);
   }
 
   /** A vector if the value differs between lanes, and else a scalar. */
   value(expr: Expr): Value {
-    if (!this.known.has(expr)) this.known.set(expr, this.compute(expr));
-    return this.known.get(expr)!;
+    let value = this.known.get(expr);
+    if (!value) this.known.set(expr, (value = this.compute(expr)));
+    return value;
   }
 
   /** The value as memory holds it. */

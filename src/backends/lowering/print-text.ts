@@ -15,8 +15,8 @@ export const bare = (text: string): string => (text.startsWith("(") ? text.slice
 
 export const infix =
   (operator: string): Row =>
-  ([a, b]) =>
-    `(${a} ${operator} ${b})`;
+  (args) =>
+    `(${args[0]} ${operator} ${args[1]})`;
 
 export const calling =
   (name: string): Row =>
@@ -57,10 +57,11 @@ export function printBlock(block: Block, language: Language, margin = ""): strin
   const print = (value: Value): string =>
     value.label || language.rows[value.op]!(value.args.map(print), value);
   const inner = `${margin}  `;
-  const lines = block.map(({ kind, name, values, blocks }) => {
+  let text = "{\n";
+  block.forEach(({ kind, name, values, blocks }) => {
     const head = language.statements[kind](values.map(print).map(bare), name!);
     const bodies = blocks.map((body) => ` ${printBlock(body, language, inner)}`);
-    return head && `${inner}${head}${bodies.join(" else")}\n`;
+    if (head) text += `${inner}${head}${bodies.join(" else")}\n`;
   });
-  return `{\n${lines.join("")}${margin}}`;
+  return `${text}${margin}}`;
 }

@@ -40,18 +40,23 @@ export interface Routine {
 /** A number stands for a constant of the other operands' type. */
 export type Operand = Value | number;
 
-export const scalar = (dtype: DType): Type => ({ dtype, shape: "scalar" });
-export const vector = (dtype: DType): Type => ({ dtype, shape: "vector" });
-export const pointer = (dtype: DType): Type => ({ dtype, shape: "pointer" });
+/** Types are asked for at every operation, so each is made once. */
+function typesOf(shape: Type["shape"]): (dtype: DType) => Type {
+  const [f32, i32, bool] = (["f32", "i32", "bool"] as const).map((dtype) => ({ dtype, shape }));
+  return (dtype) => (dtype === "f32" ? f32 : dtype === "i32" ? i32 : bool);
+}
+
+export const [scalar, vector, pointer] = [typesOf("scalar"), typesOf("vector"), typesOf("pointer")];
 
 const EFFECTS = new Set("read store scatter storeFirst prefetch barrier claim agree".split(" "));
-const NONE = Object.freeze([]);
+const NONE = [] as const;
 let values = 0;
 
 export class Value implements Type {
   readonly id = values++;
   readonly dtype: DType;
   readonly shape: Type["shape"];
+  readonly isVector: boolean;
   /** The number in every lane, if it is a constant. */
   readonly constant?: number;
   /** How many blocks deep its innermost name is declared. */
@@ -73,16 +78,13 @@ export class Value implements Type {
   ) {
     this.dtype = dtype;
     this.shape = shape;
+    this.isVector = shape === "vector";
     this.constant = op === "constant" ? numbers[0] : op === "splat" ? args[0].constant : undefined;
     this.isSettled = op === "call" ? routine!.result !== undefined : !EFFECTS.has(op);
     for (let k = 0; k < args.length; k++) {
       this.depth = Math.max(this.depth, args[k].depth);
       this.isSettled &&= args[k].isSettled;
     }
-  }
-
-  get isVector(): boolean {
-    return this.shape === "vector";
   }
 
   add(other: Operand): Value {
@@ -150,11 +152,12 @@ function hasParts(
   numbers: readonly number[],
 ): boolean {
   if (x.op !== op || x.dtype !== type.dtype || x.shape !== type.shape) return false;
-  const isSame = (a: Value, b: Value): boolean =>
-    a === b || (isLiteral(a) && hasParts(b, a.op, a, a.args, a.numbers));
-  const hasArgs = x.args.length === args.length && args.every((arg, k) => isSame(arg, x.args[k]));
-  return hasArgs && numbers.every((number, k) => Object.is(number, x.numbers[k]));
+  for (let k = 0; k < numbers.length; k++) if (!Object.is(numbers[k], x.numbers[k])) return false;
+  return x.args.length === args.length && args.every((arg, k) => isSame(arg, x.args[k]));
 }
+
+const isSame = (a: Value, b: Value): boolean =>
+  a === b || (isLiteral(a) && hasParts(b, a.op, a, a.args, a.numbers));
 
 /** The one value with these parts. */
 export function make(
@@ -168,12 +171,13 @@ export function make(
   for (let k = 0; k < args.length; k++) {
     if (!isLiteral(args[k]) && args[k].id > (owner?.id ?? -1)) owner = args[k];
   }
-  const known = owner?.users?.find(
-    (x) => x.routine === routine && hasParts(x, op, type, args, numbers),
-  );
-  if (known) return known;
+  const users = owner?.users ?? NONE;
+  for (let k = 0; k < users.length; k++) {
+    if (users[k].routine === routine && hasParts(users[k], op, type, args, numbers)) return users[k];
+  }
   const value = new Value(op, type, args, numbers, routine);
-  if (owner) (owner.users ??= []).push(value);
+  if (owner?.users) owner.users.push(value);
+  else if (owner) owner.users = [value];
   return value;
 }
 
@@ -181,9 +185,11 @@ export const splat = (x: Value): Value => (x.isVector ? x : make("splat", vector
 
 export function constant({ dtype, shape }: Type, number: number): Value {
   const rounded = dtype === "f32" ? Math.fround(number) : number | 0;
-  const value = new Value("constant", scalar(dtype), [], [rounded]);
+  const value = new Value("constant", scalar(dtype), NONE, [rounded]);
   return shape === "vector" ? splat(value) : value;
 }
+
+const ZERO = constant(scalar("i32"), 0);
 
 export const valueOf = (x: Operand, dtype: DType = "i32"): Value =>
   typeof x === "number" ? constant(scalar(dtype), x) : x;
@@ -215,11 +221,11 @@ function addScaled(a: Value, b: Value, scale: number): Value {
 }
 
 function simplerInteger(op: Op, a: Value, b: Value): Value | undefined {
-  if (op === "neg") return addScaled(valueOf(0), a, -1);
+  if (op === "neg") return addScaled(ZERO, a, -1);
   if (op === "add" || op === "sub") return addScaled(a, b, op === "add" ? 1 : -1);
-  if (op === "mul" && a.constant !== undefined) return addScaled(valueOf(0), b, a.constant);
+  if (op === "mul" && a.constant !== undefined) return addScaled(ZERO, b, a.constant);
   if (b?.constant === undefined) return undefined;
-  if (op === "mul") return addScaled(valueOf(0), a, b.constant);
+  if (op === "mul") return addScaled(ZERO, a, b.constant);
   // A loop of extent 0 has no points, but a constant divisor of 0 would not compile.
   if ((op === "divideCounts" || op === "ceilDiv") && b.constant <= 1) return a;
   if (a.constant === undefined) return undefined;
@@ -235,8 +241,10 @@ const resultTypes: Partial<Record<Op, DType>> = {
 
 /** An operation on each lane. A scalar beside a vector stands for itself in every lane. */
 export function apply(op: Op, ...operands: Operand[]): Value {
-  const typed = operands.find((x, k) => typeof x !== "number" && (k > 0 || op !== "select"));
-  const dtype = (typed as Value | undefined)?.dtype ?? "i32";
+  let dtype: DType = "i32";
+  for (let k = operands.length - 1; k >= Number(op === "select"); k--) {
+    if (typeof operands[k] !== "number") dtype = (operands[k] as Value).dtype;
+  }
   const args = operands.map((x) => valueOf(x, dtype));
   const isVector = args.some((arg) => arg.isVector);
   const simpler = dtype === "i32" && !isVector && simplerInteger(op, args[0], args[1]);

@@ -14,10 +14,11 @@ export function verify({ name, parameters, body = [] }: Routine): void {
   function checkValue(value: Value): void {
     const { op, args, routine } = value;
     if (op === "name" && !visible.has(value)) fail(`${value.label} is out of scope`);
+    if (args.length === 0 && !routine) return;
     const fits =
       op === "call"
         ? routine!.parameters.every((type, k) => agree(type, args[k]))
-        : args.length < 2 || !elementwise.has(op) || agree(args.at(-2)!, args.at(-1));
+        : args.length < 2 || !elementwise.has(op) || agree(args[args.length - 2], args[args.length - 1]);
     if (!fits) fail(`${routine?.name ?? op} has operands of the wrong types`);
     args.forEach(checkValue);
   }
@@ -33,7 +34,7 @@ export function verify({ name, parameters, body = [] }: Routine): void {
       blocks.forEach((inner) => checkBlock(inner, isConditional || kind === "if"));
       if (kind === "for") visible.delete(name!);
     });
-    block.forEach(({ kind, name }) => kind === "set" || visible.delete(name!));
+    block.forEach(({ kind, name }) => name && kind !== "set" && visible.delete(name));
   }
   checkBlock(body, false);
 }

@@ -1,7 +1,7 @@
 /** The binary format: chapter 5 of the WebAssembly specification. */
-import { newName, scalar, type Type } from "../lowering/values.js";
+import { scalar, type Type } from "../lowering/values.js";
 import { type Func, type Instruction, storageOf } from "./instructions.js";
-import { plainCodes, typeCodes, VECTOR_PREFIX, vectorCodes } from "./opcodes.js";
+import { opcodes, typeCodes, unsigned } from "./opcodes.js";
 
 type Bytes = number[];
 
@@ -12,8 +12,6 @@ const [FUNCTION_TYPE, NO_RESULT, SHARED_WITH_MAXIMUM, WORD_ALIGNED] = [0x60, 0x4
 const FUNCTION_NAMES = 1;
 const MOST_PAGES = 65536;
 
-/** LEB128: seven bits to a byte, the lowest first. */
-const unsigned = (n: number): Bytes => (n < 128 ? [n] : [(n & 127) | 128, ...unsigned(n >>> 7)]);
 const signed = (n: number): Bytes =>
   n >= -64 && n < 64 ? [n & 127] : [(n & 127) | 128, ...signed(n >> 7)];
 
@@ -27,43 +25,52 @@ const list = (items: readonly Bytes[]): Bytes => unsigned(items.length).concat(.
 const text = (name: string): Bytes => sized([...new TextEncoder().encode(name)]);
 const section = (id: number, items: readonly Bytes[]): Bytes => [id].concat(sized(list(items)));
 
-function opcode(op: string): Bytes {
-  if (plainCodes.has(op)) return [plainCodes.get(op)!];
-  if (vectorCodes.has(op)) return [VECTOR_PREFIX, ...unsigned(vectorCodes.get(op)!)];
+function opcode(op: string): readonly number[] {
+  if (opcodes.has(op)) return opcodes.get(op)!;
   throw new Error(`The encoder knows no instruction ${op}.`);
 }
 
-function numbersOf(op: string, numbers: readonly number[]): readonly number[] {
-  if (op === "i32.const") return signed(numbers[0]);
-  if (op === "f32.const") return word(floatBits(numbers[0]));
-  if (op === "v128.const") return numbers.flatMap(word);
-  return [...(/load|store/.test(op) ? [WORD_ALIGNED] : []), ...numbers.flatMap(unsigned)];
+function numberOf(op: string, number: number): Bytes {
+  if (op === "i32.const") return signed(number);
+  if (op === "f32.const") return word(floatBits(number));
+  if (op === "v128.const") return word(number);
+  return /load|store/.test(op) ? [WORD_ALIGNED].concat(unsigned(number)) : unsigned(number);
 }
 
-const typeCode = (type: Type): number => typeCodes[storageOf(type)];
+const typeCode = (type: Type): Bytes => [typeCodes[storageOf(type)]];
+const signatureOf = (parameters: readonly Type[], result?: Type): Bytes =>
+  [FUNCTION_TYPE].concat(list(parameters.map(typeCode)), list(result ? [typeCode(result)] : []));
 
-function codeOf(func: Func, functions: ReadonlyMap<string, number>): Bytes {
-  const locals = new Map([...func.parameters, ...func.locals].map(({ label }, k) => [label, k]));
-  const bytes = list(func.locals.map((local) => [1, typeCode(local)]));
+/** The host's functions take and give one f32. */
+const HOST_SIGNATURE = signatureOf([scalar("f32")], scalar("f32"));
+
+/** A function as bytes, between which are the names of those that it calls. */
+export interface Code {
+  readonly signature: Bytes;
+  readonly pieces: readonly (Bytes | string)[];
+}
+
+export function codeOf({ parameters, result, locals, body }: Func): Code {
+  const slots = new Map(parameters.concat(locals).map(({ label }, k) => [label, k]));
+  let bytes = list(locals.map((local) => [1].concat(typeCode(local))));
+  const pieces: (Bytes | string)[] = [bytes];
+  const append = (byte: number): number => bytes.push(byte);
   const encode = ({ op, args, immediates, blocks }: Instruction): void => {
     args.forEach(encode);
-    const names = op === "call" ? functions : locals;
-    const numbers = immediates.map((x) => (typeof x === "string" ? names.get(x)! : x));
-    bytes.push(...opcode(op), ...numbersOf(op, numbers));
-    if (!blocks) return;
-    for (const [k, block] of blocks.entries()) {
-      bytes.push(...(k === 0 ? [NO_RESULT] : opcode("else")));
+    opcode(op).forEach(append);
+    immediates.forEach((x) => {
+      if (op === "call") pieces.push(`${x}`, (bytes = []));
+      else (typeof x === "string" ? unsigned(slots.get(x)!) : numberOf(op, x)).forEach(append);
+    });
+    blocks?.forEach((block, k) => {
+      (k === 0 ? [NO_RESULT] : opcode("else")).forEach(append);
       block.forEach(encode);
-    }
-    bytes.push(...opcode("end"));
+    });
+    if (blocks) opcode("end").forEach(append);
   };
-  func.body!.forEach(encode);
-  return sized(bytes.concat(opcode("end")));
-}
-
-function signatureOf({ parameters, result }: Func): Bytes {
-  const types = (all: readonly Type[]) => list(all.map((type) => [typeCode(type)]));
-  return [FUNCTION_TYPE, ...types(parameters), ...types(result ? [result] : [])];
+  body.forEach(encode);
+  opcode("end").forEach(append);
+  return { signature: signatureOf(parameters, result), pieces };
 }
 
 /** Profilers and stack traces show these. */
@@ -72,50 +79,38 @@ function namesOf(numbers: ReadonlyMap<string, number>): Bytes {
   return [sections.custom].concat(sized(text("name").concat(section(FUNCTION_NAMES, names))));
 }
 
-/** What the functions call and do not define. The host's functions take and give one f32. */
-function importsOf(defined: readonly Func[]): Func[] {
-  const names = new Set<string>();
-  const visit = ({ op, args, immediates, blocks = [] }: Instruction): void => {
-    if (op === "call") names.add(`${immediates[0]}`);
-    for (const part of [args, ...blocks]) part.forEach(visit);
-  };
-  for (const { body } of defined) body!.forEach(visit);
-  for (const { name } of defined) names.delete(name);
-  const result = scalar("f32");
-  return [...names].map((name) => ({
-    name,
-    parameters: [newName("x", result)],
-    result,
-    locals: [],
-  }));
-}
-
-/** A module that imports its shared memory from "host". `exported` maps names to those of functions. */
+/**
+ * A module that imports from "host" its shared memory, and the functions that it calls but does not
+ * define. `exported` maps names to those of functions.
+ */
 export function encodeModule(
-  defined: readonly Func[],
+  defined: ReadonlyMap<string, Code>,
   exported: ReadonlyMap<string, string>,
 ): Uint8Array<ArrayBuffer> {
-  const imported = importsOf(defined);
-  const all = [...imported, ...defined];
-  const numbers = new Map(all.map(({ name }, k) => [name, k]));
-  const signatures = new Map(all.map(signatureOf).map((bytes) => [bytes.join(), bytes]));
-  const typeOf = (func: Func) => unsigned([...signatures.keys()].indexOf(signatureOf(func).join()));
+  const codes = [...defined.values()];
+  const called = codes.flatMap(({ pieces }) => pieces.filter((x) => typeof x === "string"));
+  const imported = [...new Set(called)].filter((name) => !defined.has(name));
+  const numbers = new Map([...imported, ...defined.keys()].map((name, k) => [name, k]));
+  const signatures = [...imported.map(() => HOST_SIGNATURE), ...codes.map((x) => x.signature)];
+  const types = new Map(signatures.map((bytes) => [bytes.join(), bytes]));
+  const typeOf = (signature: Bytes) => unsigned([...types.keys()].indexOf(signature.join()));
   const fromHost = (name: string, ...what: Bytes) => [...text("host"), ...text(name), ...what];
   const imports = [
     fromHost("memory", kinds.memory, SHARED_WITH_MAXIMUM, 0, ...unsigned(MOST_PAGES)),
-    ...imported.map((func) => fromHost(func.name, kinds.function, ...typeOf(func))),
+    ...imported.map((name) => fromHost(name, kinds.function, ...typeOf(HOST_SIGNATURE))),
   ];
   const exports = [...exported].map(([name, func]) =>
     text(name).concat(kinds.function, unsigned(numbers.get(func)!)),
   );
-  const codes = defined.map((func) => codeOf(func, numbers));
+  const linked = (x: Bytes | string) => (typeof x === "string" ? unsigned(numbers.get(x)!) : x);
+  const bodies = codes.map(({ pieces }) => sized(([] as Bytes).concat(...pieces.map(linked))));
   return new Uint8Array(
     HEADER.concat(
-      section(sections.type, [...signatures.values()]),
+      section(sections.type, [...types.values()]),
       section(sections.import, imports),
-      section(sections.function, defined.map(typeOf)),
+      section(sections.function, signatures.slice(imported.length).map(typeOf)),
       section(sections.export, exports),
-      section(sections.code, codes),
+      section(sections.code, bodies),
       namesOf(numbers),
     ),
   );

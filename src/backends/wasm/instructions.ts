@@ -1,8 +1,7 @@
 /** Routines as trees of WebAssembly instructions, with a row for each statement and operation. */
 import { range } from "../../ir/axis.js";
 import type { Op, Primitive, VectorPrimitive } from "../lowering/operations.js";
-import { type Block, type Routine, type Statement } from "../lowering/values.js";
-import type { Type, Value } from "../lowering/values.js";
+import type { Block, Routine, Statement, Type, Value } from "../lowering/values.js";
 
 /** An immediate is a number, or the name of a local or a function. */
 export interface Instruction {
@@ -19,8 +18,8 @@ export interface Features {
 
 /** A comparison gives 0 or 1 as an `i32`, and a mask of all bits as an `i32x4`. */
 function typeOf({ dtype, shape }: Type): string {
-  const word = dtype === "f32" && shape !== "pointer" ? "f32" : "i32";
-  return shape === "vector" ? `${word}x4` : word;
+  if (shape === "vector") return dtype === "f32" ? "f32x4" : "i32x4";
+  return dtype === "f32" && shape !== "pointer" ? "f32" : "i32";
 }
 
 export const storageOf = (type: Type): string => (type.shape === "vector" ? "v128" : typeOf(type));
@@ -39,8 +38,10 @@ type Row = (args: Instruction[], value: Value, features: Features) => Instructio
 /** The instruction for the type of the first operand, with its names for floats and for integers. */
 const typed =
   (real: string, whole = real): Row =>
-  (args, { args: [first] }) =>
-    of(`${typeOf(first)}.${typeOf(first).startsWith("f") ? real : whole}`, args);
+  (args, value) => {
+    const type = typeOf(value.args[0]);
+    return of(`${type}.${type.startsWith("f") ? real : whole}`, args);
+  };
 
 const bitwise =
   (name: string): Row =>
@@ -134,8 +135,7 @@ function repeat(test: Instruction, body: Instruction[]): Instruction {
 
 export interface Func extends Omit<Routine, "body"> {
   readonly locals: readonly Value[];
-  /** A function without a body is imported from the host. */
-  readonly body?: readonly Instruction[];
+  readonly body: readonly Instruction[];
 }
 
 /** Arrays lie one after the other in the memory of the parameter `scratch`. */

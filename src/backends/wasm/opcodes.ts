@@ -4,7 +4,7 @@
 const from = (first: number, prefix: string, names: string): [string, number][] =>
   names.split(" ").map((name, k) => [prefix + name, first + k]);
 
-export const plainCodes = new Map([
+const plainCodes = [
   ...from(0x03, "", "loop if else"),
   ...from(0x0b, "", "end br br_if br_table return call"),
   ...from(0x1b, "", "select"),
@@ -19,11 +19,9 @@ export const plainCodes = new Map([
   ...from(0xa8, "i32.", "trunc_f32_s"),
   ...from(0xb2, "f32.", "convert_i32_s"),
   ...from(0xbc, "", "i32.reinterpret_f32 i64.reinterpret_f64 f32.reinterpret_i32"),
-]);
+];
 
-export const VECTOR_PREFIX = 0xfd;
-
-export const vectorCodes = new Map([
+const vectorCodes = [
   ...from(0x00, "v128.", "load"),
   ...from(0x09, "v128.", "load32_splat load64_splat store const"),
   ...from(0x0d, "", "i8x16.shuffle"),
@@ -42,6 +40,17 @@ export const vectorCodes = new Map([
   ...from(0xe3, "f32x4.", "sqrt add sub mul div min max pmin pmax"),
   ...from(0xf8, "", "i32x4.trunc_sat_f32x4_s i32x4.trunc_sat_f32x4_u f32x4.convert_i32x4_s"),
   ...from(0x105, "f32x4.", "relaxed_madd"),
+];
+
+const VECTOR_PREFIX = 0xfd;
+
+/** LEB128: seven bits to a byte, the lowest first. */
+export const unsigned = (n: number): number[] =>
+  n < 128 ? [n] : [(n & 127) | 128, ...unsigned(n >>> 7)];
+
+export const opcodes = new Map<string, readonly number[]>([
+  ...plainCodes.map(([name, code]) => [name, [code]] as const),
+  ...vectorCodes.map(([name, code]) => [name, [VECTOR_PREFIX, ...unsigned(code)]] as const),
 ]);
 
 export const typeCodes: Record<string, number> = { i32: 0x7f, f32: 0x7d, v128: 0x7b };

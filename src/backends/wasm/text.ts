@@ -33,7 +33,7 @@ function declarations(keyword: string, names: readonly Value[]): string[] {
   return [line, ...declarations(keyword, names.slice(DECLARATIONS_PER_LINE))];
 }
 
-export function printFunction({ name, parameters, result, locals, body = [] }: Func): string {
+export function printFunction({ name, parameters, result, locals, body }: Func): string {
   return around(`func $${name}`, [
     ...declarations("param", parameters),
     ...(result ? [`(result ${storageOf(result)})`] : []),
