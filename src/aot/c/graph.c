@@ -38,7 +38,8 @@ static int check_entries(const ArcgradGraph *graph) {
 
 static int check_graph(const ArcgradGraph *graph) {
   if (graph->nodes < 0 || graph->edges < 0 || graph->entries < 0 || graph->graphs < 0) return refuse("graph: a count is negative");
-  if (graph->columns != FEATURES) {
+  int is_bare = !NEEDS_FEATURES && graph->columns == 0;
+  if (graph->columns != FEATURES && !is_bare) {
     return refuse("graph: the model takes %d features for each node, but this graph has %d", FEATURES, graph->columns);
   }
   if (has_entries(graph) && check_entries(graph)) return -1;

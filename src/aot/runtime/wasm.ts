@@ -1,7 +1,6 @@
 /** The entry of a WebAssembly bundle's runtime. */
-import type { Hardware } from "../../backends/device-memory.js";
 import { canFuse } from "../../backends/wasm/runtime/fused.js";
-import { openMachine } from "../../backends/wasm/runtime/machine.js";
+import { Machine, startParts } from "../../backends/wasm/runtime/machine.js";
 import { type Files, readBytes } from "./files.js";
 import type { Manifest } from "./manifest.js";
 import { loadModel, type Options } from "./model.js";
@@ -13,22 +12,13 @@ export const FUSED_MODULE_FILE = "kernels-fused.wasm";
 
 async function openBackend(manifest: Manifest, files: Files, threads?: number): Promise<Backend> {
   const bytes = await readBytes(files[canFuse() ? FUSED_MODULE_FILE : MODULE_FILE].href);
-  const machine = await openMachine({ threads });
+  const machine = new Machine(await startParts(threads));
   const codes = await machine.load(bytes).catch((error: unknown) => {
     machine.close();
     throw error;
   });
-  const hardware: Hardware<number, number> = {
-    target: manifest.limits,
-    memoryBytes: machine.memoryBytes,
-    allocate: (size) => machine.allocate(size),
-    free: (buffer) => machine.free(buffer),
-    write: (buffer, data) => machine.write(buffer, data),
-    read: async (downloads) => downloads.forEach(({ buffer, into }) => machine.read(buffer, into)),
-    record: (launches) => machine.record(launches),
-  };
   return {
-    hardware,
+    hardware: Object.assign(machine, { target: manifest.limits }),
     load: async (used) => used.map((k) => codes[k]),
     close: () => machine.close(),
   };

@@ -49,7 +49,9 @@ class Functions {
   private basics(): CFunction[] {
     const { name, graph } = this.plans;
     const setGraph = graph && {
-      doc: `Checks and copies a graph with ${graph.features} features for each node.`,
+      doc:
+        `Checks and copies a graph with ${graph.features} features for each node.` +
+        (graph.leastNodes === undefined ? "" : " Nothing reads them, so columns may be 0."),
       signature: `int ${name}_set_graph(${this.model}, const ArcgradGraph *graph)`,
       body: "return set_graph(model, graph);",
     };

@@ -133,6 +133,7 @@ export class CTables {
       LARGEST_COUNT,
       TRIANGLE_BLOCKS,
       ...(graph && { FEATURES: graph.features, SPARSE_FEATURES: Number(graph.sparse) }),
+      ...(graph && { NEEDS_FEATURES: Number(graph.leastNodes === undefined) }),
       ...Object.fromEntries(GRAPH_VARIABLES.map((x, k) => [`${x.toUpperCase()}_VARIABLE`, k])),
     };
     return Object.entries(settings)

@@ -49,7 +49,8 @@ function header({ name, doc = "", notes }: Subject, functions: readonly CFunctio
 }
 
 function mainSource(name: string, included: readonly string[], functions: readonly CFunction[]) {
-  const exported = new Set(readSource(`${NATIVE}/exports.c`).match(/(?<=\barcgrad_)\w+/g));
+  const exports = readSource(`${NATIVE}/memory.c`) + readSource(`${NATIVE}/exports.c`);
+  const exported = new Set(exports.match(/(?<=\barcgrad_)\w+/g));
   return [
     "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif",
     `#include "${name}.h"\n\n#define MODEL ${name}_model\n`,

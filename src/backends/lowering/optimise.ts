@@ -105,7 +105,9 @@ function place(body: Block): Block {
     const depth = open.push({ statements: [], loops }) - 1;
     block.forEach((statement) => {
       const values = mapped(statement.values, (value) => visit(value, depth, false));
-      const blocks = mapped(statement.blocks, (inner) => inBlock(inner, loops + +isLoop(statement)));
+      const blocks = mapped(statement.blocks, (inner) =>
+        inBlock(inner, loops + +isLoop(statement)),
+      );
       open[depth].statements.push({ kind: statement.kind, name: statement.name, values, blocks });
     });
     return open.pop()!.statements;

@@ -66,7 +66,12 @@ interface Place {
 }
 
 /** It has every field, so that all places have one layout, which is quick to copy. */
-const NOWHERE: Place = { counters: new Map(), results: undefined, lanes: undefined, inside: undefined };
+const NOWHERE: Place = {
+  counters: new Map(),
+  results: undefined,
+  lanes: undefined,
+  inside: undefined,
+};
 
 export class Point {
   private readonly known = new Map<Expr, Value>();

@@ -173,7 +173,8 @@ export function make(
   }
   const users = owner?.users ?? NONE;
   for (let k = 0; k < users.length; k++) {
-    if (users[k].routine === routine && hasParts(users[k], op, type, args, numbers)) return users[k];
+    if (users[k].routine === routine && hasParts(users[k], op, type, args, numbers))
+      return users[k];
   }
   const value = new Value(op, type, args, numbers, routine);
   if (owner?.users) owner.users.push(value);

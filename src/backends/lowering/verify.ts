@@ -18,7 +18,9 @@ export function verify({ name, parameters, body = [] }: Routine): void {
     const fits =
       op === "call"
         ? routine!.parameters.every((type, k) => agree(type, args[k]))
-        : args.length < 2 || !elementwise.has(op) || agree(args[args.length - 2], args[args.length - 1]);
+        : args.length < 2 ||
+          !elementwise.has(op) ||
+          agree(args[args.length - 2], args[args.length - 1]);
     if (!fits) fail(`${routine?.name ?? op} has operands of the wrong types`);
     args.forEach(checkValue);
   }

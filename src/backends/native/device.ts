@@ -5,11 +5,13 @@ import type { Target } from "../../compiler/target.js";
 import { BackendError } from "../../ir/errors.js";
 import { attempt } from "../cache-folder.js";
 import type { Device, Download, Launch, Recording } from "../device.js";
+import { once } from "../memo.js";
 import { bytesText } from "../sized-plan.js";
+import { askedThreads, MOST_THREADS } from "../thread-count.js";
 import { identityOf } from "./kernel-identity.js";
 import { LibraryCache, readC } from "./library-cache.js";
 import { printKernel } from "./print-kernel.js";
-import { type Address, loadFailure, loadRuntime, type Runtime } from "./runtime.js";
+import { type Address, loadLibrary, loadRuntime, type Runner, type Runtime } from "./runtime.js";
 import { findToolchain, type Toolchain } from "./toolchain.js";
 
 /** Nothing here depends on the number of threads, so neither do the results. */
@@ -37,19 +39,14 @@ interface Code {
   readonly library: unknown;
 }
 
-function threadCount(): number {
-  const { ARCGRAD_THREADS: text } = process.env;
-  if (!text) return availableParallelism();
-  if (/^[1-9]\d{0,3}$/.test(text)) return Number(text);
-  throw new BackendError(`ARCGRAD_THREADS must be a whole number from 1 to 9999, not "${text}".`);
-}
-
 class NativeDevice implements Device<Address, Code> {
   readonly backend = "native";
   readonly target = nativeTarget;
   readonly memoryBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   readonly description: string;
   private readonly cache: LibraryCache;
+  /** Present once anything is built. */
+  private runner!: Runner;
   /** The last used come last. */
   private readonly loaded = new Map<string, Code>();
 
@@ -57,9 +54,8 @@ class NativeDevice implements Device<Address, Code> {
     private readonly toolchain: Toolchain,
     private readonly runtime: Runtime,
     private readonly koffi: typeof Koffi,
+    threads: number,
   ) {
-    const threads = runtime.start(threadCount());
-    if (threads === 0) throw new BackendError("There is no memory left to start the kernels.");
     const processor = cpus()[0]?.model.trim() || "CPU";
     const { instructionSet, name } = toolchain;
     this.description = `${processor}, ${threads} thread${threads > 1 ? "s" : ""}, ${instructionSet}, ${name}`;
@@ -71,12 +67,8 @@ class NativeDevice implements Device<Address, Code> {
   }
 
   private load(key: string, path: string): Code {
-    try {
-      const library = this.koffi.load(path);
-      return { address: Number(this.koffi.address(library.symbol(`k${key}`, "char"))), library };
-    } catch (error) {
-      throw loadFailure(path, (error as Error).message);
-    }
+    const library = loadLibrary(this.koffi, path);
+    return { address: Number(this.koffi.address(library.symbol(`k${key}`, "char"))), library };
   }
 
   /** A library that another process evicts just now is built again. */
@@ -112,7 +104,7 @@ class NativeDevice implements Device<Address, Code> {
       const path = await this.cache.build(source, own);
       for (const key of own) codes.set(key, this.load(key, path));
     });
-    await Promise.all(builds);
+    [this.runner] = await Promise.all([this.runtime.runner(), ...builds]);
     this.keep(codes);
     return keys.map((key) => codes.get(key)!);
   }
@@ -124,20 +116,20 @@ class NativeDevice implements Device<Address, Code> {
   }
 
   allocate(bytes: number): Address {
-    return this.orOutOfMemory(this.runtime.allocate(bytes), bytes);
+    return this.orOutOfMemory(this.runtime.memory.allocate(bytes), bytes);
   }
 
   free(buffer: Address): void {
-    this.runtime.free(buffer);
+    this.runtime.memory.free(buffer);
   }
 
   write(buffer: Address, data: Float32Array | Int32Array): void {
-    if (data.length > 0) this.runtime.write(buffer, data, data.byteLength);
+    if (data.length > 0) this.runtime.memory.write(buffer, data, data.byteLength);
   }
 
   async read(downloads: readonly Download<Address>[]): Promise<void> {
     for (const { buffer, into } of downloads) {
-      if (into.length > 0) this.runtime.read(into, buffer, into.byteLength);
+      if (into.length > 0) this.runtime.memory.read(into, buffer, into.byteLength);
     }
   }
 
@@ -148,17 +140,17 @@ class NativeDevice implements Device<Address, Code> {
     }
     const [words, count] = [Float64Array.from(list), launches.length];
     const calls = this.orOutOfMemory(
-      this.runtime.record(words, words.length, count),
+      this.runner.record(words, words.length, count),
       words.byteLength,
     );
     return {
-      submit: () => this.runtime.run(calls, count, null),
+      submit: () => this.runner.run(calls, count, null),
       time: async () => {
         const milliseconds = new Float64Array(count);
-        this.runtime.run(calls, count, milliseconds);
+        this.runner.run(calls, count, milliseconds);
         return [...milliseconds];
       },
-      free: () => this.runtime.free(calls),
+      free: () => this.free(calls),
     };
   }
 }
@@ -167,15 +159,9 @@ class NativeDevice implements Device<Address, Code> {
 export async function createNativeDevice(environment = process.env): Promise<Device> {
   // The compiler is asked about itself while the foreign function library loads.
   const [toolchain, koffi] = await Promise.all([findToolchain(environment), import("koffi")]);
-  return new NativeDevice(toolchain, await loadRuntime(toolchain), koffi.default);
+  const threads = askedThreads() ?? Math.min(availableParallelism(), MOST_THREADS);
+  const runtime = await loadRuntime(toolchain, koffi.default, threads);
+  return new NativeDevice(toolchain, runtime, koffi.default, threads);
 }
 
-let shared: Promise<Device> | undefined;
-
-export function openNativeDevice(): Promise<Device> {
-  shared ??= createNativeDevice().catch((error: unknown) => {
-    shared = undefined;
-    throw error;
-  });
-  return shared;
-}
+export const openNativeDevice = once(() => createNativeDevice());

@@ -3,7 +3,7 @@ import { copyOf, type HostTensor } from "../../ir/host-tensor.js";
 import type { Node } from "../../ir/node.js";
 import { type Program, rootsOf } from "../../ir/program.js";
 import type { Engine, Executable } from "../engine.js";
-import { type Interpretation, interpret } from "./interpret.js";
+import { interpret } from "./interpret.js";
 
 function noKernels(): never {
   throw new BackendError("The reference back end has no kernels; choose native or webgpu.");
@@ -13,8 +13,6 @@ export class ReferenceEngine implements Engine {
   readonly backend = "reference";
   readonly device = "f64 interpreter";
   private readonly values = new Map<Node, HostTensor>();
-
-  constructor(private readonly observe?: Interpretation["observe"]) {}
 
   write(leaf: Node, value: HostTensor): void {
     this.values.set(leaf, copyOf(value));
@@ -32,7 +30,7 @@ export class ReferenceEngine implements Engine {
     const leafValue = (leaf: Node): HostTensor => this.values.get(leaf)!;
     return {
       run: async (sizes) => {
-        const results = interpret(rootsOf(program), { sizes, leafValue, observe: this.observe });
+        const results = interpret(rootsOf(program), { sizes, leafValue });
         const next = results.splice(program.outputs.length);
         [...program.updates.keys()].forEach((leaf, k) => this.write(leaf, next[k]));
         return results;

@@ -3,9 +3,10 @@ import type { Kernel } from "../../compiler/loop-ir.js";
 import type { Target } from "../../compiler/target.js";
 import { BackendError } from "../../ir/errors.js";
 import type { Device, Launch, Recording } from "../device.js";
+import { memo } from "../memo.js";
 import { defaultLimits } from "./constants.js";
 import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
-import type { Pipeline } from "./pipelines.js";
+import { compilePipeline, type Pipeline } from "./pipelines.js";
 import { printShader } from "./wgsl/print.js";
 import type { Schedule } from "./wgsl/shader.js";
 
@@ -13,6 +14,8 @@ export interface DeviceSetting extends HardwareSetting {
   readonly adapterName: string;
   readonly schedule: Schedule;
 }
+
+const KEPT_PIPELINES = 1024;
 
 const limits = {
   maxBindings: defaultLimits.storageBindings,
@@ -30,6 +33,7 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
   readonly backend = "webgpu";
   readonly description: string;
   private readonly schedule: Schedule;
+  private readonly pipelines = memo<Pipeline>(KEPT_PIPELINES);
 
   constructor(gpu: GPUDevice, setting: DeviceSetting) {
     super(gpu, webGpuTargets[setting.schedule], setting);
@@ -51,7 +55,13 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
     return printShader(kernel, this.schedule).source;
   }
 
+  /** The driver compiles each shader while the next are printed. */
   build(kernels: readonly Kernel[]): Promise<Pipeline[]> {
-    return this.load(kernels.map((kernel) => printShader(kernel, this.schedule)));
+    const start = (kernel: Kernel): Promise<Pipeline> => {
+      const shader = printShader(kernel, this.schedule);
+      const compiled = this.pipelines(shader.source, () => compilePipeline(this.gpu, shader));
+      return compiled.then((pipeline) => ({ ...pipeline, shader }));
+    };
+    return this.compile(() => kernels.map(start));
   }
 }

@@ -4,7 +4,7 @@ import type { Download, Launch, Recording } from "../device.js";
 import { type Command, encodeCommands, paddedBytes, prepareCommands } from "./commands.js";
 import { usage } from "./constants.js";
 import { Failures } from "./failures.js";
-import { type Pipeline, Pipelines } from "./pipelines.js";
+import { compilePipeline, type Pipeline } from "./pipelines.js";
 import { Staging } from "./staging.js";
 import type { Shader } from "./wgsl/shader.js";
 
@@ -17,7 +17,6 @@ export interface HardwareSetting {
 export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline>, "target"> {
   readonly memoryBytes: number;
   private readonly failures: Failures;
-  private readonly pipelines: Pipelines;
   private readonly staging: Staging;
   /** Work that is held back, so that it shares one submission with the copy that reads it. */
   private deferred: (readonly Command[])[] = [];
@@ -29,14 +28,16 @@ export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline
   ) {
     this.memoryBytes = setting.memoryBytes;
     this.failures = new Failures(gpu);
-    this.pipelines = new Pipelines(gpu);
     this.staging = new Staging(gpu);
   }
 
   load(shaders: readonly Shader[]): Promise<Pipeline[]> {
+    return this.compile(() => shaders.map((shader) => compilePipeline(this.gpu, shader)));
+  }
+
+  protected compile(start: () => Promise<Pipeline>[]): Promise<Pipeline[]> {
     const doing = "compiling a shader";
-    const built = this.failures.watch(doing, () => shaders.map((s) => this.pipelines.get(s)));
-    return this.finish(doing, Promise.all(built));
+    return this.finish(doing, Promise.all(this.failures.watch(doing, start)));
   }
 
   allocate(bytes: number): GPUBuffer {

@@ -1,8 +1,9 @@
 /** The WebGPU back end in Node. Dawn itself is loaded only when an adapter is needed. */
-import { readdirSync } from "node:fs";
 import { totalmem } from "node:os";
 import { ArcgradError } from "../../ir/errors.js";
+import { namesIn } from "../cache-folder.js";
 import type { Device } from "../device.js";
+import { memo } from "../memo.js";
 import { schedules, type Schedule } from "./wgsl/shader.js";
 
 export interface WebGpuOptions {
@@ -13,7 +14,7 @@ export interface WebGpuOptions {
 }
 
 const adapters = () => import("./dawn/adapters.js");
-const devices = new Map<string, Promise<Device>>();
+const devices = memo<Device>();
 
 function scheduleNamed(name: string | undefined): Schedule | undefined {
   const schedule = schedules.find((known) => known === name);
@@ -40,24 +41,12 @@ async function openDevice(wanted: string | undefined, schedule?: Schedule): Prom
 export async function openWebGpuDevice(options: WebGpuOptions = {}): Promise<Device> {
   const adapter = (options.adapter ?? process.env.ARCGRAD_ADAPTER)?.toLowerCase() || undefined;
   const schedule = scheduleNamed(options.schedule ?? process.env.ARCGRAD_SCHEDULE);
-  const key = JSON.stringify([adapter, schedule]);
-  let device = devices.get(key);
-  if (!device) {
-    device = openDevice(adapter, schedule);
-    devices.set(key, device);
-    device.catch(() => devices.delete(key));
-  }
-  return device;
+  return devices(JSON.stringify([adapter, schedule]), () => openDevice(adapter, schedule));
 }
 
 /** Linux drivers reach a GPU through one of these files; `dxg` is that of WSL. */
-function hasGpuDeviceNode(): boolean {
-  try {
-    return readdirSync("/dev").some((name) => /^(dri|dxg|nvidia|nvhost|mali|kgsl)/.test(name));
-  } catch {
-    return false;
-  }
-}
+const hasGpuDeviceNode = (): boolean =>
+  namesIn("/dev").some((name) => /^(dri|dxg|nvidia|nvhost|mali|kgsl)/.test(name));
 
 /** Whether `openWebGpuDevice()` would run on a real GPU. */
 export async function hasHardwareGpu(): Promise<boolean> {

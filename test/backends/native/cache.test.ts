@@ -61,8 +61,8 @@ test("libraries that others can write to are built again, and a build evicts", a
   const old = join(cache, "native", `${"0".repeat(32)}.so`);
   fs.writeFileSync(old, "old");
   fs.utimesSync(old, 0, 0);
-  // The runtime, which is the largest, takes long to build.
-  const [kernels] = libraries.sort((a, b) => fs.statSync(a).size - fs.statSync(b).size);
+  // The runtime takes long to build.
+  const kernels = libraries.find((path) => !fs.readFileSync(path).includes("arcgrad_"));
   fs.chmodSync(kernels, 0o666);
   vi.stubEnv("ARCGRAD_CACHE_MB", "0");
   expect(await runHere(cache)).toBe(14);

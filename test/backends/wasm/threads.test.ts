@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { KernelWriter } from "../../../src/backends/lowering/points.js";
 import { valueOf } from "../../../src/backends/lowering/values.js";
 import { encodeRoutines } from "../../../src/backends/wasm/module.js";
-import { openMachine } from "../../../src/backends/wasm/runtime/machine.js";
+import { Machine, startParts } from "../../../src/backends/wasm/runtime/machine.js";
 import { describeInBrowser, launchBrowser, serveFolder } from "../../support/browser.js";
 
 /** A costly kernel whose tasks each note the scratch memory of the thread that ran them. */
@@ -27,7 +27,7 @@ async function threadsAtWork(machine, bytes) {
   const recording = machine.record([{ code, buffers: [buffer], sizes: [] }]);
   for (const end = Date.now() + 60_000; seen.size <= machine.threads && Date.now() < end;) {
     recording.submit();
-    machine.read(buffer, notes);
+    await machine.read([{ buffer, into: notes }]);
     notes.forEach((scratch) => seen.add(scratch));
     await new Promise((resolve) => setTimeout(resolve, 10));
   }
@@ -35,14 +35,14 @@ async function threadsAtWork(machine, bytes) {
 }
 
 test("every thread takes tasks, also of a module that comes later", async () => {
-  const machine = await openMachine({ threads: 3 });
+  const machine = new Machine(await startParts(3));
   onTestFinished(() => machine.close());
   expect(await threadsAtWork(machine, rollCall())).toBe(3);
   expect(await threadsAtWork(machine, rollCall())).toBe(3);
 });
 
 test("a task that fails ends its launch with an error, and the threads go on", async () => {
-  const machine = await openMachine({ threads: 2 });
+  const machine = new Machine(await startParts(2));
   onTestFinished(() => machine.close());
   const [code] = await machine.load(rollCall());
   const { submit } = machine.record([{ code, buffers: [2 ** 31], sizes: [] }]);
@@ -50,13 +50,26 @@ test("a task that fails ends its launch with an error, and the threads go on", a
   expect(await threadsAtWork(machine, rollCall())).toBe(2);
 });
 
-describeInBrowser("the runtime folder, alone on a page", () => {
+test("kernels that are no longer used go with the next module, and the others stay", async () => {
+  const parts = await startParts(2);
+  const machine = new Machine(parts);
+  onTestFinished(() => machine.close());
+  const [[gone], [kept]] = [await machine.load(rollCall()), await machine.load(rollCall())];
+  parts.pool.unused.push(gone);
+  expect(await threadsAtWork(machine, rollCall())).toBe(2);
+  const run = (code) => machine.record([{ code, buffers: [machine.allocate(256)], sizes: [] }]);
+  expect(run(gone).submit).toThrow();
+  expect(run(kept).submit).not.toThrow();
+});
+
+describeInBrowser("the runtime, alone on a page", () => {
   let browser, folder;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "arcgrad-runtime-"));
-    cpSync(new URL("../../../dist/backends/wasm/runtime", import.meta.url), folder, {
-      recursive: true,
-    });
+    for (const path of ["backends/wasm/runtime", "backends/thread-count.js", "ir/errors.js"]) {
+      const built = new URL(`../../../dist/${path}`, import.meta.url);
+      cpSync(built, join(folder, path), { recursive: true });
+    }
     browser = await launchBrowser();
   });
   afterAll(async () => {
@@ -76,8 +89,10 @@ describeInBrowser("the runtime folder, alone on a page", () => {
     onTestFinished(server.close);
     const page = await browser.newPage();
     await page.goto(server.url);
-    const counts = await page.evaluate(`import("./machine.js").then(async ({ openMachine }) => {
-      const machine = await openMachine({ threads: 2 });
+    const counts =
+      await page.evaluate(`import("./backends/wasm/runtime/machine.js").then(async (module) => {
+      const { Machine, startParts } = module;
+      const machine = new Machine(await startParts(2));
       return [machine.threads, await (${threadsAtWork})(machine, [${rollCall()}])];
     })`);
     expect(counts).toEqual([threads, threads]);

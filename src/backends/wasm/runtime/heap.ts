@@ -1,9 +1,5 @@
 /** Buffers in a WebAssembly memory, which grows as they need and never shrinks. */
-
-/** The files of this folder import only each other and types, so that a bundle can carry them as they are. */
-export class MachineError extends Error {
-  override name = "MachineError";
-}
+import { BackendError } from "../../../ir/errors.js";
 
 export interface Memory {
   readonly buffer: SharedArrayBuffer;
@@ -27,15 +23,15 @@ export class Heap {
 
   constructor(
     private readonly memory: Memory,
-    private readonly limit: number,
+    readonly limit: number,
   ) {
     // Address 0 is never given out.
     this.gaps = [{ start: ALIGNMENT, end: limit }];
   }
 
-  private refusal(bytes: number, cause: string): MachineError {
+  private refusal(bytes: number, cause: string): BackendError {
     const used = [...this.lengths.values()].reduce((sum, length) => sum + length, 0);
-    return new MachineError(
+    return new BackendError(
       `There is no room for another ${mebibytes(bytes)} beside the ${mebibytes(used)} in use: ` +
         `${cause}. Use smaller widths or less data at a time, or the native or WebGPU back end.`,
     );

@@ -1,6 +1,7 @@
 /** Runs modules of kernels: their memory, their launches and the threads that share them. */
-import type { Launch, Recording } from "../../device.js";
-import { Heap, MachineError, type Memory, PAGE_BYTES } from "./heap.js";
+import { BackendError } from "../../../ir/errors.js";
+import type { Download, Launch, Recording } from "../../device.js";
+import { Heap, type Memory, PAGE_BYTES } from "./heap.js";
 import { Pool } from "./pool.js";
 import { threadsToUse } from "./threads.js";
 
@@ -12,16 +13,20 @@ declare const WebAssembly: {
   compile(bytes: Uint8Array): Promise<object>;
 };
 
-export class Machine {
-  constructor(
-    private readonly memory: Memory,
-    private readonly heap: Heap,
-    private readonly pool: Pool,
-    readonly memoryBytes: number,
-  ) {}
+export interface Parts {
+  readonly memory: Memory;
+  readonly heap: Heap;
+  readonly pool: Pool;
+}
 
-  get threads(): number {
-    return this.pool.threads;
+/** Buffers are addresses in its memory, and codes are its numbers of kernels. */
+export class Machine {
+  readonly memoryBytes: number;
+  readonly threads: number;
+
+  constructor(protected readonly parts: Parts) {
+    this.memoryBytes = parts.heap.limit;
+    this.threads = parts.pool.threads;
   }
 
   /** Gives the code of each kernel in the module. */
@@ -29,33 +34,34 @@ export class Machine {
     const module = await WebAssembly.compile(bytes).catch(({ message }: Error) => {
       const needs =
         "They need WebAssembly with SIMD: Node 20, Chrome 91, Firefox 89 or Safari 16.4";
-      throw new MachineError(`The kernels did not compile (${message}). ${needs}.`);
+      throw new BackendError(`The kernels did not compile (${message}). ${needs}.`);
     });
-    return this.pool.load(module);
+    return this.parts.pool.load(module);
   }
 
   /** The contents start undefined. */
   allocate(bytes: number): number {
-    return this.heap.allocate(bytes);
+    return this.parts.heap.allocate(bytes);
   }
 
   free(address: number): void {
-    this.heap.free(address);
+    this.parts.heap.free(address);
   }
 
   write(address: number, { buffer, byteOffset, byteLength }: Float32Array | Int32Array): void {
     const words = new Int32Array(buffer, byteOffset, byteLength / 4);
-    new Int32Array(this.memory.buffer, address, words.length).set(words);
+    new Int32Array(this.parts.memory.buffer, address, words.length).set(words);
   }
 
-  read(address: number, { buffer, byteOffset, length }: Float32Array | Int32Array): void {
-    new Int32Array(buffer, byteOffset, length).set(
-      new Int32Array(this.memory.buffer, address, length),
-    );
+  async read(downloads: readonly Download<number>[]): Promise<void> {
+    for (const { buffer, into } of downloads) {
+      const words = new Int32Array(this.parts.memory.buffer, buffer, into.length);
+      new Int32Array(into.buffer, into.byteOffset, into.length).set(words);
+    }
   }
 
   /** The launches have finished when `submit` returns. */
-  record(launches: readonly Omit<Launch<number, number>, "bytes">[]): Recording {
+  record(launches: readonly Launch<number, number>[]): Recording {
     const words: number[] = [];
     const calls = launches.map(({ code, buffers, sizes }) => {
       const offset = 4 * words.length;
@@ -64,7 +70,8 @@ export class Machine {
     });
     const address = this.allocate(4 * words.length);
     this.write(address, new Int32Array(words));
-    const run = ({ code, offset }: (typeof calls)[number]) => this.pool.run(code, address + offset);
+    const run = ({ code, offset }: (typeof calls)[number]) =>
+      this.parts.pool.run(code, address + offset);
     return {
       submit: () => calls.forEach(run),
       time: async () =>
@@ -79,7 +86,7 @@ export class Machine {
 
   /** Ends the workers, which otherwise sleep until the process or the page ends. */
   close(): void {
-    this.pool.close();
+    this.parts.pool.close();
   }
 }
 
@@ -94,13 +101,13 @@ function reserveMemory(pages: number): { memory: Memory; bytes: number } {
   } catch (error) {
     if (pages > FEWEST_PAGES) return reserveMemory(pages / 2);
     const advice = "Allow WebAssembly, and lift any limit on virtual memory (ulimit -v)";
-    throw new MachineError(`WebAssembly cannot start: ${(error as Error).message}. ${advice}.`);
+    throw new BackendError(`WebAssembly cannot start: ${(error as Error).message}. ${advice}.`);
   }
 }
 
-export async function openMachine({ threads }: { threads?: number } = {}): Promise<Machine> {
+export async function startParts(threads?: number): Promise<Parts> {
   const count = threadsToUse(threads);
   const { memory, bytes } = reserveMemory(MOST_PAGES);
   const heap = new Heap(memory, bytes);
-  return new Machine(memory, heap, await Pool.start(memory, heap, count), bytes);
+  return { memory, heap, pool: await Pool.start(memory, heap, count) };
 }

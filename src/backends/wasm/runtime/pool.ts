@@ -2,7 +2,8 @@
  * Shares launches out among threads. The caller works too, and waits only for tasks that another
  * thread has begun, so a worker that is slow to start or to wake never stalls a run.
  */
-import { type Heap, MachineError, type Memory } from "./heap.js";
+import { BackendError } from "../../../ir/errors.js";
+import type { Heap, Memory } from "./heap.js";
 import { mayBlock, startThreads, type Thread } from "./threads.js";
 
 const SCRATCH_BYTES = 1.25 * 2 ** 20;
@@ -41,7 +42,8 @@ function createHand({ memory, boardAddress, scratch, words }: Setup) {
   return {
     board,
     kernels,
-    async load(module: object): Promise<void> {
+    async load(module: object, unused: readonly number[]): Promise<void> {
+      for (const code of unused) delete kernels[code];
       const host = { memory, sin: Math.sin, cos: Math.cos };
       const { exports } = await WebAssembly.instantiate(module, { host });
       for (let k = 0; exports[`run${k}`]; k++) {
@@ -80,10 +82,10 @@ type Hand = ReturnType<typeof createHand>;
 function createServer(create: typeof createHand) {
   let hand: Hand;
   let queue = Promise.resolve();
-  return ({ setup, module }: { setup: Setup; module: object }) => {
+  return ({ setup, module, unused }: { setup: Setup; module: object; unused: number[] }) => {
     hand ??= create(setup);
     queue = queue.then(async () => {
-      await hand.load(module);
+      await hand.load(module, unused);
       for (let ticket = hand.work(); ticket !== undefined; ticket = hand.work()) {
         hand.watch(setup.words.ticket, ticket, true);
       }
@@ -95,6 +97,8 @@ export class Pool {
   private readonly hand: Hand;
   /** The caller's, and then each worker's. */
   private readonly setups: Setup[];
+  /** Kernels that will not run again. Threads let go of them when they load the next module. */
+  readonly unused: number[] = [];
   private jobs = 0;
   private loading: Promise<unknown> = Promise.resolve();
 
@@ -124,13 +128,14 @@ export class Pool {
     const { hand } = this;
     const loaded = this.loading.then(async () => {
       const first = hand.kernels.length;
-      await hand.load(module);
+      const unused = this.unused.splice(0);
+      await hand.load(module, unused);
       this.workers.forEach((worker, k) =>
-        worker.postMessage({ setup: this.setups[k + 1], module }),
+        worker.postMessage({ setup: this.setups[k + 1], module, unused }),
       );
       Atomics.add(hand.board, WORDS.modules, 1);
       this.announce(0);
-      return [...hand.kernels.keys()].slice(first);
+      return Array.from(hand.kernels.slice(first), (_, k) => first + k);
     });
     this.loading = loaded.catch(() => {});
     return loaded;
@@ -154,7 +159,7 @@ export class Pool {
       watch(WORDS.unfinished, left, mayBlock);
     }
     if (Atomics.exchange(board, WORDS.failed, 0)) {
-      throw new MachineError("A WebAssembly kernel stopped at an address outside its memory.");
+      throw new BackendError("A WebAssembly kernel stopped at an address outside its memory.");
     }
   }
 

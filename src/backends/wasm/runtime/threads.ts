@@ -1,5 +1,6 @@
 /** Threads in Node and in browsers. Node's modules are looked up at run time, out of bundlers' sight. */
-import { MachineError } from "./heap.js";
+import { BackendError } from "../../../ir/errors.js";
+import { askedThreads } from "../../thread-count.js";
 
 export interface Thread {
   postMessage(message: unknown): void;
@@ -23,7 +24,6 @@ const nodeThreads = globals.process?.getBuiltinModule?.("node:worker_threads");
 
 /** Each thread has a JavaScript heap of its own, so many cost more than they give. */
 const MOST_BY_DEFAULT = 16;
-const MOST_THREADS = 256;
 const START_TIMEOUT_MS = 5000;
 
 /** A page's main thread may not sleep. */
@@ -31,17 +31,12 @@ export const mayBlock = globals.document === undefined;
 
 /** The threads to use: those asked for, or ARCGRAD_THREADS, or one for each processor. */
 export function threadsToUse(asked?: number): number {
-  const text = `${asked ?? globals.process?.env?.ARCGRAD_THREADS ?? ""}`;
-  if (text && !/^[1-9]\d{0,3}$/.test(text)) {
-    const name = asked === undefined ? "ARCGRAD_THREADS" : "The number of threads";
-    throw new MachineError(`${name} must be a whole number from 1 to 9999, not "${text}".`);
-  }
+  const wanted = askedThreads(asked);
   if (!nodeThreads && !(globals.crossOriginIsolated && globals.Worker)) return 1;
-  if (text) return Math.min(Number(text), MOST_THREADS);
   const processors =
     globals.process?.getBuiltinModule?.("node:os").availableParallelism() ??
     globals.navigator?.hardwareConcurrency;
-  return Math.min(processors ?? 1, MOST_BY_DEFAULT);
+  return wanted ?? Math.min(processors ?? 1, MOST_BY_DEFAULT);
 }
 
 function startInNode(handler: string): Thread {
@@ -68,7 +63,7 @@ async function startInBrowser(handler: string): Promise<Thread> {
   URL.revokeObjectURL(url);
   if (hasStarted) return worker;
   worker.terminate();
-  throw new MachineError("The page may not start a worker.");
+  throw new BackendError("The page may not start a worker.");
 }
 
 /**

@@ -33,12 +33,12 @@ function* tarEntries(tar: Buffer): Generator<[name: string, contents: Buffer]> {
 
 /** Each file appears whole, by a rename, so several processes may unpack at once. */
 function unpack(archive: Buffer, folder: string): void {
-  fs.mkdirSync(folder, { recursive: true });
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
   const draft = fs.mkdtempSync(join(dirname(folder), "unpacking-"));
   try {
     for (const [name, contents] of tarEntries(brotliDecompressSync(archive))) {
       if (!needed.includes(name)) continue;
-      fs.writeFileSync(join(draft, name), contents);
+      fs.writeFileSync(join(draft, name), contents, { mode: 0o700 });
       fs.renameSync(join(draft, name), join(folder, name));
     }
   } finally {
