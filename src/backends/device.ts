@@ -16,8 +16,8 @@ export interface Launch<Buffer, Code> {
 export interface Recording {
   /** Starts the work. A failure surfaces here or at the next `read`. */
   submit(): void;
-  /** Runs the launches and gives the milliseconds that each took. */
-  time(): Promise<number[]>;
+  /** Runs the launches and gives the milliseconds that each took. A bundle need not have it. */
+  time?(): Promise<number[]>;
   free(): void;
 }
 

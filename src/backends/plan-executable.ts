@@ -24,7 +24,7 @@ export class PlanExecutable extends PlanRunner<LaunchStep> implements Executable
     const { sized, steps } = await this.prepare(sizes);
     const times = new Map<LaunchStep, number>();
     await this.play(sized, steps, async ({ launches, recording }) => {
-      const measured = await recording.time();
+      const measured = await recording.time!();
       launches.forEach(({ step }, k) => times.set(step, (times.get(step) ?? 0) + measured[k]));
     });
     const reports =

@@ -1,13 +1,14 @@
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { openSession } from "arcgrad";
+import { openSession, trainRun } from "arcgrad";
+import { fastrp } from "arcgrad/models";
 import { beforeAll, describe, expect, test } from "vitest";
 import { decodeSafetensors, encodeSafetensors } from "../../src/data/results/safetensors.js";
 import { toDense, toSparse } from "../../src/graph/matrix.js";
 import * as programs from "./programs.js";
 import { datasetOf, root, run, workspace } from "./support.js";
 
-const { bundleOf, top } = workspace();
+const { bundleOf, newFolder, top } = workspace();
 const [small, large] = [datasetOf(9, 70).graph, datasetOf(700, 70).graph];
 const bundle = await bundleOf(programs, { target: "native", only: ["embed", "step", "histogram"] });
 const inBundle = (name) => join(bundle.out, name);
@@ -117,4 +118,31 @@ describe("a native bundle", () => {
     expect((await model.embed(large)).data).toEqual(expected[1]);
     await model.close();
   });
+});
+
+test("a bundle that reads no features takes a graph with none from C, but no wrong width", async () => {
+  const [data, out] = [datasetOf(9), newFolder()];
+  const settings = { backend: "native", evaluate: false, options: { width: 4, hopWeights: [1] } };
+  const { embedding } = await trainRun(fastrp, data, { ...settings, out, name: "fastrp" });
+  const own = await bundleOf(out, { target: "native", data, only: ["embed"] });
+  const bare = inC("bare", data.graph, { rows: 9, columns: 0, values: [0] });
+  const caller = `#include "fastrp.h"
+#include <stdio.h>
+${bare.replace("(const float[]){0}", "0")}
+int main(void) {
+  fastrp_model *model = fastrp_open("weights.safetensors", 1);
+  ArcgradTensor result;
+  ArcgradGraph narrow = bare;
+  narrow.columns = 2;
+  if (fastrp_set_graph(model, &narrow)) puts(fastrp_error());
+  if (fastrp_set_graph(model, &bare) || fastrp_embed(model, &result)) return puts(fastrp_error());
+  for (int at = 0; at < result.count; at++) printf("%.9g\\n", result.floats[at]);
+}`;
+  writeFileSync(join(own.out, "caller.c"), caller);
+  const script =
+    "make -s libfastrp.a CFLAGS=-O0 && cc caller.c libfastrp.a -lm -pthread && ./a.out";
+  const { stdout, stderr } = await run(own.out, "sh", ["-c", script]);
+  const [refusal, ...values] = stdout.trimEnd().split("\n");
+  expect(refusal, stderr).toMatch(/takes 6 features for each node, but this graph has 2/);
+  expect(values.map(Number), stdout).toEqual([...embedding.data].map((x) => expect.closeTo(x, 5)));
 });

@@ -60,12 +60,7 @@ async function openBackend(manifest: Manifest, files: Files, threads: number): P
         ]),
       );
       const calls = obtained(record(words, words.length, launches.length), words.byteLength);
-      const times = new Float64Array(launches.length);
-      return {
-        submit: () => run(calls, launches.length, null),
-        time: async () => (run(calls, launches.length, times), [...times]),
-        free: () => free(calls),
-      };
+      return { submit: () => run(calls, launches.length, null), free: () => free(calls) };
     },
   };
   return { hardware, load: async (used) => used.map((k) => kernel(k)), close() {} };

@@ -147,7 +147,7 @@ export class Point {
       case "result":
         return results![expr.slot];
       case "call":
-        return apply(expr.fn, ...expr.args.map((arg) => this.value(arg)));
+        return apply(expr.fn, ...Array.from(expr.args, (arg) => this.value(arg)));
       case "load":
         return expr.dtype === "bool" ? apply("notEqual", this.load(expr), 0) : this.load(expr);
       case "counter":

@@ -1,7 +1,8 @@
 /**
  * The statement IR. A value is a tree that is computed where a statement uses it. Equal values are
  * one object, and integer arithmetic is kept as a sum of terms, wrapping as i32 does. That form
- * shows which offsets are aligned, and cancels the divisions that unflatten an index.
+ * shows which offsets are aligned, and cancels the divisions that unflatten an index. Lists of
+ * operands are not made by `map`, whose two layouts would have V8 compile this code several times.
  */
 import type { DType } from "../../ir/scalar-functions.js";
 import type { Op } from "./operations.js";
@@ -153,7 +154,9 @@ function hasParts(
 ): boolean {
   if (x.op !== op || x.dtype !== type.dtype || x.shape !== type.shape) return false;
   for (let k = 0; k < numbers.length; k++) if (!Object.is(numbers[k], x.numbers[k])) return false;
-  return x.args.length === args.length && args.every((arg, k) => isSame(arg, x.args[k]));
+  if (x.args.length !== args.length) return false;
+  for (let k = 0; k < args.length; k++) if (!isSame(args[k], x.args[k])) return false;
+  return true;
 }
 
 const isSame = (a: Value, b: Value): boolean =>
@@ -197,7 +200,7 @@ export const valueOf = (x: Operand, dtype: DType = "i32"): Value =>
 
 /** An integer's constant term, after `visit` has seen each other term with its factor. */
 export function eachTerm(x: Value, visit: (term: Value, factor: number) => void): number {
-  if (x.op === "sum") x.args.forEach((term, k) => visit(term, x.numbers[k]));
+  if (x.op === "sum") for (let k = 0; k < x.args.length; k++) visit(x.args[k], x.numbers[k]);
   else if (x.constant === undefined) visit(x, 1);
   return x.op === "sum" ? x.numbers[x.args.length] : (x.constant ?? 0);
 }
@@ -216,9 +219,9 @@ function addScaled(a: Value, b: Value, scale: number): Value {
   const second = eachTerm(b, (term, factor) => addTerm(term, Math.imul(factor, scale)));
   const offset = (first + Math.imul(second, scale)) | 0;
   if (factors.size === 0) return valueOf(offset);
-  const terms = [...factors.keys()].sort((x, y) => x.depth - y.depth || x.id - y.id);
+  const terms = Array.from(factors.keys()).sort((x, y) => x.depth - y.depth || x.id - y.id);
   if (terms.length === 1 && offset === 0 && factors.get(terms[0]) === 1) return terms[0];
-  return make("sum", a, terms, terms.map((term) => factors.get(term)!).concat(offset));
+  return make("sum", a, terms, Array.from(terms, (term) => factors.get(term)!).concat(offset));
 }
 
 function simplerInteger(op: Op, a: Value, b: Value): Value | undefined {
@@ -243,18 +246,23 @@ const resultTypes: Partial<Record<Op, DType>> = {
 /** An operation on each lane. A scalar beside a vector stands for itself in every lane. */
 export function apply(op: Op, ...operands: Operand[]): Value {
   let dtype: DType = "i32";
-  for (let k = operands.length - 1; k >= Number(op === "select"); k--) {
-    if (typeof operands[k] !== "number") dtype = (operands[k] as Value).dtype;
+  let isVector = false;
+  for (let k = operands.length - 1; k >= 0; k--) {
+    const operand = operands[k];
+    if (typeof operand === "number") continue;
+    if (k > 0 || op !== "select") dtype = operand.dtype;
+    isVector ||= operand.isVector;
   }
-  const args = operands.map((x) => valueOf(x, dtype));
-  const isVector = args.some((arg) => arg.isVector);
+  // All lanes shift by one count.
+  const spreads = isVector && !op.startsWith("shift");
+  const args = operands as Value[];
+  for (let k = 0; k < args.length; k++) {
+    args[k] = spreads ? splat(valueOf(operands[k], dtype)) : valueOf(operands[k], dtype);
+  }
   const simpler = dtype === "i32" && !isVector && simplerInteger(op, args[0], args[1]);
   if (simpler) return simpler;
-  const type = (isVector ? vector : scalar)(resultTypes[op] ?? dtype);
-  // All lanes shift by one count.
-  const spread = isVector && !op.startsWith("shift") ? args.map(splat) : args;
-  if (op === "select" && args[0].constant !== undefined) return spread[args[0].constant ? 1 : 2];
-  return make(op, type, spread);
+  if (op === "select" && args[0].constant !== undefined) return args[args[0].constant ? 1 : 2];
+  return make(op, (isVector ? vector : scalar)(resultTypes[op] ?? dtype), args);
 }
 
 export const select = (test: Value, yes: Operand, no: Operand) => apply("select", test, yes, no);

@@ -33,7 +33,7 @@ export class Writer {
     name?: Value,
     ...blocks: Block[]
   ): void {
-    const values = operands.map((operand) => valueOf(operand, name?.dtype));
+    const values = Array.from(operands, (operand) => valueOf(operand, name?.dtype));
     this.blocks.at(-1)!.push({ kind, name, values, blocks });
   }
 

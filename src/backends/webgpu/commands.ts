@@ -16,11 +16,11 @@ const roundUp = (bytes: number, unit: number): number =>
 /** A binding cannot be empty, and a shader may see it as an array of vec4. */
 export const paddedBytes = (bytes: number): number => roundUp(bytes, VECTOR_BYTES);
 
-/** The commands of each launch, and the one buffer that holds all their uniforms. */
+/** The commands of the launches, and the one buffer that holds all their uniforms. */
 export function prepareCommands(
   gpu: GPUDevice,
   launches: readonly Launch<GPUBuffer, Pipeline>[],
-): { commands: Command[][]; uniforms: GPUBuffer } {
+): { commands: Command[]; uniforms: GPUBuffer } {
   const dispatches = launches.map(({ code, sizes }) => dispatchesOf(code.shader, sizes));
   const mostSizes = launches.reduce((most, { sizes }) => Math.max(most, sizes.length), 0);
   const stride = roundUp(uniformVectors(mostSizes) * VECTOR_BYTES, UNIFORM_ALIGNMENT);
@@ -31,7 +31,7 @@ export function prepareCommands(
   });
 
   let offset = 0;
-  const commands = launches.map(({ code, buffers, bytes }, k) =>
+  const commands = launches.flatMap(({ code, buffers, bytes }, k) =>
     dispatches[k].map((dispatch): Command => {
       words.set(dispatch.uniforms, offset / 4);
       const ranges = buffers.map((buffer, at) => ({ buffer, size: paddedBytes(bytes[at]) }));

@@ -44,11 +44,25 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
   /** A session's `limits` may allow more than the device does. */
   override record(launches: readonly Launch<GPUBuffer, Pipeline>[]): Recording {
     const tooLarge = launches.flatMap(({ bytes }) => bytes).find((x) => x > limits.maxBufferBytes);
-    if (!tooLarge) return super.record(launches);
+    if (!tooLarge) return { ...super.record(launches), time: () => this.time(launches) };
     throw new BackendError(
       `A tensor of ${tooLarge} bytes is over WebGPU's maxStorageBufferBindingSize of ` +
         `${limits.maxBufferBytes}. Use smaller batches, or the native back end.`,
     );
+  }
+
+  private async time(launches: readonly Launch<GPUBuffer, Pipeline>[]): Promise<number[]> {
+    const recordings = launches.map((launch) => super.record([launch]));
+    const times: number[] = [];
+    await this.read([]);
+    for (const recording of recordings) {
+      const start = performance.now();
+      recording.submit();
+      await this.read([]);
+      times.push(performance.now() - start);
+      recording.free();
+    }
+    return times;
   }
 
   print(kernel: Kernel): string {

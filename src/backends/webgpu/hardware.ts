@@ -64,12 +64,7 @@ export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline
     const { commands, uniforms } = this.failures.watch("binding buffers", () =>
       prepareCommands(this.gpu, launches),
     );
-    const all = commands.flat();
-    return {
-      submit: () => void this.deferred.push(all),
-      time: () => this.time(commands),
-      free: () => this.free(uniforms),
-    };
+    return { submit: () => void this.deferred.push(commands), free: () => this.free(uniforms) };
   }
 
   async read(downloads: readonly Download<GPUBuffer>[]): Promise<void> {
@@ -81,18 +76,6 @@ export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline
     } finally {
       readBack.release();
     }
-  }
-
-  private async time(launches: readonly (readonly Command[])[]): Promise<number[]> {
-    await this.read([]);
-    const times: number[] = [];
-    for (const commands of launches) {
-      const start = performance.now();
-      this.deferred.push(commands);
-      await this.read([]);
-      times.push(performance.now() - start);
-    }
-    return times;
   }
 
   private flush(): void {

@@ -10,7 +10,6 @@ export interface Search {
 }
 
 export interface Finding {
-  readonly instance: GPU;
   readonly adapter?: GPUAdapter;
   /** If the name matched none: the adapters that there are. */
   readonly others: readonly string[];
@@ -54,10 +53,10 @@ async function requestAdapter({ name, driver }: Search): Promise<Finding> {
   const request = () => instance.requestAdapter({ powerPreference: "high-performance" });
   try {
     const adapter = await muffle(() => withDriver(driver, request));
-    return { instance, adapter: adapter ?? undefined, others: [] };
+    return { adapter: adapter ?? undefined, others: [] };
   } catch (error) {
     const listed = (error as Error).message.matchAll(/name: '(.*)'/g);
-    return { instance, others: [...listed].map(([, other]) => other) };
+    return { others: [...listed].map(([, other]) => other) };
   }
 }
 

@@ -56,7 +56,7 @@ const extreme: Row = (args, value) => {
 
 const element: Row = ([array, index]) => `${array}[${bare(index)}]`;
 const converted: Row = ([x], value) => `${typeOf(value)}(${bare(x)})`;
-const unsigned = (x: string): string => `u32(${bare(x)})`;
+const unsigned = (x: string): string => (/^\d+$/.test(x) ? `${x}u` : `u32(${bare(x)})`);
 
 const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row>> = {
   ...commonRows,
