@@ -1,5 +1,16 @@
 import { describe, expect, test } from "vitest";
-import { axis, eye, gradients, infoNce, parameter, state, sub, tensor, where } from "arcgrad";
+import {
+  axis,
+  eye,
+  gradients,
+  HostTensor,
+  infoNce,
+  parameter,
+  state,
+  sub,
+  tensor,
+  where,
+} from "arcgrad";
 import { reachedGradients } from "../../src/dsl/derivatives.js";
 import { expectAgreement, inSession, sampler } from "../support/compare.js";
 import { flopsOf, native, planOf } from "./support.js";
@@ -110,4 +121,18 @@ test("an update from data that keeps its value is made after the old value is re
     const program = await session.compile({ outputs: changed, updates });
     expect([(await program.run()).item(), (await program.run()).item()]).toEqual([1, 10]);
   });
+});
+
+test("a sum that is cut along both of its axes still equals its maximum", async () => {
+  const [row, long, column] = [axis("row"), axis("long", 33), axis("column")];
+  const wave = (shape) => {
+    const values = new Float32Array(shape.reduce((a, b) => a * b)).map((_, k) => Math.sin(1.7 * k));
+    return new HostTensor(values, shape);
+  };
+  const x = tensor(wave([9, 33, 11]), [row, long, column]);
+  const weights = tensor(wave([9, 11]), [row, column]);
+  const sums = x.sum(long);
+  const wins = sums.equal(sums.max(row)).toF32();
+  const mixed = wins.T.matmul(weights).square().sum(1);
+  await expectAgreement(native, { mixed }, smallBlocks);
 });

@@ -69,7 +69,7 @@ test("--seeds gives each seed a folder, and --resume trains only those that are 
 test("embed finds a method of one's own, unless its file has changed", async () => {
   const source = 'export { dgi as default } from "arcgrad/models";';
   const cwd = folderWith({ ...files, "mine.js": source });
-  await succeeds(cwd, `${TRAIN.replace("dgi", "mine.js")} --steps 2 --out run`);
+  await succeeds(cwd, `${TRAIN.replace("dgi", "mine.js")} --steps 2 --no-structure --out run`);
   const embed = "embed run --backend reference --data edges.csv --out e.csv";
   const { warnings } = JSON.parse(await succeeds(cwd, `${embed} --batch-size 4 --json`));
   expect(warnings).toEqual([]);

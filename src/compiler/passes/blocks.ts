@@ -67,7 +67,11 @@ export class Blocks {
     const [from] = inputPositions(node, position);
     if (is(node, "contract"))
       return this.product(node, position, order, isTriangle ? 1 - position : -1);
-    if (is(node, "reduce")) return this.reduction(node, from);
+    if (is(node, "reduce")) {
+      const { computedAlong } = this.cuts;
+      computedAlong.set(node, (computedAlong.get(node) ?? new Set<number>()).add(position));
+      return this.reduction(node, from);
+    }
     const axes = [this.axis, ...(isTriangle ? [this.prefix] : node.axes.toSpliced(position, 1))];
     if (!is(node, "view")) {
       const inputs = node.inputs.map((input) => this.of(input, position, isTriangle));

@@ -23,6 +23,20 @@ export function inputPositions(node: Node, position: number): number[] {
   return [otherPositions(node.inputs[0].axes, node.op.positions)[position]];
 }
 
+/** The values that a test for equality reads, directly or through elementwise steps. */
+export function testedForEquality(order: readonly Node[]): Set<Node> {
+  const tested = new Set<Node>();
+  for (const node of order.toReversed()) {
+    const isTest =
+      is(node, "map") &&
+      node.op.fn === "equal" &&
+      node.inputs.every((input) => input.dtype === "f32" && !is(input, "constant"));
+    const passesOn = tested.has(node) && node.dtype === "f32" && !isFolding(node);
+    if (isTest || passesOn) for (const input of node.inputs) tested.add(input);
+  }
+  return tested;
+}
+
 /** What is known of the nodes that streaming has rewritten so far. Loops run in order of depth. */
 export class Cuts {
   readonly streamed = new Set<Node>();
@@ -30,6 +44,8 @@ export class Cuts {
   readonly wholeDepth = new Map<Node, number>();
   /** For a result whose rows each come from one block: those rows, as they were before the loop. */
   readonly rowSources = new Map<Node, Cut>();
+  /** For a reduction: the positions along which blocks of it have been computed. */
+  readonly computedAlong = new Map<Node, Set<number>>();
   private readonly interned = new Map<string, Cut>();
 
   cut(node: Node, position: number, isTriangle = false): Cut {

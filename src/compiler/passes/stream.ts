@@ -13,7 +13,7 @@ import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
 import { Blocks, toFront } from "./blocks.js";
-import { canBlock, Cuts, inputPositions, isFolding } from "./cuts.js";
+import { canBlock, Cuts, inputPositions, isFolding, testedForEquality } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
 import { arrangedAs, collectShifted, collectShiftedTriangle, shiftedSumOf } from "./running-sum.js";
 import { findSearches } from "./searches.js";
@@ -27,9 +27,13 @@ const multipliesSquares = (node: Node, target: Target): boolean =>
   node.inputs.every(({ axes }) => axes[0].size.text === axes[1].size.text);
 
 /** The nodes that are never stored whole, each with the position along which it is cut. */
-function findStreamed(roots: readonly Node[], target: Target): Map<Node, number> {
+function findStreamed(
+  roots: readonly Node[],
+  kept: readonly Node[],
+  target: Target,
+): Map<Node, number> {
   const order = topologicalOrder(roots);
-  const neededWhole = new Set(roots);
+  const neededWhole = new Set([...roots, ...kept]);
   for (const node of order.toReversed()) {
     const passesOn = neededWhole.has(node) && isAllPairs(node.axes, target) && !isFolding(node);
     if (passesOn || !canBlock(node) || multipliesSquares(node, target)) {
@@ -110,8 +114,14 @@ function cutThrough(
 const keptLongPosition = ({ op, inputs: [x] }: Node<"reduce">, target: Target) =>
   otherPositions(x.axes, op.positions).find((position) => isLong(x.axes[position], target));
 
-export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target: Target): Node[] {
-  const streamed = findStreamed(roots, target);
+/** The nodes in `kept` are stored whole. */
+export function stream(
+  roots: readonly Node[],
+  setup: ReadonlySet<Node>,
+  target: Target,
+  kept: readonly Node[] = [],
+): Node[] {
+  const streamed = findStreamed(roots, kept, target);
   if (streamed.size === 0) return [...roots];
   const cuts = new Cuts();
   const isStreamed = (node: Node): boolean => cuts.streamed.has(node);
@@ -147,7 +157,9 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     return result;
   }
 
-  return rewrite(roots, (node, original) => {
+  const rewritten = new Map<Node, Node>();
+  const results = rewrite(roots, (node, original) => {
+    rewritten.set(original, node);
     const whole = Math.max(0, ...node.inputs.map((input) => cuts.wholeDepth.get(input)!));
     const side = original.inputs.findIndex((input) => streamed.has(input));
     if (streamed.has(original)) cuts.streamed.add(node);
@@ -176,4 +188,15 @@ export function stream(roots: readonly Node[], setup: ReadonlySet<Node>, target:
     if (cut.result >= 0 && !triangle) cuts.rowSources.set(result, cuts.cut(node, cut.result));
     return result;
   });
+
+  // A sum that is cut in two ways runs in two orders, and would then not equal its own maximum.
+  const unsteady = [...testedForEquality(topologicalOrder(roots))].filter((node) => {
+    const isExact = is(node, "reduce") && ["max", "min"].includes(node.op.reducer);
+    return (
+      streamed.has(node) &&
+      !isExact &&
+      (cuts.computedAlong.get(rewritten.get(node)!)?.size ?? 0) > 1
+    );
+  });
+  return unsteady.length > 0 ? stream(roots, setup, target, [...kept, ...unsteady]) : results;
 }
