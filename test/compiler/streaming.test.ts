@@ -136,3 +136,12 @@ test("a sum that is cut along both of its axes still equals its maximum", async 
   const mixed = wins.T.matmul(weights).square().sum(1);
   await expectAgreement(native, { mixed }, smallBlocks);
 });
+
+test("a deep product that two loops compute still equals its minimum", async () => {
+  const [item, depth] = [axis("item", 33), axis("depth")];
+  const wave = (rate) => new Float32Array(66).map((_, k) => 1.3 * Math.sin(rate * k));
+  const [a, b] = [1.7, 0.9].map((rate) => tensor(wave(rate), [item, depth]));
+  const pairs = b.matmul(b.T);
+  const wins = pairs.equal(pairs.min(1).broadcast([item, item], [0])).toF32();
+  await expectAgreement(native, { picked: a.matmul(b.T).mul(wins).sum(1) }, { streamFrom: 5 });
+});

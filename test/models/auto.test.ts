@@ -72,9 +72,12 @@ describe("auto", () => {
   });
 
   test("fits its link scorer to the validation pairs", async () => {
-    const { graph } = generateDataset({ nodes: 600, degrees: "power-law", homophily: 0.3 });
-    const { metric } = await run(datasetFromArrays({ source: graph.source, target: graph.target }));
-    expect(metric.test).toBeGreaterThan(metric.untrained + 5);
+    // Every edge has a hub at one end, and nothing else tells edges from other pairs.
+    const random = new HostRandom(5);
+    const edges = Array.from({ length: 2400 }, () => [random.below(30), random.below(600)]);
+    const { metric } = await run(datasetFromArrays({ edges }));
+    expect(metric.test).toBeGreaterThan(90);
+    expect(metric.test).toBeGreaterThan(metric.untrained + 10);
   });
 
   test("has at most 256 columns by default", () => {

@@ -23,18 +23,24 @@ export function inputPositions(node: Node, position: number): number[] {
   return [otherPositions(node.inputs[0].axes, node.op.positions)[position]];
 }
 
-/** The values that a test for equality reads, directly or through elementwise steps. */
-export function testedForEquality(order: readonly Node[]): Set<Node> {
+const isSum = (node: Node): boolean =>
+  is(node, "contract") || (is(node, "reduce") && !["max", "min"].includes(node.op.reducer));
+
+/**
+ * The sums and products that a test for equality reads, as that in the gradient of a maximum. Where
+ * streaming computes one twice, it must add in the same order both times.
+ */
+export function sumsTestedForEquality(order: readonly Node[]): Node[] {
   const tested = new Set<Node>();
   for (const node of order.toReversed()) {
     const isTest =
       is(node, "map") &&
       node.op.fn === "equal" &&
       node.inputs.every((input) => input.dtype === "f32" && !is(input, "constant"));
-    const passesOn = tested.has(node) && node.dtype === "f32" && !isFolding(node);
+    const passesOn = tested.has(node) && node.dtype === "f32" && !isSum(node);
     if (isTest || passesOn) for (const input of node.inputs) tested.add(input);
   }
-  return tested;
+  return [...tested].filter(isSum);
 }
 
 /** What is known of the nodes that streaming has rewritten so far. Loops run in order of depth. */

@@ -6,6 +6,7 @@ import type { SegmentReducer } from "../../ir/operations.js";
 import { rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { assumedElements, isAllPairs, isFixed, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
+import { sumsTestedForEquality } from "./cuts.js";
 
 /** Up to this many results are too few to keep a device busy while each runs a long loop. */
 const FEW_REDUCTION_RESULTS = 4096;
@@ -87,9 +88,15 @@ class Splitter {
 }
 
 export function splitReductions(roots: readonly Node[], target: Target): Node[] {
-  const collects = topologicalOrder(roots).filter((node) => is(node, "collect"));
-  const splitter = new Splitter(target, new Set(collects.map(({ op }) => op.loop.lengthVariable)));
-  return rewrite(roots, (node) => {
+  const order = topologicalOrder(roots);
+  const collects = order.filter((node) => is(node, "collect"));
+  const blockLengths = new Set(collects.map(({ op }) => op.loop.lengthVariable));
+  const splitter = new Splitter(target, blockLengths);
+  // Another loop may compute the same values in blocks of another shape, which would split otherwise.
+  const isBlock = ({ axes }: Node): boolean => axes.some(({ size }) => blockLengths.has(size.text));
+  const unsplit = new Set(sumsTestedForEquality(order).filter(isBlock));
+  return rewrite(roots, (node, original) => {
+    if (unsplit.has(original)) return node;
     if (is(node, "contract")) return splitter.contract(node);
     return is(node, "reduce") ? splitter.reduce(node) : node;
   });

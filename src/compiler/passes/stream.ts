@@ -13,7 +13,7 @@ import { memoizedWalk, rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { isAllPairs, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
 import { Blocks, toFront } from "./blocks.js";
-import { canBlock, Cuts, inputPositions, isFolding, testedForEquality } from "./cuts.js";
+import { canBlock, Cuts, inputPositions, isFolding, sumsTestedForEquality } from "./cuts.js";
 import { isSymmetricProduct } from "./products.js";
 import { arrangedAs, collectShifted, collectShiftedTriangle, shiftedSumOf } from "./running-sum.js";
 import { findSearches } from "./searches.js";
@@ -190,13 +190,8 @@ export function stream(
   });
 
   // A sum that is cut in two ways runs in two orders, and would then not equal its own maximum.
-  const unsteady = [...testedForEquality(topologicalOrder(roots))].filter((node) => {
-    const isExact = is(node, "reduce") && ["max", "min"].includes(node.op.reducer);
-    return (
-      streamed.has(node) &&
-      !isExact &&
-      (cuts.computedAlong.get(rewritten.get(node)!)?.size ?? 0) > 1
-    );
-  });
+  const cutsOf = (node: Node): number => cuts.computedAlong.get(rewritten.get(node)!)?.size ?? 0;
+  const tested = sumsTestedForEquality(topologicalOrder(roots));
+  const unsteady = tested.filter((node) => streamed.has(node) && cutsOf(node) > 1);
   return unsteady.length > 0 ? stream(roots, setup, target, [...kept, ...unsteady]) : results;
 }
