@@ -43,6 +43,8 @@ export const partials: Record<ScalarFunction, readonly (Partial | undefined)[]> 
   log1p: [(g, [x]) => div(g, add(x, 1))],
   sqrt: [(g, _, y) => div(mul(g, 0.5), y)],
   tanh: [(g, _, y) => mul(g, sub(1, mul(y, y)))],
+  // 1 / cosh y, which unlike 1 / √(1 + x²) does not overflow.
+  asinh: [(g, _, y) => div(g, mul(add(apply("exp", y), apply("exp", neg(y))), 0.5))],
   sigmoid: [(g, _, y) => mul(g, mul(y, sub(1, y)))],
   erf: [(g, [x]) => mul(g, mul(apply("exp", neg(mul(x, x))), 2 / Math.sqrt(Math.PI)))],
   sin: [(g, [x]) => mul(g, apply("cos", x))],

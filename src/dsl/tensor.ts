@@ -73,6 +73,8 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   declare readonly log: Pointwise;
   declare readonly log1p: Pointwise;
   declare readonly tanh: Pointwise;
+  /** Like the logarithm for large sizes, but defined at 0 and below, so it tames heavy tails. */
+  declare readonly asinh: Pointwise;
   declare readonly sigmoid: Pointwise;
   declare readonly erf: Pointwise;
   declare readonly sin: Pointwise;
@@ -292,6 +294,7 @@ const methods: Record<string, Method> = {
   log: unary("log"),
   log1p: unary("log1p"),
   tanh: unary("tanh"),
+  asinh: unary("asinh"),
   sigmoid: unary("sigmoid"),
   erf: unary("erf"),
   sin: unary("sin"),

@@ -37,6 +37,7 @@ export const signatures = {
   log1p: real1,
   sqrt: real1,
   tanh: real1,
+  asinh: real1,
   sigmoid: real1,
   erf: real1,
   sin: real1,

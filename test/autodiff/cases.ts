@@ -28,7 +28,7 @@ const noise = (x) => randomKey(1).fold(integer(x).sum()).uniform([row]);
 
 export const scalarCases = {
   ...Object.fromEntries(
-    ["neg", "abs", "exp", "expm1", "tanh", "sigmoid", "erf", "sin", "cos"].map((n) => [
+    ["neg", "abs", "exp", "expm1", "tanh", "asinh", "sigmoid", "erf", "sin", "cos"].map((n) => [
       n,
       unary(n),
     ]),

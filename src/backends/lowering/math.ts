@@ -5,7 +5,7 @@
  */
 import { range } from "../../ir/axis.js";
 import { apply, call, constant, max, min, not, type Operand, pack } from "./values.js";
-import { select, shuffle, type Value, vector } from "./values.js";
+import { select, shuffle, type Value, valueOf, vector } from "./values.js";
 import { sharedRoutine } from "./writer.js";
 
 export const [SIGN_BIT, MAGNITUDE, INFINITY_BITS] = [-(2 ** 31), 0x7fffffff, 0x7f800000];
@@ -91,6 +91,17 @@ function tanh(x: Value): Value {
   return withSignOf(select(abs(x).gt(9), 1, e.div(e.add(2))), x);
 }
 
+/** log(|x| + √(x² + 1)), in a form that keeps the digits of a small x, and squares no large one. */
+function asinh(x: Value): Value {
+  const [size, capped] = [abs(x), min(abs(x), 1e9)];
+  const excess = capped.mul(capped).div(apply("sqrt", capped.mul(capped).add(1)).add(1));
+  const isLarge = size.gt(1e9);
+  const y = apply("log1p", select(isLarge, size, size.add(excess))).add(
+    select(isLarge, valueOf(Math.LN2, "f32"), 0),
+  );
+  return withSignOf(y, x);
+}
+
 function sigmoid(x: Value): Value {
   const e = expOfMinus(abs(x));
   return select(x.lt(0), e, 1).div(e.add(1));
@@ -150,6 +161,7 @@ export const approximations = {
   logAddExp: ([a, b]) => logAddExp(a, b),
   pow: ([a, b]) => pow(a, b),
   tanh: ([x]) => tanh(x),
+  asinh: ([x]) => asinh(x),
   sigmoid: ([x]) => sigmoid(x),
   erf: ([x]) => erf(x),
   sin: ([x], lanes) => shiftedSine(x, 0, lanes),

@@ -47,6 +47,7 @@ const real: Record<ScalarFunction, Scalar> = {
   sqrt: (x) => Math.sqrt(x),
   tanh: (x) => Math.tanh(x),
   sigmoid: (x) => 1 / (1 + Math.exp(-x)),
+  asinh: Math.asinh,
   erf,
   sin: (x) => Math.sin(x),
   cos: (x) => Math.cos(x),

@@ -69,6 +69,7 @@ const functionCosts: Partial<Record<ScalarFunction, number>> = {
   erf: 28,
   quotient: 30,
   remainder: 30,
+  asinh: 40,
   logAddExp: 40,
   pow: 40,
 };

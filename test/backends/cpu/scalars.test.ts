@@ -55,6 +55,7 @@ const allowedErrors = {
   log: () => 4,
   log1p: () => 6,
   tanh: () => 6,
+  asinh: () => 8,
   sigmoid: () => 4,
   erf: () => 8,
   // Near a zero, what counts is the error of taking off multiples of π.

@@ -32,7 +32,9 @@ if (hasSwiftShader) adapters.push({ name: "SwiftShader", adapter: "swiftshader" 
 describe.each(adapters)("scalar functions on $name", ({ adapter }) => {
   const check = (outputs) => expectEachElement(outputs, { adapter });
 
-  const unary = "exp expm1 log log1p sqrt tanh sigmoid erf sin cos floor abs neg toI32".split(" ");
+  const unary = "exp expm1 log log1p sqrt tanh asinh sigmoid erf sin cos floor abs neg toI32".split(
+    " ",
+  );
   test.each(unary)("%s is accurate at every magnitude, and at infinity and NaN", (name) =>
     check({ y: reals(domain)[name]() }),
   );
