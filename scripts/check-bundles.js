@@ -75,7 +75,7 @@ async function compareEmbeddings(bundle, { task, instance, session, argumentOf }
   if (!task.graph || task.isBatched) return `embed at sizes ${[...sizes]}`;
   const { graph } = graphOf(57);
   if (notes.some((note) => /(no other graph|weights for each).*\(embed/.test(note))) {
-    await assert.rejects(bundle.embed(graph), /another graph|has length 57/);
+    await assert.rejects(bundle.embed(graph), /another graph|has length .*57/);
     return `embed at size ${[...sizes]}, and it refuses another graph`;
   }
   // The library's session holds the number of nodes fixed, so another one takes the second graph.

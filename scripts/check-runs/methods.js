@@ -23,7 +23,8 @@ function shortOptions({ defaults, small, domain }) {
     const limit = (number) => (typeof number === "number" && cap ? Math.min(number, cap) : number);
     return [name, Array.isArray(value) ? value.map(limit) : limit(value)];
   });
-  return Object.fromEntries(capped);
+  // A method's own small width may be the least that it takes.
+  return { ...Object.fromEntries(capped), ...(small?.width && { width: small.width }) };
 }
 
 async function inPieces(form, data, settings) {

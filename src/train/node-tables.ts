@@ -41,9 +41,8 @@ const rowOf = (values: HostArray, row: number, width: number): HostArray =>
 /** These rows of a table, with zeros for -1. */
 export function pickedRows(table: HostTensor, rows: Int32Array): HostTensor {
   const width = widthOf(table);
-  const picked = new (table.data instanceof Int32Array ? Int32Array : Float32Array)(
-    rows.length * width,
-  );
+  const SameKind = [Int32Array, Float64Array].find((kind) => table.data instanceof kind);
+  const picked = new (SameKind ?? Float32Array)(rows.length * width);
   rows.forEach((row, node) => {
     if (row >= 0) picked.set(rowOf(table.data, row, width), node * width);
   });

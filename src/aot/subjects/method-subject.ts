@@ -52,7 +52,7 @@ function training(task: Task, { model, phases }: Instance) {
       const cause = fits[k]
         ? "it fits statistics to one graph"
         : "it needs the method's driver, which is host code";
-      return `The step of ${of} is left out, because ${cause}. To train it, use arcgrad train --out RUN and compile RUN.`;
+      return `The step of ${of} is left out, because ${cause}. After arcgrad train --out RUN, compile RUN ships its result.`;
     }
     return stopping ? `${program.name} has no early stopping; call save() to keep the best.` : [];
   });
