@@ -5,8 +5,9 @@ import { cluster, links, predict, similar } from "arcgrad";
 import { describe, expect, test } from "vitest";
 import { folderWith } from "../data/sample-files.js";
 import { arcgrad } from "../runs/support.js";
-import { csv, groupOf, plantedFiles, runOn } from "./support.js";
+import { csv, groupOf, plantedFiles, runMaker } from "./support.js";
 
+const runOn = runMaker();
 const { folder, run } = await runOn(plantedFiles());
 
 test("similar gives cosines, and users' text stays text in its file", async () => {

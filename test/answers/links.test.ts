@@ -6,8 +6,9 @@ import { Measures } from "../../src/answers/links/measures.js";
 import { Network } from "../../src/answers/links/network.js";
 import { shortlist } from "../../src/answers/links/suggest.js";
 import { HostRandom } from "../../src/data/core/host-random.js";
-import { csv, groupOf, plantedFiles, runOn } from "./support.js";
+import { csv, groupOf, plantedFiles, runMaker } from "./support.js";
 
+const runOn = runMaker();
 const files = plantedFiles(45);
 const { folder, run } = await runOn(files);
 const isEdge = (a, b) =>

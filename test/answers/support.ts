@@ -1,12 +1,8 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadData, method, trainRun } from "arcgrad";
 import { HostRandom } from "../../src/data/core/host-random.js";
-import { afterAll } from "vitest";
-
-const root = mkdtempSync(join(tmpdir(), "arcgrad-answers-"));
-afterAll(() => rmSync(root, { recursive: true }));
+import { workspace } from "../aot/support.js";
 
 export const csv = (header, rows) => [header, ...rows].map((row) => `${row}\n`).join("");
 
@@ -18,8 +14,7 @@ export const identity = method({ steps: 0 }, (graph) => ({
 }));
 
 /** Trains `identity` on the files edges.csv and nodes.csv, with no scoring. */
-export async function runOn(files, options = {}) {
-  const folder = mkdtempSync(join(root, "case-"));
+async function runIn(folder, files, options = {}) {
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
   const [path, out] = [join(folder, "edges.csv"), join(folder, "run")];
   const nodes = files["nodes.csv"] && join(folder, "nodes.csv");
@@ -33,6 +28,12 @@ export async function runOn(files, options = {}) {
     source,
   });
   return { folder, run: out };
+}
+
+/** Makes runs that last until the calling file's tests are over. */
+export function runMaker() {
+  const { newFolder } = workspace();
+  return (files, options) => runIn(newFolder(), files, options);
 }
 
 export const GROUPS = ["red", "green", "blue"];
