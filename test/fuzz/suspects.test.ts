@@ -69,6 +69,15 @@ describe("rounding that a first-order model misses is settled, but no more than 
     expect(verdictOn(total, sumInF32(terms))).toBe("settled");
     expect(verdictOn(total, sumInF32(terms.slice(1)))).toBe("failed");
   });
+
+  test("the equal terms of a hub round less luckily in two stretches than in one", () => {
+    const terms = Array(1357).fill(fround(1.9293815));
+    const hub = vector(terms).mul(0).toI32().clampToIndex(axis("group", 50));
+    const total = vector(terms).sumBy(hub).max();
+    const inTwo = fround(sumInF32(terms.slice(0, 1024)) + sumInF32(terms.slice(1024)));
+    expect(verdictOn(total, inTwo)).toBe("settled");
+    expect(verdictOn(total, inTwo - 0.5)).toBe("failed");
+  });
 });
 
 describe.each([

@@ -3,6 +3,7 @@
  * Unlike a first-order model it shows errors of errors, values that become one number, and sums that
  * round the same way at every term. Runs differ only in what a back end is free to choose.
  */
+import { STRETCH } from "../../src/backends/lowering/folds.js";
 import { interpret } from "../../src/backends/reference/interpret.js";
 import { hash, unitInterval } from "../../src/backends/reference/scalars.js";
 import { range } from "../../src/ir/axis.js";
@@ -52,18 +53,21 @@ function termsOf(node, value, inputs, sizes) {
   return { terms, owners: applied(spread, node, places, sizes) };
 }
 
-/** Adds forward or backward, in one part or in lanes, with or without fused products. */
+/** Adds forward or backward, in one part or in lanes, in stretches or not, with or without fused products. */
 function addInF32({ terms, owners }, { data }, choice, rounded) {
-  const parts = PART_COUNTS[(choice >>> 2) % PART_COUNTS.length];
-  const [isBackward, isFused] = [choice & 1, choice & 2];
+  const parts = PART_COUNTS[(choice >>> 3) % PART_COUNTS.length];
+  const [isBackward, isFused, inStretches] = [choice & 1, choice & 2, choice & 4];
+  const totals = new Float32Array(data.length);
   const partials = new Float32Array(data.length * parts);
   const counts = new Int32Array(data.length);
   for (let k = 0; k < terms.length; k++) {
     const at = isBackward ? terms.length - 1 - k : k;
     const part = owners[at] * parts + (counts[owners[at]]++ % parts);
     partials[part] = rounded(partials[part] + (isFused ? terms[at] : rounded(terms[at])));
+    if (!inStretches || Math.ceil(counts[owners[at]] / parts) % STRETCH !== 0) continue;
+    totals[owners[at]] += partials[part];
+    partials[part] = 0;
   }
-  const totals = new Float32Array(data.length);
   partials.forEach((partial, at) => (totals[Math.floor(at / parts)] += partial));
   data.set(totals);
 }
