@@ -1,3 +1,4 @@
+import { allFinite } from "../backends/reference/non-finite.js";
 import type { BackendName } from "../backends/engine.js";
 import type { LoadedData } from "../data/core/dataset.js";
 import { described } from "../dsl/checks.js";
@@ -105,7 +106,7 @@ export async function collectEmbedding(
 ) {
   if (!model.embedding) return new HostTensor(new Float32Array(), [0, 0]);
   const embedding = await inference.collect(model.embedding);
-  if (embedding.data.every(Number.isFinite)) return embedding;
+  if (allFinite(embedding)) return embedding;
   throw new DivergenceError(`The embedding is not finite ${when}. ${DIVERGENCE_ADVICE}`);
 }
 
