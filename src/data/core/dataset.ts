@@ -1,4 +1,4 @@
-import type { BatchData, GraphData } from "../../graph/graph-data.js";
+import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.js";
 import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
 import { countPairs } from "./edges.js";
 import type { Split } from "./split.js";
@@ -36,6 +36,11 @@ export interface Dataset extends Origin, Labelled {
   readonly graphIds?: readonly string[];
   /** Real values to predict, in place of labels. NaN stands for an item without one. */
   readonly targets?: Float32Array;
+  /**
+   * Several yes-or-no labels for each item, in place of `labels`: a column for each of `classes`,
+   * with 1, 0, or NaN where it is unknown.
+   */
+  readonly labelSets?: DenseMatrix;
   /** How the features were built. As a load option, it gives another file the same columns. */
   readonly featureSchema?: FeatureSchema;
 }

@@ -23,10 +23,10 @@ export function assembleDataset(
   const chosen = chooseColumns(place, stored.columns ?? [], columnOptions, notes);
   let supervision: Supervision = options.labelColumn === NO_COLUMN ? {} : stored;
   if (chosen.label) supervision = labelsFromColumn(chosen.label, nodes, notes);
-  const { labelling, targets } = supervision;
+  const { labelling, targets, labelSets } = supervision;
   const unlabelled = labelling?.labels.filter((label) => label === UNLABELLED).length;
   if (unlabelled) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
-  if (!labelling && !targets && !batch && chosen.features.length > 0 && !options.labelColumn) {
+  if (!labelling && !targets && !labelSets && !batch && chosen.features.length > 0 && !options.labelColumn) {
     notes.push("No column was taken as the label. --label-column picks one.");
   }
 
@@ -61,9 +61,10 @@ export function assembleDataset(
     nodeIds,
     graphIds,
     labels: labelling?.labels,
-    classes: labelling?.classes ?? 0,
-    classNames: labelling?.classNames,
+    classes: labelling?.classes ?? labelSets?.names.length ?? 0,
+    classNames: labelling?.classNames ?? labelSets?.names,
     targets,
+    labelSets: labelSets?.marks,
     featureSchema,
     splits,
     notes,

@@ -45,6 +45,9 @@ export interface LoadOptions extends ColumnOptions {
   readonly idColumn?: string;
   readonly sourceColumn?: string;
   readonly targetColumn?: string;
+  readonly relationColumn?: string;
+  readonly edgeFeatureColumns?: readonly string[];
+  readonly bipartite?: boolean;
   readonly smilesColumn?: string;
   readonly timeColumn?: string;
   readonly encoding?: string;
@@ -112,6 +115,12 @@ export const LOAD_FLAGS = [
   flag("weightColumn", "COLUMN", `the column of edge weights, or "${NO_COLUMN}"`),
   {
     ...flag("directed", undefined, "pass messages only from the source of an edge to its target"),
+    parse: () => true,
+  },
+  flag("relationColumn", "COLUMN", `the column of edge types, or "${NO_COLUMN}"`),
+  listFlag("edgeFeatureColumns", `use only these columns as edge features, or "${NO_COLUMN}"`),
+  {
+    ...flag("bipartite", undefined, "read the two ends of the edges as two types of node"),
     parse: () => true,
   },
   flag("smilesColumn", "COLUMN", "the column of molecules"),

@@ -4,6 +4,13 @@ import type { Supervision } from "./columns/column-labels.js";
 import type { Split } from "../core/dataset.js";
 import type { EdgeList } from "../core/edges.js";
 
+/** Which of a few named types each node or each edge has. */
+export interface Typing {
+  readonly names: readonly string[];
+  /** Positions in `names`. */
+  readonly of: Int32Array;
+}
+
 /** The graph that a reader found, with every index checked. The edges are as the files list them. */
 export interface StoredData extends Supervision {
   readonly name: string;
@@ -12,7 +19,14 @@ export interface StoredData extends Supervision {
   readonly nodeIds?: readonly string[];
   /** The nodes are known only as ends of edges, so a table may add to them and set their order. */
   readonly nodesFromEdges?: boolean;
+  /** Present where the nodes are different kinds of thing. An id may then occur once in each. */
+  readonly nodeTypes?: Typing;
   readonly edges: EdgeList;
+  readonly edgeTypes?: Typing;
+  /** Ready-made features, with a row for each of `edges`. */
+  readonly edgeFeatures?: Matrix;
+  /** Attributes that are to become features, with a cell for each of `edges`. */
+  readonly edgeColumns?: readonly Column[];
   /** The file says that the order of an edge's ends means nothing. */
   readonly isUndirected?: boolean;
   /** Ready-made features, which are used as they are. */

@@ -1,3 +1,4 @@
+import type { DenseMatrix } from "../../../graph/graph-data.js";
 import { UNLABELLED } from "../../core/dataset.js";
 import { invalid, quote } from "../../files/file-error.js";
 import type { Labelling } from "../formats/labels.js";
@@ -15,6 +16,8 @@ import { isNumber } from "./numbers.js";
 export interface Supervision {
   readonly labelling?: Labelling;
   readonly targets?: Float32Array;
+  /** A row for each item and a column for each name: 1, 0, or NaN where it is unknown. */
+  readonly labelSets?: { readonly names: readonly string[]; readonly marks: DenseMatrix };
 }
 
 /** Classes, or real-valued targets if the column has numbers with fractions. */
