@@ -8,7 +8,7 @@ import { defaultLimits } from "./constants.js";
 import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
 import { compilePipeline, type Pipeline } from "./pipelines.js";
 import { printShader } from "./wgsl/print.js";
-import type { Schedule } from "./wgsl/shader.js";
+import { type Schedule, VECTOR_BYTES } from "./wgsl/shader.js";
 
 export interface DeviceSetting extends HardwareSetting {
   readonly adapterName: string;
@@ -24,10 +24,25 @@ const limits = {
   blockParts: 4,
 };
 
+/** For the limits that every device has. */
 export const webGpuTargets: Record<Schedule, Target> = {
   gpu: { ...limits, blockElements: 2 ** 23, minBlockRows: 256, foldParts: 256, productParts: 32 },
   cpu: { ...limits, blockElements: 2 ** 21, minBlockRows: 64, foldParts: 64, productParts: 16 },
 };
+
+/** Longer lists of buffers fuse no better, and make shaders that are slow to compile. */
+const MOST_BINDINGS = 16;
+/** Drivers compute offsets in bytes, some of them as i32. */
+const LARGEST_BINDING = 2 ** 31 - 2 ** 16;
+
+function targetFor({ limits }: GPUDevice, schedule: Schedule): Target {
+  const bytes = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize, LARGEST_BINDING);
+  return {
+    ...webGpuTargets[schedule],
+    maxBindings: Math.min(limits.maxStorageBuffersPerShaderStage, MOST_BINDINGS),
+    maxBufferBytes: bytes - (bytes % VECTOR_BYTES),
+  };
+}
 
 export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBuffer, Pipeline> {
   readonly backend = "webgpu";
@@ -36,18 +51,19 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
   private readonly pipelines = memo<Pipeline>(KEPT_PIPELINES);
 
   constructor(gpu: GPUDevice, setting: DeviceSetting) {
-    super(gpu, webGpuTargets[setting.schedule], setting);
+    super(gpu, targetFor(gpu, setting.schedule), setting);
     this.description = `${setting.adapterName}, ${setting.schedule} schedule`;
     this.schedule = setting.schedule;
   }
 
   /** A session's `limits` may allow more than the device does. */
   override record(launches: readonly Launch<GPUBuffer, Pipeline>[]): Recording {
-    const tooLarge = launches.flatMap(({ bytes }) => bytes).find((x) => x > limits.maxBufferBytes);
+    const { maxBufferBytes } = this.target;
+    const tooLarge = launches.flatMap(({ bytes }) => bytes).find((x) => x > maxBufferBytes);
     if (!tooLarge) return { ...super.record(launches), time: () => this.time(launches) };
     throw new BackendError(
       `A tensor of ${tooLarge} bytes is over WebGPU's maxStorageBufferBindingSize of ` +
-        `${limits.maxBufferBytes}. Use smaller batches, or the native back end.`,
+        `${maxBufferBytes}. Use smaller batches, or the native back end.`,
     );
   }
 

@@ -2,6 +2,7 @@
 import { BackendError } from "../../ir/errors.js";
 import type { Device } from "../device.js";
 import { isSoftware, nameOf } from "./adapter-info.js";
+import { requestDevice } from "./request.js";
 
 declare const navigator: { readonly gpu?: GPU };
 
@@ -22,7 +23,7 @@ async function openDevice(): Promise<Device> {
     );
   }
   const { WebGpuDevice } = await import("./device.js");
-  const gpu = await adapter.requestDevice();
+  const gpu = await requestDevice(adapter);
   void gpu.lost.then(() => (shared = undefined));
   const schedule = isSoftware(adapter) ? "cpu" : "gpu";
   return new WebGpuDevice(gpu, {

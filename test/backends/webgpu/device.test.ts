@@ -51,21 +51,24 @@ describe("limits", () => {
     expect(values.findIndex((value, at) => value !== at)).toBe(-1);
   });
 
-  test("the device has the default limits", async () => {
+  test("the device asks for more than the default limits, and for timestamps", async () => {
     const { gpu, target } = await openWebGpuDevice();
-    expect(gpu.limits.maxStorageBuffersPerShaderStage).toBe(target.maxBindings);
-    expect(gpu.limits.maxStorageBufferBindingSize).toBe(target.maxBufferBytes);
+    expect(target.maxBindings).toBeGreaterThan(8);
+    expect(target.maxBindings).toBeLessThanOrEqual(gpu.limits.maxStorageBuffersPerShaderStage);
+    expect(target.maxBufferBytes).toBeLessThanOrEqual(gpu.limits.maxStorageBufferBindingSize);
+    expect(gpu.features.has("timestamp-query")).toBe(true);
   });
 
-  test("an expression of more than 8 tensors is cut to fit", () => {
+  test("an expression of more tensors than bindings is cut to fit", () => {
     const terms = Array.from({ length: 20 }, (_, k) => filled({ Row: 5 }, k + 1));
     return expectAgreement({ y: terms.reduce((a, b) => a.add(b)) });
   });
 
-  test("a binding over 128 MiB is refused by the limit's name", async () => {
+  test("a binding over the limit is refused by the limit's name", async () => {
     const device = await openWebGpuDevice();
     const [code] = await device.build([filling(counter)]);
-    const launch = { code, buffers: [device.allocate(0)], bytes: [2 ** 27 + 4], sizes: [1] };
+    const bytes = [device.target.maxBufferBytes + 4];
+    const launch = { code, buffers: [device.allocate(0)], bytes, sizes: [1] };
     expect(() => device.record([launch])).toThrow(/maxStorageBufferBindingSize/);
   });
 
@@ -156,13 +159,13 @@ describe("failures", () => {
 
   test("a refused allocation surfaces at the next read", async () => {
     const device = await openWebGpuDevice();
-    device.allocate(2 ** 30);
-    await expect(device.read([])).rejects.toThrow(/allocating 1073741824 bytes/);
+    device.allocate(2 ** 40);
+    await expect(device.read([])).rejects.toThrow(/allocating 1099511627776 bytes/);
   });
 
   test("a kernel that cannot compile is an error", async () => {
     const device = await openWebGpuDevice();
-    await expect(device.build([filling(counter, 9)])).rejects.toThrow(/compiling.*storage/s);
+    await expect(device.build([filling(counter, 200)])).rejects.toThrow(/compiling.*storage/s);
   });
 
   test("a lost device is an error", async () => {

@@ -1,5 +1,6 @@
 /** Which adapter to use: hardware, else the system's software, else the SwiftShader from npm. */
 import { isSoftware, nameOf } from "../adapter-info.js";
+import { requestDevice } from "../request.js";
 import { BackendError } from "../../../ir/errors.js";
 import { type Finding, findAdapter } from "./instance.js";
 import { finishesLongLoops } from "./loop-budget.js";
@@ -37,7 +38,7 @@ export async function offersHardware(wanted?: string): Promise<boolean> {
 
 async function openAdapter(adapter: GPUAdapter): Promise<Connection> {
   const name = nameOf(adapter);
-  const gpu = await adapter.requestDevice();
+  const gpu = await requestDevice(adapter);
   if (/llvmpipe/i.test(name) && !(await finishesLongLoops(gpu))) {
     gpu.destroy();
     throw new Error("it ends long loops early, which would give wrong sums");

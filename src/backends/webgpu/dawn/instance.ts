@@ -47,7 +47,9 @@ function withDriver<T>(driver: string | undefined, action: () => T): T {
 async function requestAdapter({ name, driver }: Search): Promise<Finding> {
   const { create } = await loadDawn();
   const muffle = await loadMuffler();
-  const flags = process.platform === "linux" ? ["backend=vulkan"] : [];
+  // Against timing attacks by pages, Dawn would round timestamps to about a tenth of a millisecond.
+  const flags = ["disable-dawn-features=timestamp_quantization"];
+  if (process.platform === "linux") flags.push("backend=vulkan");
   const instance = create(name ? [...flags, `adapter=${name}`] : flags);
   instances.push(instance);
   const request = () => instance.requestAdapter({ powerPreference: "high-performance" });
