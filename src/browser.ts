@@ -64,6 +64,7 @@ export { builtInDataset, generateDataset } from "./data/generators/graphs.js";
 export { datasetFromArrays } from "./data/reading/memory/from-arrays.js";
 export { datasetFromGraphology } from "./data/reading/memory/from-graphology.js";
 export { clusterScores } from "./eval/cluster-metrics.js";
+export { regressionErrors } from "./eval/column-metrics.js";
 export { splitEdges } from "./data/splits/edge-split.js";
 export { accuracy, macroF1 } from "./eval/metrics.js";
 export { linearProbe } from "./eval/classifiers/probe.js";
@@ -78,4 +79,5 @@ export { forms, graphMethod, type Method, method, type Settled } from "./train/m
 export type { Driver, Figures, Inference, Model, Outcome, Phase } from "./train/model.js";
 export { choice, fraction, type OptionsOf, positive, whole, within } from "./train/options.js";
 export { hasCountFeatures, rowScaling, scaleRows } from "./train/row-scaling.js";
+export type { MetricName } from "./train/tasks/settings.js";
 export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";

@@ -1,26 +1,17 @@
 import { HostRandom } from "../data/core/host-random.js";
 import { kindOf } from "../data/kinds/kinds.js";
 import { requireKnown } from "../dsl/checks.js";
-import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../eval/column-scaling.js";
-import { positionOfLargest } from "../eval/metrics.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "../runs/read-run.js";
 import { counting } from "../train/tasks/batches.js";
-import {
-  type Answer,
-  ANSWER_SETTINGS,
-  type AnswerSettings,
-  lazyRows,
-  significant,
-} from "./answer.js";
-import { fitClasses } from "./predict/classes.js";
+import { type Answer, ANSWER_SETTINGS, type AnswerSettings } from "./answer.js";
 import { asValues, isKnown, type Known, knownIn, knownInFile } from "./predict/known.js";
-import { FOLDS } from "./predict/validation.js";
-import { fitValues } from "./predict/values.js";
+import { FOLDS } from "./predict/fitter.js";
+import { predictClasses, predictSets, predictValues } from "./predict/kinds.js";
 import { storedEmbeddings } from "./stored-embeddings.js";
 import { ownData, type Subject, subjectOf } from "./subject.js";
-import { pickRows, scaleToUnitRows } from "./vectors.js";
+import { pickRows } from "./vectors.js";
 
 /** What `predict` takes. */
 export interface PredictSettings extends AnswerSettings {
@@ -30,11 +21,14 @@ export interface PredictSettings extends AnswerSettings {
   readonly numeric?: boolean;
 }
 
-/** What `predict` gives: classes with their probabilities, or values for a numeric target. */
+/**
+ * What `predict` gives: classes with their probabilities, or values for a numeric target. Where
+ * items have several labels, each predicted label is a row.
+ */
 export type Prediction = {
   /** Cross-validated on the labelled rows. The baseline guesses the largest class, or the mean. */
   readonly metric: {
-    readonly name: "accuracy" | "RMSE";
+    readonly name: "accuracy" | "microF1" | "RMSE";
     readonly score: number;
     readonly baseline: number;
   };
@@ -51,8 +45,8 @@ interface Lesson {
 }
 
 const MOST_FITTED = 50_000;
-const MANY_CLASSES = 20;
-const MOST_CLASSES = 1000;
+const USELESS =
+  "The predictions are not clearly better than a constant guess, so do not rely on them.";
 
 function explainLoss(error: unknown): never {
   if (!(error instanceof ArcgradError)) throw error;
@@ -98,37 +92,6 @@ async function lessonOf(
   };
 }
 
-/** Scales the rows to learn from and those to predict alike, to a length of about 1. */
-function scaled(fitted: DenseMatrix, wanted: DenseMatrix, keepsLength: boolean): DenseMatrix[] {
-  const { columns } = fitted;
-  if (!keepsLength && columns > NARROW && !lieOnOneLine(fitted)) {
-    for (const matrix of [fitted, wanted]) scaleToUnitRows(matrix);
-    return [fitted, wanted];
-  }
-  const values = new Float32Array(fitted.values.length + wanted.values.length);
-  values.set(fitted.values);
-  values.set(wanted.values, fitted.values.length);
-  const both = { rows: fitted.rows + wanted.rows, columns, values };
-  const standard = standardColumns(both, counting(fitted.rows), 1 / Math.sqrt(columns)).values;
-  return [
-    { ...fitted, values: standard.subarray(0, fitted.values.length) },
-    { ...wanted, values: standard.subarray(fitted.values.length) },
-  ];
-}
-
-function checkClasses(names: readonly string[], labels: Int32Array, warnings: string[]): void {
-  const classes = new Set(labels).size;
-  const areNumbers = names.every((name) => Number.isFinite(Number(name)));
-  const hint = areNumbers ? "If they are quantities, add --numeric." : "Check --label-column.";
-  if (classes < 2)
-    throw new ArcgradError("All labels are the same. Label some of another class too.");
-  if (classes > MOST_CLASSES)
-    throw new ArcgradError(`The labels make ${classes} classes, which is too many. ${hint}`);
-  if (classes > MANY_CLASSES && (areNumbers || 2 * classes > labels.length)) {
-    warnings.push(`The ${labels.length} labels were taken as ${classes} classes. ${hint}`);
-  }
-}
-
 /** Labels the nodes, or graphs, that have no label, from those that do. `run` may be a folder. */
 export async function predict(
   run: SavedRun | string,
@@ -149,54 +112,14 @@ export async function predict(
     warnings.push("Everything has a label, so nothing was predicted. Give newer data with --data.");
   }
   const used = new HostRandom(0).shuffle(labelled).subarray(0, MOST_FITTED);
-  const [fitted, others] = scaled(
-    pickRows(matrix, used),
-    pickRows(subject.matrix, wanted),
-    "targets" in known,
-  );
+  const [fitted, others] = [pickRows(matrix, used), pickRows(subject.matrix, wanted)];
   const basis = `From ${used.length < labelled.length ? "a sample of " : ""}${used.length} labels`;
-  const useless =
-    "The predictions are not clearly better than a constant guess, so do not rely on them.";
-
-  if ("targets" in known) {
-    const { estimate, error, spread } = fitValues(
-      fitted,
-      Float32Array.from(used, (row) => known.targets[row]),
-    );
-    const [score, baseline] = [error, spread].map((value) => Number(value.toPrecision(4)));
-    notes.push(
-      `${basis}, the cross-validated RMSE is ${score}. Guessing the mean gives ${baseline}.`,
-    );
-    if (error > 0.98 * spread) warnings.push(useless);
-    const rows = lazyRows(wanted.length, (k) => ({
-      id: ids[wanted[k]],
-      value: significant(estimate(others, k)),
-    }));
-    return { kind: "values", metric: { name: "RMSE", score, baseline }, rows, notes, warnings };
-  }
-
-  const { classNames } = known;
-  const labels = used.map((row) => known.labels[row]);
-  checkClasses(classNames, labels, warnings);
-  const { classify, accuracy, majority } = await fitClasses(
-    fitted,
-    labels,
-    classNames.length,
-    settings,
-  );
-  const [score, baseline] = [accuracy, majority].map((share) => Number((100 * share).toFixed(1)));
-  notes.push(
-    `${basis}, the cross-validated accuracy is ${score}%. Guessing the largest class gives ${baseline}%.`,
-  );
-  if (!isClearlyBetter(accuracy, majority, labels.length)) warnings.push(useless);
-  const rows = lazyRows(wanted.length, (k) => {
-    const chances = classify(others, k);
-    const label = positionOfLargest(chances);
-    return {
-      id: ids[wanted[k]],
-      label: classNames[label],
-      probability: significant(chances[label]),
-    };
-  });
-  return { kind: "classes", metric: { name: "accuracy", score, baseline }, rows, notes, warnings };
+  const question = { fitted, others, used, ids: Array.from(wanted, (row) => ids[row]), settings };
+  const { verdict, isUseful, ...answer } =
+    "labels" in known
+      ? await predictClasses(question, known, warnings)
+      : await ("targets" in known ? predictValues(question, known) : predictSets(question, known));
+  notes.push(`${basis}, ${verdict}`);
+  if (!isUseful) warnings.push(USELESS);
+  return { ...answer, notes, warnings };
 }

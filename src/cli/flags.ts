@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BackendName, backendNames } from "../backends/engine.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
 import type { Corruption } from "../data/splits/corruption.js";
+import { type MetricName, metricNames } from "../train/tasks/settings.js";
 import type { SvmKernel } from "../eval/classifiers/svm.js";
 import { type TaskName, taskNames } from "../train/context.js";
 
@@ -19,6 +20,7 @@ export interface MethodFlags extends DataFlags, Corruption {
   readonly split?: string;
   readonly pretrained?: string;
   readonly task?: TaskName;
+  readonly metric?: MetricName;
   readonly svm?: SvmKernel;
   readonly batchSize?: number;
   readonly fanout?: readonly number[];
@@ -71,6 +73,11 @@ export const withMethodFlags = (command: Command): Command =>
     .option("--split <protocol>", "public, 10/10/80, balanced:60/20/20, 5-shot, 10-fold, ...")
     .addOption(
       new Option("--task <name>", "how to score (default: by the data)").choices(taskNames),
+    )
+    .addOption(
+      new Option("--metric <name>", "what scores labels (default: by the data)").choices(
+        metricNames,
+      ),
     );
 
 function rate(text: string): number {

@@ -55,7 +55,7 @@ export async function settingsFor(
   const sampling = fanout || (batchSize && !isOption) ? { batchSize, fanout } : undefined;
   const { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion } = flags;
   const corrupt = { labelNoise, asymmetricLabelNoise, featureNoise, extraEdges, evasion };
-  const { backend, seed, split, task, svm, debug } = flags;
+  const { backend, seed, split, task, metric, svm, debug } = flags;
   const pretrained = flags.pretrained ? await loadPretrained(flags.pretrained) : undefined;
-  return { options, backend, seed, split, task, svm, corrupt, pretrained, sampling, debug };
+  return { options, backend, seed, split, task, metric, svm, corrupt, pretrained, sampling, debug };
 }

@@ -3,12 +3,12 @@ import type { LoadedData } from "../data/core/dataset.js";
 import { described, requireWithin } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import { fail } from "../ir/origin.js";
-import { domainOf } from "../train/domains/domain-of.js";
+import { domainOf, scaleOf } from "../train/domains/domain-of.js";
 import { InterruptedError, type Progress } from "../train/loop.js";
 import { isMethod, type Method } from "../train/method.js";
 import type { OptionValue } from "../train/options.js";
 import { checkSettings, inSession, prepare, type Prepared } from "../train/prepare.js";
-import { trainPrepared, type TrainSettings } from "../train/train.js";
+import { type Metric, trainPrepared, type TrainSettings } from "../train/train.js";
 import { FELL_BEHIND, fellBehind } from "../train/warnings/outcome.js";
 import { type ComparedMethod, type ComparedRun, type Comparison } from "./comparison.js";
 import { summarizeRuns } from "./comparison.js";
@@ -62,7 +62,7 @@ class Contest {
   }
 
   async run(plan: Plan): Promise<ComparedMethod> {
-    const { name, form, searched } = plan;
+    const { name, searched } = plan;
     const runs: ComparedRun[] = [];
     try {
       for (const seed of this.seeds) runs.push(await this.runSeed(plan, seed));
@@ -73,7 +73,7 @@ class Contest {
       return { name, isBaseline: false, runs, error: messageOf(error) };
     }
     const result = summarizeRuns(name, false, runs);
-    if (fellBehind(domainOf(form).scale, result.mean!, result.untrained!)) {
+    if (fellBehind(this.scoring!, result.mean!, result.untrained!)) {
       this.warnings.add(`${name}: ${FELL_BEHIND}`);
     }
     return result;
@@ -91,7 +91,6 @@ class Contest {
     let count = 0;
     const { setting, outcome, tried } = await searchBest({
       settings,
-      scale: domainOf(form).scale,
       deadline: start + 1000 * allowed,
       warn,
       attempt: (options, isLate) => {
@@ -99,10 +98,11 @@ class Contest {
         this.settings.onRun?.(`${name}, seed ${seed}${isSearch ? which : ""}`);
         return this.train(plan, { seed, options }, isLate);
       },
+      scaleOf: (metric) => scaleOf(form, metric),
     }).finally(() => (this.secondsLeft -= isSearch ? secondsSince(start) : 0));
 
     const { test, untrained, validation, seconds, prepared, warnings } = outcome;
-    this.checkScoring(prepared);
+    this.checkScoring(prepared, outcome);
     for (const text of warnings) if (text !== FELL_BEHIND) warn(text);
     await this.scoreBaselines(prepared, seed);
     const search = { chosen: varied(setting), tried, settings: settings.length };
@@ -133,8 +133,11 @@ class Contest {
     return { ...metric!, warnings, prepared, seconds: secondsSince(prepared.startedAt) };
   }
 
-  private checkScoring({ form, task: { name: task, metric, protocol } }: Prepared): void {
-    const first = (this.scoring ??= { task, metric, protocol, ...domainOf(form).scale });
+  private checkScoring(
+    { form, task: { name: task, metric, protocol } }: Prepared,
+    score: Metric,
+  ): void {
+    const first = (this.scoring ??= { task, metric, protocol, ...scaleOf(form, score) });
     if (first.metric === metric && first.protocol === protocol) return;
     throw new ArcgradError(
       `It is scored by ${metric} (${protocol}), and the others by ${first.metric} ` +

@@ -32,7 +32,7 @@ export const messageOf = (error: unknown): string =>
 
 interface Search<Outcome> {
   readonly settings: readonly Options[];
-  readonly scale: ScoreScale;
+  scaleOf(outcome: Outcome): ScoreScale;
   /** Once it has passed and one setting has a result, the search ends, also within a run. */
   readonly deadline: number;
   /** It stops with an `InterruptedError` once `isLate` holds. Only `validation` is looked at. */
@@ -43,7 +43,7 @@ interface Search<Outcome> {
 /** A tie goes to the earlier setting. One that fails is passed over, unless all do. */
 export async function searchBest<Outcome extends { readonly validation?: number }>({
   settings,
-  scale,
+  scaleOf,
   deadline,
   attempt,
   warn,
@@ -69,7 +69,7 @@ export async function searchBest<Outcome extends { readonly validation?: number 
         "It has no validation score to search by. Use a split with that part.",
       );
     }
-    if (!best || fellBehind(scale, best.outcome.validation!, outcome.validation!)) {
+    if (!best || fellBehind(scaleOf(outcome), best.outcome.validation!, outcome.validation!)) {
       best = { setting, outcome };
     }
   }

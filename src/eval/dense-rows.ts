@@ -16,6 +16,17 @@ export function pickRows({ columns, values }: DenseMatrix, rows: Int32Array): De
   return picked;
 }
 
+export function stackRows(parts: readonly DenseMatrix[]): DenseMatrix {
+  const rows = parts.reduce((sum, part) => sum + part.rows, 0);
+  const stacked = zeroRows(rows, parts[0].columns);
+  let start = 0;
+  for (const { values } of parts) {
+    stacked.values.set(values, start);
+    start += values.length;
+  }
+  return stacked;
+}
+
 export function sideBySide(parts: readonly DenseMatrix[]): DenseMatrix {
   const width = parts.reduce((sum, { columns }) => sum + columns, 0);
   const joined = zeroRows(parts[0].rows, width);

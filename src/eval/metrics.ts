@@ -38,6 +38,10 @@ export function bestClass({ columns, values }: DenseMatrix, item: number): numbe
   return positionOfLargest(logits);
 }
 
+/** For two columns of logits, how far each row's second is above its first. */
+export const marginsOf = ({ rows, values }: DenseMatrix): Float32Array =>
+  new Float32Array(rows).map((_, row) => values[2 * row + 1] - values[2 * row]);
+
 /** The first position, if several tie. */
 export function positionOfLargest(values: ArrayLike<number>): number {
   let best = 0;

@@ -1,5 +1,6 @@
 /** The report of a run: one HTML file that needs no other file and no network. */
 import type { EdgeList } from "../data/core/edges.js";
+import { PERCENT, type ScoreScale } from "../train/domains/domain.js";
 import type { Metric } from "../train/train.js";
 import { Html, markup, short, withCommas } from "./html.js";
 import { lossChart } from "./loss-chart.js";
@@ -18,7 +19,7 @@ export interface ReportContent {
   /** The losses of each phase of training. */
   readonly losses: readonly (readonly number[])[];
   readonly metric?: Metric;
-  readonly isLowerBetter?: boolean;
+  readonly scale?: ScoreScale;
   /** A sentence on the score. */
   readonly remark?: string;
   readonly embeddings?: {
@@ -46,7 +47,7 @@ function factList(facts: Facts): Html {
   return markup`<dl>${entries}</dl>`;
 }
 
-function scoreSection({ metric, isLowerBetter, remark }: ReportContent): Html {
+function scoreSection({ metric, scale = PERCENT, remark }: ReportContent): Html {
   if (!metric) return markup`<section><h2>Score</h2><p>This run was not scored.</p></section>`;
   const { name, protocol, test, untrained, rawFeatures, baseline, validation, extra } = metric;
   const scores = Object.entries({
@@ -56,7 +57,8 @@ function scoreSection({ metric, isLowerBetter, remark }: ReportContent): Html {
     "Raw features": rawFeatures,
   });
   const largest = Math.max(...scores.map(([, score]) => score ?? 0));
-  const [full, digits] = largest < 1 ? [largest || 1, 4] : [Math.max(largest, 100), 1];
+  const { isLowerBetter, decimals: digits } = scale;
+  const full = isLowerBetter ? largest || 1 : Math.max(largest, 100);
   const bars = scores.map(
     ([label, score], k) =>
       score !== undefined &&

@@ -29,6 +29,7 @@ function settingsOf(plan: RunPlan): Record<string, unknown> {
     ...Object.fromEntries(options.map(([name, value]) => [`the option ${name}`, value])),
     "the seed": plan.seed,
     "the task": plan.task,
+    "the metric": plan.metric,
     "the protocol": plan.protocol,
     scoring: plan.evaluate ? "on" : "off",
     "the batch size": plan.sampling?.batchSize,
@@ -54,7 +55,7 @@ export function differences(saved: RunPlan, plan: RunPlan): string[] {
   // A protocol's words count only where its settings differ, as they do once a default is spelt out.
   const isSameProtocol = hashOf(protocolOf(saved)) === hashOf(protocolOf(plan));
   const protocol = isSameProtocol ? plan.protocol : saved.protocol;
-  const [was, is] = [settingsOf({ ...saved, protocol }), settingsOf(plan)];
+  const [was, is] = [settingsOf({ metric: plan.metric, ...saved, protocol }), settingsOf(plan)];
   const settings = Object.keys({ ...was, ...is })
     .filter((name) => `${was[name]}` !== `${is[name]}`)
     .map((name) => `${name} was ${shown(was[name])} and is ${shown(is[name])}`);

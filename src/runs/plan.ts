@@ -61,6 +61,7 @@ export function planOf(
     options: instance.options as RunPlan["options"],
     seed,
     task: task.name,
+    metric: task.metric,
     protocol: task.protocol,
     holdsOutEdges: Boolean(task.holdsOutEdges),
     evaluate: Boolean(settings.evaluate),

@@ -43,6 +43,8 @@ export interface RunPlan extends Pick<
   "split" | "svm" | "corrupt" | "sampling" | "structure"
 > {
   readonly method: string;
+  /** The name of the score. 1.0 did not record it. */
+  readonly metric?: string;
   /** For a method that does not ship with Arcgrad. */
   readonly methodFile?: MethodFile;
   /** Every option, those at their defaults too. */

@@ -61,7 +61,7 @@ function reportOf(run: Finished, survey?: Survey) {
     metric,
     remark:
       metric && baselineNote(plan.method, scale, metric.test, metric.baseline)?.replaceAll("`", ""),
-    isLowerBetter: scale.isLowerBetter,
+    scale,
     embeddings: survey && { survey, ids, groups: groupsOf(data, ids), edges },
     run: {
       task: plan.task,

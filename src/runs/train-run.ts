@@ -6,7 +6,7 @@ import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
 import { asReadUnder, kindOf } from "../data/kinds/kinds.js";
 import { HostTensor } from "../ir/host-tensor.js";
-import { domainOf } from "../train/domains/domain-of.js";
+import { scaleOf } from "../train/domains/domain-of.js";
 import { InterruptedError } from "../train/loop.js";
 import { formFor, type Method } from "../train/method.js";
 import type { Defaults } from "../train/options.js";
@@ -77,7 +77,7 @@ async function trainAndFinish(
     notes.push(`Edges were held out of training to score on. The embeddings were made ${edges}.`);
   }
   const { losses } = snapshot;
-  const { scale } = domainOf(prepared.form);
+  const scale = scaleOf(prepared.form, result.metric);
   const finished = { plan, data, result, scale, losses, embeddings, notes };
   const { files, spread } = await resultFiles(finished);
   const { stepMs, firstStepMs, metric, warnings } = result;
@@ -127,9 +127,12 @@ export async function trainRun<D extends Defaults>(
   const { structure } = basis ?? given;
   const { featureSchema } = (earlier ?? from?.record)?.data ?? given.pretrained ?? {};
   const data = asReadUnder(featureSchema, dataset);
-  const settings = withEvaluation(method, data, { ...given, options, structure });
+  // 1.0 scored classes alone, so a run that it began on other labels keeps the task that it had.
+  const scored = (earlier && !earlier.metric && kindOf(data).withClassesOnly?.(data)) || data;
+  const { evaluate } = scored === data ? given : earlier!;
+  const settings = withEvaluation(method, scored, { ...given, options, structure, evaluate });
   const code = methodFile ? await codeOf(method, methodFile) : undefined;
-  const fresh = prepare<Defaults>(method, data, settings);
+  const fresh = prepare<Defaults>(method, scored, settings);
   const plan = planOf(fresh, data, settings, code?.file);
   const continued = from && continuation(from, fresh, plan, data);
   const prepared = withWarnings(fresh, continued?.warnings);

@@ -33,6 +33,7 @@ const SETTINGS = namesOf<TrainSettings>()([
   "seed",
   "task",
   "split",
+  "metric",
   "svm",
   "corrupt",
   "pretrained",

@@ -6,7 +6,7 @@ import { ArcgradError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { bestBaseline } from "./baselines/baseline.js";
 import type { TaskName } from "./context.js";
-import { domainOf } from "./domains/domain-of.js";
+import { scaleOf } from "./domains/domain-of.js";
 import type { Instance } from "./instantiate.js";
 import { DIVERGENCE_ADVICE, DivergenceError, type History, runPhases } from "./loop.js";
 import { formFor, type Method } from "./method.js";
@@ -24,7 +24,7 @@ export { prepare, type Prepared, type TrainSettings };
 
 type ScoringSettings = Omit<TrainSettings, "options">;
 
-/** The score of a run. Accuracy, AUC and NMI are in percent. */
+/** The score of a run. Accuracy, F1, AUC and NMI are in percent, and RMSE in the unit of the data. */
 export interface Metric extends Pick<Score, "test" | "validation"> {
   readonly name: string;
   readonly protocol: string;
@@ -188,7 +188,7 @@ export async function trainPrepared(
     throw error;
   });
   const { embedding, metric } = result;
-  const { scale } = domainOf(prepared.form);
+  const scale = scaleOf(prepared.form, metric);
   const warnings = [
     ...known,
     ...result.warnings,

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { openSession } from "../../src/dsl/sessions/session.js";
 import { fitInSession, fitOnHost } from "../../src/eval/classifiers/fitting.js";
-import { LogisticRegression } from "../../src/eval/classifiers/logistic-regression.js";
+import { LinearModel } from "../../src/eval/classifiers/linear-model.js";
 import { accuracy } from "../../src/eval/metrics.js";
 import { fitProbe, linearProbe, probeFitting } from "../../src/eval/classifiers/probe.js";
 
@@ -32,7 +32,7 @@ describe.each(["wide", "shifted", "binary"])("the %s problem", (name) => {
   const withoutValidation = { ...split, validation: new Int32Array() };
 
   test("predictions agree with scikit-learn at every strength", () => {
-    const model = new LogisticRegression(embeddings, labels, classes, split.train);
+    const model = new LinearModel(embeddings, { kind: "classes", labels, classes }, split.train);
     for (const { strength, predictions } of fits) {
       fitOnHost(model.fit(strength));
       expect(accuracy(model.predict(range(0, labels.length)), predictions)).toBeGreaterThan(98.9);

@@ -43,7 +43,7 @@ describe.each(known.svms)("classes in Gaussian blobs (%#)", ({ trainSize, ...eac
   test.each(["rbf", "linear"])("the %s SVM predicts as scikit-learn does at every C", (kind) => {
     const fold = { kept: range(0, trainSize), heldOut: range(trainSize, labels.length) };
     const classify = (kind === "rbf" ? rbfSvm : linearSvm)(points, labels);
-    classify(fold, known.costs).forEach((ours, k) => {
+    classify(fold, known.costs).forEach(({ classes: ours }, k) => {
       expect(accuracy(ours, Int32Array.from(each.predictions[kind][k]))).toBeGreaterThan(98.9);
     });
   });
@@ -54,13 +54,20 @@ describe.each(known.svms)("classes in Gaussian blobs (%#)", ({ trainSize, ...eac
       const values = Float32Array.from({ length: 100 * columns }, (_, at) =>
         entry(Math.floor(at / columns), at % columns),
       );
-      return linearSvm({ rows: 100, columns, values }, labels)(fold, [0.1])[0];
+      return linearSvm({ rows: 100, columns, values }, labels)(fold, [0.1])[0].classes;
     };
     const own = (row, column) => (column < 5 ? points.values[5 * row + column] : 0);
     expect(predict(101, own)).toEqual(predict(5, own));
     const withNoise = (scale) =>
       predict(6, (row, column) => (column < 5 ? own(row, column) : scale * Math.sin(row)));
     expect(withNoise(1e5)).toEqual(withNoise(100));
+  });
+
+  test.each(["rbf", "linear"])("the %s SVM ranks two classes, and gives more no AUC", (kernel) => {
+    const two = labels.map((label) => Math.min(label, 1));
+    expect(svmCrossValidation(points, two, { kernel, folds: 3 }).auc).toBeGreaterThan(75);
+    const three = labels.map((_, item) => item % 3);
+    expect(svmCrossValidation(points, three, { kernel, folds: 2 }).auc).toBeUndefined();
   });
 
   test("cross-validation finds the classes, and nothing in shuffled labels", () => {

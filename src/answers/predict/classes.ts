@@ -1,21 +1,19 @@
 /** Softmax regression, with the penalty that gives the best held-out probabilities. */
-import { openSession } from "../../dsl/sessions/session.js";
-import { fitInSession, fitOnHost, type Fitting } from "../../eval/classifiers/fitting.js";
-import { LogisticRegression } from "../../eval/classifiers/logistic-regression.js";
+import { LinearModel } from "../../eval/classifiers/linear-model.js";
 import { positionOfLargest } from "../../eval/metrics.js";
 import { stratifiedFolds } from "../../eval/classifiers/folds.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { counting } from "../../train/tasks/batches.js";
 import type { AnswerSettings } from "../answer.js";
-import { FOLDS, MOST_VALIDATED, STRENGTHS } from "./validation.js";
+import { FOLDS, MOST_VALIDATED, withFitter } from "./fitter.js";
 
-/** Below this many multiplications a step, the host is done before a back end would have opened. */
-const LEAST_COMPILED_WORK = 500_000;
+/** Weights of the L2 penalty for rows of about length 1, strongest first: 16, 4, 1, ... */
+const STRENGTHS = Array.from({ length: 9 }, (_, k) => 4 ** (2 - k));
 const LEAST_CHANCE = 1e-6;
 
 export type Classifier = (rows: DenseMatrix, row: number) => Float64Array;
 
-function classifierOf(model: LogisticRegression): Classifier {
+function classifierOf(model: LinearModel): Classifier {
   const { weights, bias } = model.coefficients(model.snapshot());
   return ({ columns, values }, row) => {
     const logits = Float64Array.from(bias);
@@ -36,21 +34,17 @@ export async function fitClasses(
   rows: DenseMatrix,
   labels: Int32Array,
   classes: number,
-  { backend, onProgress }: AnswerSettings,
+  settings: AnswerSettings,
 ) {
-  const isLarge = rows.values.length * classes >= LEAST_COMPILED_WORK;
-  const session = isLarge ? await openSession({ backend }) : undefined;
-  const run = async (fitting: Fitting<void>) =>
-    session ? fitInSession(session, fitting, 0) : fitOnHost(fitting);
   const modelOf = (items: Int32Array) =>
-    new LogisticRegression(rows, labels, classes, items, false);
+    new LinearModel(rows, { kind: "classes", labels, classes }, items, false);
   const validated = counting(Math.min(rows.rows, MOST_VALIDATED));
   const folds = stratifiedFolds(validated, labels, FOLDS).map(({ kept, heldOut }) => ({
     model: modelOf(kept),
     heldOut,
   }));
 
-  try {
+  return withFitter(rows.values.length * classes, settings, async (run) => {
     let best = { loss: Infinity, correct: 0, strength: STRENGTHS[0] };
     for (const [k, strength] of STRENGTHS.entries()) {
       const trial = { loss: 0, correct: 0, strength };
@@ -62,7 +56,7 @@ export async function fitClasses(
           trial.loss -= Math.log(Math.max(chances[labels[row]], LEAST_CHANCE));
           trial.correct += Number(positionOfLargest(chances) === labels[row]);
         }
-        onProgress?.("cross-validating", k * FOLDS + fold + 1, STRENGTHS.length * FOLDS);
+        settings.onProgress?.("cross-validating", k * FOLDS + fold + 1, STRENGTHS.length * FOLDS);
       }
       if (trial.loss >= best.loss) break;
       best = trial;
@@ -76,7 +70,5 @@ export async function fitClasses(
       accuracy: best.correct / validated.length,
       majority: sizes[positionOfLargest(sizes)] / validated.length,
     };
-  } finally {
-    await session?.close();
-  }
+  });
 }

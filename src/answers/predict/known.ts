@@ -5,20 +5,27 @@ import { quote } from "../../data/files/file-error.js";
 import { labelsFromColumn, lookalikeWarnings } from "../../data/reading/columns/column-labels.js";
 import { joinNodeFile } from "../../data/reading/formats/node-files.js";
 import type { LoadOptions } from "../../data/reading/load-options.js";
+import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Subject } from "../subject.js";
 
 export type Known =
   | { readonly labels: Int32Array; readonly classNames: readonly string[] }
-  | { readonly targets: Float32Array };
+  | { readonly targets: Float32Array }
+  | { readonly marks: DenseMatrix; readonly names: readonly string[] };
 
-export const isKnown = (known: Known, row: number): boolean =>
-  "targets" in known ? !Number.isNaN(known.targets[row]) : known.labels[row] !== UNLABELLED;
+export function isKnown(known: Known, row: number): boolean {
+  if ("labels" in known) return known.labels[row] !== UNLABELLED;
+  if ("targets" in known) return !Number.isNaN(known.targets[row]);
+  const { columns, values } = known.marks;
+  return !values.subarray(row * columns, (row + 1) * columns).every(Number.isNaN);
+}
 
 export function knownIn(data: LoadedData): Known | undefined {
-  const { targets, labels, classes = 0, classNames } = kindOf(data).supervision?.(data) ?? {};
+  const { targets, labels, labelSets, ...named } = kindOf(data).supervision?.(data) ?? {};
+  const names = named.classNames ?? countingIds(named.classes ?? 0);
   if (targets) return { targets };
-  return labels && { labels, classNames: classNames ?? countingIds(classes) };
+  return labels ? { labels, classNames: names } : labelSets && { marks: labelSets, names };
 }
 
 /** Joins a file of labels to the rows by their ids, so it needs none of the run's data. */
@@ -30,14 +37,15 @@ export function knownInFile(path: string, { ids, notes, warnings }: Subject, opt
   const joined = joinNodeFile(closed, path, "labels", options);
   notes.push(...joined.notes);
   warnings.push(...(joined.warnings ?? []));
-  const { labelling, targets } = labelsFromColumn(joined.columns![0], ids.length, notes);
+  const { labelling, targets, labelSets } = labelsFromColumn(joined.columns![0], ids.length, notes);
   warnings.push(...lookalikeWarnings(joined.columns![0].name, labelling?.classNames));
-  return targets ? { targets } : labelling;
+  return targets ? { targets } : (labelling ?? labelSets);
 }
 
 /** Whole numbers are read as classes, and this makes them values again. */
 export function asValues(known: Known): Known {
   if ("targets" in known) return known;
+  if ("marks" in known) throw new ArcgradError("Items have several labels. Leave out --numeric.");
   const word = known.classNames.find((name) => !Number.isFinite(Number(name)));
   if (word !== undefined) {
     throw new ArcgradError(`The label ${quote(word)} is not a number. Leave out --numeric.`);

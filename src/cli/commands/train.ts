@@ -2,7 +2,7 @@ import { kindOf } from "../../data/kinds/kinds.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isSourceFile, loadMethod } from "../../lookup/load-method.js";
 import type { StoreSettings } from "../../runs/run-store.js";
-import { domainOf } from "../../train/domains/domain-of.js";
+import { domainOf, scaleOf } from "../../train/domains/domain-of.js";
 import { formFor } from "../../train/method.js";
 import { settleOptions } from "../../train/settle.js";
 import { isScored } from "../../train/tasks/create-task.js";
@@ -96,7 +96,8 @@ export async function trainCommand(chosen: string | undefined, flags: TrainFlags
       warnings,
     });
   }
-  const summary = summarize(name, runs, domain.scale, flags.out);
-  printResult(flags.json, summary, () => describe(summary, domain.scale));
+  const scale = scaleOf(form, runs[0].metric);
+  const summary = summarize(name, runs, scale, flags.out);
+  printResult(flags.json, summary, () => describe(summary, scale));
   printWarnings(summary.warnings);
 }

@@ -24,11 +24,12 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
   },
   storedSplits: ({ splits }) => splits.length,
   ids: idsOf,
-  parts({ graph, labels, classes, targets, splits, nodeIds, graphIds }) {
+  parts({ graph, labels, classes, targets, labelSets, splits, nodeIds, graphIds }) {
     const { features, source, target, weight, graphs, graphOfNode }: Partial<BatchData> = graph;
     const edges = { source, target, weight, graphs, graphOfNode };
     const ids = { nodeIds, graphIds };
-    return { edges, features, labels: { labels, classes, targets }, splits, ids };
+    const truth = { labels, classes: labelSets ? 0 : classes, targets };
+    return { edges, features, labels: truth, splits, ids, ...(labelSets && { labelSets }) };
   },
   misfit({ graph: { features } }, { counts }) {
     if (features.columns === counts.features) return undefined;
@@ -40,6 +41,8 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
     const count = "graphs" in graph ? graph.graphs : graph.features.rows;
     return { ...data, ...standInLabels(count, classes) };
   },
+  withClassesOnly: (data) =>
+    (data.targets ?? data.labelSets) && { ...data, targets: undefined, labelSets: undefined },
   supervision: (data) => data,
   holdsCounts,
   features: (data) => ({ featureSchema: data.featureSchema, categoryGaps: categoryGaps(data) }),

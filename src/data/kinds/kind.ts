@@ -52,10 +52,14 @@ export interface DataKind<Data> {
   misfit?(data: Data, trained: TrainedOn): Misfit | undefined;
   /** With made-up labels of so many classes in place of its own, or with none for 0. */
   withStandInLabels?(data: Data, classes: number): Data;
+  /** Without its quantities or sets of labels, if it has any. */
+  withClassesOnly?(data: Data): Data | undefined;
   /** The graph whose nodes are the items, if they are nodes. */
   graphOfItems?(data: Data): GraphData;
   /** The labels or the targets of the items. */
-  supervision?(data: Data): Partial<Pick<Dataset, "labels" | "classes" | "classNames" | "targets">>;
+  supervision?(
+    data: Data,
+  ): Partial<Pick<Dataset, "labels" | "classes" | "classNames" | "targets" | "labelSets">>;
   /** What colours a map of the items. */
   colouring(data: Data): Colouring | undefined;
   /** Whether its features are counts, such as bags of words. */

@@ -8,10 +8,36 @@ const SHOTS = /^(\d+)-shot(?:(?:\/(rest|\d+(?:\.\d+)?))?\/(\d+(?:\.\d+)?))?$/;
 const BALANCED = "balanced:";
 const PROTOCOLS =
   '"public", percentages such as 10/10/80 (train/validation/test) or 10/90 (train/test), ' +
-  "balanced:60/20/20, 5-shot or, for a set of graphs, 10-fold";
+  "balanced:60/20/20, 5-shot, for a set of graphs 10-fold, or for SMILES scaffold";
 
 /** Nodes, graphs or, without a level, images. */
-type Items = Pick<Dataset, "name" | "labels" | "splits"> & { readonly level?: Dataset["level"] };
+type Items = Pick<Dataset, "name" | "labels" | "targets" | "labelSets" | "splits"> & {
+  readonly level?: Dataset["level"];
+  readonly format?: string;
+};
+
+/** Without classes, every item of which something is known counts as one of the class 0. */
+function labelsToSplitBy(
+  { labels, targets, labelSets, name }: Items,
+  protocol: string,
+): Int32Array {
+  if (labels) return labels;
+  const { columns, values } = labelSets ?? { columns: 1, values: targets };
+  if (!values) {
+    throw new ArcgradError(`${name} has no labels to split. Add labels, or skip the evaluation.`);
+  }
+  if (SHOTS.test(protocol) || protocol.startsWith(BALANCED)) {
+    throw new ArcgradError(
+      `The split ${described(protocol)} draws from each class, but ${name} has no single class ` +
+        "for each item. Use percentages, such as 80/10/10.",
+    );
+  }
+  const known = new Int32Array(values.length / columns).fill(UNLABELLED);
+  values.forEach((value, at) => {
+    if (!Number.isNaN(value)) known[Math.floor(at / columns)] = 0;
+  });
+  return known;
+}
 
 /** The stored splits if there are any. Else most labels train for graphs, and few for nodes. */
 export function defaultProtocol(dataset: Items): string {
@@ -26,15 +52,12 @@ export function defaultProtocol(dataset: Items): string {
  * and "K-shot/B/C" give percentages of all items, and B may be "rest". Unlabelled items are left out.
  */
 export function chooseSplit(dataset: Items, protocol: string, seed: number): Split {
-  const { labels, name } = dataset;
-  if (!labels) {
-    throw new ArcgradError(`${name} has no labels to split. Add labels, or skip the evaluation.`);
-  }
+  const [{ name }, labels] = [dataset, labelsToSplitBy(dataset, protocol)];
   if (!Number.isSafeInteger(seed)) {
     throw new ArcgradError(`The seed is ${described(seed)}. Give a whole number, such as 0.`);
   }
   const split =
-    protocol === "public"
+    protocol === "public" || (protocol === "scaffold" && dataset.format === "smiles")
       ? storedSplit(dataset, labels, seed)
       : randomSplit(labels, protocol, seed);
   if (split.train.length > 0 && split.test.length > 0) return split;

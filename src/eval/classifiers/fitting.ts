@@ -1,21 +1,36 @@
-/** Drives the fit of a linear classifier, with its products on the host or in compiled kernels. */
+/** Drives the fit of a linear model, with its products on the host or in compiled kernels. */
 import { gradients } from "../../dsl/derivatives.js";
 import type { Session } from "../../dsl/sessions/session.js";
-import { indexInput, input } from "../../dsl/variable.js";
+import { where } from "../../dsl/functions.js";
+import type { Tensor } from "../../dsl/tensor.js";
+import { type Assignment, indexInput, input } from "../../dsl/variable.js";
+import type { DenseMatrix } from "../../graph/graph-data.js";
 import { axis } from "../../ir/axis.js";
-import { crossEntropy as rowLosses } from "../../nn/losses.js";
+import { binaryCrossEntropy, crossEntropy as rowLosses } from "../../nn/losses.js";
 import { multiplyByTransposed, transpose } from "./host-product.js";
 import { positionOfLargest } from "../metrics.js";
 
-/** Rows that are `width` long, and the class of each. */
-export interface Examples {
-  readonly inputs: Float64Array;
-  readonly targets: Int32Array;
-  readonly width: number;
-  readonly classes: number;
+/** Marks are 1 or 0. NaN stands for a value that is not known. */
+export interface ColumnTruth {
+  readonly kind: "marks" | "quantities";
+  readonly values: DenseMatrix;
 }
 
-/** Asks for the sum of the cross-entropies at `weights`, one row a class, and for its gradient. */
+/** What is to be predicted of each row. */
+export type Truth =
+  { readonly kind: "classes"; readonly labels: Int32Array; readonly classes: number } | ColumnTruth;
+
+export const outputsOf = (truth: Truth): number =>
+  truth.kind === "classes" ? truth.classes : truth.values.columns;
+
+/** Rows that are `width` long. */
+export interface Examples {
+  readonly inputs: Float64Array;
+  readonly width: number;
+  readonly truth: Truth;
+}
+
+/** Asks for the sum of the losses at `weights`, one row an output, and for its gradient. */
 interface Request {
   readonly examples: Examples;
   readonly weights: Float64Array;
@@ -41,7 +56,7 @@ export async function fitInSession<Result>(
   let state = fitting.next();
   while (!state.done) {
     const { examples } = state.value;
-    const isLarge = examples.inputs.length * examples.classes >= leastWork;
+    const isLarge = examples.inputs.length * outputsOf(examples.truth) >= leastWork;
     const loss =
       isLarge && session.backend !== "reference" ? await kernelsFor(session, examples) : hostLoss;
     state = fitting.next(await loss(state.value));
@@ -55,23 +70,42 @@ const compiled = new WeakMap<Session, Map<string, CompiledLoss>>();
 
 async function kernelsFor(session: Session, examples: Examples): Promise<CompiledLoss> {
   const known = compiled.get(session) ?? new Map<string, CompiledLoss>();
-  const key = `${examples.width} ${examples.classes}`;
+  const key = `${examples.width} ${examples.truth.kind} ${outputsOf(examples.truth)}`;
   const loss = known.get(key) ?? (await compileLoss(session, examples));
   compiled.set(session, known.set(key, loss));
   return loss;
 }
 
-async function compileLoss(session: Session, { width, classes }: Examples): Promise<CompiledLoss> {
-  const [example, column, label] = [axis("example"), axis("column", width), axis("class", classes)];
-  const [inputs, weights] = [input("inputs", [example, column]), input("weights", [label, column])];
-  const targets = indexInput("targets", [example], label);
-  const losses = rowLosses(inputs.matmul(weights.T), targets);
+/** The loss of each row of `outputs`, and the assignments that give it a truth of this kind. */
+function lossesOf(kind: Truth["kind"], outputs: Tensor<["example", "class"]>) {
+  const [example, label] = outputs.axes;
+  const labels = indexInput("labels", [example], label);
+  const values = input("values", [example, label]);
+  const isKnown = input("known", [example, label], "bool");
+  const cellLosses =
+    kind === "marks" ? binaryCrossEntropy(outputs, values) : outputs.sub(values).square().div(2);
+  function assign(truth: Truth): Assignment[] {
+    if (truth.kind === "classes") return [labels.assign(truth.labels)];
+    const cells = truth.values.values;
+    const known = Int32Array.from(cells, (value) => Number(!Number.isNaN(value)));
+    return [values.assign(cells.map((value) => value || 0)), isKnown.assign(known)];
+  }
+  const losses =
+    kind === "classes" ? rowLosses(outputs, labels) : where(isKnown, cellLosses, 0).sum(1);
+  return { losses, assign };
+}
+
+async function compileLoss(session: Session, { width, truth }: Examples): Promise<CompiledLoss> {
+  const [example, column] = [axis("example"), axis("column", width)];
+  const inputs = input("inputs", [example, column]);
+  const weights = input("weights", [axis("class", outputsOf(truth)), column]);
+  const { losses, assign } = lossesOf(truth.kind, inputs.matmul(weights.T));
   const program = await session.compile({ outputs: [losses, gradients(losses.sum(), weights)] });
   let loaded: Examples | undefined;
   return async (request) => {
     if (loaded !== request.examples) {
       loaded = request.examples;
-      await session.set([inputs.assign(loaded.inputs), targets.assign(loaded.targets)]);
+      await session.set([inputs.assign(loaded.inputs), ...assign(loaded.truth)]);
     }
     const [each, gradient] = await program.run([weights.assign(request.weights)]);
     request.gradient.set(gradient.data);
@@ -83,18 +117,38 @@ async function compileLoss(session: Session, { width, classes }: Examples): Prom
 const inputsByColumn = new WeakMap<Examples, Float64Array>();
 
 function hostLoss({ examples, weights, gradient }: Request): number {
-  const { inputs, targets, width, classes } = examples;
-  const errors = new Float64Array(targets.length * classes);
+  const { inputs, width, truth } = examples;
+  const [rows, classes] = [inputs.length / width, outputsOf(truth)];
+  const errors = new Float64Array(rows * classes);
   multiplyByTransposed(inputs, weights, width, errors);
   let total = 0;
-  for (let row = 0; row < targets.length; row++) {
-    total += crossEntropy(errors.subarray(row * classes, (row + 1) * classes), targets[row]);
-  }
+  if (truth.kind === "classes") {
+    for (let row = 0; row < rows; row++) {
+      total += crossEntropy(errors.subarray(row * classes, (row + 1) * classes), truth.labels[row]);
+    }
+  } else total = cellLoss(errors, truth);
   const columns =
     inputsByColumn.get(examples) ?? transpose(inputs, width, new Float64Array(inputs.length));
   inputsByColumn.set(examples, columns);
   const errorsByClass = transpose(errors, classes, new Float64Array(errors.length));
-  multiplyByTransposed(errorsByClass, columns, targets.length, gradient);
+  multiplyByTransposed(errorsByClass, columns, rows, gradient);
+  return total;
+}
+
+/** Returns the loss of all known cells, and overwrites the outputs with their gradient. */
+function cellLoss(outputs: Float64Array, { kind, values: { values } }: ColumnTruth): number {
+  let total = 0;
+  outputs.forEach((output, at) => {
+    const actual = values[at];
+    if (Number.isNaN(actual)) outputs[at] = 0;
+    else if (kind === "quantities") {
+      total += (output - actual) ** 2 / 2;
+      outputs[at] -= actual;
+    } else {
+      total += Math.max(output, 0) + Math.log1p(Math.exp(-Math.abs(output))) - actual * output;
+      outputs[at] = 1 / (1 + Math.exp(-output)) - actual;
+    }
+  });
   return total;
 }
 

@@ -96,11 +96,14 @@ export function linearSvm(embeddings: DenseMatrix, labels: Int32Array): Classifi
       let weights: Float64Array = new Float64Array(squares.length);
       return costs.map((cost) => (weights = fit(training, signs, cost, weights)));
     });
-    return costs.map((_, k) =>
-      heldOut.map((item) => {
-        const scores = paths.map((path) => dot(path[k], rows[item]));
-        return classes[classes.length === 2 ? Number(scores[0] > 0) : positionOfLargest(scores)];
-      }),
-    );
+    const classOf = (scores: number[]) =>
+      classes[classes.length === 2 ? Number(scores[0] > 0) : positionOfLargest(scores)];
+    return costs.map((_, k) => {
+      const scores = Array.from(heldOut, (item) => paths.map((path) => dot(path[k], rows[item])));
+      return {
+        classes: Int32Array.from(scores, classOf),
+        margins: Float64Array.from(scores, ([first]) => first),
+      };
+    });
   };
 }

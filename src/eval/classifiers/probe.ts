@@ -3,8 +3,8 @@ import { type DenseMatrix, isSparse } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isClearlyBetter, lieOnOneLine, NARROW, standardColumns } from "../column-scaling.js";
 import { fitOnHost, type Fitting } from "./fitting.js";
-import { LogisticRegression } from "./logistic-regression.js";
-import { accuracy, positionOfLargest } from "../metrics.js";
+import { LinearModel } from "./linear-model.js";
+import { accuracy, marginsOf, positionOfLargest } from "../metrics.js";
 import { stratifiedFolds } from "./folds.js";
 
 export interface ProbeResult {
@@ -29,6 +29,11 @@ export interface Probe extends Omit<ProbeResult, "accuracy"> {
   readonly predictions: Int32Array;
 }
 
+interface Fitted extends Probe {
+  /** With two classes, the logit of the second less that of the first, for every row. */
+  readonly margins?: Float32Array;
+}
+
 /** Fits a linear classifier to frozen embeddings. Test labels only score the chosen one. */
 export function linearProbe(
   embeddings: DenseMatrix,
@@ -36,7 +41,7 @@ export function linearProbe(
   classes: number,
   split: Split,
 ): ProbeResult {
-  checkEmbeddings(embeddings, labels);
+  checkEmbeddings(embeddings, labels.length);
   checkSplit(split, labels, classes);
   const { predictions, validationAccuracy, strength } = fitOnHost(
     bestProbeFitting(embeddings, labels, classes, split),
@@ -63,7 +68,7 @@ export function* bestProbeFitting(
   labels: Int32Array,
   classes: number,
   split: Omit<Split, "test">,
-): Fitting<Omit<Probe, "weights" | "bias">> {
+): Fitting<Omit<Fitted, "weights" | "bias">> {
   const byRows = yield* probeFitting(embeddings, labels, classes, split);
   const { columns } = embeddings;
   if (columns > NARROW && !lieOnOneLine(embeddings, split.train)) return byRows;
@@ -82,12 +87,12 @@ export function* probeFitting(
   classes: number,
   split: Omit<Split, "test">,
   { scalesRows = true, strengths = STRENGTHS } = {},
-): Fitting<Probe> {
-  checkEmbeddings(embeddings, labels);
+): Fitting<Fitted> {
+  checkEmbeddings(embeddings, labels.length);
   checkSplit({ train: split.train, validation: split.validation }, labels, classes);
   const modelOf = (train: Int32Array) =>
-    new LogisticRegression(embeddings, labels, classes, train, scalesRows);
-  const countCorrect = (model: LogisticRegression, items: Int32Array) =>
+    new LinearModel(embeddings, { kind: "classes", labels, classes }, train, scalesRows);
+  const countCorrect = (model: LinearModel, items: Int32Array) =>
     model.predict(items).filter((predicted, row) => predicted === labels[items[row]]).length;
 
   const model = modelOf(split.train);
@@ -114,27 +119,26 @@ export function* probeFitting(
   }
 
   const best = positionOfLargest(correct);
+  const all = labels.map((_, item) => item);
   return {
     ...model.coefficients(snapshots[best]),
-    predictions: model.predict(
-      labels.map((_, item) => item),
-      snapshots[best],
-    ),
+    predictions: model.predict(all, snapshots[best]),
+    ...(classes === 2 && { margins: marginsOf(model.outputs(all, snapshots[best])) }),
     validationAccuracy: (100 * correct[best]) / (split.validation.length || split.train.length),
     strength: strengths[best],
   };
 }
 
-export function checkEmbeddings(embeddings: DenseMatrix, labels?: Int32Array): void {
+export function checkEmbeddings(embeddings: DenseMatrix, labelled = embeddings.rows): void {
   const { rows, columns, values } = embeddings;
   if (isSparse(embeddings) || values.length !== rows * columns) {
     throw new ArcgradError(
       `The probe needs a dense matrix. Pass all ${rows} x ${columns} values, row by row.`,
     );
   }
-  if (labels && rows !== labels.length) {
+  if (rows !== labelled) {
     throw new ArcgradError(
-      `The probe got ${rows} embeddings for ${labels.length} labels. ` +
+      `The probe got ${rows} embeddings for ${labelled} labels. ` +
         "Pass one row for each node, or for each graph if the labels belong to graphs.",
     );
   }

@@ -43,6 +43,7 @@ export function rbfSvm(embeddings: DenseMatrix, labels: Int32Array): Classifier 
   return ({ kept: train, heldOut: test }, costs) => {
     const classes = classesAmong(train, labels);
     const votes = costs.map(() => Array.from(test, () => new Int32Array(classes.length)));
+    const margins = costs.map(() => new Float64Array(test.length));
     for (let a = 0; a < classes.length; a++) {
       for (let b = a + 1; b < classes.length; b++) {
         const items = train
@@ -52,10 +53,16 @@ export function rbfSvm(embeddings: DenseMatrix, labels: Int32Array): Classifier 
         const machine = new BinarySvm(kernel, items, signs);
         costs.forEach((cost, k) => {
           machine.fit(cost);
-          machine.decide(test).forEach((value, row) => votes[k][row][value > 0 ? a : b]++);
+          machine.decide(test).forEach((value, row) => {
+            votes[k][row][value > 0 ? a : b]++;
+            margins[k][row] = -value;
+          });
         });
       }
     }
-    return votes.map((rows) => Int32Array.from(rows, (row) => classes[positionOfLargest(row)]));
+    return votes.map((rows, k) => ({
+      classes: Int32Array.from(rows, (row) => classes[positionOfLargest(row)]),
+      margins: margins[k],
+    }));
   };
 }

@@ -1,11 +1,17 @@
 /** What the linear and the RBF SVM share. */
 import type { DenseMatrix } from "../../graph/graph-data.js";
 
-/** Trains on the kept items, and gives the classes of the held-out ones at each of the rising Cs. */
+export interface Decisions {
+  readonly classes: Int32Array;
+  /** Where there are two classes, higher for the second. */
+  readonly margins: Float64Array;
+}
+
+/** Trains on the kept items, and decides about the held-out ones at each of the rising Cs. */
 export type Classifier = (
   fold: { kept: Int32Array; heldOut: Int32Array },
   costs: readonly number[],
-) => Int32Array[];
+) => Decisions[];
 
 export const classesAmong = (items: Int32Array, labels: Int32Array): number[] => [
   ...new Set(items.map((item) => labels[item]).sort()),

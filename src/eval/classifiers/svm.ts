@@ -5,7 +5,8 @@ import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isClearlyBetter, NARROW, standardColumns } from "../column-scaling.js";
 import { linearSvm } from "./linear-svm.js";
-import { positionOfLargest } from "../metrics.js";
+import { twoClassAuc } from "../column-metrics.js";
+import { meanAndDeviation, positionOfLargest } from "../metrics.js";
 import { checkEmbeddings } from "./probe.js";
 import { rbfSvm } from "./rbf-svm.js";
 import { stratifiedFolds } from "./folds.js";
@@ -21,6 +22,8 @@ export interface SvmResult {
   readonly validationAccuracy: number;
   /** For each labelled item, the class given by the fold that held it out; else -1. */
   readonly predictions: Int32Array;
+  /** With the classes 0 and 1 alone, the mean ROC AUC of the folds that hold both. */
+  readonly auc?: number;
 }
 
 const COSTS = [1e-3, 1e-2, 1e-1, 1, 10, 100, 1000];
@@ -61,8 +64,8 @@ function chooseCost(
   for (const inner of stratifiedFolds(items, labels, INNER_FOLDS)) {
     if (validated >= ENOUGH_VALIDATED) break;
     validated += inner.heldOut.length;
-    classify(inner, costs).forEach((predicted, k) => {
-      correct[k] += hits(predicted, inner.heldOut, labels);
+    classify(inner, costs).forEach(({ classes }, k) => {
+      correct[k] += hits(classes, inner.heldOut, labels);
     });
   }
   const best = positionOfLargest(correct);
@@ -88,7 +91,7 @@ export function crossValidate(
   { kernel: kind = "rbf", folds = 10, seed = 0 }: Parameters<typeof svmCrossValidation>[2] & {},
   costs: readonly number[] = COSTS,
 ): SvmResult {
-  checkEmbeddings(embeddings, labels);
+  checkEmbeddings(embeddings, labels.length);
   checkFolds(labels, folds);
   if (kind !== "rbf" && kind !== "linear") {
     throw new ArcgradError(`There is no SVM kernel ${described(kind)}. Use rbf or linear.`);
@@ -99,6 +102,8 @@ export function crossValidate(
   const items = new HostRandom(seed).permutation(labels.length).filter((item) => labels[item] >= 0);
 
   const predictions = new Int32Array(labels.length).fill(-1);
+  const margins = new Float64Array(labels.length);
+  const areas: number[] = [];
   let [accuracy, validationAccuracy] = [0, 0];
   for (const outer of stratifiedFolds(items, labels, folds)) {
     const { classify, best, share } = classifiers
@@ -106,10 +111,16 @@ export function crossValidate(
       .reduce((usual, other) =>
         isClearlyBetter(other.share, usual.share, other.validated) ? other : usual,
       );
-    const predicted = classify(outer, costs.slice(0, best + 1))[best];
-    outer.heldOut.forEach((item, row) => (predictions[item] = predicted[row]));
-    accuracy += (100 * hits(predicted, outer.heldOut, labels)) / outer.heldOut.length / folds;
+    const decided = classify(outer, costs.slice(0, best + 1))[best];
+    outer.heldOut.forEach((item, row) => {
+      [predictions[item], margins[item]] = [decided.classes[row], decided.margins[row]];
+    });
+    const area = twoClassAuc(margins, labels, outer.heldOut);
+    if (area !== undefined) areas.push(area);
+    accuracy += (100 * hits(decided.classes, outer.heldOut, labels)) / outer.heldOut.length / folds;
     validationAccuracy += (100 * share) / folds;
   }
-  return { accuracy, validationAccuracy, predictions };
+  const isRanked = areas.length > 0 && labels.every((label) => label <= 1);
+  const ranking = isRanked && { auc: meanAndDeviation(areas).mean };
+  return { accuracy, validationAccuracy, predictions, ...ranking };
 }

@@ -13,8 +13,8 @@ import { pickRows, sideBySide } from "../../eval/dense-rows.js";
 import { rocAuc } from "../../eval/ranking.js";
 import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.js";
 import type { TaskName } from "../context.js";
-import type { Protocol } from "../graphs/protocol.js";
-import { scoreRows } from "../graphs/raw-features.js";
+import { type Protocol, QUICK_STRENGTHS } from "../graphs/protocol.js";
+import { asOutputs } from "../graphs/raw-features.js";
 import { counting } from "../tasks/batches.js";
 import type { Supervision } from "../tasks/classification.js";
 import type { Baseline, Computed } from "../tasks/task.js";
@@ -24,7 +24,7 @@ import { reduceColumns } from "./reduce-columns.js";
 
 const BASELINE_STREAM = -(2 ** 34);
 /** Baselines are compared by a probe of few strengths, on at most so many items of each part. */
-const [QUICK_STRENGTHS, SAMPLE] = [[16, 1, 1 / 16], 3000];
+const SAMPLE = 3000;
 /** k-means takes time in proportion to the columns, and gains nothing from the weak ones. */
 const CLUSTERED_COLUMNS = 24;
 
@@ -62,9 +62,12 @@ async function validateQuickly(
 
 /** Folds have no `supervision`: each of their labels is a test label once, so none may choose. */
 function asEmbedding(rows: DenseMatrix, protocol: Protocol, random: HostRandom): Computed {
-  const { scorer, quickScorer = scorer, supervision } = protocol;
+  const { scorer, quickScorer = scorer, chooser, supervision } = protocol;
+  const score = (session: Session) => quickScorer.score(...asOutputs(session, rows));
+  if (chooser)
+    return { score, validate: (session) => chooser.validate(...asOutputs(session, rows)) };
   return {
-    score: (session) => scoreRows(session, quickScorer, rows),
+    score,
     validate: supervision && ((session) => validateQuickly(session, rows, supervision(), random)),
   };
 }

@@ -36,6 +36,9 @@ export function domainMethod<Data extends LoadedData, Own extends Defaults, D ex
       if (settings.svm || describeCorruption(settings.corrupt ?? {}).length > 0) {
         throw new ArcgradError(`The task ${task} takes neither noise nor an SVM. Leave them out.`);
       }
+      if (settings.metric) {
+        throw new ArcgradError(`The task ${task} has a score of its own. Leave out the metric.`);
+      }
       return parts.createTask(data, options, settings);
     },
   };

@@ -7,6 +7,7 @@ import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
 import { type Domain, PERCENT } from "../domains/domain.js";
 import { GRAPH_TRAITS, isBatched, type Method, TRAITS } from "../method.js";
 import { counting } from "../tasks/batches.js";
+import { hasTruth } from "../tasks/metrics.js";
 import { takesStructure } from "./fitted-structure.js";
 import { commonProtocol, defaultTask } from "./protocol.js";
 import { createGraphTask } from "./task.js";
@@ -60,10 +61,10 @@ export function graphDomain(form: Method): Domain<Dataset> {
       datasetOf: (arrays, seed) => checkedDataset(isSet, arrays, seed),
     },
     canScore: (data) =>
-      defaultTask(form, data) === "link" ? canSplitEdges(data.graph) : data.labels !== undefined,
+      defaultTask(form, data) === "link" ? canSplitEdges(data.graph) : hasTruth(data),
     defaultTask: (data) => defaultTask(form, data),
     commonProtocol,
-    scoringNote: ({ labels }, isScored) => (labels ? undefined : withoutLabels(isScored)),
+    scoringNote: (data, isScored) => (hasTruth(data) ? undefined : withoutLabels(isScored)),
     holdsOut: (task) => task === "link",
     createTask: (data, options, settings) => createGraphTask(form, data, options, settings),
   };

@@ -7,7 +7,8 @@ import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.j
 import { toDense } from "../../graph/matrix.js";
 import { axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
-import type { Score, Scorer } from "../tasks/task.js";
+import type { Inference } from "../model.js";
+import type { Outputs, Score, Scorer } from "../tasks/task.js";
 
 /** Scoring needs full rows. Beyond this many numbers, sparse features would not fit as such. */
 const MOST_CELLS = 1e8;
@@ -24,12 +25,12 @@ function rawRows(graph: GraphData | BatchData): DenseMatrix {
   return { rows: graph.graphs, columns, values: sums };
 }
 
-/** Scores rows that no model made, as if they were its embedding. */
-export function scoreRows(session: Session, scorer: Scorer, matrix: DenseMatrix): Promise<Score> {
+/** What a scorer takes, for rows that no model made. */
+export function asOutputs(session: Session, matrix: DenseMatrix): [Inference, Outputs] {
   const rows = new HostTensor(matrix.values, [matrix.rows, matrix.columns]);
   const inference = { session, collect: async () => rows, eachBatch: async () => {} };
   const embedding = input("features", [axis("node"), axis("feature", matrix.columns)]);
-  return scorer.score(inference, { embedding });
+  return [inference, { embedding }];
 }
 
 export async function scoreRawFeatures(
@@ -41,5 +42,5 @@ export async function scoreRawFeatures(
   if (rows * columns > Math.max(MOST_CELLS, values.length)) return undefined;
   // Counts share one unit. Of other columns, that with the largest would drown the rest.
   const scaled = holdsCounts({ graph }) ? rawRows(graph) : standardColumns(rawRows(graph));
-  return scoreRows(session, scorer, scaled);
+  return scorer.score(...asOutputs(session, scaled));
 }

@@ -15,6 +15,7 @@ import type { Model } from "../model.js";
 import type { Defaults, OptionsOf } from "../options.js";
 import { checkSampledModel, refuseSampling } from "../sampling/check-model.js";
 import { largestBatch, sampledBatches } from "../sampling/sampling.js";
+import { hasTruth } from "../tasks/metrics.js";
 import type { TaskSettings } from "../tasks/settings.js";
 import type { Outputs, Task } from "../tasks/task.js";
 import { featureWarnings } from "./feature-warnings.js";
@@ -26,6 +27,9 @@ import { createViews } from "./views.js";
 
 function whyNoLabels(form: Method, dataset: Dataset, task: TaskName): string {
   if (isBatched(form) && !form.supervised) return "so give graphMethod { supervised: true }";
+  if (!dataset.labels && hasTruth(dataset)) {
+    return `but ${dataset.name} has no single class for each item, so use a method that needs none`;
+  }
   if (!dataset.labels) return `but ${dataset.name} has none`;
   return `so it needs the task ${dataset.level}, not ${task}`;
 }

@@ -1,7 +1,8 @@
 /** Scores the classes of nodes or graphs: on one split, or by cross-validation. */
 import type { Dataset, Split } from "../../data/core/dataset.js";
 import { fitInSession } from "../../eval/classifiers/fitting.js";
-import { accuracy, bestClass, macroF1 } from "../../eval/metrics.js";
+import { twoClassAuc } from "../../eval/column-metrics.js";
+import { accuracy, bestClass, macroF1, marginsOf } from "../../eval/metrics.js";
 import { bestProbeFitting } from "../../eval/classifiers/probe.js";
 import { checkFolds, crossValidate, type SvmKernel } from "../../eval/classifiers/svm.js";
 import { asMatrix } from "../../graph/matrix.js";
@@ -18,16 +19,18 @@ export interface Supervision {
   readonly split: Split;
 }
 
-async function ownPredictions<B>(
+export async function ownPredictions<B>(
   run: Inference<B>,
   model: ModelOutputs<string, B>,
-): Promise<Int32Array | undefined> {
+): Promise<{ predictions: Int32Array; margins?: Float32Array } | undefined> {
   const scores =
     (await model.predict?.(run)) ?? (model.logits && (await run.collect(model.logits)));
-  if (scores === undefined || scores instanceof Int32Array) return scores;
-  if (scores.shape.length === 1) return Int32Array.from(scores.data);
+  if (scores === undefined) return undefined;
+  if (scores instanceof Int32Array) return { predictions: scores };
+  if (scores.shape.length === 1) return { predictions: Int32Array.from(scores.data) };
   const matrix = asMatrix(scores);
-  return counting(matrix.rows).map((item) => bestClass(matrix, item));
+  const predictions = counting(matrix.rows).map((item) => bestClass(matrix, item));
+  return { predictions, margins: matrix.columns === 2 ? marginsOf(matrix) : undefined };
 }
 
 export function splitScorer<B = Batch>(
@@ -36,26 +39,30 @@ export function splitScorer<B = Batch>(
 ): Scorer<B, ModelOutputs<string, B>> {
   async function classify(run: Inference<B>, model: ModelOutputs<string, B>) {
     const { labels, classes, split } = supervision();
-    const predictions = await ownPredictions(run, model);
-    if (!predictions) {
+    const own = await ownPredictions(run, model);
+    if (!own) {
       const embedding = asMatrix(await run.collect(model.embedding));
       return fitInSession(run.session, bestProbeFitting(embedding, labels, classes, split));
     }
     const validationAccuracy =
-      split.validation.length > 0 ? accuracy(predictions, labels, split.validation) : undefined;
-    return { predictions, validationAccuracy };
+      split.validation.length > 0 ? accuracy(own.predictions, labels, split.validation) : undefined;
+    return { ...own, validationAccuracy };
   }
   return {
     metric: "accuracy",
     protocol,
     checkScorable: supervision,
     async score(run, model) {
-      const { predictions, validationAccuracy } = await classify(run, model);
+      const { predictions, margins, validationAccuracy } = await classify(run, model);
       const { labels, split } = supervision();
+      const AUC = margins && twoClassAuc(margins, labels, split.test);
       return {
         test: accuracy(predictions, labels, split.test),
         validation: validationAccuracy,
-        extra: { macroF1: macroF1(predictions, labels, split.test) },
+        extra: {
+          macroF1: macroF1(predictions, labels, split.test),
+          ...(AUC !== undefined && { AUC }),
+        },
         classified: { predictions, labels: labels.slice(), test: split.test.slice() },
       };
     },
@@ -72,8 +79,13 @@ export function noValidation(what: string, example: string): never {
   );
 }
 
-export function requireLabels({ labels, name }: Dataset): Int32Array {
+export function requireLabels({ labels, targets, labelSets, name }: Dataset): Int32Array {
   if (labels) return labels;
+  if (targets ?? labelSets) {
+    throw new ArcgradError(
+      `${name} has no single class for each item. Use the task node or graph.`,
+    );
+  }
   throw new ArcgradError(`${name} has no labels to score by. Add labels, or skip the evaluation.`);
 }
 
@@ -92,12 +104,12 @@ export function foldScorer(
       const labels = requireLabels(set);
       const embedding = asMatrix(await run.collect(model.embedding));
       const result = crossValidate(embedding, labels, { kernel, folds, seed }, costs);
-      const { predictions } = result;
+      const { predictions, auc: AUC } = result;
       const test = counting(labels.length).filter((item) => labels[item] >= 0);
       return {
         test: result.accuracy,
         validation: result.validationAccuracy,
-        extra: { macroF1: macroF1(predictions, labels, test) },
+        extra: { macroF1: macroF1(predictions, labels, test), ...(AUC !== undefined && { AUC }) },
         classified: { predictions, labels: labels.slice(), test },
       };
     },

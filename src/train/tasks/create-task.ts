@@ -28,8 +28,11 @@ function checkTask({ takes, tasks }: Method, { name }: LoadedData, wanted?: Task
 }
 
 /** Whether a run is scored when its settings do not say. */
-export const isScored = (form: Method, data: LoadedData, { task, split }: TaskSettings): boolean =>
-  task !== undefined || split !== undefined || domainOf(form).canScore(data);
+export const isScored = (
+  form: Method,
+  data: LoadedData,
+  { task, split, metric }: TaskSettings,
+): boolean => (task ?? split ?? metric) !== undefined || domainOf(form).canScore(data);
 
 export function createTask(
   form: Method,

@@ -4,6 +4,11 @@ import type { SvmKernel } from "../../eval/classifiers/svm.js";
 import type { TaskName } from "../context.js";
 import type { Sampling } from "../sampling/sampling.js";
 
+export const metricNames = ["accuracy", "AUC", "microF1", "RMSE"] as const;
+
+/** What scores the task node or graph. */
+export type MetricName = (typeof metricNames)[number];
+
 /** The settings that decide what a method sees and how it is scored. */
 export interface TaskSettings {
   /** Decides the starting weights, the random views and a random split. Default 0. */
@@ -12,6 +17,8 @@ export interface TaskSettings {
   readonly task?: TaskName;
   /** Such as "public", "10/10/80", "balanced:60/20/20", "5-shot" or "10-fold". */
   readonly split?: string;
+  /** Default: by the labels. Two classes and several labels an item can also have "AUC". */
+  readonly metric?: MetricName;
   /** The kernel for cross-validation. Default: the method's. */
   readonly svm?: SvmKernel;
   readonly corrupt?: Corruption;

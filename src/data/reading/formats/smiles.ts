@@ -1,6 +1,7 @@
 // A table with one molecule on each row, as MoleculeNet publishes them.
 import { type Column, holdsNames, holdsNumbers, placeColumn } from "../columns/column.js";
 import { labelsFromColumn } from "../columns/column-labels.js";
+import { holdsMarks, labelSetsFromColumns } from "../columns/label-sets.js";
 import {
   findKnown,
   ID_NAMES,
@@ -50,10 +51,16 @@ async function readMolecules(folder: Folder, file: string): Promise<StoredData> 
   notes.push(ATOM_FEATURES_NOTE, "The stored split is by scaffold, 80/10/10.");
 
   const others = columns.filter((column) => column !== molecules && column !== ids);
-  const label = findLabel(path, columns, others, options);
-  if (!label && !options.labelColumn) notes.push("There are no labels: --label-column picks some.");
+  const labels = findLabels(path, columns, others, options).map((column) =>
+    placeColumn(column, graphOfRow, kept.length),
+  );
+  if (labels.length === 0 && !options.labelColumn) {
+    notes.push("There are no labels: --label-column picks some.");
+  }
   const supervision =
-    label && labelsFromColumn(placeColumn(label, graphOfRow, kept.length), kept.length, notes);
+    labels.length > 1
+      ? labelSetsFromColumns(labels, kept.length, notes)
+      : labels[0] && labelsFromColumn(labels[0], kept.length, notes);
   const graphIds = Array.from(kept, (row) => ids.cells[row]);
   return { name: stemOf(file), format: "smiles", ...graphs, graphIds, ...supervision, notes };
 }
@@ -72,20 +79,25 @@ function reportUnreadable(molecules: Column, graphOfRow: Int32Array, notes: stri
   );
 }
 
-function findLabel(
+/** Several columns are the tasks of a set such as Tox21. */
+function findLabels(
   path: string,
   columns: readonly Column[],
   others: readonly Column[],
   { labelColumn }: LoadOptions,
-): Column | undefined {
-  if (labelColumn === NO_COLUMN) return undefined;
+): Column[] {
+  if (labelColumn === NO_COLUMN) return [];
   const namesOf = (list: readonly Column[]) => list.map((column) => column.name);
-  if (labelColumn) return columns[requireAsked(path, namesOf(columns), "labelColumn", labelColumn)];
+  if (labelColumn) {
+    const names = namesOf(columns);
+    const asked = names.includes(labelColumn) ? [labelColumn] : labelColumn.split(",");
+    return asked.map((name) => columns[requireAsked(path, names, "labelColumn", name.trim())]);
+  }
   const known = findKnown(namesOf(others), [...TARGET_NAMES, ...LABEL_NAMES]);
-  if (known >= 0) return others[known];
+  if (known >= 0) return [others[known]];
   const isId = ({ name }: Column) => isRowNumberName(name) || findKnown([name], ID_NAMES) === 0;
   const rest = others.filter((column) => !isId(column));
   const numeric = rest.filter(holdsNumbers);
   const candidates = numeric.length > 0 ? numeric : rest.filter((column) => !holdsNames(column));
-  return candidates.length === 1 ? candidates[0] : undefined;
+  return candidates.length === 1 || candidates.every(holdsMarks) ? candidates : [];
 }

@@ -1,5 +1,6 @@
 import type { DenseMatrix } from "../../graph/graph-data.js";
-import type { Examples, Fitting } from "./fitting.js";
+import { pickRows, zeroRows } from "../dense-rows.js";
+import { type Examples, type Fitting, outputsOf, type Truth } from "./fitting.js";
 import { multiplyByTransposed } from "./host-product.js";
 import { dot, minimise } from "./lbfgs.js";
 import { positionOfLargest } from "../metrics.js";
@@ -10,33 +11,37 @@ const MOST_ITERATIONS = 100;
 const PREDICTION_BLOCK = 256;
 
 /**
- * Softmax regression on rows that it scales to length 1, unless told not to. It minimises the sum
- * of the cross-entropies plus strength * |W|^2 / 2 with a free intercept,
- * as scikit-learn does with C = 1 / strength.
+ * Softmax, logistic or ridge regression on rows that it scales to length 1, unless told not to. It
+ * minimises the sum of the losses plus strength * |W|^2 / 2 with a free intercept, as scikit-learn
+ * does with C = 1 / strength, or for ridge regression with alpha = strength.
  */
-export class LogisticRegression {
+export class LinearModel {
   /** One row for each class. Its last entry multiplies the constant input. */
   private readonly weights: Float64Array;
   private readonly width: number;
+  private readonly classes: number;
   private readonly centre: Float64Array;
   private readonly examples: Examples;
   private gradientAtZero?: number;
 
   constructor(
     private readonly embeddings: DenseMatrix,
-    labels: Int32Array,
-    private readonly classes: number,
+    truth: Truth,
     train: Int32Array,
     private readonly scalesRows = true,
   ) {
     this.width = embeddings.columns + 1;
-    this.weights = new Float64Array(classes * this.width);
+    this.classes = outputsOf(truth);
+    this.weights = new Float64Array(this.classes * this.width);
     this.centre = new Float64Array(this.width);
     const inputs = new Float64Array(train.length * this.width);
     this.findCentre(train, inputs);
     this.writeInputs(train, inputs);
-    const targets = train.map((item) => labels[item]);
-    this.examples = { inputs, targets, width: this.width, classes };
+    const known =
+      truth.kind === "classes"
+        ? { ...truth, labels: train.map((item) => truth.labels[item]) }
+        : { ...truth, values: pickRows(truth.values, train) };
+    this.examples = { inputs, width: this.width, truth: known };
   }
 
   /** Starts from the weights of the previous fit. */
@@ -70,8 +75,24 @@ export class LogisticRegression {
 
   /** The class of each item, by the current weights or those of a snapshot. */
   predict(items: Int32Array, weights = this.weights): Int32Array {
-    const { classes, width } = this;
     const predictions = new Int32Array(items.length);
+    this.forEachOutput(items, weights, (row, k) => (predictions[k] = positionOfLargest(row)));
+    return predictions;
+  }
+
+  /** A row of logits, or of estimates, for each item. */
+  outputs(items: Int32Array, weights = this.weights): DenseMatrix {
+    const outputs = zeroRows(items.length, this.classes);
+    this.forEachOutput(items, weights, (row, k) => outputs.values.set(row, k * this.classes));
+    return outputs;
+  }
+
+  private forEachOutput(
+    items: Int32Array,
+    weights: Float64Array,
+    visit: (outputs: Float64Array, position: number) => void,
+  ): void {
+    const { classes, width } = this;
     const inputs = new Float64Array(PREDICTION_BLOCK * width);
     const logits = new Float64Array(PREDICTION_BLOCK * classes);
     for (let start = 0; start < items.length; start += PREDICTION_BLOCK) {
@@ -79,11 +100,9 @@ export class LogisticRegression {
       this.writeInputs(block, inputs);
       multiplyByTransposed(inputs.subarray(0, block.length * width), weights, width, logits);
       for (let row = 0; row < block.length; row++) {
-        const scores = logits.subarray(row * classes, (row + 1) * classes);
-        predictions[start + row] = positionOfLargest(scores);
+        visit(logits.subarray(row * classes, (row + 1) * classes), start + row);
       }
     }
-    return predictions;
   }
 
   /**
