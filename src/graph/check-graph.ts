@@ -11,6 +11,10 @@ export interface GraphArrays {
   readonly source: ArrayLike<number>;
   readonly target: ArrayLike<number>;
   readonly weight?: ArrayLike<number>;
+  /** One row for each edge. */
+  readonly edgeFeatures?:
+    | { readonly rows: number; readonly columns: number; readonly values: ArrayLike<number> }
+    | readonly (readonly number[])[];
   /** For a batch: the number of graphs, and the graph of each node. */
   readonly graphs?: number;
   readonly graphOfNode?: ArrayLike<number>;
@@ -73,7 +77,8 @@ function checkFeatures(features: GraphArrays["features"]): Matrix {
   return features;
 }
 
-export function checkGraph(arrays: GraphArrays): Required<BatchData> {
+/** All but the edge features, which a bundle that reads none need not carry the code for. */
+export function checkGraph(arrays: GraphArrays): Required<Omit<BatchData, "edgeFeatures">> {
   for (const name of ["features", "source", "target"] as const) {
     if (typeof arrays?.[name] === "object" && arrays[name] !== null) continue;
     fail("graph", `expected { features, source, target } as arrays, but ${name} is not one`);

@@ -5,7 +5,9 @@ import { axis, type Axis } from "../ir/axis.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { fail } from "../ir/origin.js";
 import { checkGraph, type GraphArrays } from "./check-graph.js";
-import type { Matrix } from "./graph-data.js";
+import { checkEdgeFeatures } from "./edge-data.js";
+import { edgeMembers } from "./edge-features.js";
+import type { DenseMatrix, Matrix } from "./graph-data.js";
 import type { Graph } from "./graph.js";
 import { countNonZeros, toDense, toSparse } from "./matrix.js";
 import { evaluation } from "./mode.js";
@@ -52,6 +54,20 @@ function sparseFeatures(first: Matrix, feature: Axis<"feature">): Features {
   return { x: sparse(values, row, column), assign };
 }
 
+function edgeFeatures(first: DenseMatrix, edge: Axis<"edge">) {
+  const valuesOf = ({ rows, columns, values }: DenseMatrix) =>
+    new HostTensor(values, [rows, columns]);
+  const rows = tensor(valuesOf(first), [edge, axis("edgeFeature", first.columns)], {
+    label: "edgeFeatures",
+  });
+  // Only a program that reads them may refuse another width or none, so the session checks the shape.
+  function assign(arrays: GraphArrays): Assignment {
+    const none = { rows: arrays.source.length, columns: 0, values: new Float32Array() };
+    return { variable: rows, value: valuesOf(checkEdgeFeatures(arrays, first.columns) ?? none) };
+  }
+  return { rows, assign };
+}
+
 /** Makes the tensors of a graph. Features are held sparse if they mostly are, or if you say so. */
 export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } = {}): InputGraph {
   const data = checkGraph(arrays);
@@ -66,6 +82,8 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
   const target = index(data.target, [edge], node, { label: "target", lengths });
   const weight = tensor(data.weight, [edge], { label: "weight", lengths });
   const graphOfNode = index(data.graphOfNode, [node], graph, { label: "graphOfNode", lengths });
+  const firstRows = checkEdgeFeatures(arrays);
+  const ofEdges = firstRows && edgeFeatures(firstRows, edge);
 
   function assign(other: GraphArrays): Assignment[] {
     const next = checkGraph(other);
@@ -80,9 +98,11 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
       target.assign(next.target, nextLengths),
       weight.assign(next.weight, nextLengths),
       graphOfNode.assign(next.graphOfNode, nextLengths),
+      ...(ofEdges ? [ofEdges.assign(other)] : []),
     ];
   }
 
   const tensors = { x: features.x, source, target, weight, graphOfNode };
-  return { node, edge, feature, graph, ...tensors, mode: evaluation, assign };
+  const members = ofEdges && edgeMembers(tensors, ofEdges.rows);
+  return { node, edge, feature, graph, ...tensors, ...members, mode: evaluation, assign };
 }

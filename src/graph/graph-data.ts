@@ -24,6 +24,11 @@ export interface GraphData {
   readonly target: Int32Array;
   /** One for each edge, none negative. Without it every edge weighs 1. */
   readonly weight?: Float32Array;
+  /**
+   * One row for each edge. In data from the library it is not enumerable: `{ ...graph }` leaves it
+   * out, since the copy may get other edges. Name it in the copy to keep it.
+   */
+  readonly edgeFeatures?: DenseMatrix;
 }
 
 /** Several graphs as one, with no edges between them. */

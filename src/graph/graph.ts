@@ -1,11 +1,13 @@
 import { described } from "../dsl/checks.js";
 import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
 import type { Key } from "../dsl/random.js";
-import { Tensor } from "../dsl/tensor.js";
+import { nodeOf, Tensor } from "../dsl/tensor.js";
 import type { Index, Names } from "../dsl/types.js";
-import type { Axis } from "../ir/axis.js";
+import { type Axis, axisText, sizedAxis } from "../ir/axis.js";
 import { asOperation, fail } from "../ir/origin.js";
+import { currentEdgeFeatures, edgeMembers, requireEdgeFeatures } from "./edge-features.js";
 import type { Mode } from "./mode.js";
+import { powerOrZero, softmaxBy } from "./segments.js";
 
 /** A graph, or a batch of graphs, as tensors. Derive another with `{ ...graph, x }`. */
 export interface Graph {
@@ -20,6 +22,10 @@ export interface Graph {
   readonly target: Index<["edge"], "node">;
   /** An edge of weight 0 is dropped: the list of edges itself never changes. */
   readonly weight: Tensor<["edge"]>;
+  /** Present where the edges have features. */
+  readonly edgeFeature?: Axis<"edgeFeature">;
+  /** Read them with `edgeFeaturesOf`, which checks that they belong to these edges. */
+  readonly edgeFeatures?: Tensor<["edge", "edgeFeature"]>;
   readonly graphOfNode: Index<["node"], "graph">;
   readonly mode: Mode;
   /** Noise that a wrapper adds to the first view of a contrastive method. See `firstView`. */
@@ -29,6 +35,23 @@ export interface Graph {
 export function requireGraph(operation: string, graph: Graph, call: string): void {
   if (graph?.source instanceof Tensor) return;
   fail(operation, `call it as ${call}; the first argument is ${described(graph)}`);
+}
+
+/** A row for each edge. It is an error if the graph has none, or has been given other edges since. */
+export function edgeFeaturesOf(graph: Graph): Tensor<["edge", "edgeFeature"]> {
+  requireGraph("edgeFeaturesOf", graph, "(graph)");
+  return requireEdgeFeatures("edgeFeaturesOf", graph);
+}
+
+/** The graph with these features for its edges, which may be masked, learned or of any width. */
+export function withEdgeFeatures(graph: Graph, rows: Tensor<["edge", string]>): Graph {
+  requireGraph("withEdgeFeatures", graph, "(graph, rows)");
+  const { axes } = nodeOf("withEdgeFeatures", rows);
+  if (axes.length !== 2 || axes[0] !== graph.edge) {
+    fail("withEdgeFeatures", `needs a row for each of ${axisText(graph.edge)}, but got ${rows}`);
+  }
+  const named = rows.reshape([graph.edge, sizedAxis("edgeFeature", axes[1].size)]);
+  return { ...graph, ...edgeMembers(graph, named) };
 }
 
 /** Each node's weighted sum over its incoming edges. */
@@ -45,25 +68,20 @@ export function propagate<R extends Names>(
 /** The total weight of each node's incoming edges. */
 export const degree = (graph: Graph): Tensor<["node"]> => graph.weight.sumBy(graph.target);
 
-/** Gives every node one self-loop of weight 1, in place of any that it had. */
+/** Gives every node one self-loop of weight 1, in place of any that it had. Its edge features are 0. */
 export function withSelfLoops(graph: Graph): Graph {
   const edge = joinAxes("edge", [graph.edge, graph.node]);
   const nodes = arange(graph.node);
   const others = where(graph.source.equal(graph.target), 0, graph.weight);
-  return {
+  const looped = {
     ...graph,
     edge,
     source: concat([graph.source, nodes], 0, edge),
     target: concat([graph.target, nodes], 0, edge),
     weight: concat([others, ones([graph.node])], 0, edge),
   };
-}
-
-/** x^power where x is positive and else 0, with finite gradients. */
-function powerOrZero<A extends Names>(x: Tensor<A>, power: -1 | -0.5): Tensor<A> {
-  const isPositive = x.greater(0);
-  const safe = where(isPositive, x, 1);
-  return where(isPositive, power === -1 ? safe.pow(-1) : safe.rsqrt(), 0);
+  const rows = currentEdgeFeatures(graph);
+  return rows ? withEdgeFeatures(looped, rows.pad(0, edge)) : looped;
 }
 
 /** Reweights the edges to D^-½ A D^-½, by incoming degree, or with `outDegree` a source's by outgoing. */
@@ -86,19 +104,9 @@ export const normalizeFeatures = (graph: Graph): Graph => ({
   x: graph.x.mul(powerOrZero(graph.x.abs().sum(1), -1)),
 });
 
-const LOWEST_SCORE = -1e30;
-
 /** The softmax over each node's incoming edges. Dropped edges get 0. */
-export function edgeSoftmax<R extends Names>(
+export const edgeSoftmax = <R extends Names>(
   { weight, target }: Graph,
   scores: Tensor<["edge", ...R]>,
-): Tensor<["edge", ...R]> {
-  type PerEdge = Tensor<["edge", ...R]>;
-  const isDropped = weight.lessEqual(0);
-  const masked: PerEdge = asOperation("edgeSoftmax", () => where(isDropped, LOWEST_SCORE, scores));
-  // The result does not depend on the shift, so no gradient needs to flow through the maximum.
-  const shift: PerEdge = masked.maxBy(target).stopGradient().gather(target);
-  const shares: PerEdge = where(isDropped, 0, masked.sub(shift).exp());
-  const scale: PerEdge = powerOrZero(shares.sumBy(target), -1).gather(target);
-  return shares.mul(scale);
-}
+): Tensor<["edge", ...R]> =>
+  asOperation("edgeSoftmax", () => softmaxBy<"edge", R>(scores, target, weight.lessEqual(0)));

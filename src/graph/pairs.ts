@@ -2,7 +2,8 @@
 import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
 import type { Key } from "../dsl/random.js";
 import type { Tensor } from "../dsl/tensor.js";
-import type { Graph } from "./graph.js";
+import { currentEdgeFeatures } from "./edge-features.js";
+import { type Graph, withEdgeFeatures } from "./graph.js";
 import { pool } from "./pool.js";
 
 /**
@@ -39,14 +40,20 @@ export function randomNonEdges(graph: Graph, key: Key): Graph {
   };
 }
 
-/** The first graph, with the edges of the second as well. Both must have the same nodes. */
+/**
+ * The first graph, with the edges of the second as well. Both must have the same nodes.
+ * It has edge features if both have them.
+ */
 export function joinEdges(a: Graph, b: Graph): Graph {
   const edge = joinAxes("edge", [a.edge, b.edge]);
-  return {
+  const joined = {
     ...a,
     edge,
     source: concat([a.source, b.source], 0, edge),
     target: concat([a.target, b.target], 0, edge),
     weight: concat([a.weight, b.weight], 0, edge),
   };
+  const [first, second] = [a, b].map(currentEdgeFeatures);
+  if (!first || !second || first.axes[1] !== second.axes[1]) return joined;
+  return withEdgeFeatures(joined, concat([first, second], 0, edge));
 }

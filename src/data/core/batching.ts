@@ -1,7 +1,9 @@
 import { described } from "../../dsl/checks.js";
+import { carrying, requireRowForEachEdge } from "../../graph/edge-data.js";
 import {
   type BatchData,
   type DenseMatrix,
+  type GraphData,
   isSparse,
   type Matrix,
   type SparseMatrix,
@@ -44,7 +46,7 @@ export function pickGraphs(dataset: Dataset, chosen: ArrayLike<number>): BatchDa
   const features: Matrix = isSparse(all.features)
     ? pickEntries(all.features, select(contents.entries, chosen), nodes.slots.length, renumber)
     : pickRows(all.features, nodes.positions);
-  return {
+  const batch = {
     features,
     source: renumber(all.source, edges),
     target: renumber(all.target, edges),
@@ -52,6 +54,17 @@ export function pickGraphs(dataset: Dataset, chosen: ArrayLike<number>): BatchDa
     graphs: chosen.length,
     graphOfNode: nodes.slots,
   };
+  return carrying(batch, pickEdgeRows(all, edges.positions));
+}
+
+/** The features of some edges, if the graph has any. */
+export function pickEdgeRows(
+  { edgeFeatures, source }: GraphData,
+  edges: Int32Array,
+): DenseMatrix | undefined {
+  if (!edgeFeatures) return undefined;
+  requireRowForEachEdge(edgeFeatures.rows, source.length);
+  return pickRows(edgeFeatures, edges);
 }
 
 function graphsOf({ graph, name }: Dataset): BatchData {

@@ -19,6 +19,7 @@ export function matchColumns(
   place: string,
   features: readonly ColumnFeature[],
   columns: readonly Column[],
+  wayOut = "Add them, or pass the table that has them with --nodes or --features",
 ): Column[] {
   const byKey = new Map<string, Column[]>(columns.map(({ name }) => [nameKey(name), []]));
   for (const column of columns) byKey.get(nameKey(column.name))?.push(column);
@@ -28,7 +29,7 @@ export function matchColumns(
   throw fileError(
     place,
     `it lacks the columns ${quoteAll(missing)}, from which the earlier features were built`,
-    "Add them, or pass the table that has them with --nodes or --features",
+    wayOut,
   );
 }
 

@@ -24,17 +24,25 @@ export type ColumnFeature = NumberFeature | CategoryFeature;
 const STRUCTURAL_RECIPES = ["degree", "degree-and-position"] as const;
 export type StructuralRecipe = (typeof STRUCTURAL_RECIPES)[number];
 
+/** The features of an edge are the stored ones, then the columns. */
+export interface EdgeSchema {
+  readonly stored: number;
+  readonly columns: readonly ColumnFeature[];
+}
+
 /** Plain JSON. The features are the stored ones, then the columns, then the structural ones. */
 export interface FeatureSchema {
   /**
    * The rules of reading. In version 1, structural features ignore weights, edges of weight 0 count
-   * as edges, and repeats do not add up if all weigh 1.
+   * as edges, repeats do not add up if all weigh 1, and edges have no features.
    */
   readonly version: 1 | 2;
   /** The width of a matrix that the data holds ready-made, or 0. */
   readonly stored: number;
   readonly columns: readonly ColumnFeature[];
   readonly structural?: StructuralRecipe;
+  /** Absent where the edges have no features. */
+  readonly edges?: EdgeSchema;
 }
 
 export const SCHEMA_VERSION = 2;
@@ -52,10 +60,8 @@ export const widthOf = (feature: ColumnFeature): number =>
 export function checkSchema(schema: FeatureSchema): void {
   const valid =
     (schema.version === 1 || schema.version === SCHEMA_VERSION) &&
-    Number.isInteger(schema.stored) &&
-    schema.stored >= 0 &&
-    Array.isArray(schema.columns) &&
-    schema.columns.every(isColumnFeature) &&
+    isRecipe(schema) &&
+    (schema.edges === undefined || isRecipe(schema.edges)) &&
     (schema.structural === undefined || STRUCTURAL_RECIPES.includes(schema.structural)) &&
     (schema.stored > 0 || schema.columns.length > 0 || schema.structural !== undefined);
   if (valid) return;
@@ -63,6 +69,13 @@ export function checkSchema(schema: FeatureSchema): void {
     "The feature schema is damaged, or from a later version. Pass one as a Dataset gave it.",
   );
 }
+
+const isRecipe = (recipe: EdgeSchema | null): boolean =>
+  recipe !== null &&
+  Number.isInteger(recipe.stored) &&
+  recipe.stored >= 0 &&
+  Array.isArray(recipe.columns) &&
+  recipe.columns.every(isColumnFeature);
 
 function isColumnFeature(feature: ColumnFeature | null): boolean {
   if (typeof feature?.name !== "string") return false;

@@ -20,16 +20,22 @@ const [TAME_LOW, TAME_HIGH] = [0.01, 10];
 const HEAVY_TAIL = 100;
 const MOSTLY_ZERO = 0.9;
 
+export const fitColumn = (column: Column, scaling: Scaling, notes: string[]): ColumnFeature =>
+  column.role !== "category" && holdsNumbers(column)
+    ? fitNumbers(column, scaling)
+    : fitCategories(column, notes);
+
 export function fitFeatures(
   columns: readonly Column[],
   scaling: Scaling,
   notes: string[],
 ): ColumnFeature[] {
-  const features = columns.map((column) =>
-    column.role !== "category" && holdsNumbers(column)
-      ? fitNumbers(column, scaling)
-      : fitCategories(column, notes),
-  );
+  const features = columns.map((column) => fitColumn(column, scaling, notes));
+  noteFeatures(features, notes);
+  return features;
+}
+
+export function noteFeatures(features: readonly ColumnFeature[], notes: string[]): void {
   const numbers = features.filter((feature) => feature.type === "number");
   const list = (what: string, chosen: readonly ColumnFeature[]) => {
     if (chosen.length > 0) notes.push(`${what}: ${quoteAll(chosen.map(({ name }) => name))}.`);
@@ -43,7 +49,6 @@ export function fitFeatures(
   list("Rescaled to mean 0 and deviation 1", standardised);
   list("Divided by their typical size, so that zeros stay zeros", divided);
   list("Columns that became one feature for each category", categories);
-  return features;
 }
 
 function fitCategories(column: Column, notes: string[]): CategoryFeature {

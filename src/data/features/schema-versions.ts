@@ -22,9 +22,13 @@ export function withFeatureSchema(dataset: Dataset, schema: FeatureSchema): Data
   const { graph, featureSchema } = dataset;
   if (!featureSchema || featureSchema.version <= schema.version) return dataset;
 
-  const older = { ...dataset, featureSchema: { ...featureSchema, version: schema.version } };
+  // Version 1 has no edge features.
+  const { edges, ...ofNodes } = featureSchema;
+  const { edgeFeatures, ...plain } = graph;
+  const own = { ...dataset, featureSchema: { ...ofNodes, version: schema.version } };
+  const older = edges || edgeFeatures ? { ...own, graph: plain } : own;
   const known = inVersion1.get(graph.source);
   const isAsRead = known?.today.target === graph.target && known.today.weight === graph.weight;
   if (isAsRead) return datasetWithEdges(older, known.earlier);
-  return graph.weight ? datasetWithEdges(older, graph) : older;
+  return graph.weight ? datasetWithEdges(older, plain) : older;
 }

@@ -1,4 +1,5 @@
 // Features for a graph that has none. Their width is fixed, so one encoder fits any such graph.
+import { carrying } from "../../graph/edge-data.js";
 import type { GraphData, Matrix } from "../../graph/graph-data.js";
 import { edgesAsRead, type StructuralRecipe, widthOf } from "./feature-schema.js";
 import type { Dataset } from "../core/dataset.js";
@@ -87,5 +88,8 @@ export function datasetWithEdges(dataset: Dataset, edges: Omit<GraphData, "featu
     const own = features.columns - structural.columns;
     features = own > 0 ? joinColumns([firstColumns(features, own), structural]) : structural;
   }
-  return { ...dataset, graph: { ...graph, features, source, target, weight } };
+  return {
+    ...dataset,
+    graph: carrying({ ...graph, features, source, target, weight }, edges.edgeFeatures),
+  };
 }

@@ -1,9 +1,11 @@
 /** Noise on labels, features and edges, to measure how robust a method is. */
+import { pickEdgeRows } from "../core/batching.js";
 import type { Dataset, Split } from "../core/dataset.js";
 import { isDirected, presentEdges } from "../core/edges.js";
-import type { HostRandom } from "../core/host-random.js";
+import { HostRandom } from "../core/host-random.js";
 import { datasetWithEdges, structuralColumns } from "../features/structural-features.js";
 import { described } from "../../dsl/checks.js";
+import { carrying } from "../../graph/edge-data.js";
 import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
@@ -91,11 +93,13 @@ export function corruptGraph<G extends GraphData>(
   { featureNoise = 0, extraEdges = 0 }: Corruption,
   random: HostRandom,
 ): G {
-  return {
+  const noisy = {
     ...graph,
+    edgeFeatures: graph.edgeFeatures,
     ...(featureNoise > 0 && { features: shuffleWithinRows(graph.features, featureNoise, random) }),
     ...(extraEdges > 0 && withExtraEdges(graph, extraEdges, random)),
   };
+  return carrying(noisy, noisy.edgeFeatures);
 }
 
 function shuffleWithinRows(matrix: Matrix, share: number, random: HostRandom): Matrix {
@@ -116,7 +120,7 @@ function shuffleWithinRows(matrix: Matrix, share: number, random: HostRandom): M
   return isSparse(matrix) ? shuffled : toDense(shuffled);
 }
 
-/** New edges are like those there are: one way in a directed graph, and each with the weight of one. */
+/** New edges are like the others: one way in a directed graph, with the weight and features of some. */
 function withExtraEdges(graph: GraphData, share: number, random: HostRandom) {
   const present = presentEdges(graph);
   const directed = isDirected(graph.features.rows, present);
@@ -128,7 +132,14 @@ function withExtraEdges(graph: GraphData, share: number, random: HostRandom) {
   const known = present.weight;
   const drawn = known ? Array.from(from, () => known[random.below(known.length)]) : [];
   const back = (values: Iterable<number>) => (directed ? [] : values);
+  // A stream of their own, so that edge features change none of the other draws.
+  const own = new HostRandom(count);
+  const models = Array.from(from, () => own.below(graph.source.length));
   return {
+    edgeFeatures: pickEdgeRows(
+      graph,
+      Int32Array.from([...graph.source.keys(), ...models, ...back(models)]),
+    ),
     source: Int32Array.from([...graph.source, ...from, ...back(to)]),
     target: Int32Array.from([...graph.target, ...to, ...back(from)]),
     weight: graph.weight && Float32Array.from([...graph.weight, ...drawn, ...back(drawn)]),

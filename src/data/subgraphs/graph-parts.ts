@@ -1,5 +1,5 @@
-import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
-import { pickRows, pickValues, select } from "../core/batching.js";
+import { type DenseMatrix, type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
+import { pickEdgeRows, pickRows, pickValues, select } from "../core/batching.js";
 import type { EdgeList } from "../core/edges.js";
 import { groupBy, type Grouping } from "../core/grouping.js";
 import type { HostRandom } from "../core/host-random.js";
@@ -8,6 +8,7 @@ import { NumberList } from "../core/number-list.js";
 /** Some nodes of a graph, by their numbers in it, and edges between positions in that list. */
 export interface Part extends EdgeList {
   readonly nodes: Int32Array;
+  readonly edgeFeatures?: DenseMatrix;
 }
 
 /** A part may have this many edges for each node that it may have. */
@@ -109,7 +110,8 @@ export class GraphParts {
     const source = edges.map((edge) => position[graph.source[edge]]);
     const target = edges.map((edge) => position[graph.target[edge]]);
     for (const node of nodes) position[node] = -1;
-    return { nodes, source, target, weight: graph.weight && pickValues(graph.weight, edges) };
+    const weight = graph.weight && pickValues(graph.weight, edges);
+    return { nodes, source, target, weight, edgeFeatures: pickEdgeRows(graph, edges) };
   }
 }
 

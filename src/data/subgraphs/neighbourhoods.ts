@@ -1,8 +1,10 @@
 /** The k-hop subgraph of each node, as a set of graphs. */
 import { requireWithin } from "../../dsl/checks.js";
+import { carrying } from "../../graph/edge-data.js";
 import { type BatchData, type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { pickEdgeRows } from "../core/batching.js";
 import { groupBy, type Grouping } from "../core/grouping.js";
 import { NumberList } from "../core/number-list.js";
 
@@ -87,7 +89,7 @@ export function neighbourhoods(data: GraphData, options: NeighbourhoodOptions): 
     if (nodes.length + edges.length + values > MOST_ITEMS) throw tooLarge(hops, centre, graphs);
   }
   const { weight } = data;
-  return {
+  const set = {
     features: rows.copy(nodes.toArray()),
     source: source.toArray(),
     target: target.toArray(),
@@ -95,6 +97,7 @@ export function neighbourhoods(data: GraphData, options: NeighbourhoodOptions): 
     graphs,
     graphOfNode: graphOfNode.toArray(),
   };
+  return carrying(set, pickEdgeRows(data, edges.view()));
 }
 
 const tooLarge = (hops: number, centre: number, graphs: number): ArcgradError =>

@@ -1,6 +1,7 @@
 /** The order in which the data passes through the graph's tensors. */
 import { pickGraphs } from "../../data/core/batching.js";
 import type { Dataset } from "../../data/core/dataset.js";
+import { carrying } from "../../graph/edge-data.js";
 import type { GraphData } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { Batch } from "../context.js";
@@ -18,7 +19,7 @@ export interface Batches {
 
 export function wholeGraph(graph: GraphData): Batches {
   const data = { ...graph, graphs: 1, graphOfNode: new Int32Array(graph.features.rows) };
-  const first = { data, graphs: counting(1) };
+  const first = { data: carrying(data, graph.edgeFeatures), graphs: counting(1) };
   return { stepsPerEpoch: 1, first, forStep: () => first, all: () => [first] };
 }
 

@@ -7,6 +7,7 @@ import { concat } from "../../dsl/functions.js";
 import { randomKey } from "../../dsl/random.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { state } from "../../dsl/variable.js";
+import { carrying } from "../../graph/edge-data.js";
 import type { Graph } from "../../graph/graph.js";
 import { asMatrix } from "../../graph/matrix.js";
 import { lengthOf } from "../../ir/axis.js";
@@ -88,5 +89,6 @@ export function withPretrainedStructure(data: Dataset, pretrained?: Pretrained):
   if (unseen === rows.length) return { ...data, warnings };
   const table = new HostTensor(stored.values as Float32Array, stored.shape);
   const features = asMatrix(pickedRows(table, rows));
-  return { ...data, graph: { ...data.graph, features }, featureSchema: undefined, warnings };
+  const graph = carrying({ ...data.graph, features }, data.graph.edgeFeatures);
+  return { ...data, graph, featureSchema: undefined, warnings };
 }
