@@ -30,11 +30,13 @@ export { centrality } from "./graph/centrality.js";
 export type { GraphArrays } from "./graph/check-graph.js";
 export { createGraph, type InputGraph } from "./graph/create-graph.js";
 export { degree, edgeSoftmax, type Graph, meanWeights, normalizeFeatures } from "./graph/graph.js";
-export { propagate, symmetricWeights, withSelfLoops } from "./graph/graph.js";
+export { edgeFeaturesOf, propagate, symmetricWeights, withEdgeFeatures } from "./graph/graph.js";
+export { withSelfLoops } from "./graph/graph.js";
 export type { BatchData, DenseMatrix, GraphData, Matrix } from "./graph/graph-data.js";
 export { asMatrix } from "./graph/matrix.js";
 export { evaluation, forPart, type Mode, training } from "./graph/mode.js";
 export { pool } from "./graph/pool.js";
+export { softmaxBy } from "./graph/segments.js";
 
 // Layers, losses and optimisers
 export { elu, gelu, leakyRelu, logit, prelu, relu, silu, softplus } from "./nn/activations.js";

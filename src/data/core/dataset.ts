@@ -86,6 +86,8 @@ export interface DatasetDescription {
   /** Distinct undirected pairs, without self-loops and edges of weight 0. */
   readonly edges: number;
   readonly features: number;
+  /** Absent where the edges have none. */
+  readonly edgeFeatures?: number;
   readonly classes: number;
 }
 
@@ -100,6 +102,7 @@ export function describeDataset(dataset: Dataset): DatasetDescription {
     nodes,
     edges: countPairs(nodes, edgesAsRead(graph, featureSchema?.version)),
     features: graph.features.columns,
+    ...(graph.edgeFeatures && { edgeFeatures: graph.edgeFeatures.columns }),
     classes,
   };
 }

@@ -29,7 +29,9 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
     const edges = { source, target, weight, graphs, graphOfNode };
     const ids = { nodeIds, graphIds };
     const truth = { labels, classes: labelSets ? 0 : classes, targets };
-    return { edges, features, labels: truth, splits, ids, ...(labelSets && { labelSets }) };
+    const ofEdges = graph.edgeFeatures && { "edge features": graph.edgeFeatures };
+    const later = { ...(labelSets && { labelSets }), ...ofEdges };
+    return { edges, features, labels: truth, splits, ids, ...later };
   },
   misfit({ graph: { features } }, { counts }) {
     if (features.columns === counts.features) return undefined;

@@ -1,5 +1,7 @@
 import { chooseColumns } from "./columns/choose-columns.js";
 import { labelsFromColumn, lookalikeWarnings, type Supervision } from "./columns/column-labels.js";
+import { buildEdgeFeatures, optionsForNodes } from "../features/edge-features.js";
+import { carrying } from "../../graph/edge-data.js";
 import { buildFeatures } from "../features/node-features.js";
 import { type Dataset, UNLABELLED } from "../core/dataset.js";
 import { cleanEdges, edgeWarnings } from "./clean-edges.js";
@@ -8,11 +10,8 @@ import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
 import type { StoredData } from "./stored-data.js";
 
 /** The steps that all graph formats share, each with a note when it changes something. */
-export function assembleDataset(
-  place: string,
-  stored: StoredData,
-  options: ColumnOptions,
-): Dataset {
+export function assembleDataset(place: string, stored: StoredData, given: ColumnOptions): Dataset {
+  const options = optionsForNodes(stored, given);
   const { name, format, nodes, nodeIds, graphIds, batch, splits } = stored;
   if (nodes === 0) throw invalid(place, "the graph has no nodes");
   const notes = [...stored.notes];
@@ -26,7 +25,14 @@ export function assembleDataset(
   const { labelling, targets, labelSets } = supervision;
   const unlabelled = labelling?.labels.filter((label) => label === UNLABELLED).length;
   if (unlabelled) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
-  if (!labelling && !targets && !labelSets && !batch && chosen.features.length > 0 && !options.labelColumn) {
+  if (
+    !labelling &&
+    !targets &&
+    !labelSets &&
+    !batch &&
+    chosen.features.length > 0 &&
+    !options.labelColumn
+  ) {
     notes.push("No column was taken as the label. --label-column picks one.");
   }
 
@@ -47,6 +53,8 @@ export function assembleDataset(
     notes,
   );
 
+  const ofEdges = buildEdgeFeatures(place, stored, edges, given, notes);
+
   const warnings = [
     ...(stored.warnings ?? []),
     ...lookalikeWarnings(chosen.label?.name, labelling?.classNames),
@@ -56,7 +64,7 @@ export function assembleDataset(
     kind: batch ? "graphs" : "graph",
     name,
     format,
-    graph: { features, ...edges, ...batch },
+    graph: carrying({ features, ...edges, ...batch }, ofEdges?.features),
     level: batch ? "graph" : "node",
     nodeIds,
     graphIds,
@@ -65,7 +73,7 @@ export function assembleDataset(
     classNames: labelling?.classNames ?? labelSets?.names,
     targets,
     labelSets: labelSets?.marks,
-    featureSchema,
+    featureSchema: ofEdges ? { ...featureSchema, edges: ofEdges.schema } : featureSchema,
     splits,
     notes,
     warnings,

@@ -1,5 +1,6 @@
 /** Edges held out for link prediction, and pairs that are not edges. */
-import { pickValues } from "../core/batching.js";
+import { carrying } from "../../graph/edge-data.js";
+import { pickEdgeRows, pickValues } from "../core/batching.js";
 import {
   countPairs,
   directedEdges,
@@ -169,8 +170,9 @@ export function splitEdgesAsRead(
     source: edges.map((edge) => source[edge]),
     target: edges.map((edge) => target[edge]),
   };
+  const train = { features, ...kept, ...(weight && { weight: pickValues(weight, edges) }) };
   return {
-    train: { features, ...kept, ...(weight && { weight: pickValues(weight, edges) }) },
+    train: carrying(train, pickEdgeRows(whole, edges)),
     test: part(0, test),
     validation: part(test, held.length),
     ...(directed && { directed }),

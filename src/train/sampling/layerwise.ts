@@ -1,4 +1,5 @@
 /** Inference on a graph whose activations do not fit the device: a layer and a part at a time. */
+import { pickEdgeRows } from "../../data/core/batching.js";
 import { GraphParts, type Part } from "../../data/subgraphs/graph-parts.js";
 import type { CompiledProgram, Session } from "../../dsl/sessions/session.js";
 import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
@@ -53,7 +54,9 @@ export class Layerwise {
   ) {
     this.parts = new GraphParts(data);
     const features = this.parts.featuresOf(counting(1));
-    this.part = createGraph({ features, ...NO_EDGES }, { sparse: is(graph.x.node, "sparse") });
+    const edgeFeatures = pickEdgeRows(data, NO_EDGES.source);
+    const sparse = is(graph.x.node, "sparse");
+    this.part = createGraph({ features, ...NO_EDGES, edgeFeatures }, { sparse });
   }
 
   async collect({ node }: Tensor): Promise<HostTensor> {
@@ -110,15 +113,16 @@ export class Layerwise {
   }
 
   private assignments({ nodes, ...edges }: Part, reads: ReadonlySet<Node>): Assignment[] {
-    const { x, source, target, weight } = this.part;
+    const { x, source, target, weight, edgeFeatures } = this.part;
     const lengths = { node: nodes.length };
     if (leavesOf([x.node]).some((leaf) => reads.has(leaf))) {
       return this.part.assign({ features: this.parts.featuresOf(nodes), ...edges });
     }
     // Copying features that the pass does not read would take most of its time.
     const weights = edges.weight ?? new Float32Array(edges.source.length).fill(1);
-    return [edges.source, edges.target, weights].map((values, k) =>
-      new Variable([source, target, weight][k].node).assign(values, lengths),
+    const values = [edges.source, edges.target, weights, edges.edgeFeatures?.values ?? []];
+    return [source, target, weight, edgeFeatures].flatMap((tensor, k) =>
+      tensor ? new Variable(tensor.node).assign(values[k], lengths) : [],
     );
   }
 }

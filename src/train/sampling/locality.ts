@@ -32,9 +32,11 @@ function isJoinMask(node: Node): boolean {
   return is(position, "iota") && position.op.position === 0 && is(size, "size");
 }
 
+export const PART_TENSORS = ["x", "source", "target", "weight", "edgeFeatures"] as const;
+
 /** Whether a part has the value without looking at what it is made of. */
-export const isGiven = (node: Node, { x, source, target, weight }: Graph): boolean =>
-  [x, source, target, weight].some((tensor) => tensor.node === node) || isJoinMask(node);
+export const isGiven = (node: Node, graph: Graph): boolean =>
+  PART_TENSORS.some((name) => graph[name]?.node === node) || isJoinMask(node);
 
 /** Numbers of nodes may be moved about and compared, but arithmetic on them would differ by part. */
 function usesNumbersSoundly(node: Node): boolean {

@@ -4,7 +4,7 @@ import type { Graph } from "../../graph/graph.js";
 import * as ir from "../../ir/build.js";
 import { is, type Node } from "../../ir/node.js";
 import { dependencyOrder, leavesOf, substitute, usersOf } from "../../ir/traverse.js";
-import { formOf, isGiven, isLocal, isNumbering } from "./locality.js";
+import { formOf, isGiven, isLocal, isNumbering, PART_TENSORS } from "./locality.js";
 
 export interface Pass {
   /** What it runs on: nodes alone, nodes with their edges, or the whole graph at once. */
@@ -58,8 +58,8 @@ export function planPasses(root: Node, graph: Graph, part: Graph): Pass[] {
   const given = order.filter((node) => isGiven(node, graph));
   const onWhole = new Map(given.map((node) => [node, node]));
   const onPart = new Map(onWhole);
-  for (const name of ["x", "source", "target", "weight"] as const) {
-    onPart.set(graph[name].node, part[name].node);
+  for (const name of PART_TENSORS) {
+    if (graph[name] && part[name]) onPart.set(graph[name].node, part[name].node);
   }
   return storedNodes(order, whole, graph).map((node) => {
     const [output] = substitute([node], whole.has(node) ? onWhole : onPart);
