@@ -1,4 +1,5 @@
 /** Runs a generator's sampler: one compiled step, many times, on state that stays on the device. */
+import { allFinite } from "../../backends/reference/non-finite.js";
 import { graphWhere, type SimpleGraph, withoutIsolated } from "../../data/core/simple-graphs.js";
 import { type Key, randomKey } from "../../dsl/random.js";
 import type { Session } from "../../dsl/sessions/session.js";
@@ -64,12 +65,13 @@ function pairedWith(start: unknown, next: unknown): AnyTensor[] {
   );
 }
 
-function graphsIn({ data, shape }: HostTensor): SimpleGraph[] {
+function graphsIn(sampled: HostTensor): SimpleGraph[] {
+  const { data, shape } = sampled;
   const [count, size] = shape;
   if (shape.length !== 3 || shape[2] !== size) {
     throw new ArcgradError(`A sampler must give [graph, node, other], but gave [${shape}].`);
   }
-  if (!data.every(Number.isFinite)) {
+  if (!allFinite(sampled)) {
     throw new DivergenceError(`The sampler's graphs are not finite. ${DIVERGENCE_ADVICE}`);
   }
   const isEdge = (k: number) => (i: number, j: number) => data[(k * size + i) * size + j] >= 0.5;

@@ -1,4 +1,5 @@
 /** Starts the variables of a model from stored tensors. */
+import { allFinite } from "../../backends/reference/non-finite.js";
 import { quoteAll } from "../../data/files/file-error.js";
 import type { Pretrained } from "../../data/reading/load-pretrained.js";
 import type { StoredTensor } from "../../data/results/stored-tensor.js";
@@ -45,8 +46,8 @@ function valueFor(from: Pretrained, path: string, variable: AnyVariable, source:
         `${path} ${variable}. Give weights that were trained on data with these features and widths.`,
     );
   }
-  const { data } = permuted(stored, order);
-  if (data.every(Number.isFinite)) return new HostTensor(data, wanted);
+  const values = new HostTensor(permuted(stored, order).data, wanted);
+  if (allFinite(values)) return values;
   throw new ArcgradError(`"${name}" of ${from.name} holds NaN or infinity. Give other weights.`);
 }
 
