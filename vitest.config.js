@@ -3,7 +3,16 @@ import { defineConfig } from "vitest/config";
 
 const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
-export default defineConfig({
+/** These wait for a browser, for tsc on the manual, or for a software adapter on large tensors. */
+const SLOW = [
+  "test/docs/*.test.ts",
+  "test/browser/*.test.ts",
+  "test/backends/webgpu/{products,reductions}.test.ts",
+  "test/**/*.slow.test.ts",
+];
+
+// With `--mode quick` or `--mode slow` only that part runs.
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^arcgrad$/, replacement: source("index.ts") },
@@ -12,12 +21,14 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["test/**/*.test.ts"],
+    include: mode === "slow" ? SLOW : ["test/**/*.test.ts"],
+    exclude: mode === "quick" ? SLOW : [],
     // Files share their modules, and with them the open devices and the kernels already built.
     isolate: false,
     maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    experimental: { fsModuleCache: true },
     globalSetup: "test/support/refresh-dist.js",
   },
-});
+}));
