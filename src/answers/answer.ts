@@ -2,11 +2,12 @@
 import type { BackendName } from "../backends/engine.js";
 import type { LoadedData } from "../data/core/dataset.js";
 import type { LoadOptions } from "../data/reading/load-options.js";
+import type { DataSource } from "../data/reading/typed/sources.js";
 
 /** The settings that `similar`, `links`, `predict` and `cluster` share. */
 export interface AnswerSettings {
   /** The run's data, if it has moved, or other data, which is then embedded. A path, or read data. */
-  readonly data?: string | LoadedData;
+  readonly data?: DataSource | LoadedData;
   /** How to read the files that are given by their paths. */
   readonly reading?: LoadOptions;
   /** The file of the run's method, if other data must be embedded and that file has moved. */

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import type { LoadedData } from "../data/core/dataset.js";
 import { fileError } from "../data/files/file-error.js";
+import { pathsOf, sourceFlags } from "../data/reading/typed/sources.js";
 import { described } from "../dsl/checks.js";
 import { asMatrix } from "../graph/matrix.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -11,6 +12,7 @@ import { embedRun } from "../runs/embed.js";
 import { changedParts, fingerprintOf } from "../runs/fingerprint.js";
 import { loadDataFor, withRunFeatures } from "../runs/load-data-for.js";
 import type { SavedRun } from "../runs/read-run.js";
+import { sourceOf } from "../runs/record.js";
 import { demoData } from "../train/domains/domain-of.js";
 import type { AnswerSettings } from "./answer.js";
 import { IdFinder } from "./ids.js";
@@ -35,21 +37,24 @@ const changesIn = ({ record }: SavedRun, data: LoadedData): string[] =>
 
 /** The data that the run was trained on, from where it was then. */
 export async function ownData(run: SavedRun): Promise<LoadedData> {
-  const { path, name } = run.record.data;
-  if (path === undefined) {
+  const [source, { name }] = [sourceOf(run.record), run.record.data];
+  if (source === undefined) {
     const example = demoData();
     if (example.name === name && changesIn(run, example).length === 0) return example;
     throw new ArcgradError(`${run.folder} does not say where its data is. Add --data PATH.`);
   }
-  if (!existsSync(path)) {
+  const lost = pathsOf(source).find((path) => !existsSync(path));
+  if (lost !== undefined) {
     const cause = `${run.folder} was trained on it, but it is not there`;
-    throw fileError(path, cause, "Say where it is now with --data PATH");
+    const flag = typeof source === "string" ? "--data PATH" : "--relation FROM:TO=FILE";
+    throw fileError(lost, cause, `Say where it is now with ${flag}`);
   }
-  const data = await loadDataFor(run, path);
+  const data = await loadDataFor(run, source);
   const changes = changesIn(run, data);
   if (changes.length === 0) return data;
   const cause = `it has other ${changes.join(", ")} than when ${run.folder} was trained`;
-  throw fileError(path, cause, `Add --data ${path} to embed it as it is now, or train again`);
+  const wayOut = `Add ${sourceFlags(source)} to embed it as it is now, or train again`;
+  throw fileError(pathsOf(source).join(", "), cause, wayOut);
 }
 
 async function opened(run: SavedRun | string): Promise<SavedRun> {
@@ -64,7 +69,7 @@ export async function subjectOf(
 ): Promise<Subject> {
   const run = await opened(given);
   const data =
-    typeof source === "string"
+    typeof source === "string" || (source && "length" in source)
       ? await loadDataFor(run, source, reading)
       : source && withRunFeatures(run.record, source);
   const isOther = data !== undefined && changesIn(run, data).length > 0;

@@ -3,6 +3,7 @@ import { ArcgradError } from "../ir/errors.js";
 import { isSourceFile } from "../lookup/load-method.js";
 import { openRun } from "../lookup/open-run.js";
 import { methodOfRun } from "../lookup/run-method.js";
+import { sourceOf } from "../runs/record.js";
 import type { DataFlags } from "./flags.js";
 import { dataForRun } from "./saved-run.js";
 import type { RunOrigin } from "./saving.js";
@@ -17,8 +18,8 @@ export async function continued(folder: string, chosen: string | undefined, flag
     );
   }
   const method = await methodOfRun(from, file, "name its file, as in arcgrad train FILE.ts --from");
-  const source =
-    data.path === undefined ? undefined : { path: data.path, options: data.loadOptions };
+  const path = sourceOf(from.record);
+  const source = path === undefined ? undefined : { path, options: data.loadOptions };
   const origin: RunOrigin = { name, methodFile: file ?? methodFile?.path, from, source };
   return { method, origin, loadData: () => dataForRun(from, method, flags) };
 }

@@ -2,13 +2,16 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type BackendName, backendNames } from "../backends/engine.js";
 import { LOAD_FLAGS, type LoadOptions } from "../data/reading/load-options.js";
+import type { DataSource } from "../data/reading/typed/sources.js";
 import type { Corruption } from "../data/splits/corruption.js";
 import { type MetricName, metricNames } from "../train/tasks/settings.js";
 import type { SvmKernel } from "../eval/classifiers/svm.js";
 import { type TaskName, taskNames } from "../train/context.js";
+import { withTypedFlags } from "./typed-flags.js";
 
 export interface DataFlags extends LoadOptions {
-  readonly data?: string;
+  /** From --data, or from each --relation. */
+  readonly data?: DataSource;
   readonly json?: boolean;
 }
 
@@ -39,6 +42,7 @@ export const withJsonFlag = (command: Command): Command =>
 
 export function withDataFlags(command: Command, standard = "a generated graph"): Command {
   withJsonFlag(command).option("--data <path>", `a file or folder (default: ${standard})`);
+  withTypedFlags(command);
   for (const { flag, value, help, parse } of LOAD_FLAGS) {
     const option = new Option(
       value ? `${flag} <${value.toLowerCase().replace(",...", "")}>` : flag,

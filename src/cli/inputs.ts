@@ -13,14 +13,22 @@ import type { DataFlags, MethodFlags } from "./flags.js";
 import { tell } from "./output.js";
 
 /** Those of the flags that say how to read the data. */
-export const loadOptionsFor = (flags: DataFlags): LoadOptions =>
-  Object.fromEntries(LOAD_FLAGS.map(({ name }) => [name, flags[name]]));
+export const loadOptionsFor = (flags: DataFlags): LoadOptions => ({
+  ...Object.fromEntries(LOAD_FLAGS.map(({ name }) => [name, flags[name]])),
+  ...(flags.types && { types: flags.types }),
+});
+
+/** For a command that was given no data to read. */
+export function refuseReadingFlags(flags: DataFlags): void {
+  const given = [flags, ...Object.values<LoadOptions>(flags.types ?? {})];
+  const stray = LOAD_FLAGS.find(({ name }) => given.some((own) => own[name] !== undefined));
+  if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
+}
 
 /** Without `--data`, generated data of the kind that `method` takes. */
 export async function datasetFor(flags: DataFlags, method?: Method): Promise<LoadedData> {
   if (flags.data !== undefined) return loadData(flags.data, loadOptionsFor(flags));
-  const stray = LOAD_FLAGS.find(({ name }) => flags[name] !== undefined);
-  if (stray) throw new ArcgradError(`${stray.flag} says how to read data. Add --data PATH.`);
+  refuseReadingFlags(flags);
   tell(`Using ${demoName(method)}. Give --data PATH for your own.`);
   return demoData(method);
 }

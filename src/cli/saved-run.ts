@@ -3,6 +3,7 @@ import type { LoadedData } from "../data/core/dataset.js";
 import { ArcgradError } from "../ir/errors.js";
 import { loadDataFor } from "../runs/load-data-for.js";
 import type { SavedRun } from "../runs/read-run.js";
+import { sourceOf } from "../runs/record.js";
 import type { Method } from "../train/method.js";
 import type { DataFlags } from "./flags.js";
 import { datasetFor, loadOptionsFor } from "./inputs.js";
@@ -13,7 +14,7 @@ export async function dataForRun(
   method: Method,
   flags: DataFlags,
 ): Promise<LoadedData> {
-  const path = flags.data ?? run.record.data.path;
+  const path = flags.data ?? sourceOf(run.record);
   if (path !== undefined) return loadDataFor(run, path, loadOptionsFor(flags));
   const example = await datasetFor(flags, method);
   if (example.name === run.record.data.name) return example;

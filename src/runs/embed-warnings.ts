@@ -20,8 +20,8 @@ const MOST_NEW_IDS = 0.5;
 /** A column that had gaps in training has about as many in other data. */
 const MOST_GAP_GROWTH = 1.5;
 
-const recipeOf = ({ stored, columns, structural }: FeatureSchema): string =>
-  hashOf({ stored, columns, structural });
+const recipeOf = ({ stored, columns, structural, types }: FeatureSchema): string =>
+  hashOf({ stored, columns, structural, types: types?.nodes });
 
 function featureWarnings({ record }: SavedRun, data: LoadedData): string[] {
   const [{ name }, trained] = [data, record.data];

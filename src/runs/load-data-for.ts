@@ -1,11 +1,13 @@
 import { resolve } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { asReadUnder } from "../data/kinds/kinds.js";
-import { flagOf, type LoadOptions, NO_COLUMN } from "../data/reading/load-options.js";
+import { flagOf, type LoadOptions, NO_COLUMN, NODE_FILES } from "../data/reading/load-options.js";
 import { loadData } from "../data/reading/load.js";
+import { checkSource, type DataSource, type TypeFiles } from "../data/reading/typed/sources.js";
+import { hashOf } from "../data/results/content-hash.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "./read-run.js";
-import type { RunPlan } from "./record.js";
+import type { DataRecord, RunPlan } from "./record.js";
 
 const NAMED_COLUMNS = ["sourceColumn", "targetColumn", "weightColumn", "idColumn"] as const;
 
@@ -13,6 +15,24 @@ const withNote = (data: LoadedData, note: string): LoadedData => ({
   ...data,
   notes: [...data.notes, note],
 });
+
+/** A source as a run stores it, with full paths. */
+export const recordedSource = (source: DataSource): Pick<DataRecord, "path" | "relations"> =>
+  typeof source === "string"
+    ? { path: resolve(source) }
+    : { relations: source.map((file) => ({ ...file, path: resolve(file.path) })) };
+
+export function withFullPaths(options: LoadOptions): LoadOptions {
+  const resolved = (files: TypeFiles): TypeFiles =>
+    Object.fromEntries(NODE_FILES.map((role) => [role, files[role] && resolve(files[role])]));
+  const types = Object.entries(options.types ?? {}).map(([name, own]) => [name, resolved(own)]);
+  return {
+    ...options,
+    ...resolved(options),
+    ...(options.types && { types: Object.fromEntries(types) }),
+    ...(options.splitFiles && { splitFiles: options.splitFiles.map((path) => resolve(path)) }),
+  };
+}
 
 /** Data that was read by today's rules, as those of the run's release would have read it. */
 export const withRunFeatures = (run: RunPlan, data: LoadedData): LoadedData =>
@@ -24,18 +44,26 @@ export const withRunFeatures = (run: RunPlan, data: LoadedData): LoadedData =>
  */
 export async function loadDataFor(
   run: SavedRun,
-  path: string,
+  path: DataSource,
   options: LoadOptions = {},
 ): Promise<LoadedData> {
-  const { featureSchema, loadOptions = {}, path: trainedOn } = run.record.data;
+  const { featureSchema, loadOptions = {}, path: trainedOn, relations } = run.record.data;
+  checkSource(path);
   const given = Object.fromEntries(
     Object.entries(options).filter(([, value]) => value !== undefined),
   );
   const load = (earlier: LoadOptions) => loadData(path, { ...earlier, ...given, featureSchema });
-  if (resolve(path) === trainedOn) return load(loadOptions);
+  if (hashOf(recordedSource(path)) === hashOf({ path: trainedOn, relations })) {
+    return load(loadOptions);
+  }
 
-  const { directed, weightColumn } = loadOptions;
-  const always = { directed, weightColumn: weightColumn === NO_COLUMN ? NO_COLUMN : undefined };
+  const { directed, weightColumn, bipartite, relationColumn } = loadOptions;
+  const always = {
+    directed,
+    bipartite,
+    relationColumn,
+    weightColumn: weightColumn === NO_COLUMN ? NO_COLUMN : undefined,
+  };
   const named = NAMED_COLUMNS.filter((name) => loadOptions[name] && !options[name]);
   if (named.length === 0) return load(always);
   const flags = named.map((name) => `${flagOf(name)} ${loadOptions[name]}`).join(" ");

@@ -2,7 +2,8 @@
 import { resolve } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { describeData, kindOf } from "../data/kinds/kinds.js";
-import { type LoadOptions, NODE_FILES } from "../data/reading/load-options.js";
+import type { LoadOptions } from "../data/reading/load-options.js";
+import type { DataSource } from "../data/reading/typed/sources.js";
 import { hashOf } from "../data/results/content-hash.js";
 import { namesOf } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
@@ -10,6 +11,7 @@ import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
 import type { Prepared, TrainSettings } from "../train/train.js";
 import { fingerprintOf } from "./fingerprint.js";
+import { recordedSource, withFullPaths } from "./load-data-for.js";
 import type { SavedRun } from "./read-run.js";
 import type { MethodFile, RunPlan } from "./record.js";
 import type { StoreSettings } from "./run-store.js";
@@ -22,7 +24,7 @@ export interface RunSettings<D extends Defaults = Defaults>
   /** The file that exports the method, by which `arcgrad embed` finds one of your own. */
   readonly methodFile?: string;
   /** Where the data came from, and how it was read. */
-  readonly source?: { readonly path: string; readonly options?: LoadOptions };
+  readonly source?: { readonly path: DataSource; readonly options?: LoadOptions };
   /** A finished run of the same method, whose weights and options this one starts from. */
   readonly from?: SavedRun;
   /** Is told, as a sentence, what was resumed or is worth knowing. */
@@ -41,11 +43,6 @@ export const RUN_SETTINGS = namesOf<Omit<RunSettings, keyof TrainSettings>>()([
   "overwrite",
   "onCheckpoint",
 ]);
-
-function withFullPaths(options: LoadOptions): LoadOptions {
-  const files = NODE_FILES.map((role) => [role, options[role] && resolve(options[role])]);
-  return { ...options, ...Object.fromEntries(files) };
-}
 
 export function planOf(
   { task, instance }: Prepared,
@@ -77,7 +74,7 @@ export function planOf(
       kind: data.kind,
       counts: describeData(data),
       ...fingerprintOf(data),
-      path: source && resolve(source.path),
+      ...(source && recordedSource(source.path)),
       loadOptions: source?.options && withFullPaths(source.options),
       notes: data.notes,
       ...kindOf(data).features?.(data),

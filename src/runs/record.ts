@@ -2,10 +2,12 @@
 import { join } from "node:path";
 import type { BackendName } from "../backends/engine.js";
 import type { LoadedData } from "../data/core/dataset.js";
+import type { NodeRange } from "../data/core/graph-types.js";
 import { isRecord } from "../data/core/json.js";
 import type { FeatureSchema } from "../data/features/feature-schema.js";
 import { damaged } from "../data/files/file-error.js";
 import type { LoadOptions } from "../data/reading/load-options.js";
+import type { DataSource, RelationFile } from "../data/reading/typed/sources.js";
 import { readRunJson, RECORD_FILE } from "../data/results/run-folder.js";
 import type { Spread } from "../eval/collapse.js";
 import type { TaskName } from "../train/context.js";
@@ -30,10 +32,14 @@ export interface DataRecord extends Fingerprint {
   /** As `arcgrad info` gives them. */
   readonly counts: Readonly<Record<string, string | number>>;
   readonly path?: string;
+  /** In place of `path`, for a typed graph that was read from a file for each relation. */
+  readonly relations?: readonly RelationFile[];
   readonly loadOptions?: LoadOptions;
   readonly featureSchema?: FeatureSchema;
   /** By column, the share of rows whose category was missing or too rare for a feature. */
   readonly categoryGaps?: Readonly<Record<string, number>>;
+  /** The rows of each type of node, in a typed graph. */
+  readonly nodeTypes?: readonly NodeRange[];
   readonly notes: readonly string[];
 }
 
@@ -83,6 +89,9 @@ export interface RunRecord extends RunPlan {
   readonly device: string;
   readonly result?: RunResult;
 }
+
+/** Where the data of a run came from, if the run says. */
+export const sourceOf = ({ data }: RunPlan): DataSource | undefined => data.relations ?? data.path;
 
 export function readRecord(folder: string): RunRecord {
   const record: Record<string, unknown> = readRunJson(folder);

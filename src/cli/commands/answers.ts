@@ -3,10 +3,9 @@ import { cluster } from "../../answers/cluster.js";
 import { links } from "../../answers/links.js";
 import { predict } from "../../answers/predict.js";
 import { similar } from "../../answers/similar.js";
-import { LOAD_FLAGS } from "../../data/reading/load-options.js";
-import { ArcgradError } from "../../ir/errors.js";
 import { checkOutput, type OutputFlags, printAnswer, progressLine } from "../answer-output.js";
 import type { DataFlags } from "../flags.js";
+import { loadOptionsFor, refuseReadingFlags } from "../inputs.js";
 
 interface AnswerFlags extends DataFlags, OutputFlags, Pick<AnswerSettings, "backend" | "method"> {
   readonly top?: number;
@@ -25,11 +24,9 @@ async function ask<Result>(
 ): Promise<Result> {
   checkOutput(flags);
   const { data, method, backend } = flags;
-  const given = LOAD_FLAGS.filter(({ name }) => flags[name] !== undefined);
-  if (given.length > 0 && data === undefined && table === undefined) {
-    throw new ArcgradError(`${given[0].flag} says how to read data. Add --data PATH.`);
-  }
-  const reading = Object.fromEntries(given.map(({ name }) => [name, flags[name]]));
+  if (data === undefined && table === undefined) refuseReadingFlags(flags);
+  const given = Object.entries(loadOptionsFor(flags)).filter(([, value]) => value !== undefined);
+  const reading = Object.fromEntries(given);
   const progress = progressLine();
   return question({ data, reading, method, backend, onProgress: progress.update }).finally(
     progress.clear,

@@ -1,6 +1,7 @@
 import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.js";
 import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
 import { countPairs } from "./edges.js";
+import type { GraphTypes } from "./graph-types.js";
 import type { Split } from "./split.js";
 
 export type { Split };
@@ -43,6 +44,8 @@ export interface Dataset extends Origin, Labelled {
   readonly labelSets?: DenseMatrix;
   /** How the features were built. As a load option, it gives another file the same columns. */
   readonly featureSchema?: FeatureSchema;
+  /** Present for a typed graph, of which `graph` is the union. */
+  readonly types?: GraphTypes;
 }
 
 /** Images of one size, with any labels and stored splits. */

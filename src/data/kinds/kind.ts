@@ -1,6 +1,7 @@
 /** What the rest of the library asks of a kind of data, whichever method runs on it. */
 import type { GraphData } from "../../graph/graph-data.js";
 import type { Dataset } from "../core/dataset.js";
+import type { NodeRange } from "../core/graph-types.js";
 import type { FeatureSchema } from "../features/feature-schema.js";
 
 export type Counts = Readonly<Record<string, string | number>>;
@@ -15,6 +16,7 @@ export interface FeatureRecord {
   readonly featureSchema?: FeatureSchema;
   /** By column, the share of rows whose category was missing or too rare for a feature. */
   readonly categoryGaps?: Readonly<Record<string, number>>;
+  readonly nodeTypes?: readonly NodeRange[];
 }
 
 /** The data that a run was trained on. */
@@ -37,6 +39,8 @@ export interface DataKind<Data> {
   readonly example: string;
   /** The format and the sizes. Runs store them. */
   counts(data: Data): Counts;
+  /** Lists that say more than the counts, for a program to read. */
+  details?(data: Data): object | undefined;
   /** The sizes in a few words. */
   summary(data: Data): string;
   /** The number of splits that came with the data. */

@@ -5,15 +5,43 @@ import { carrying } from "../../graph/edge-data.js";
 import { buildFeatures } from "../features/node-features.js";
 import { type Dataset, UNLABELLED } from "../core/dataset.js";
 import { cleanEdges, edgeWarnings } from "./clean-edges.js";
-import { invalid } from "../files/file-error.js";
+import { fileError, invalid, quoteAll } from "../files/file-error.js";
 import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
 import type { StoredData } from "./stored-data.js";
+import { assembleTyped, withEdgeTypes } from "./typed/assemble-typed.js";
+
+/** `parts` are the nodes of a typed graph by type, where files have been joined to them. */
+export function assembleDataset(
+  place: string,
+  stored: StoredData,
+  options: ColumnOptions,
+  parts?: StoredData[],
+): Dataset {
+  const { nodes, nodeTypes, edgeTypes, batch } = stored;
+  if (nodes === 0) throw invalid(place, "the graph has no nodes");
+  if (nodeTypes && !batch) {
+    return assembleTyped(place, stored, options, assembleGraph.bind(undefined, place), parts);
+  }
+  const { featureSchema } = options;
+  if (featureSchema?.types?.nodes.length) {
+    const names = quoteAll(featureSchema.types.nodes.map(({ name }) => name));
+    const cause = `its nodes have no types, but those of the earlier data had ${names}`;
+    throw fileError(place, cause, "Read it with --relation FROM:TO=FILE, or with --bipartite");
+  }
+  const dataset = assembleGraph(place, stored, options);
+  const isTyped = edgeTypes && !batch && (!featureSchema || featureSchema.types);
+  return isTyped ? withEdgeTypes(dataset, stored, options) : dataset;
+}
 
 /** The steps that all graph formats share, each with a note when it changes something. */
-export function assembleDataset(place: string, stored: StoredData, given: ColumnOptions): Dataset {
+function assembleGraph(
+  place: string,
+  stored: StoredData,
+  given: ColumnOptions,
+  ofOtherTypes = 0,
+): Dataset {
   const options = optionsForNodes(stored, given);
   const { name, format, nodes, nodeIds, graphIds, batch, splits } = stored;
-  if (nodes === 0) throw invalid(place, "the graph has no nodes");
   const notes = [...stored.notes];
   const edges = cleanEdges(place, stored, options, notes);
 
@@ -23,8 +51,9 @@ export function assembleDataset(place: string, stored: StoredData, given: Column
   let supervision: Supervision = options.labelColumn === NO_COLUMN ? {} : stored;
   if (chosen.label) supervision = labelsFromColumn(chosen.label, nodes, notes);
   const { labelling, targets, labelSets } = supervision;
-  const unlabelled = labelling?.labels.filter((label) => label === UNLABELLED).length;
-  if (unlabelled) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
+  const gaps = labelling?.labels.filter((label) => label === UNLABELLED).length ?? 0;
+  const unlabelled = gaps - ofOtherTypes;
+  if (unlabelled > 0) notes.push(`${batch ? "Graphs" : "Nodes"} without a label: ${unlabelled}.`);
   if (
     !labelling &&
     !targets &&
