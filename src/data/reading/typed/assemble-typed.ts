@@ -1,8 +1,10 @@
 /** A graph with types of node or of edge becomes their union, and a description of the types. */
 import type { Dataset } from "../../core/dataset.js";
 import { describeTypes, type GraphTypes, rangeNamed } from "../../core/graph-types.js";
+import { optionsForNodes } from "../../features/edge-features.js";
 import { structuralColumns } from "../../features/structural-features.js";
 import { shortened } from "../../files/file-error.js";
+import { findAsked } from "../columns/roles.js";
 import { type ColumnOptions, NO_COLUMN } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
 import { asInEarlierData, relationsOf } from "./relations.js";
@@ -79,14 +81,19 @@ export function assembleTyped(
   assemble: Assemble,
   parts = partsByType(stored),
 ): Dataset {
-  const { stored: union, types, schema } = unionOf(place, stored, parts, options);
-  // Each type has taken its own columns.
+  const columns = parts.flatMap((part) => part.columns ?? []);
+  const forNodes = optionsForNodes({ ...stored, columns }, options);
+  const { stored: union, types, schema } = unionOf(place, stored, parts, forNodes);
+  // Each type has taken its own columns, which leaves those of the edges.
+  const names = stored.edgeColumns?.map(({ name }) => name) ?? [];
+  const ofEdges = (asked?: readonly string[]) =>
+    asked?.filter((name) => findAsked(names, name) >= 0);
   const rest = {
     ...options,
     labelColumn: options.labelColumn === NO_COLUMN ? NO_COLUMN : undefined,
     featureColumns: undefined,
-    ignoreColumns: undefined,
-    categoryColumns: undefined,
+    ignoreColumns: ofEdges(options.ignoreColumns),
+    categoryColumns: ofEdges(options.categoryColumns),
   };
   const others = isSupervised(stored) ? 0 : union.nodes - rangeNamed(types, schema.main).count;
   return withTypes(assemble(union, rest, others), union, types, schema, options);
