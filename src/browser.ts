@@ -62,6 +62,7 @@ export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/traini
 
 // Data and evaluation
 export type { Dataset, ImageSet, InteractionLog, LoadedData, Split } from "./data/core/dataset.js";
+export type { GraphTypes } from "./data/core/graph-types.js";
 export { builtInDataset, generateDataset } from "./data/generators/graphs.js";
 export { datasetFromArrays } from "./data/reading/memory/from-arrays.js";
 export { datasetFromGraphology } from "./data/reading/memory/from-graphology.js";

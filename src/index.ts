@@ -2,6 +2,7 @@ export * from "./browser.js";
 
 export { loadData, loadDataset } from "./data/reading/load.js";
 export type { LoadOptions } from "./data/reading/load-options.js";
+export type { DataSource, RelationFile, TypeFiles } from "./data/reading/typed/sources.js";
 export { loadPretrained, type Pretrained } from "./data/reading/load-pretrained.js";
 
 export { embedRun, type EmbedSettings } from "./runs/embed.js";

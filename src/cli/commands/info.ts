@@ -10,6 +10,8 @@ export async function infoCommand(flags: DataFlags): Promise<void> {
   const counts = { ...describeData(data), ...(splits !== undefined && { splits }) };
   const rows = Object.entries(counts).map(([name, value]) => [name, String(value)]);
   const { notes, warnings = [] } = data;
-  printResult(flags.json, { ...counts, notes, warnings }, () => [table(rows), ...notes].join("\n"));
+  printResult(flags.json, { ...counts, ...kindOf(data).details?.(data), notes, warnings }, () =>
+    [table(rows), ...notes].join("\n"),
+  );
   printWarnings(warnings);
 }

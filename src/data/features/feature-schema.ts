@@ -30,6 +30,21 @@ export interface EdgeSchema {
   readonly columns: readonly ColumnFeature[];
 }
 
+/** How the features of one type of node were built. */
+export interface TypeSchema extends Pick<FeatureSchema, "stored" | "columns"> {
+  readonly name: string;
+}
+
+/** The layout of a typed graph. Its union counts the features of all types as stored ones. */
+export interface TypesSchema {
+  /** Empty where only the edges have types. */
+  readonly nodes: readonly TypeSchema[];
+  readonly relations: readonly Readonly<Record<"name" | "from" | "to", string>>[];
+  readonly main: string;
+  /** Whether each id starts with its type. */
+  readonly qualifiesIds: boolean;
+}
+
 /** Plain JSON. The features are the stored ones, then the columns, then the structural ones. */
 export interface FeatureSchema {
   /**
@@ -43,6 +58,7 @@ export interface FeatureSchema {
   readonly structural?: StructuralRecipe;
   /** Absent where the edges have no features. */
   readonly edges?: EdgeSchema;
+  readonly types?: TypesSchema;
 }
 
 export const SCHEMA_VERSION = 2;
@@ -62,6 +78,7 @@ export function checkSchema(schema: FeatureSchema): void {
     (schema.version === 1 || schema.version === SCHEMA_VERSION) &&
     isRecipe(schema) &&
     (schema.edges === undefined || isRecipe(schema.edges)) &&
+    (schema.types === undefined || isTypesSchema(schema.types)) &&
     (schema.structural === undefined || STRUCTURAL_RECIPES.includes(schema.structural)) &&
     (schema.stored > 0 || schema.columns.length > 0 || schema.structural !== undefined);
   if (valid) return;
@@ -76,6 +93,9 @@ const isRecipe = (recipe: EdgeSchema | null): boolean =>
   recipe.stored >= 0 &&
   Array.isArray(recipe.columns) &&
   recipe.columns.every(isColumnFeature);
+
+const isTypesSchema = (types: TypesSchema | null): boolean =>
+  Array.isArray(types?.relations) && Array.isArray(types.nodes) && types.nodes.every(isRecipe);
 
 function isColumnFeature(feature: ColumnFeature | null): boolean {
   if (typeof feature?.name !== "string") return false;

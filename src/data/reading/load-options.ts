@@ -1,6 +1,7 @@
 import { described } from "../../dsl/checks.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { checkSchema, type FeatureSchema } from "../features/feature-schema.js";
+import type { TypeFiles } from "./typed/sources.js";
 
 const FORMAT_NAMES = [
   "planetoid",
@@ -42,6 +43,9 @@ export interface LoadOptions extends ColumnOptions {
   readonly nodes?: string;
   readonly features?: string;
   readonly labels?: string;
+  /** In a typed graph, these three files for each type of node, by its name. */
+  readonly types?: Readonly<Record<string, TypeFiles>>;
+  readonly splitFiles?: readonly string[];
   readonly idColumn?: string;
   readonly sourceColumn?: string;
   readonly targetColumn?: string;
@@ -57,7 +61,7 @@ export interface LoadOptions extends ColumnOptions {
   readonly decimal?: "point" | "comma";
 }
 
-export type FlagName = Exclude<keyof LoadOptions, "featureSchema">;
+export type FlagName = Exclude<keyof LoadOptions, "featureSchema" | "types">;
 
 export interface LoadFlag<Name extends FlagName = FlagName> {
   readonly name: Name;
@@ -105,6 +109,7 @@ export const LOAD_FLAGS = [
   flag("nodes", "FILE", "a table of nodes: ids, and columns of features or labels"),
   flag("features", "FILE", "a table or .npy array of node features"),
   flag("labels", "FILE", "a table or .npy array of node labels"),
+  listFlag("splitFiles", "the files that list the items to train, validate and test on"),
   flag("idColumn", "COLUMN", "the column that names each node or molecule"),
   flag("labelColumn", "COLUMN", `the column to predict, or "${NO_COLUMN}"`),
   listFlag("featureColumns", "use only these columns as features"),
