@@ -1,6 +1,7 @@
 import type { Matrix } from "../../graph/graph-data.js";
 import type { Column } from "./columns/column.js";
 import type { Supervision } from "./columns/column-labels.js";
+import type { ColumnRole } from "../core/column-role.js";
 import type { Split } from "../core/dataset.js";
 import type { EdgeList } from "../core/edges.js";
 
@@ -36,6 +37,8 @@ export interface StoredData extends Supervision {
   /** Present when the data is a set of graphs, in which case the labels belong to graphs. */
   readonly batch?: { readonly graphs: number; readonly graphOfNode: Int32Array };
   readonly graphIds?: readonly string[];
+  /** For `info`. Those of `columns` are added once they are sorted, so a reader lists the others. */
+  readonly columnRoles?: readonly ColumnRole[];
   readonly splits: readonly Split[];
   readonly notes: readonly string[];
   readonly warnings?: readonly string[];

@@ -3,16 +3,9 @@ import { atLine, fileError } from "../../files/file-error.js";
 import type { LoadOptions } from "../load-options.js";
 import { filledWidth, splitCells } from "./cells.js";
 import { detectDelimiter, isDelimiterHint, namedDelimiter } from "./delimiter.js";
+import { isFullSample, type RowSource, type RowVisitor } from "./row-source.js";
 import type { TextSource } from "./text-source.js";
 
-export interface Row {
-  readonly cells: string[];
-  readonly line: number;
-}
-
-const SAMPLE_ROWS = 1000;
-const FEWEST_SAMPLE_ROWS = 30;
-const SAMPLE_CHARACTERS = 1 << 17;
 const MOST_LINES_IN_A_CELL = 1000;
 /** A # that starts a later cell shows that it can start an id too. */
 const HASHTAG_CELL = /[,;|\t]\s*"?#[^\s#]/;
@@ -20,9 +13,9 @@ const CODE_FENCE = "```";
 const BLANK = /^[\s,;|]*$/;
 
 /** The rows of a delimited text, without blank ones and comments. */
-export class Rows {
+export class Rows implements RowSource {
+  readonly path: string;
   readonly delimiter: string;
-  readonly sample: Row[] = [];
   /** The line of the first comment that has rows above it, from the latest pass. */
   firstInnerComment: number | undefined;
   private readonly skipLines: number;
@@ -32,16 +25,15 @@ export class Rows {
     private readonly source: TextSource,
     { delimiter, skipLines = 0 }: LoadOptions,
   ) {
+    this.path = source.path;
     this.skipLines = skipLines;
     const lines = this.firstLines();
     this.hasHashtags = lines.some((line) => HASHTAG_CELL.test(line));
     const content = lines.filter((line) => !this.isComment(line));
     this.delimiter = delimiter === undefined ? detectDelimiter(content) : namedDelimiter(delimiter);
-    this.forEach((cells, line) => this.sample.push({ cells, line }) < content.length);
   }
 
-  /** `false` stops. */
-  forEach(visit: (cells: string[], line: number) => boolean | void): void {
+  forEach(visit: RowVisitor): void {
     let [unfinished, firstLine, started] = ["", 0, false];
     this.firstInnerComment = undefined;
     this.source.forEachLine((text, line) => {
@@ -74,8 +66,7 @@ export class Rows {
       lines.push(text);
       characters += text.length;
       if (!/^[#%]/.test(text)) rows++;
-      const enough = rows >= FEWEST_SAMPLE_ROWS && characters >= SAMPLE_CHARACTERS;
-      return !enough && rows < SAMPLE_ROWS;
+      return !isFullSample(rows, characters);
     });
     return lines;
   }

@@ -6,13 +6,14 @@ import type { LoadOptions } from "../load-options.js";
 import { NumberList } from "../../core/number-list.js";
 import { filledWidth } from "./cells.js";
 import { countTitleRows, startsWithHeader } from "./header.js";
-import { type Row, Rows } from "./rows.js";
+import { type Row, type RowSource, sampleOf } from "./row-source.js";
+import { Rows } from "./rows.js";
 import { TextSource } from "./text-source.js";
 
 /** Decides about a first row that nothing in the table itself marks as a header. */
 type HeaderTest = (cells: readonly string[]) => boolean;
 
-/** A delimited text file as people and spreadsheets save it. */
+/** A table as people and spreadsheets save it, from delimited text or any other source of rows. */
 export class Table {
   readonly path: string;
   readonly hasHeader: boolean;
@@ -21,7 +22,7 @@ export class Table {
   /** The first rows below the header. */
   readonly sample: readonly Row[];
   readonly numbers: NumberReader;
-  private readonly rows: Rows;
+  private readonly rows: RowSource;
   /** Empty columns to the left of the table. */
   private readonly margin: number;
 
@@ -30,18 +31,20 @@ export class Table {
   }
 
   constructor(
-    source: TextSource,
+    source: TextSource | RowSource,
     options: LoadOptions,
     private readonly notes: string[],
     isHeader: HeaderTest = () => false,
   ) {
     this.path = source.path;
-    this.rows = new Rows(source, options);
-    const all = this.rows.sample;
+    this.rows = source instanceof TextSource ? new Rows(source, options) : source;
+    const { names } = this.rows;
+    const all = sampleOf(this.rows).rows;
     if (all.length === 0) throw invalid(this.path, "it has no rows");
+    if (names) all.unshift({ cells: [...names], line: 0 });
 
-    const titles = options.skipLines === undefined ? countTitleRows(cellsOf(all)) : 0;
-    this.margin = leftMargin(all.slice(titles));
+    const titles = options.skipLines === undefined && !names ? countTitleRows(cellsOf(all)) : 0;
+    this.margin = names ? 0 : leftMargin(all.slice(titles));
     const rows = all.slice(titles).map((row) => ({ ...row, cells: row.cells.slice(this.margin) }));
     if (titles > 0) {
       const title = quote(all[0].cells.join(" ").trim());
@@ -50,13 +53,18 @@ export class Table {
     }
 
     const first = rows[0].cells;
-    this.hasHeader = options.header
-      ? options.header === "yes"
-      : startsWithHeader(cellsOf(rows)) || isHeader(first);
+    const header = names ? "yes" : options.header;
+    this.hasHeader = header ? header === "yes" : startsWithHeader(cellsOf(rows)) || isHeader(first);
     this.sample = this.hasHeader ? rows.slice(1) : rows;
     if (this.sample.length === 0) throw invalid(this.path, "it has a header, but no rows");
     this.names = this.hasHeader ? first.slice(0, filledWidth(first)) : positionNames(rows);
-    this.numbers = new NumberReader(options.decimal, this.rows.delimiter, cellsOf(this.sample));
+    const delimiter = this.rows instanceof Rows ? this.rows.delimiter : undefined;
+    this.numbers = new NumberReader(options.decimal, delimiter, cellsOf(this.sample));
+  }
+
+  /** The file and the line, for a message. */
+  placeOf(line: number): string {
+    return this.rows.placeOf?.(line) ?? atLine(this.path, line);
   }
 
   /** Visits the rows below the header, whatever their lengths. */
@@ -75,7 +83,7 @@ export class Table {
     if (repeatedHeaders > 0) {
       this.notes.push(`Repeats of the header skipped in ${this.path}: ${repeatedHeaders}.`);
     }
-    const comment = this.rows.firstInnerComment;
+    const comment = this.rows instanceof Rows ? this.rows.firstInnerComment : undefined;
     if (comment !== undefined) {
       const skipped = `Lines of ${this.path} that start with # or % were skipped as comments`;
       this.notes.push(`${skipped}, from line ${comment} on. Quote an id that starts so.`);
@@ -89,7 +97,7 @@ export class Table {
     this.forEachRaggedRow((cells, line) => {
       if (cells.length > width && filledWidth(cells) > width) {
         throw fileError(
-          atLine(this.path, line),
+          this.placeOf(line),
           `it has ${filledWidth(cells)} cells, but the table has ${width} columns`,
           "Quote cells that contain the delimiter, or set --delimiter or --skip-lines",
         );
@@ -113,7 +121,7 @@ export class Table {
       for (let column = 0; column < names.length; column++) contents[column].push(cells[column]);
     });
     const lines = lineList.toArray();
-    const placeOf = (row: number) => atLine(path, lines[row]);
+    const placeOf = (row: number) => this.placeOf(lines[row]);
     return names.map((name, column) => ({ name, cells: contents[column], numbers, placeOf }));
   }
 }
