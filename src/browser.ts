@@ -84,3 +84,4 @@ export { choice, fraction, type OptionsOf, positive, whole, within } from "./tra
 export { hasCountFeatures, rowScaling, scaleRows } from "./train/row-scaling.js";
 export type { MetricName } from "./train/tasks/settings.js";
 export { type Metric, train, type TrainResult, type TrainSettings } from "./train/train.js";
+export type { ColumnRole } from "./data/core/column-role.js";

@@ -1,5 +1,6 @@
 import type { BatchData, DenseMatrix, GraphData } from "../../graph/graph-data.js";
 import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
+import type { ColumnRole } from "./column-role.js";
 import { countPairs } from "./edges.js";
 import type { GraphTypes } from "./graph-types.js";
 import type { Split } from "./split.js";
@@ -13,6 +14,8 @@ interface Origin {
   readonly notes: readonly string[];
   /** Reasons why results on this data may not mean what you think. Clean data has none. */
   readonly warnings?: readonly string[];
+  /** What each column of the files was taken for. */
+  readonly columnRoles?: readonly ColumnRole[];
 }
 
 export interface Labelled {

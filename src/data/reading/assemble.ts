@@ -5,6 +5,7 @@ import { carrying } from "../../graph/edge-data.js";
 import { buildFeatures } from "../features/node-features.js";
 import { type Dataset, UNLABELLED } from "../core/dataset.js";
 import { cleanEdges, edgeWarnings } from "./clean-edges.js";
+import { columnRolesOf } from "./column-roles.js";
 import { fileError, invalid, quoteAll } from "../files/file-error.js";
 import { type ColumnOptions, NO_COLUMN } from "./load-options.js";
 import type { StoredData } from "./stored-data.js";
@@ -104,6 +105,7 @@ function assembleGraph(
     labelSets: labelSets?.marks,
     featureSchema: ofEdges ? { ...featureSchema, edges: ofEdges.schema } : featureSchema,
     splits,
+    columnRoles: columnRolesOf(stored, chosen),
     notes,
     warnings,
   };

@@ -15,6 +15,8 @@ const FORMAT_NAMES = [
   "image-table",
   "interactions",
   "edge-list",
+  "adjacency-list",
+  "adjacency-matrix",
   "graphml",
   "gml",
   "matrix-market",
@@ -59,6 +61,7 @@ export interface LoadOptions extends ColumnOptions {
   readonly header?: "yes" | "no";
   readonly skipLines?: number;
   readonly decimal?: "point" | "comma";
+  readonly rules?: "1.0" | "current";
 }
 
 export type FlagName = Exclude<keyof LoadOptions, "featureSchema" | "types">;
@@ -128,6 +131,11 @@ export const LOAD_FLAGS = [
     ...flag("bipartite", undefined, "read the two ends of the edges as two types of node"),
     parse: () => true,
   },
+  {
+    ...flag("bipartite", undefined, "read an id as one node at either end of an edge"),
+    flag: "--no-bipartite",
+    parse: () => false,
+  },
   flag("smilesColumn", "COLUMN", "the column of molecules"),
   flag("timeColumn", "COLUMN", "the column that orders an interaction log"),
   choiceFlag("scaling", ["auto", "standard", "none"], "how to rescale columns of numbers"),
@@ -140,7 +148,11 @@ export const LOAD_FLAGS = [
   choiceFlag("header", ["yes", "no"], "whether the first row names the columns"),
   { ...flag("skipLines", "COUNT", "lines to skip above the table"), parse: Number },
   choiceFlag("decimal", ["point", "comma"], "the decimal mark"),
+  choiceFlag("rules", ["1.0", "current"], "guess what a file means as this release does"),
 ] satisfies LoadFlag[];
+
+/** Runs of release 1.0 ask for its guesses, right or wrong, since they were trained on them. */
+export const guessesAsRelease1 = ({ rules }: LoadOptions): boolean => rules === "1.0";
 
 export function checkOptions(options: LoadOptions): void {
   const { featureSchema, skipLines = 0, delimiter = "," } = options;
