@@ -44,6 +44,24 @@ export function sortByRow(matrix: SparseMatrix): SparseMatrix {
   return sorted;
 }
 
+export function transposed(matrix: Matrix): Matrix {
+  const [rows, columns] = [matrix.columns, matrix.rows];
+  if (isSparse(matrix)) return transposedSparse(matrix);
+  const values = matrix.values.map(
+    (_, at) => matrix.values[(at % columns) * rows + Math.floor(at / columns)],
+  );
+  return { rows, columns, values };
+}
+
+export const transposedSparse = ({
+  rows,
+  columns,
+  row,
+  column,
+  values,
+}: SparseMatrix): SparseMatrix =>
+  sortByRow({ rows: columns, columns: rows, row: column, column: row, values });
+
 export function emptySparse(rows: number, columns: number, entries: number): SparseMatrix {
   const [row, column] = [new Int32Array(entries), new Int32Array(entries)];
   return { rows, columns, row, column, values: new Float32Array(entries) };

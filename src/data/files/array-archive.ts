@@ -3,6 +3,7 @@ import { bytesOf, typeNames } from "../results/stored-tensor.js";
 import { readBytes } from "./disk.js";
 import { invalid } from "./file-error.js";
 import { NumpyArray } from "./numpy-array.js";
+import { denseArray, type StoredArray } from "./stored-array.js";
 
 /** Named arrays in one file. */
 export interface ArrayArchive {
@@ -10,6 +11,8 @@ export interface ArrayArchive {
   readonly names: readonly string[];
   has(name: string): boolean;
   array(name: string): NumpyArray;
+  /** An array of numbers or of text. */
+  open(name: string): StoredArray;
   /** The entries of an array of strings or numbers. Undefined if they are Python objects. */
   texts(name: string): string[] | undefined;
 }
@@ -24,5 +27,7 @@ export function openSafetensors(path: string): ArrayArchive {
     return new NumpyArray(`${path}, array ${name}`, layout, bytesOf(name, tensor));
   };
   const has = (name: string) => tensors.has(name);
-  return { path, names: [...tensors.keys()], has, array, texts: (name) => array(name).texts() };
+  const open = (name: string) => denseArray(array(name));
+  const texts = (name: string) => array(name).texts();
+  return { path, names: [...tensors.keys()], has, array, open, texts };
 }

@@ -1,5 +1,7 @@
 import type { SparseMatrix } from "../../graph/graph-data.js";
+import { sortByRow } from "../core/matrices.js";
 import { invalid } from "./file-error.js";
+import { checkCount } from "./limits.js";
 import type { NumpyArray } from "./numpy-array.js";
 
 /** The parts of a SciPy matrix in compressed sparse row form. */
@@ -13,6 +15,7 @@ export interface CsrArrays {
 /** Checks the parts against each other. As in SciPy, entries at one place add up. */
 export function sparseFromCsr({ shape, indptr, indices, data }: CsrArrays): SparseMatrix {
   const [rows, columns] = [shape[0], shape[1]];
+  checkCount(data.place, Math.max(rows, columns), "rows or columns");
   const column = indices.withShape("entries").indicesBelow(columns);
   const values = data.withShape(column.length).floats();
   const start = indptr.withShape(rows + 1).indicesBelow(column.length + 1);
@@ -20,7 +23,23 @@ export function sparseFromCsr({ shape, indptr, indices, data }: CsrArrays): Spar
   if (!rises || start[0] !== 0 || start[rows] !== column.length) {
     throw invalid(indptr.place, `the row offsets do not rise from 0 to ${column.length}`);
   }
+  return mergeRows(data.place, { rows, columns, column, values }, start);
+}
 
+/** Takes entries in any order. Those at one place add up. */
+export function sparseFromEntries(place: string, entries: SparseMatrix): SparseMatrix {
+  checkCount(place, Math.max(entries.rows, entries.columns), "rows or columns");
+  const start = new Int32Array(entries.rows + 1);
+  for (const row of entries.row) start[row + 1]++;
+  for (let row = 0; row < entries.rows; row++) start[row + 1] += start[row];
+  return mergeRows(place, sortByRow(entries), start);
+}
+
+function mergeRows(
+  place: string,
+  { rows, columns, column, values }: Omit<SparseMatrix, "row">,
+  start: Int32Array,
+): SparseMatrix {
   const row = new Int32Array(column.length);
   let kept = 0;
   for (let index = 0; index < rows; index++) {
@@ -29,7 +48,7 @@ export function sparseFromCsr({ shape, indptr, indices, data }: CsrArrays): Spar
     for (let entry = first; entry < end; entry++) {
       if (values[entry] === 0) continue;
       if (!Number.isFinite(values[entry])) {
-        throw invalid(data.place, `repeated entries of row ${index} add up to infinity`);
+        throw invalid(place, `repeated entries of row ${index} add up to infinity`);
       }
       row[kept] = index;
       column[kept] = column[entry];

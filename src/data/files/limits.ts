@@ -23,6 +23,13 @@ export function checkDeclaredNodes(place: string, nodes: number, edges: number):
   throw fileError(place, cause, "Number the nodes without gaps, or save the graph as an edge list");
 }
 
+/** For things of which there may be as many as nodes. `what` is in the plural. */
+export function checkCount(place: string, count: number, what: string): void {
+  if (count <= MOST_NODES) return;
+  const cause = `it has ${count} ${what}, above the limit of ${MOST_NODES}`;
+  throw fileError(place, cause, "Use a part of it");
+}
+
 export function checkTableSize(place: string, rows: number, columns: number): void {
   if (columns <= MOST_COLUMNS && rows * columns <= MOST_CELLS) return;
   const cause = `its attributes exceed the limit of ${MOST_COLUMNS} columns or ${MOST_CELLS} cells`;

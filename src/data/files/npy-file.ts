@@ -1,7 +1,9 @@
 // The layout is that of numpy.lib.format: a magic string, a Python dict, then the values.
 import { ByteReader } from "./byte-reader.js";
 import { damaged } from "./file-error.js";
+import { checkCount } from "./limits.js";
 import { type ArrayLayout, NumpyArray } from "./numpy-array.js";
+import { denseArray, type StoredArray, textArray } from "./stored-array.js";
 
 export const NPY_MAGIC = "\x93NUMPY";
 const LAST_CODE_POINT = 0x10ffff;
@@ -9,6 +11,12 @@ const LAST_CODE_POINT = 0x10ffff;
 export function parseNpy(place: string, bytes: Buffer): NumpyArray {
   const { layout, contents } = splitNpy(place, bytes);
   return new NumpyArray(place, layout, contents);
+}
+
+export function openNpy(place: string, bytes: Buffer): StoredArray {
+  const { layout, contents } = splitNpy(place, bytes);
+  if (!/^.[OSU]/.test(layout.dtype)) return denseArray(new NumpyArray(place, layout, contents));
+  return textArray(place, layout.shape, () => parseNpyTexts(place, bytes));
 }
 
 /** The entries of an array of strings or numbers. Undefined if they are Python objects. */
@@ -20,6 +28,7 @@ export function parseNpyTexts(place: string, bytes: Buffer): string[] | undefine
 
   const width = Number(digits) * (kind === "<U" ? 4 : 1);
   if (contents.length % width !== 0) throw damaged(place, "its last string is incomplete");
+  checkCount(place, contents.length / width, "entries");
   return Array.from({ length: contents.length / width }, (_, entry) => {
     const field = contents.subarray(entry * width, (entry + 1) * width);
     const padded = kind === "<U" ? decodeUtf32(field) : field.toString();

@@ -1,8 +1,9 @@
 import type { ArrayArchive } from "./array-archive.js";
 import { readBytes } from "./disk.js";
 import { invalid } from "./file-error.js";
-import { parseNpy, parseNpyTexts } from "./npy-file.js";
+import { openNpy, parseNpy, parseNpyTexts } from "./npy-file.js";
 import type { NumpyArray } from "./numpy-array.js";
+import type { StoredArray } from "./stored-array.js";
 import { readZip } from "./zip.js";
 
 /** A zip of npy files. An array is unpacked when it is asked for, so the others may be anything. */
@@ -23,6 +24,10 @@ export class NpzArchive implements ArrayArchive {
 
   array(name: string): NumpyArray {
     return parseNpy(`${this.path}, array ${name}`, this.unpack(name));
+  }
+
+  open(name: string): StoredArray {
+    return openNpy(`${this.path}, array ${name}`, this.unpack(name));
   }
 
   texts(name: string): string[] | undefined {

@@ -1,5 +1,6 @@
 import { widenHalves } from "../results/half-floats.js";
 import { damaged, fileError, invalid } from "./file-error.js";
+import { checkCount } from "./limits.js";
 
 interface ArrayType {
   readonly BYTES_PER_ELEMENT: number;
@@ -88,6 +89,7 @@ export class NumpyArray {
 
   /** Exact even for 64-bit ids. */
   texts(): string[] {
+    checkCount(this.place, this.stored.length, "entries");
     return Array.from(this.stored, String);
   }
 

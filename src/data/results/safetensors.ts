@@ -14,7 +14,7 @@ import {
 } from "./stored-tensor.js";
 
 export interface Safetensors {
-  /** `dtype` is the type in the file. F16 and BF16 arrive as float32, and BOOL as bytes. */
+  /** `dtype` is the type in the file. Other types than ours arrive widened, and BOOL as bytes. */
   readonly tensors: Map<string, StoredTensor & { readonly dtype: string }>;
   readonly metadata: Record<string, string>;
 }
@@ -45,6 +45,10 @@ const ELEMENT_TYPES = new Map<string, ElementType>([
   ["BF16", { width: 2, decode: (buffer) => widenBrainFloats(new Uint16Array(buffer)) }],
   ["I64", { width: 8, decode: (buffer) => new BigInt64Array(buffer) }],
   ["I32", { width: 4, decode: (buffer) => new Int32Array(buffer) }],
+  ["I16", { width: 2, decode: (buffer) => new Int32Array(new Int16Array(buffer)) }],
+  ["I8", { width: 1, decode: (buffer) => new Int32Array(new Int8Array(buffer)) }],
+  ["U32", { width: 4, decode: (buffer) => new Float64Array(new Uint32Array(buffer)) }],
+  ["U16", { width: 2, decode: (buffer) => new Int32Array(new Uint16Array(buffer)) }],
   ["BOOL", { width: 1, decode: (buffer) => new Uint8Array(buffer) }],
   ["U8", { width: 1, decode: (buffer) => new Uint8Array(buffer) }],
 ]);

@@ -1,8 +1,11 @@
 // Labels and names, which every layout of arrays stores in the same way.
 import type { Supervision } from "../columns/column-labels.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
-import { invalid } from "../../files/file-error.js";
-import { numberClasses, numberNodeClasses } from "./labels.js";
+import { UNLABELLED } from "../../core/dataset.js";
+import { denseArray } from "../../files/stored-array.js";
+import { marksOfNoLabel, readMarks } from "../matrices/matrix-labels.js";
+import { fileError, invalid } from "../../files/file-error.js";
+import { type Labelling, numberClasses, numberNodeClasses } from "./labels.js";
 
 interface Items {
   readonly count: number;
@@ -19,22 +22,47 @@ export function readLabels(
 ): Supervision {
   if (!archive.has(name)) return {};
   const array = archive.array(name);
-  array.withShape(...(array.shape.length === 2 ? [count, 1] : [count]));
-  if (allowsTargets) {
-    const values = array.floatsWithGaps();
-    if (values.some((value) => value % 1 > 0 || value % 1 < 0)) {
-      notes.push(`${name} holds real numbers, so it gives the targets.`);
-      return { targets: values };
-    }
-    if (values.some(Number.isNaN)) {
-      const known = Int32Array.from(values, (value) => (Number.isNaN(value) ? -1 : value));
-      return { labelling: numberNodeClasses(known, notes) };
-    }
+  if (
+    level === "graph" &&
+    array.shape[0] === archive.array("batch").shape[0] &&
+    array.shape[0] !== count
+  ) {
+    const cause = `it has a label for each node, but in a set of graphs the labels belong to the graphs`;
+    throw fileError(array.place, cause, "Give --label-column none, or save it without batch");
   }
-  const labelling = (level === "node" ? numberNodeClasses : numberClasses)(array.integers(), notes);
+  array.withShape(...(array.shape.length === 2 ? [count, "labels"] : [count]));
   const stored = archive.has("class_names") ? archive.texts("class_names") : undefined;
-  const classNames = labelling.classNames.map((value) => stored?.[Number(value)] ?? value);
-  return { labelling: { ...labelling, classNames } };
+  const named = (names: readonly string[]) =>
+    names.map((value) => stored?.[Number(value)] ?? value);
+  const classes = (labelling: Labelling) => ({
+    labelling: { ...labelling, classNames: named(labelling.classNames) },
+  });
+  if (array.shape.length === 2 && array.shape[1] !== 1) {
+    const marks = readMarks(array.place, denseArray(array).matrix("gaps"), notes);
+    if (marks instanceof Int32Array) return classes(numberNodeClasses(marks, notes));
+    return { labelSets: { ...marks, names: named(marks.names) } };
+  }
+  const values = allowsTargets ? array.floatsWithGaps() : array.integers();
+  if (values.some((value) => value % 1 > 0 || value % 1 < 0)) {
+    notes.push(`${name} holds real numbers, so it gives the targets.`);
+    return { targets: Float32Array.from(values) };
+  }
+  const whole = values.some(Number.isNaN) ? values : array.integers();
+  const gaps = marksOfNoLabel(level === "node" ? new Set(whole) : []);
+  return classes(numberKnown(whole, (value) => !gaps.has(value) && !Number.isNaN(value), notes));
+}
+
+function numberKnown(
+  values: Int32Array | Float32Array,
+  isKnown: (value: number) => boolean,
+  notes: string[],
+): Labelling {
+  const known = numberClasses(Int32Array.from(values.filter(isKnown)), notes);
+  let next = 0;
+  const labels = Int32Array.from(values, (value) =>
+    isKnown(value) ? known.labels[next++] : UNLABELLED,
+  );
+  return { ...known, labels };
 }
 
 export function readNodeIds(

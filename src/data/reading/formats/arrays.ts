@@ -1,8 +1,14 @@
 import { type ArrayArchive, openSafetensors } from "../../files/array-archive.js";
-import { fileError, quoteAll } from "../../files/file-error.js";
+import { readUnpacked } from "../../files/gzip.js";
+import { checkCount } from "../../files/limits.js";
+import { openNpy } from "../../files/npy-file.js";
 import { NpzArchive } from "../../files/npz-archive.js";
+import { isScipySparse } from "../../files/scipy-sparse.js";
+import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { arraysIn, oneArray } from "../matrices/array-files.js";
+import { readNamedArrays } from "../matrices/named-arrays.js";
 import { type Folder, stemOf } from "./folder.js";
-import type { Format } from "./format.js";
+import type { Format, Stored } from "./format.js";
 import { readImageArrays } from "./images.js";
 import { readCsrLayout } from "./npz-csr.js";
 import { readPlatonovLayout } from "./npz-platonov.js";
@@ -10,29 +16,46 @@ import { readPygLayout } from "./pyg-arrays.js";
 
 export const arrays: Format = {
   name: "arrays",
-  description: "an npz or safetensors file (PyG, CSR or Platonov layout, or images)",
+  description: "an npz or safetensors file (PyG, SciPy, CSR or Platonov layout, or images)",
   claim: (folder, file) => (containerOf(folder, file) ? file : undefined),
 
   read(folder, file) {
-    const path = folder.pathOf(file);
-    const isSafetensors = containerOf(folder, file) === "safetensors";
-    const archive: ArrayArchive = isSafetensors ? openSafetensors(path) : new NpzArchive(path);
-    const name = stemOf(file);
-    if (archive.has("edge_index")) return readPygLayout(archive, name);
-    if (archive.has("adj_indptr")) return readCsrLayout(archive, name);
-    if (archive.has("edges")) return readPlatonovLayout(archive, name);
-    if (archive.has("images")) return readImageArrays(archive, name);
-    throw fileError(
-      path,
-      `its arrays (${quoteAll(archive.names)}) are in no known layout`,
-      "Store edge_index and, if there are any, x and y, as PyTorch Geometric names them",
-    );
+    const { options } = folder;
+    const [path, name, container] = [folder.pathOf(file), stemOf(file), containerOf(folder, file)];
+    if (container === "npy") {
+      const origin = { path, name, format: "arrays" };
+      return readNamedArrays(origin, oneArray(openNpy(path, readUnpacked(path))), options);
+    }
+    const archive = container === "safetensors" ? openSafetensors(path) : new NpzArchive(path);
+    const stored = readLayout(archive, name, options);
+    if ("nodes" in stored) checkCount(path, stored.nodes, "nodes");
+    return stored;
   },
 };
+
+function readLayout(archive: ArrayArchive, name: string, options: LoadOptions): Stored {
+  if (archive.has("edge_index")) {
+    const skipsLabels = options.labelColumn === NO_COLUMN && archive.has("batch");
+    return readPygLayout(skipsLabels ? without(archive, "y") : archive, name);
+  }
+  if (archive.has("adj_indptr")) return readCsrLayout(archive, name);
+  if (archive.has("edges") && archive.has("node_features"))
+    return readPlatonovLayout(archive, name);
+  if (archive.has("images")) return readImageArrays(archive, name);
+  const format = isScipySparse(archive) ? "scipy-sparse" : "arrays";
+  return readNamedArrays({ path: archive.path, name, format }, arraysIn(archive), options);
+}
 
 /** The extension counts too, so that a damaged archive is reported as one. */
 function containerOf(folder: Folder, file: string): string | undefined {
   const syntax = folder.syntax(file);
   if (syntax === "npz" || syntax === "safetensors") return syntax;
+  // In a folder, a single array is more likely the features or the labels of another file.
+  if (syntax === "npy") return folder.candidates.length === 1 ? syntax : undefined;
   return /\.(npz|safetensors)$/.exec(file)?.[1];
 }
+
+const without = (archive: ArrayArchive, hidden: string): ArrayArchive =>
+  Object.create(archive, {
+    has: { value: (name: string) => name !== hidden && archive.has(name) },
+  });

@@ -3,6 +3,7 @@ import { type Column, placeColumn } from "../columns/column.js";
 import { countingIds } from "../../core/dataset.js";
 import { placeRows } from "../../core/matrices.js";
 import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
+import { type LabelSets, placeLabelSets } from "../matrices/matrix-labels.js";
 import { NodeIndex } from "../node-index.js";
 import type { StoredData } from "../stored-data.js";
 
@@ -12,6 +13,7 @@ export interface NodeRows {
   readonly ids: readonly string[];
   readonly columns: readonly Column[];
   readonly features?: Matrix;
+  readonly labelSets?: LabelSets;
   placeOf?(row: number): string;
 }
 
@@ -40,7 +42,7 @@ export function joinRows(
   }
 
   const reorders = setsOrder && stored.nodesFromEdges;
-  const canGrow = !stored.features && !stored.labelling && !stored.targets;
+  const canGrow = !stored.features && !stored.labelling && !stored.targets && !stored.labelSets;
   const index = new NodeIndex(rows.path, reorders ? listed.ids : oldIds);
   for (const id of canGrow ? [...oldIds, ...listed.ids] : []) index.add(id);
   const nodes = index.size;
@@ -63,6 +65,11 @@ export function joinRows(
     nodesFromEdges: stored.nodesFromEdges && !setsOrder,
     edges: { source: renumber(source), target: renumber(target), weight },
     features: rows.features ? placeRows(rows.features, nodeOfRow, nodes) : stored.features,
+    ...(rows.labelSets && {
+      labelling: undefined,
+      targets: undefined,
+      labelSets: placeLabelSets(rows.labelSets, nodeOfRow, nodes),
+    }),
     columns: [
       ...(stored.columns ?? []).map((column) => placeColumn(column, newNode, nodes)),
       ...rows.columns.map((column) => placeColumn(column, nodeOfRow, nodes)),

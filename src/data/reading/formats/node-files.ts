@@ -1,6 +1,6 @@
 // Reads a file that describes nodes, and joins it to a graph of any format.
 import type { Column } from "../columns/column.js";
-import { isNumber, NumberReader } from "../columns/numbers.js";
+import { isNumber } from "../columns/numbers.js";
 import {
   findAsked,
   findKnown,
@@ -10,11 +10,10 @@ import {
   requireAsked,
 } from "../columns/roles.js";
 import { countingIds } from "../../core/dataset.js";
-import { sparseIfMostlyZero } from "../../core/matrices.js";
-import { isFolder, readBytes, readHead } from "../../files/disk.js";
+import { isFolder } from "../../files/disk.js";
 import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
-import { NPY_MAGIC, parseNpy, parseNpyTexts } from "../../files/npy-file.js";
 import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { numberedAs, readNodeArray } from "../matrices/node-arrays.js";
 import { NodeIndex } from "../node-index.js";
 import type { StoredData } from "../stored-data.js";
 import { Table } from "../text/table.js";
@@ -30,28 +29,12 @@ export function joinNodeFile(
 ): StoredData {
   if (isFolder(path)) throw fileError(path, "it is a folder", `Give --${role} a file`);
   const notes = [...stored.notes];
-  const isArray = readHead(path, NPY_MAGIC.length).toString("latin1") === NPY_MAGIC;
-  const rows = isArray
-    ? readArray(stored, path, role)
+  const array = readNodeArray(stored, path, role === "labels" ? role : "features", options, notes);
+  const rows: NodeRows = array
+    ? { ...array, path, ids: array.ids ?? idsByPosition(stored, path, array.rows) }
     : readTable(stored, path, role, options, notes);
-  return joinRows({ ...stored, notes }, rows, { setsOrder: role !== "labels" });
-}
-
-function readArray(stored: StoredData, path: string, role: NodeFileRole): NodeRows {
-  const bytes = readBytes(path);
-  if (role !== "labels") {
-    const array = parseNpy(path, bytes).withShape("nodes", "features");
-    const [rows, columns] = array.shape;
-    if (rows * columns === 0) throw invalid(path, "it is empty");
-    const features = sparseIfMostlyZero({ rows, columns, values: array.floats() });
-    return { path, ids: idsByPosition(stored, path, rows), columns: [], features };
-  }
-  const texts = parseNpyTexts(path, bytes);
-  if (!texts) throw fileError(path, "it holds Python objects", "Save it with astype(str)");
-  const cells = texts.includes("0") ? texts.map((text) => (text === "-1" ? "" : text)) : texts;
-  const numbers = new NumberReader("point");
-  const label: Column = { name: "label", role: "label", cells, numbers, placeOf: () => path };
-  return { path, ids: idsByPosition(stored, path, cells.length), columns: [label] };
+  const numbered = numberedAs({ ...stored, notes }, path, rows.ids);
+  return joinRows(numbered, rows, { setsOrder: role !== "labels" });
 }
 
 function readTable(

@@ -4,6 +4,7 @@ import type { Split } from "../../core/dataset.js";
 import { sparseIfMostlyZero } from "../../core/matrices.js";
 import { sparseFromCsr } from "../../files/csr.js";
 import { invalid } from "../../files/file-error.js";
+import { checkDeclaredNodes } from "../../files/limits.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import type { StoredData } from "../stored-data.js";
 import { readLabels, readNodeIds } from "./array-names.js";
@@ -16,6 +17,9 @@ export function readCsrLayout(archive: ArrayArchive, name: string): StoredData {
   const nodes = adjacency.rows;
   if (adjacency.columns !== nodes) {
     throw invalid(archive.path, `adj_shape is [${nodes}, ${adjacency.columns}], not square`);
+  }
+  if (!archive.names.some((array) => array.startsWith("attr_"))) {
+    checkDeclaredNodes(archive.path, nodes, adjacency.values.length);
   }
   const notes: string[] = [];
   return {

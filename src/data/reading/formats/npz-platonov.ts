@@ -5,7 +5,7 @@ import { sparseIfMostlyZero } from "../../core/matrices.js";
 import { invalid } from "../../files/file-error.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import type { StoredData } from "../stored-data.js";
-import { numberNodeClasses } from "./labels.js";
+import { readLabels } from "./array-names.js";
 import { splitFromMasks } from "./stored-splits.js";
 
 const MASK_ARRAYS = ["train_masks", "val_masks", "test_masks"];
@@ -15,9 +15,6 @@ export function readPlatonovLayout(archive: ArrayArchive, name: string): StoredD
   const [nodes, columns] = features.shape;
   if (nodes * columns === 0) throw invalid(features.place, "it is empty");
   const notes: string[] = [];
-  const labelling = archive.has("node_labels")
-    ? numberNodeClasses(archive.array("node_labels").withShape(nodes).integers(), notes)
-    : undefined;
   return {
     name,
     format: "npz-platonov",
@@ -25,7 +22,12 @@ export function readPlatonovLayout(archive: ArrayArchive, name: string): StoredD
     edges: readPairs(archive, nodes),
     isUndirected: true,
     features: sparseIfMostlyZero({ rows: nodes, columns, values: features.floats() }),
-    labelling,
+    ...readLabels(
+      archive,
+      "node_labels",
+      { count: nodes, level: "node", allowsTargets: true },
+      notes,
+    ),
     splits: readSplits(archive, nodes),
     notes,
   };

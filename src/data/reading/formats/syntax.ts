@@ -1,10 +1,21 @@
 // What the first bytes of a file say about it.
+import { readUnpackedHead } from "../../files/gzip.js";
 import { NPY_MAGIC } from "../../files/npy-file.js";
 import { LOCAL_HEADER } from "../../files/zip.js";
+import type { LoadOptions } from "../load-options.js";
+import {
+  foreignBinary,
+  type ForeignFormat,
+  foreignText,
+  otherBinary,
+} from "../sources/foreign-formats.js";
+import { TextSource } from "../text/text-source.js";
 
 export type Syntax =
+  | "npy"
   | "npz"
   | "safetensors"
+  | "matlab"
   | "pickle"
   | "idx"
   | "xml"
@@ -12,35 +23,42 @@ export type Syntax =
   | "gml"
   | "matrix-market"
   | "table"
-  | { readonly unsupported: string };
+  | ForeignFormat;
 
-const UNSUPPORTED_BYTES: [string, string][] = [
-  [LOCAL_HEADER, "a zip archive, an Excel workbook or a PyTorch file"],
-  ["\xd0\xcf\x11\xe0", "an Excel workbook"],
-  ["PAR1", "a Parquet file"],
-  ["\x89HDF", "an HDF5 file"],
-  [NPY_MAGIC, "a single NumPy array"],
-];
+const HEAD_BYTES = 1 << 16;
 /** What may stand above the graph in GML: comments, and keys such as Creator. */
 const GML_PREAMBLE = /^[ \t]*(?:#.*|[a-z]\w*[ \t]+(?:"[^"]*"|[\d.]+))/gim;
 
+export function syntaxOfFile(path: string, options: LoadOptions): Syntax {
+  const { head } = readUnpackedHead(path, HEAD_BYTES);
+  return syntaxOf(head, TextSource.ofHead(path, head, options).text(), path);
+}
+
 /** `text` is the same head, decoded. */
-export function syntaxOf(head: Buffer, text: string): Syntax {
-  const start = head.toString("latin1", 0, 128);
-  if (start.startsWith(LOCAL_HEADER) && start.includes(".npy")) return "npz";
-  if (start.startsWith("\0\0\0\0{", 4)) return "safetensors";
-  if (head[0] === 0x80 && head[1] >= 2 && head[1] <= 5) return "pickle";
-  if (start.startsWith("\0\0\x08")) return "idx";
-  const unsupported = UNSUPPORTED_BYTES.find(([magic]) => start.startsWith(magic));
-  return unsupported ? { unsupported: unsupported[1] } : syntaxOfText(text.trimStart());
+export function syntaxOf(head: Buffer, text: string, path = ""): Syntax {
+  const bytes = head.toString("latin1");
+  const known = foreignBinary(bytes) ?? syntaxOfBytes(bytes);
+  if (known) return known;
+  if (bytes.startsWith(LOCAL_HEADER) || text.slice(0, 512).includes("\0"))
+    return otherBinary(bytes, path);
+  return foreignText(text.trimStart(), path) ?? syntaxOfText(text.trimStart());
+}
+
+function syntaxOfBytes(bytes: string): Syntax | undefined {
+  if (bytes.startsWith(LOCAL_HEADER) && bytes.slice(0, 128).includes(".npy")) return "npz";
+  if (bytes.startsWith(NPY_MAGIC)) return "npy";
+  if (bytes.startsWith("\0\0\0\0{", 4)) return "safetensors";
+  if (["\0\x01IM", "\x01\0MI"].includes(bytes.slice(124, 128))) return "matlab";
+  if (bytes[0] === "\x80" && bytes[1] >= "\x02" && bytes[1] <= "\x05") return "pickle";
+  return bytes.startsWith("\0\0\x08") ? "idx" : undefined;
 }
 
 function syntaxOfText(text: string): Syntax {
   if (/^%+\s*MatrixMarket/i.test(text)) return "matrix-market";
-  if (/^<(?:\?xml|!--|!doctype|(?:\w+:)?graphml|gexf|html)/i.test(text)) return "xml";
+  if (/^<(?:\?xml|!--|!doctype|(?:\w+:)?graphml|gexf)/i.test(text)) return "xml";
   if (/^(?:\{\s*(?:["'}/]|$)|\[\s*[[{"\]])/.test(text)) return "json";
   if (/^\s*graph\s*\[/i.test(text.replace(GML_PREAMBLE, ""))) return "gml";
-  if (/^\*(?:vertices|network)\s/im.test(text)) return { unsupported: "a Pajek file" };
-  if (/^(?:strict )?(?:di)?graph\b[^\n,;]*\{/i.test(text)) return { unsupported: "a DOT file" };
+  if (/^\*(?:vertices|network)\s/im.test(text))
+    return { unsupported: "a Pajek file", wayOut: "Save it as GraphML" };
   return "table";
 }
