@@ -21,6 +21,7 @@ const FORMAT_NAMES = [
   "gml",
   "matrix-market",
   "node-link",
+  "matlab",
 ] as const;
 
 export type FormatName = (typeof FORMAT_NAMES)[number];

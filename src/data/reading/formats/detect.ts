@@ -1,4 +1,6 @@
 import { fileError } from "../../files/file-error.js";
+import { matlab } from "../matrices/matlab.js";
+import { refuseForeign } from "../sources/foreign-formats.js";
 import { arrays } from "./arrays.js";
 import { bareEdgeList, edgeTable } from "./edge-list.js";
 import type { Folder } from "./folder.js";
@@ -28,6 +30,7 @@ const FORMATS: readonly Format[] = [
   graphml,
   gml,
   matrixMarket,
+  matlab,
   nodeLink,
   networkxPickle,
   smiles,
@@ -47,10 +50,8 @@ export function detectFormat(path: string, folder: Folder): { format: Format; ke
   if (asked && only && others.length === 0) return { format: formats[0], key: only };
 
   const syntax = folder.chosen && folder.syntax(folder.chosen);
-  const cause =
-    typeof syntax === "object"
-      ? `it looks like ${syntax.unsupported}, which cannot be read`
-      : "no data set in a known format is there";
+  if (typeof syntax === "object") throw refuseForeign(path, syntax);
+  const cause = "no data set in a known format is there";
   const known = formats.map((format) => format.description).join("; ");
   throw fileError(path, cause, `Pass one of: ${known}`);
 }

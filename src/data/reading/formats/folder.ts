@@ -78,7 +78,7 @@ export const stemOf = (file: string): string => file.replace(/(?<=.)(?:\.\w+)?(?
 function takeGlimpse(path: string, options: LoadOptions): Glimpse {
   const { head, cut } = readUnpackedHead(path, HEAD_BYTES);
   const text = TextSource.ofHead(path, head, options).text();
-  const syntax = syntaxOf(head, text);
+  const syntax = syntaxOf(head, text, path);
   if (syntax !== "table") return { syntax };
   const wholeLines = cut && text.includes("\n") ? text.slice(0, text.lastIndexOf("\n")) : text;
   try {
