@@ -124,7 +124,35 @@ def losses():
     case("cold infoNce", lambda x: info_nce(x, 0.01), x=X)
 
 
-for section in [graph_layers, segments, dense_layers, activations, losses]:
+def edge_layers():
+    """The gradient reaches the edge features through x, from which they are made."""
+
+    def rows(x):
+        return (x[EDGES[0]] * x[EDGES[1]] + EDGE_WEIGHTS[:, None])[KEPT, :2]
+
+    update = nn.Sequential(nn.Linear(FEATURES, WIDTH), nn.ReLU(), nn.Linear(WIDTH, WIDTH))
+    gine = pyg.GINEConv(update, train_eps=True, edge_dim=2)
+    weights = Weights().linear("update.layers.0.", update[0]).linear("update.layers.1.", update[2])
+    weights.linear("edges.", gine.lin).add("epsilon", gine.eps, torch.squeeze)
+    case("gineLayer", lambda x: gine(x, LIVE, rows(x)), weights)
+
+    for name, width, concat, edge_dim in [
+        ("gatv2Layer", WIDTH // 2, True, None),
+        ("gatv2Layer with edge features", WIDTH // 2, True, 2),
+        ("mean gatv2Layer with edge features", WIDTH, False, 2),
+    ]:
+        gat = pyg.GATv2Conv(FEATURES, width, heads=2, concat=concat, edge_dim=edge_dim)
+        weights = Weights().add("attention", gat.att, torch.squeeze).add("bias", gat.bias)
+        by_head = lambda w: w.t().unflatten(-1, (2, -1))
+        for end, part in [("sender", gat.lin_l), ("receiver", gat.lin_r)]:
+            weights.add(f"{end}.weight", part.weight, by_head).add(f"{end}.bias", part.bias, by_head)
+        weights.add("edges", gat.lin_edge and gat.lin_edge.weight, by_head)
+        case(name, lambda x: gat(x, LIVE, edge_dim and rows(x)), weights)
+
+    case("softmaxBy", lambda x: softmax(x, LABELS))
+
+
+for section in [graph_layers, segments, dense_layers, activations, losses, edge_layers]:
     section()
 given = {"source": EDGES[0], "target": EDGES[1], "kept": KEPT.int(), "weight": EDGE_WEIGHTS}
 write("layers", {"given": {**given, "other": OTHER, "labels": LABELS, "shares": SHARES}, **cases})

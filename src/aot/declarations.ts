@@ -74,6 +74,14 @@ function inputsInterface({ programs, tensors, graph }: Plans, subject: Subject):
   for (const name of new Set(programs.flatMap(({ lengths }) => lengths))) {
     members.push("/** The length of this axis. */", `readonly ${key(name)}: number;`);
   }
+  if (graph?.edgeFeatures) {
+    // It is optional only so that a data set's graph, whose type does not promise it, may be passed.
+    const type = 'Edges["features"]';
+    members.push(
+      `/** Needed: ${graph.edgeFeatures} for each edge. */`,
+      `readonly edgeFeatures?: ${type};`,
+    );
+  }
   const width =
     graph &&
     (graph.leastNodes === undefined
@@ -84,9 +92,10 @@ function inputsInterface({ programs, tensors, graph }: Plans, subject: Subject):
 }
 
 function argumentType(programs: readonly ProgramEntry[], { tensors, graph }: Plans): string {
-  const inputs = programs.flatMap(({ leaves, lengths }) => [
+  const inputs = programs.flatMap(({ leaves, lengths, takesGraph }) => [
     ...leaves.filter((id) => tensors[id].role === "input").map((id) => tensors[id].name),
     ...lengths,
+    ...(takesGraph && graph?.edgeFeatures ? ["edgeFeatures"] : []),
   ]);
   const names = [...new Set(inputs)].map((name) => JSON.stringify(name));
   const parts = [

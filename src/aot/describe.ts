@@ -5,6 +5,7 @@ import type { Kernel } from "../compiler/loop-ir.js";
 import type { Target } from "../compiler/target.js";
 import { flattenTree, variablesOf } from "../dsl/tree.js";
 import { updateMap } from "../dsl/updates.js";
+import { readsEdgeFeatures } from "../graph/edge-features.js";
 import { ArcgradError } from "../ir/errors.js";
 import { lengthOf } from "../ir/axis.js";
 import { is } from "../ir/node.js";
@@ -114,6 +115,12 @@ export async function describe(
       leastNodes: leavesOf([graph.x.node]).some((leaf) => table.leafIds.has(leaf))
         ? undefined
         : (subject.knownNodes ?? 0),
+      edgeFeatures: readsEdgeFeatures(
+        [...leaves].filter((leaf) => table.leafIds.has(leaf)),
+        graph,
+      )
+        ? lengthOf(graph.edgeFeature!)
+        : undefined,
     },
     programs,
     training: canTrain ? phases : undefined,

@@ -11,6 +11,7 @@ const needsOf = ({ programs, tensors, graph }: Plans): typeof needs => ({
     tensors.some(({ role }) => role === "input") || programs.some((x) => x.lengths.length > 0),
   isTiedToGraph: programs.some(({ graphDigest }) => graphDigest !== undefined),
   needsOnlyEdges: graph?.leastNodes !== undefined,
+  takesEdgeFeatures: graph?.edgeFeatures !== undefined,
 });
 
 async function link(target: string, needsModule: string): Promise<string> {

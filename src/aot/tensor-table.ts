@@ -2,6 +2,7 @@
 import type { Stored } from "../backends/runnable-plan.js";
 import { soleVariable } from "../dsl/sessions/leaf-store.js";
 import { variablesOf } from "../dsl/tree.js";
+import { readsEdgeFeatures } from "../graph/edge-features.js";
 import type { Axis } from "../ir/axis.js";
 import type { Node } from "../ir/node.js";
 import { zeroInitializer } from "../ir/operations.js";
@@ -24,7 +25,8 @@ export const axisEntry = ({ name, size }: Axis): AxisEntry => [name, sizeEntry(s
 export function identify(subject: Subject, leaves: readonly LeafNode[]): Map<Node, Identity> {
   const parts = subject.graph ? graphParts(subject.graph) : new Map<Node, string>();
   const paths = new Map([...variablesOf(subject.modules)].map(([path, x]) => [x.node, path]));
-  const [inputName, constantName] = [namer(subject.graph && GRAPH_KEYS), namer()];
+  const ofEdges = readsEdgeFeatures(leaves, subject.graph) ? ["edgeFeatures"] : [];
+  const [inputName, constantName] = [namer(subject.graph && [...GRAPH_KEYS, ...ofEdges]), namer()];
   let unnamed = 0;
   function identityOf(leaf: LeafNode): Identity {
     const { initializer, role, label } = leaf.op.leaf;

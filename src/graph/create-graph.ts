@@ -1,6 +1,6 @@
 import { sparse } from "../dsl/functions.js";
 import type { Tensor } from "../dsl/tensor.js";
-import { type Assignment, index, tensor } from "../dsl/variable.js";
+import { type Assignment, index, type Lengths, sizesOf, tensor } from "../dsl/variable.js";
 import { axis, type Axis } from "../ir/axis.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { fail } from "../ir/origin.js";
@@ -54,16 +54,18 @@ function sparseFeatures(first: Matrix, feature: Axis<"feature">): Features {
   return { x: sparse(values, row, column), assign };
 }
 
-function edgeFeatures(first: DenseMatrix, edge: Axis<"edge">) {
+function edgeFeatures(first: DenseMatrix, edge: Axis<"edge">, lengths: Lengths) {
   const valuesOf = ({ rows, columns, values }: DenseMatrix) =>
     new HostTensor(values, [rows, columns]);
   const rows = tensor(valuesOf(first), [edge, axis("edgeFeature", first.columns)], {
     label: "edgeFeatures",
+    lengths,
   });
   // Only a program that reads them may refuse another width or none, so the session checks the shape.
-  function assign(arrays: GraphArrays): Assignment {
+  function assign(arrays: GraphArrays, next: Lengths): Assignment {
     const none = { rows: arrays.source.length, columns: 0, values: new Float32Array() };
-    return { variable: rows, value: valuesOf(checkEdgeFeatures(arrays, first.columns) ?? none) };
+    const value = valuesOf(checkEdgeFeatures(arrays, first.columns) ?? none);
+    return { variable: rows, value, sizes: sizesOf(next) };
   }
   return { rows, assign };
 }
@@ -83,7 +85,7 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
   const weight = tensor(data.weight, [edge], { label: "weight", lengths });
   const graphOfNode = index(data.graphOfNode, [node], graph, { label: "graphOfNode", lengths });
   const firstRows = checkEdgeFeatures(arrays);
-  const ofEdges = firstRows && edgeFeatures(firstRows, edge);
+  const ofEdges = firstRows && edgeFeatures(firstRows, edge, lengths);
 
   function assign(other: GraphArrays): Assignment[] {
     const next = checkGraph(other);
@@ -98,7 +100,7 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
       target.assign(next.target, nextLengths),
       weight.assign(next.weight, nextLengths),
       graphOfNode.assign(next.graphOfNode, nextLengths),
-      ...(ofEdges ? [ofEdges.assign(other)] : []),
+      ...(ofEdges ? [ofEdges.assign(other, nextLengths)] : []),
     ];
   }
 

@@ -1,20 +1,23 @@
 /** The features of edges as a tensor, and whether they are still those of a graph's edges. */
 import { Tensor } from "../dsl/tensor.js";
+import type { Index } from "../dsl/types.js";
 import type { Axis } from "../ir/axis.js";
+import type { Node } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
+import { leavesOf } from "../ir/traverse.js";
 
 type Rows = Tensor<["edge", "edgeFeature"]>;
 
 /** The members of a `Graph` that matter here. */
 interface Edges {
   readonly edge: Axis<"edge">;
-  readonly source: { readonly node: unknown };
-  readonly target: { readonly node: unknown };
+  readonly source: Index<["edge"], "node">;
+  readonly target: Index<["edge"], "node">;
   readonly edgeFeatures?: Rows;
 }
 
 /** The sources and targets that rows were made for. Reversing the edges keeps their rows. */
-const madeFor = new WeakMap<Rows, readonly unknown[]>();
+const madeFor = new WeakMap<Rows, readonly Node[]>();
 
 /** The members that give `rows` to these edges, and to no others of the same number. */
 export function edgeMembers({ source, target }: Pick<Edges, "source" | "target">, rows: Rows) {
@@ -31,6 +34,9 @@ export function currentEdgeFeatures(graph: Edges): Rows | undefined {
   const ends = madeFor.get(rows) ?? [];
   return ends.every((end) => end === source.node || end === target.node) ? rows : undefined;
 }
+
+export const readsEdgeFeatures = (roots: readonly Node[], graph?: Edges): boolean =>
+  leavesOf(roots).some((leaf) => leaf === graph?.edgeFeatures?.node);
 
 export const NO_EDGE_FEATURES =
   "the graph has no edge features. Bonds, a TU folder's edge labels, edge_attr and further columns " +

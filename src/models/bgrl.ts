@@ -9,7 +9,7 @@ const defaults = {
   weightDecay: 1e-5,
   warmupShare: 0.1,
   widths: [512, 256],
-  encoder: choice("gcn", "mean", "gat", "constGat"),
+  encoder: choice("gcn", "mean", "gat", "constGat", "gatv2", "gine"),
   norm: choice("batch", "layer", "none"),
   predictorWidth: 512,
   graphPredictor: false,
@@ -29,9 +29,10 @@ const gat: EncoderOptions = { activation: "elu", skip: "middle", ...heads };
 export const bgrl = method(defaults, (input, options) => {
   const graph = scaleRows(input, options);
   const { steps, rate, weightDecay, widths, norm, targetDecay, graphPredictor } = options;
-  const style = { gcn, mean, gat, constGat: gat }[options.encoder];
+  const style = { gcn, mean, gat, constGat: gat, gatv2: gat, gine: gcn }[options.encoder];
   const norms = { norm, normDecay: 0.99 };
-  const online = encoder(options.encoder, graph.feature, widths, { ...norms, ...style });
+  const { feature, edgeFeature } = graph;
+  const online = encoder(options.encoder, feature, widths, { ...norms, ...style, edgeFeature });
   const target = movingAverage(online, cosineRamp(targetDecay, 1, steps), { start: "fresh" });
   const predict = mlp([online.out, options.predictorWidth, online.out], { activation: "prelu" });
   const pooled = graphPredictor

@@ -24,6 +24,8 @@ export interface GraphSource {
   readonly graphs?: fc.Arbitrary<GraphArrays> | GraphArrays;
   /** The number of feature columns of the default graphs. Default 3. */
   readonly features?: number;
+  /** That of their edges. Default 0, or 2 for a method that reads some. */
+  readonly edgeFeatures?: number;
 }
 
 /** The parameters that `roots` read, by their paths or else by where they were made. */
@@ -50,13 +52,13 @@ async function trialOf(output: Tree, inputs: Named, modules: Modules, seed: numb
 
 export function graphFunctionSubject(
   f: GraphFunction,
-  { features, graphs: given }: GraphSource,
+  { features, edgeFeatures, graphs: given }: GraphSource,
   modules: Modules = f,
 ): Subject<GraphArrays> {
   const standard = (extreme: boolean): fc.Arbitrary<GraphArrays> =>
     fc.oneof(
-      { arbitrary: graphs({ features, extreme }), weight: 3 },
-      batches({ features, extreme, maxNodes: 5, maxGraphs: 3 }),
+      { arbitrary: graphs({ features, edgeFeatures, extreme }), weight: 3 },
+      batches({ features, edgeFeatures, extreme, maxNodes: 5, maxGraphs: 3 }),
     );
   return {
     inputs: given ?? withExtremeTwin({}, standard),
@@ -64,6 +66,7 @@ export function graphFunctionSubject(
     async build(arrays, seed) {
       const graph = createGraph(arrays);
       const inputs = new Map(Object.entries({ x: graph.x.node, weight: graph.weight.node }));
+      if (graph.edgeFeatures) inputs.set("edgeFeatures", graph.edgeFeatures.node);
       const trial = await trialOf(f(graph, graph.x), inputs, modules, seed);
       return { ...trial, graph: { tensors: graph, arrays: plainGraph(arrays) } };
     },

@@ -16,6 +16,7 @@ import { type OptionValue, resolveOptions } from "../train/options.js";
 import { prepare } from "../train/train.js";
 import { batches, graphs } from "./arbitraries/graphs.js";
 import { graphText, plainGraph } from "./arbitraries/plain-graph.js";
+import { edgeWidthFor } from "./edge-width.js";
 import { type GraphSource, parametersIn } from "./function-subjects.js";
 import { snapshot } from "./point.js";
 import type { Subject } from "./subject.js";
@@ -112,7 +113,7 @@ type BuildTrial = (data: LoadedData, seed: number) => Promise<Trial>;
 /** Graphs that shrink, or the seeds of a domain's own examples. */
 function inputsOf(
   form: Method,
-  { features, graphs: given }: GraphSource,
+  { features, edgeFeatures, graphs: given }: GraphSource,
   trial: BuildTrial,
 ): Subject {
   const domain = domainOf(form);
@@ -125,7 +126,9 @@ function inputsOf(
       build: (own: number, seed) => trial(example(own), seed),
     };
   }
-  const standard = checkedGraphs.isSet ? batches({ features, maxNodes: 7 }) : graphs({ features });
+  const standard = checkedGraphs.isSet
+    ? batches({ features, edgeFeatures, maxNodes: 7 })
+    : graphs({ features, edgeFeatures });
   return {
     inputs: given ?? standard,
     describe: (arrays: GraphArrays) => graphText(plainGraph(arrays)),
@@ -145,7 +148,10 @@ export function methodSubjects(method: Method, source: MethodSource): Subject[] 
     );
     const options = { ...smallOptions(form), ...Object.fromEntries(own) };
     resolveOptions(settableOptions(form), options);
-    const inputs = inputsOf(form, source, (data, seed) =>
+    const {
+      edgeFeatures = source.graphs ? 0 : edgeWidthFor(form, { task, options }, source.features),
+    } = source;
+    const inputs = inputsOf(form, { ...source, edgeFeatures }, (data, seed) =>
       trialOf(form, data, seed, { task, options }),
     );
     return { form: all.length > 1 ? KIND_NAMES[form.takes] : undefined, options, ...inputs };

@@ -4,7 +4,8 @@ import * as arcgrad from "arcgrad";
 import { axis, batchNorm, binaryCrossEntropy, cosine, createGraph, crossEntropy } from "arcgrad";
 import { edgeSoftmax, evaluate, gatLayer, gcnLayer, ginLayer, gradients, index } from "arcgrad";
 import { infoNce, layer, layerNorm, linear, maskedMean, mlp, parametersOf, prelu } from "arcgrad";
-import { randomKey, sageLayer, tensor, training } from "arcgrad";
+import { gatv2Layer, gineLayer, randomKey, sageLayer, softmaxBy, tensor, training } from "arcgrad";
+import { withEdgeFeatures } from "arcgrad";
 import { variablesOf } from "../../src/dsl/tree.js";
 import { beforeAll, describe, expect, test } from "vitest";
 import { expectClose, flat } from "../support/values.js";
@@ -21,6 +22,11 @@ const [other, shares] = [given.other, given.shares].map((rows) => tensor(rows, [
 const labels = index(given.labels, [node], feature);
 
 const onGraph = (graph, inner) => layer({ ...inner }, (x) => inner(graph, x));
+const edgeFeature = axis("edgeFeature", 2);
+const edgeRows = (x) =>
+  x.gather(whole.source).mul(x.gather(whole.target)).add(weighted.weight).slice(1, edgeFeature);
+const onEdges = (inner) =>
+  layer({ ...inner }, (x) => inner(withEdgeFeatures(dropped, edgeRows(x)), x));
 const inMode = (mode, inner) => layer({ ...inner }, (x) => inner(x, mode));
 const bySegment = (reduce) => (x) => x.gather(whole.source)[reduce](whole.target);
 const ofRows = ["softmax", "logSoftmax", "normalize"];
@@ -35,6 +41,13 @@ const functions = {
   "mean gatLayer": onGraph(dropped, gatLayer(feature, out, { heads: 2, combine: "mean" })),
   ...Object.fromEntries(["sumBy", "meanBy", "maxBy", "minBy"].map((by) => [by, bySegment(by)])),
   edgeSoftmax: (x) => edgeSoftmax(dropped, x.gather(whole.source)),
+  gineLayer: onEdges(gineLayer(feature, out, { learnEpsilon: true, edgeFeature })),
+  gatv2Layer: onEdges(gatv2Layer(feature, out, { heads: 2 })),
+  "gatv2Layer with edge features": onEdges(gatv2Layer(feature, out, { heads: 2, edgeFeature })),
+  "mean gatv2Layer with edge features": onEdges(
+    gatv2Layer(feature, out, { heads: 2, combine: "mean", edgeFeature }),
+  ),
+  softmaxBy: (x) => softmaxBy(x, labels),
   linear: linear(feature, out),
   mlp: mlp([feature, 5, out], { norm: "layer", activation: "gelu" }),
   layerNorm: layerNorm(feature),

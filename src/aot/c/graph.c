@@ -121,3 +121,18 @@ static int set_graph(Model *model, const ArcgradGraph *graph) {
   model->has_graph = filling.status == 0;
   return filling.status;
 }
+
+#ifdef EDGE_FEATURES
+static int set_graph_and_edge_features(Model *model, const ArcgradGraph *graph, const float *rows) {
+  if (graph->edges > 0 && !rows) return refuse("graph: edge_features is NULL, but the model takes %d for each edge", EDGE_FEATURES);
+  for (long at = 0; at < (long)graph->edges * EDGE_FEATURES; at++) {
+    if (is_finite(rows[at])) continue;
+    return refuse("graph: edge %ld has the feature value %f; fill in or drop such values", at / EDGE_FEATURES, rows[at]);
+  }
+  if (set_graph(model, graph)) return -1;
+  int tensor = find_tensor("edgeFeatures", strlen("edgeFeatures"), ROLE_GRAPH);
+  int status = assign(model, tensor, (int64_t[]){graph->edges, EDGE_FEATURES}, rows);
+  model->has_graph = status == 0;
+  return status;
+}
+#endif

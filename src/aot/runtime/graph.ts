@@ -1,9 +1,10 @@
 /** A user's graph, as the values of the tensors that stand for it. */
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
+import { checkEdgeFeatures } from "../../graph/edge-data.js";
 import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
 import type { Manifest } from "./manifest.js";
-import { isTiedToGraph, needsOnlyEdges } from "./needs.js";
+import { isTiedToGraph, needsOnlyEdges, takesEdgeFeatures } from "./needs.js";
 import { fail } from "./origin.js";
 
 export const GRAPH_KEYS = ["features", "source", "target", "weight", "graphs", "graphOfNode"];
@@ -46,6 +47,17 @@ function noFeatures({ source, target }: GraphArrays, least: number, columns: num
   return { rows, columns, values: new Float32Array(), row: none, column: none };
 }
 
+function edgeValues(given: GraphArrays, width: number): Float32Array {
+  const edgeFeatures = asMatrix(given.edgeFeatures, width) as GraphArrays["edgeFeatures"];
+  const rows = checkEdgeFeatures({ source: given.source, edgeFeatures }, width);
+  if (rows?.columns === width) return new Float32Array(rows.values);
+  const has = rows?.columns ?? "none";
+  return fail(
+    "graph",
+    `the model takes ${width} edgeFeatures for each edge, but this graph has ${has}`,
+  );
+}
+
 /** The parts are copies, so the caller may reuse its arrays at once. */
 export function graphValues(
   given: GraphArrays,
@@ -63,7 +75,7 @@ export function graphValues(
     fail("graph", `the model takes ${width} features for each node, but this graph has ${columns}`);
   }
   const matrix = sparse ? toSparse(graph.features) : toDense(graph.features);
-  const parts = {
+  const parts: Record<string, Float32Array | Int32Array> = {
     features: new Float32Array(matrix.values),
     ...(isSparse(matrix) && {
       featureRow: new Int32Array(matrix.row),
@@ -74,6 +86,9 @@ export function graphValues(
     weight: graph.weight,
     graphOfNode: new Int32Array(graph.graphOfNode),
   };
+  if (takesEdgeFeatures && wanted.edgeFeatures) {
+    parts.edgeFeatures = edgeValues(given, wanted.edgeFeatures);
+  }
   if (!(matrix.values instanceof Float32Array) && !parts.features.every(Number.isFinite)) {
     fail("graph", "a feature value is too large for f32; scale the features down");
   }

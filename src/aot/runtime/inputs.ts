@@ -5,9 +5,11 @@ import { HostTensor } from "../../ir/host-tensor.js";
 import { evaluateSize } from "../../ir/size.js";
 import { GRAPH_KEYS, type GraphValues, graphValues } from "./graph.js";
 import type { Manifest } from "./manifest.js";
-import { hasOwnInputs } from "./needs.js";
+import { hasOwnInputs, takesEdgeFeatures } from "./needs.js";
 import { fail } from "./origin.js";
 import type { BundleTensor } from "./plans.js";
+
+const TAKEN_KEYS = takesEdgeFeatures ? [...GRAPH_KEYS, "edgeFeatures"] : GRAPH_KEYS;
 
 export interface Inputs {
   readonly graph?: GraphValues;
@@ -37,7 +39,7 @@ export function checkInputs(
 ): Inputs {
   const named = tensors.filter(({ role }) => role === "input");
   const lengthNames = manifest.programs.flatMap(({ lengths }) => lengths);
-  const graphKeys = manifest.graph ? GRAPH_KEYS : [];
+  const graphKeys = manifest.graph ? TAKEN_KEYS : [];
   const known = [...new Set([...graphKeys, ...named.map(({ name }) => name), ...lengthNames])];
   if (typeof given !== "object" || !given || Symbol.iterator in given) {
     fail(caller, `expected an object with some of: ${known.join(", ")}`);

@@ -102,6 +102,8 @@ export interface Manifest<Kernel = KernelEntry> {
     readonly sparse: boolean;
     /** Set if no program reads features. Without them a graph has at least so many nodes. */
     readonly leastNodes?: number;
+    /** Set if a program reads edge features: how many each edge has. */
+    readonly edgeFeatures?: number;
   };
   readonly programs: readonly ProgramEntry[];
   readonly training?: readonly PhaseEntry[];

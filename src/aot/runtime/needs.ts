@@ -3,3 +3,4 @@ export const updatesState: boolean = true;
 export const hasOwnInputs: boolean = true;
 export const isTiedToGraph: boolean = true;
 export const needsOnlyEdges: boolean = true;
+export const takesEdgeFeatures: boolean = true;

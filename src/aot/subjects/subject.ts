@@ -38,14 +38,19 @@ export interface Subject {
 }
 
 /** The names under which the runtime fills a graph's leaves. */
-export function graphParts({ x, source, target, weight, graphOfNode }: Graph): Map<Node, string> {
+export function graphParts(graph: Graph): Map<Node, string> {
+  const { x, source, target, weight, graphOfNode, edgeFeatures } = graph;
   const features = is(x.node, "sparse") ? x.node.inputs : [x.node];
   const featureNames = ["features", "featureRow", "featureColumn"];
   return new Map([
     ...features.map((node, k) => [node, featureNames[k]] as const),
-    ...Object.entries({ source, target, weight, graphOfNode }).map(
-      ([name, { node }]) => [node, name] as const,
-    ),
+    ...Object.entries({
+      source,
+      target,
+      weight,
+      graphOfNode,
+      ...(edgeFeatures && { edgeFeatures }),
+    }).map(([name, { node }]) => [node, name] as const),
   ]);
 }
 

@@ -48,12 +48,18 @@ class Functions {
 
   private basics(): CFunction[] {
     const { name, graph } = this.plans;
+    const width = graph?.edgeFeatures;
+    // ArcgradGraph is shared with the headers of earlier bundles, so it cannot gain a member.
+    const rows = width ? ", const float *edge_features" : "";
     const setGraph = graph && {
       doc:
         `Checks and copies a graph with ${graph.features} features for each node.` +
-        (graph.leastNodes === undefined ? "" : " Nothing reads them, so columns may be 0."),
-      signature: `int ${name}_set_graph(${this.model}, const ArcgradGraph *graph)`,
-      body: "return set_graph(model, graph);",
+        (graph.leastNodes === undefined ? "" : " Nothing reads them, so columns may be 0.") +
+        (width ? ` edge_features holds a row of ${width} for each edge.` : ""),
+      signature: `int ${name}_set_graph(${this.model}, const ArcgradGraph *graph${rows})`,
+      body: width
+        ? "return set_graph_and_edge_features(model, graph, edge_features);"
+        : "return set_graph(model, graph);",
     };
     return [
       {

@@ -134,6 +134,7 @@ export class CTables {
       TRIANGLE_BLOCKS,
       ...(graph && { FEATURES: graph.features, SPARSE_FEATURES: Number(graph.sparse) }),
       ...(graph && { NEEDS_FEATURES: Number(graph.leastNodes === undefined) }),
+      ...(graph?.edgeFeatures && { EDGE_FEATURES: graph.edgeFeatures }),
       ...Object.fromEntries(GRAPH_VARIABLES.map((x, k) => [`${x.toUpperCase()}_VARIABLE`, k])),
     };
     return Object.entries(settings)

@@ -37,7 +37,7 @@ export const ATOM_FEATURES = ATOM_CODES.reduce((total, code) => total + code.wid
 
 export const ATOM_FEATURES_NOTE =
   "The features of an atom code its element, neighbours, hydrogens, charge and pi bonds, " +
-  "and whether it is aromatic or in a ring. Bond types and stereochemistry were dropped.";
+  "and whether it is aromatic or in a ring. Stereochemistry was dropped.";
 
 /** The columns that are 1 for an atom, in rising order. */
 export function atomColumns(molecule: Molecule, atom: number): number[] {

@@ -1,11 +1,12 @@
 /** GraphCL. You et al., "Graph Contrastive Learning with Augmentations", 2020. */
-import { adam, axis, contrastLoss, dot, dropUndirectedEdges, fraction, graphMethod } from "arcgrad";
-import { inTraining, lengthOf, mlp, normalize, ones, positive, where } from "arcgrad";
+import { adam, axis, choice, contrastLoss, dot, dropUndirectedEdges, fraction } from "arcgrad";
+import { graphMethod, inTraining, lengthOf, mlp, normalize, ones, positive, where } from "arcgrad";
 import type { Graph, Key, Model, OptionsOf } from "arcgrad";
 import { firstView, growSubgraph, pooledGin } from "arcgrad/parts";
 
 const defaults = {
   rate: positive(0.01),
+  encoder: choice("gin", "gine"),
   widths: [32, 32, 32],
   temperature: positive(0.2),
   nodeDrop: fraction(0.1),
@@ -40,7 +41,8 @@ export function augment(graph: Graph, options: Options, key: Key) {
 }
 
 function build(graph: Graph, options: Options): Model<"graph"> {
-  const encode = pooledGin(graph.feature, options.widths);
+  const { feature, edgeFeature } = graph;
+  const encode = pooledGin(feature, options.widths, { kind: options.encoder, edgeFeature });
   const project = mlp([encode.out, lengthOf(encode.out), encode.out]);
   return {
     modules: { encode, project },

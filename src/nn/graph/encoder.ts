@@ -6,6 +6,7 @@ import type { Axis } from "../../ir/axis.js";
 import { fail } from "../../ir/origin.js";
 import { dropout } from "../dropout.js";
 import { layer } from "../layer.js";
+import type { EdgeOptions } from "./edge-input.js";
 import { type LayerMaker, type LayerName, layerNamed, type LayerOptions } from "./layer-names.js";
 import { skipConnections, type SkipName } from "./skips.js";
 import { finishes, STACK_OPTIONS, type StackOptions, widthAxis } from "../stack.js";
@@ -20,7 +21,7 @@ export interface Encoder<In extends string = "feature"> {
 }
 
 /** What `encoder` takes. `O` is the options of its kind of layer. */
-export interface EncoderOptions<O = LayerOptions> extends StackOptions {
+export interface EncoderOptions<O = LayerOptions> extends StackOptions, EdgeOptions {
   /** The options of each layer, such as `{ heads: 4 }`. */
   readonly layer?: O;
   /** Takes the place of `layer` for the last one. */
@@ -36,7 +37,8 @@ function inStack(name: LayerName, { norm, normDecay, activation }: StackOptions)
 
 /**
  * Graph layers of the given widths, one after another: `encoder(gcnLayer, feature, [512, 256])`.
- * The kind of layer may be given by its name, as in `encoder("gcn", ...)`.
+ * The kind of layer may be given by its name, as in `encoder("gcn", ...)`. The option `edgeFeature`
+ * goes to each layer, and a named one that reads no edge features passes over it.
  */
 export function encoder<In extends string, O = LayerOptions>(
   kind: LayerName | LayerMaker<O>,
@@ -44,15 +46,17 @@ export function encoder<In extends string, O = LayerOptions>(
   widths: readonly number[],
   given: EncoderOptions<NoInfer<O>> = {},
 ): Encoder<In> {
-  requireKnown("encoder", given, [...STACK_OPTIONS, "layer", "lastLayer", "skip"]);
+  requireKnown("encoder", given, [...STACK_OPTIONS, "layer", "lastLayer", "skip", "edgeFeature"]);
   const { activateLast = true, ...options } = given;
   const out = widthAxis("embedding", widths.at(-1) ?? fail("widths", "give at least one"));
   const axes = [input, ...widths.slice(0, -1).map((width) => widthAxis("hidden", width)), out];
   const makeLayer = typeof kind === "function" ? kind : (inStack(kind, options) as LayerMaker<O>);
   const { layer: each, lastLayer = each } = options;
+  const withEdges = (own?: O) =>
+    "edgeFeature" in options ? ({ edgeFeature: options.edgeFeature, ...own } as O) : own;
   const layers = axes
     .slice(1)
-    .map((to, k) => makeLayer(axes[k], to, to === out ? lastLayer : each));
+    .map((to, k) => makeLayer(axes[k], to, withEdges(to === out ? lastLayer : each)));
   const skip = skipConnections(options.skip ?? "none", axes);
   const after = finishes(axes, { ...options, activateLast });
 

@@ -8,6 +8,8 @@ import { joinGraphs, keepEdges, keepNodes, type PlainGraph } from "./plain-graph
 export interface GraphOptions {
   /** The number of feature columns. Default 3. */
   readonly features?: number;
+  /** The number of features of each edge. Default 0. */
+  readonly edgeFeatures?: number;
   /** Of each graph. Default 1 and 17. */
   readonly minNodes?: number;
   readonly maxNodes?: number;
@@ -68,6 +70,12 @@ function drawFeatures(random: fc.Random, nodes: number, settings: Settings): num
   return rows.map((_, row) => values.slice(row * features, (row + 1) * features));
 }
 
+function drawEdgeFeatures(random: fc.Random, rows: number, settings: Settings) {
+  const columns = settings.edgeFeatures;
+  const values = rows > 0 ? drawFeatures(random, rows, { ...settings, features: columns }) : [];
+  return { rows, columns, values: values.flat() };
+}
+
 function drawGraph(random: fc.Random, settings: Settings): PlainGraph {
   const { minNodes, maxNodes } = settings;
   const typical = random.nextInt(minNodes, Math.min(maxNodes, minNodes + TYPICAL_NODES));
@@ -80,6 +88,9 @@ function drawGraph(random: fc.Random, settings: Settings): PlainGraph {
     source: edges.map(([source]) => source),
     target: edges.map(([, target]) => target),
     ...(settings.weights && chance(random, 0.3) && { weight }),
+    ...(settings.edgeFeatures > 0 && {
+      edgeFeatures: drawEdgeFeatures(random, edges.length, settings),
+    }),
   };
 }
 
@@ -147,14 +158,15 @@ class Graphs extends fc.Arbitrary<PlainGraph> {
 
 /** Batches of graphs as `graphs` draws them. A batch can shrink to a single graph. */
 export function batches(options: BatchOptions = {}): fc.Arbitrary<PlainGraph> {
-  const { features = 3, minNodes = 1, maxGraphs = 4, weights = true } = options;
+  const { features = 3, edgeFeatures = 0, minNodes = 1, maxGraphs = 4, weights = true } = options;
   const { maxNodes = Math.max(minNodes, STANDARD_LONGEST), range = STANDARD_RANGE } = options;
   requireWhole("features", features, 1);
+  requireWhole("edgeFeatures", edgeFeatures, 0);
   requireWhole("minNodes", minNodes, 1);
   requireWhole("maxNodes", maxNodes, minNodes);
   requireWhole("maxGraphs", maxGraphs, 1);
   requireRange(range);
-  const settings = { features, minNodes, maxNodes, maxGraphs, range, weights };
+  const settings = { features, edgeFeatures, minNodes, maxNodes, maxGraphs, range, weights };
   return withExtremeTwin(options, (extreme) => new Graphs({ ...settings, extreme }));
 }
 

@@ -1,5 +1,6 @@
 /** Graphs in plain arrays, which print well and are easy to cut down. */
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
+import { checkEdgeFeatures } from "../../graph/edge-data.js";
 import { toDense } from "../../graph/matrix.js";
 import { range } from "../../ir/axis.js";
 
@@ -9,6 +10,12 @@ export interface PlainGraph {
   readonly source: readonly number[];
   readonly target: readonly number[];
   readonly weight?: readonly number[];
+  /** Not nested, since a graph without edges would then not show the width. */
+  readonly edgeFeatures?: {
+    readonly rows: number;
+    readonly columns: number;
+    readonly values: readonly number[];
+  };
   readonly graphs?: number;
   readonly graphOfNode?: readonly number[];
 }
@@ -16,27 +23,38 @@ export interface PlainGraph {
 export function plainGraph(arrays: GraphArrays): PlainGraph {
   const { features, source, target, weight, graphs, graphOfNode } = checkGraph(arrays);
   const { rows, columns, values } = toDense(features);
+  const ofEdges = checkEdgeFeatures(arrays);
   return {
     features: range(rows).map((row) => [...values.subarray(row * columns, (row + 1) * columns)]),
     source: [...source],
     target: [...target],
     ...(arrays.weight && { weight: [...weight] }),
+    ...(ofEdges && { edgeFeatures: { ...ofEdges, values: [...ofEdges.values] } }),
     ...(graphs > 1 && { graphs, graphOfNode: [...graphOfNode] }),
   };
+}
+
+/** The member for edge features of the same width as `like`, if that has any. */
+function edgeRows(like: PlainGraph, rows: number, values: (columns: number) => number[]) {
+  const columns = like.edgeFeatures?.columns;
+  return columns ? { edgeFeatures: { rows, columns, values: values(columns) } } : {};
 }
 
 export function keepEdges(graph: PlainGraph, keep: (edge: number) => boolean): PlainGraph {
   const kept = (values: readonly number[]): number[] => values.filter((_, edge) => keep(edge));
   const { source, target, weight } = graph;
   const ends = { source: kept(source), target: kept(target) };
-  return { ...graph, ...ends, ...(weight && { weight: kept(weight) }) };
+  const rows = edgeRows(graph, ends.source.length, (columns) =>
+    graph.edgeFeatures!.values.filter((_, at) => keep(Math.floor(at / columns))),
+  );
+  return { ...graph, ...ends, ...(weight && { weight: kept(weight) }), ...rows };
 }
 
 /** The induced subgraph. A graph of a batch that loses all its nodes is left out. */
 export function keepNodes(graph: PlainGraph, keep: (node: number) => boolean): PlainGraph {
   const nodes = range(graph.features.length).filter(keep);
   const inside = (edge: number): boolean => keep(graph.source[edge]) && keep(graph.target[edge]);
-  const { source, target, weight } = keepEdges(graph, inside);
+  const { source, target, weight, edgeFeatures } = keepEdges(graph, inside);
   const owners = nodes.map((node) => graph.graphOfNode?.[node] ?? 0);
   const left = [...new Set(owners)];
   const batch = { graphs: left.length, graphOfNode: owners.map((owner) => left.indexOf(owner)) };
@@ -45,6 +63,7 @@ export function keepNodes(graph: PlainGraph, keep: (node: number) => boolean): P
     source: source.map((node) => nodes.indexOf(node)),
     target: target.map((node) => nodes.indexOf(node)),
     ...(weight && { weight }),
+    ...(edgeFeatures && { edgeFeatures }),
     ...(left.length > 1 && batch),
   };
 }
@@ -65,6 +84,7 @@ export function joinGraphs(parts: readonly PlainGraph[]): PlainGraph {
     source: ends("source"),
     target: ends("target"),
     ...(parts.some((part) => part.weight) && { weight }),
+    ...edgeRows(parts[0], weight.length, () => parts.flatMap((part) => part.edgeFeatures!.values)),
     graphs: parts.length,
     graphOfNode,
   };

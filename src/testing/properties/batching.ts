@@ -65,7 +65,8 @@ export const batching: Property = async ({ graph: input, outputs }, random) => {
     );
   }
 
-  const small = graphs({ features: lengthOf(graph.feature), maxNodes: 3, range: [0.25, 2] });
+  const [features, edgeFeatures] = [lengthOf(graph.feature), arrays.edgeFeatures?.columns];
+  const small = graphs({ features, edgeFeatures, maxNodes: 3, range: [0.25, 2] });
   const [second] = fc.sample(small, { seed: random.below(2 ** 31), numRuns: 1 });
   const parts = [...splitBatch(arrays), second];
   const weights = jitter(outputs.point, random);

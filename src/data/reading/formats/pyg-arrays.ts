@@ -3,6 +3,7 @@ import type { Matrix } from "../../../graph/graph-data.js";
 import type { Split } from "../../core/dataset.js";
 import type { EdgeList } from "../../core/edges.js";
 import { sparseIfMostlyZero } from "../../core/matrices.js";
+import { unlessFaulty } from "../../features/edge-features.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import { invalid } from "../../files/file-error.js";
 import { checkDeclaredNodes, MOST_NODES } from "../../files/limits.js";
@@ -12,7 +13,8 @@ import { batchOf } from "./membership.js";
 import { splitFromMasks } from "./stored-splits.js";
 
 const MASKS = ["train_mask", "val_mask", "test_mask"];
-const KNOWN = /^(?:x|y|edge_index|num_nodes|batch|ptr|class_names|node_ids|node_names|n_id)$/;
+const KNOWN =
+  /^(?:x|y|edge_index|edge_attr|num_nodes|batch|ptr|class_names|node_ids|node_names|n_id)$/;
 
 export function readPygLayout(archive: ArrayArchive, name: string): StoredData {
   const notes: string[] = [];
@@ -20,6 +22,10 @@ export function readPygLayout(archive: ArrayArchive, name: string): StoredData {
   const nodes = features?.rows ?? countNodes(archive);
   const weightName = findWeights(archive);
   const edges = readEdges(archive, nodes, weightName);
+  const warnings: string[] = [];
+  const hasRows = archive.has("edge_attr") && weightName !== "edge_attr";
+  const readRows = () => readEdgeFeatures(archive, edges.source.length);
+  const edgeFeatures = hasRows ? unlessFaulty("edge_attr", warnings, readRows) : undefined;
   const graphOfNode = archive.has("batch") && archive.array("batch").withShape(nodes);
   const batch = graphOfNode
     ? batchOf(archive.path, graphOfNode.indicesBelow(nodes), edges)
@@ -37,12 +43,20 @@ export function readPygLayout(archive: ArrayArchive, name: string): StoredData {
     nodes,
     nodeIds: readNodeIds(archive, nodes, notes),
     edges,
+    edgeFeatures,
     features,
     ...readLabels(archive, "y", { count, level, allowsTargets: true }, notes),
     batch,
     splits: readSplits(archive, count),
     notes,
+    warnings,
   };
+}
+
+function readEdgeFeatures(archive: ArrayArchive, rows: number): Matrix {
+  const array = archive.array("edge_attr");
+  array.withShape(...(array.shape.length === 1 ? [rows] : [rows, "features"]));
+  return { rows, columns: array.shape[1] ?? 1, values: array.floats() };
 }
 
 function readFeatures(archive: ArrayArchive): Matrix | undefined {

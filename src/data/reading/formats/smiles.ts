@@ -13,6 +13,7 @@ import {
 import { fileError, quote } from "../../files/file-error.js";
 import { type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { ATOM_FEATURES_NOTE } from "../../features/atom-features.js";
+import { BOND_FEATURES_NOTE } from "../../features/bond-features.js";
 import type { StoredData } from "../stored-data.js";
 import { Table } from "../text/table.js";
 import { type Folder, stemOf } from "./folder.js";
@@ -48,7 +49,7 @@ async function readMolecules(folder: Folder, file: string): Promise<StoredData> 
   const graphOfRow = new Int32Array(molecules.cells.length).fill(-1);
   kept.forEach((row, graph) => (graphOfRow[row] = graph));
   reportUnreadable(molecules, graphOfRow, notes);
-  notes.push(ATOM_FEATURES_NOTE, "The stored split is by scaffold, 80/10/10.");
+  notes.push(ATOM_FEATURES_NOTE, BOND_FEATURES_NOTE, "The stored split is by scaffold, 80/10/10.");
 
   const others = columns.filter((column) => column !== molecules && column !== ids);
   const labels = findLabels(path, columns, others, options).map((column) =>

@@ -5,6 +5,7 @@ import type { DenseMatrix } from "../../../graph/graph-data.js";
 import type { Column } from "../columns/column.js";
 import { NumberReader } from "../columns/numbers.js";
 import type { EdgeList } from "../../core/edges.js";
+import { unlessFaulty } from "../../features/edge-features.js";
 import { invalid } from "../../files/file-error.js";
 import { readEdges, readIntegers, splitFields, TextFile } from "../../files/text-file.js";
 import { NumberList } from "../../core/number-list.js";
@@ -13,7 +14,7 @@ import type { Folder } from "./folder.js";
 import { type Format, requireFiles } from "./format.js";
 import { distinctValues, numberClasses } from "./labels.js";
 
-const UNUSED_PARTS = ["edge_labels", "edge_attributes", "graph_attributes"];
+const UNUSED_PARTS = ["graph_attributes"];
 
 export const tu: Format = {
   name: "tu",
@@ -37,7 +38,8 @@ function readTu(folder: Folder, name: string): StoredData {
 
   const checkRows = (part: string, rows: number, expected: number) => {
     if (rows === expected) return;
-    throw invalid(pathOf(part), `it has ${rows} rows, but ${nodeIds.listedIn} implies ${expected}`);
+    const basis = part.startsWith("edge") ? fileOf("A") : nodeIds.listedIn;
+    throw invalid(pathOf(part), `it has ${rows} rows, but ${basis} implies ${expected}`);
   };
   const readLabels = (part: string, expected: number) => {
     if (!has(part)) return undefined;
@@ -45,20 +47,28 @@ function readTu(folder: Folder, name: string): StoredData {
     checkRows(part, labels.length, expected);
     return labels;
   };
+  const readAttributes = (part: string, expected: number) => {
+    if (!has(part)) return undefined;
+    const table = readTable(pathOf(part), notes);
+    checkRows(part, table.rows, expected);
+    return table;
+  };
   const graphLabels = readLabels("graph_labels", batch.graphs);
   const nodeLabels = readLabels("node_labels", nodes);
-  const attributes = has("node_attributes")
-    ? readTable(pathOf("node_attributes"), notes)
-    : undefined;
-  if (attributes) checkRows("node_attributes", attributes.rows, nodes);
+  const attributes = readAttributes("node_attributes", nodes);
+  const ofEdges = <T>(part: string, read: (part: string, expected: number) => T) =>
+    unlessFaulty(fileOf(part), warnings, () => read(part, edges.source.length));
+  const edgeLabels = ofEdges("edge_labels", readLabels);
 
   return {
     name,
     format: "tu",
     nodes,
     edges,
+    edgeFeatures: ofEdges("edge_attributes", readAttributes),
+    edgeColumns: edgeLabels && [categoryColumn("edge label", pathOf("edge_labels"), edgeLabels)],
     features: attributes,
-    columns: nodeLabels && [categoryColumn(pathOf("node_labels"), nodeLabels)],
+    columns: nodeLabels && [categoryColumn("node label", pathOf("node_labels"), nodeLabels)],
     labelling: graphLabels && numberClasses(graphLabels, notes),
     batch,
     splits: [],
@@ -121,8 +131,8 @@ function readTable(path: string, notes: string[]): DenseMatrix {
 }
 
 /** As a column, its categories go into the feature schema, so another set gets the same code. */
-function categoryColumn(path: string, nodeLabels: Int32Array): Column {
-  const cells = Array.from(nodeLabels, String);
+function categoryColumn(name: string, path: string, labels: Int32Array): Column {
+  const cells = Array.from(labels, String);
   const numbers = new NumberReader("point");
-  return { name: "node label", role: "category", cells, numbers, placeOf: () => path };
+  return { name, role: "category", cells, numbers, placeOf: () => path };
 }

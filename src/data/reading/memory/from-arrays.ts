@@ -24,6 +24,10 @@ export interface DatasetArrays {
   readonly source?: ArrayLike<NodeReference>;
   readonly target?: ArrayLike<NodeReference>;
   readonly weight?: ArrayLike<number>;
+  /** One row for each edge, used as it is, as `edge_attr` in PyTorch Geometric. */
+  readonly edgeFeatures?: Matrix | readonly ArrayLike<number>[];
+  /** Attributes of the edges by name, which become features as `columns` do. */
+  readonly edgeColumns?: Readonly<Record<string, ArrayLike<Value>>>;
   /** Sets the order of the nodes. Needed when edges use ids and other arrays describe nodes. */
   readonly nodeIds?: readonly string[];
   /** Needed only if the last nodes have no edges and nothing else counts them. */
@@ -45,23 +49,32 @@ const mistake = (sentence: string) => new ArcgradError(`${PLACE}: ${sentence}.`)
 export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions = {}): Dataset {
   checkOptions(options);
   const notes: string[] = [];
-  const features = arrays.features && checkedMatrix(arrays.features);
+  const features = arrays.features && checkedMatrix("features", arrays.features);
   const { nodes, nodeIds, source, target } = numberNodes(arrays, features);
   if (features) checkLength("features", features.rows, nodes);
   const weight = arrays.weight && finiteFloats("weight", arrays.weight);
   if (weight) checkLength("weight", weight.length, source.length);
+  const edgeFeatures = arrays.edgeFeatures && checkedMatrix("edgeFeatures", arrays.edgeFeatures);
+  if (edgeFeatures) checkLength("edgeFeatures", edgeFeatures.rows, source.length);
+  const edgeColumns = arrays.edgeColumns && columnsOf(arrays.edgeColumns, source.length);
 
   const { graphOfNode } = arrays;
   if (graphOfNode) checkLength("graphOfNode", graphOfNode.length, nodes);
   const edges = { source, target, weight };
   const batch = graphOfNode && batchOf(PLACE, positions("graphOfNode", graphOfNode, nodes), edges);
-  const columns = Object.entries(arrays.columns ?? {}).map(([name, values]) =>
-    columnOf(name, values, nodes),
-  );
+  const columns = columnsOf(arrays.columns ?? {}, nodes);
   const { labels, name = "arrays" } = arrays;
   const supervision = labels && supervisionOf(labels, batch?.graphs ?? nodes, notes);
   const contents = { nodes, nodeIds, edges, features, columns, batch, ...supervision };
-  const stored = { name, format: "arrays", ...contents, splits: [], notes };
+  const stored = {
+    name,
+    format: "arrays",
+    ...contents,
+    edgeFeatures,
+    edgeColumns,
+    splits: [],
+    notes,
+  };
   return assembleDataset(PLACE, stored, options);
 }
 
@@ -121,30 +134,33 @@ function finiteFloats(name: string, values: ArrayLike<number>): Float32Array {
   throw mistake(`entry ${at} of ${name} is ${described(values[at])}, not a finite 32-bit number`);
 }
 
-function checkedMatrix(given: Matrix | readonly ArrayLike<number>[]): Matrix {
-  if (!("rows" in given)) return matrixOfRows(given);
+function checkedMatrix(name: string, given: Matrix | readonly ArrayLike<number>[]): Matrix {
+  if (!("rows" in given)) return matrixOfRows(name, given);
   const { rows, columns } = given;
-  const values = finiteFloats("features.values", given.values);
+  const values = finiteFloats(`${name}.values`, given.values);
   if (!isSparse(given)) {
-    checkLength("features.values", values.length, rows * columns);
+    checkLength(`${name}.values`, values.length, rows * columns);
     return sparseIfMostlyZero({ rows, columns, values });
   }
-  checkLength("features.row", given.row.length, values.length);
-  checkLength("features.column", given.column.length, values.length);
-  const row = positions("features.row", given.row, rows);
-  const column = positions("features.column", given.column, columns);
+  checkLength(`${name}.row`, given.row.length, values.length);
+  checkLength(`${name}.column`, given.column.length, values.length);
+  const row = positions(`${name}.row`, given.row, rows);
+  const column = positions(`${name}.column`, given.column, columns);
   return { rows, columns, values, row, column };
 }
 
-function matrixOfRows(rows: readonly ArrayLike<number>[]): Matrix {
+function matrixOfRows(name: string, rows: readonly ArrayLike<number>[]): Matrix {
   const columns = rows[0]?.length ?? 0;
   const values = new Float32Array(rows.length * columns);
-  rows.forEach((row, node) => {
-    checkLength(`features[${node}]`, row.length, columns);
-    values.set(finiteFloats(`features[${node}]`, row), node * columns);
+  rows.forEach((row, at) => {
+    checkLength(`${name}[${at}]`, row.length, columns);
+    values.set(finiteFloats(`${name}[${at}]`, row), at * columns);
   });
   return sparseIfMostlyZero({ rows: rows.length, columns, values });
 }
+
+const columnsOf = (byName: Readonly<Record<string, ArrayLike<Value>>>, rows: number): Column[] =>
+  Object.entries(byName).map(([name, values]) => columnOf(name, values, rows));
 
 function columnOf(name: string, values: ArrayLike<Value>, rows: number): Column {
   checkLength(name, values.length, rows);

@@ -3,6 +3,7 @@ import { Molecule, SmilesParser } from "openchemlib";
 import { denseIfMostlyFilled, SparseBuilder } from "../../core/matrices.js";
 import { NumberList } from "../../core/number-list.js";
 import { ATOM_FEATURES, atomColumns } from "../../features/atom-features.js";
+import { BOND_FEATURES, bondColumns } from "../../features/bond-features.js";
 import { scaffoldOf, scaffoldSplit } from "./scaffold.js";
 
 /** Far above any drug. Finding rings and canonical names takes more than linear time. */
@@ -24,7 +25,7 @@ function parse(text: string): { molecule: Molecule; scaffold: string } | undefin
 /** The atoms and bonds of the strings that parse. `kept` gives the position of each of those. */
 export function moleculeGraphs(smiles: readonly string[]) {
   const [kept, graphOfNode, source, target] = [0, 1, 2, 3].map(() => new NumberList(Int32Array));
-  const entries = new SparseBuilder();
+  const [entries, bonds] = [new SparseBuilder(), new SparseBuilder()];
   const scaffolds: string[] = [];
   smiles.forEach((text, row) => {
     const parsed = parse(text);
@@ -35,6 +36,8 @@ export function moleculeGraphs(smiles: readonly string[]) {
       graphOfNode.push(kept.length);
       for (const column of atomColumns(molecule, atom)) entries.add(first + atom, column, 1);
       for (let at = 0; at < molecule.getConnAtoms(atom); at++) {
+        const columns = bondColumns(molecule, molecule.getConnBond(atom, at));
+        for (const column of columns) bonds.add(source.length, column, 1);
         source.push(first + molecule.getConnAtom(atom, at));
         target.push(first + atom);
       }
@@ -48,6 +51,7 @@ export function moleculeGraphs(smiles: readonly string[]) {
     kept: kept.toArray(),
     nodes,
     edges: { source: source.toArray(), target: target.toArray() },
+    edgeFeatures: bonds.build(source.length, BOND_FEATURES),
     features: denseIfMostlyFilled(entries.build(nodes, ATOM_FEATURES)),
     batch: { graphs: kept.length, graphOfNode: graphOfNode.toArray() },
     splits: [scaffoldSplit(scaffolds)],
