@@ -20,14 +20,24 @@ const MOST_NEW_IDS = 0.5;
 /** A column that had gaps in training has about as many in other data. */
 const MOST_GAP_GROWTH = 1.5;
 
-const recipeOf = ({ stored, columns, structural, types }: FeatureSchema): string =>
-  hashOf({ stored, columns, structural, types: types?.nodes });
+const recipeOf = (
+  { stored, columns, structural, types, edges }: FeatureSchema,
+  withEdges = false,
+): string =>
+  hashOf({
+    stored,
+    columns,
+    structural,
+    types: types?.nodes,
+    edges: withEdges ? edges : undefined,
+  });
 
 function featureWarnings({ record }: SavedRun, data: LoadedData): string[] {
   const [{ name }, trained] = [data, record.data];
   const { featureSchema, categoryGaps = {} } = kindOf(data).features?.(data) ?? {};
   if (!trained.featureSchema || !featureSchema) return [];
-  if (recipeOf(trained.featureSchema) !== recipeOf(featureSchema)) {
+  const { readsEdgeFeatures: withEdges } = trained;
+  if (recipeOf(trained.featureSchema, withEdges) !== recipeOf(featureSchema, withEdges)) {
     return [
       `The features of ${name} have other columns, scales or categories than the run was trained on. ` +
         "Read it with loadDataFor(run, path).",

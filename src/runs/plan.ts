@@ -6,6 +6,7 @@ import type { LoadOptions } from "../data/reading/load-options.js";
 import type { DataSource } from "../data/reading/typed/sources.js";
 import { hashOf } from "../data/results/content-hash.js";
 import { namesOf } from "../dsl/checks.js";
+import { readsEdgeFeatures } from "../graph/edge-features.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { Defaults } from "../train/options.js";
 import { resolveSampling } from "../train/sampling/sampling.js";
@@ -77,6 +78,7 @@ export function planOf(
       ...(source && recordedSource(source.path)),
       loadOptions: source?.options && withFullPaths(source.options),
       notes: data.notes,
+      readsEdgeFeatures: readsEdgeFeatures(instance.roots, task.graph) || undefined,
       ...kindOf(data).features?.(data),
     },
   };

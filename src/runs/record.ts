@@ -36,6 +36,8 @@ export interface DataRecord extends Fingerprint {
   readonly relations?: readonly RelationFile[];
   readonly loadOptions?: LoadOptions;
   readonly featureSchema?: FeatureSchema;
+  /** Only then must other data have the same edge features. */
+  readonly readsEdgeFeatures?: boolean;
   /** By column, the share of rows whose category was missing or too rare for a feature. */
   readonly categoryGaps?: Readonly<Record<string, number>>;
   /** The rows of each type of node, in a typed graph. */

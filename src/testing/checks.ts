@@ -61,7 +61,7 @@ type AnyOptions = FunctionOptions &
 
 const OPTIONS = [
   ...["seed", "runs", "replay", "order", "backends", "only"],
-  ...["modules", "inputs", "graphs", "features", "options", "task"],
+  ...["modules", "inputs", "graphs", "features", "edgeFeatures", "options", "task"],
 ] as const;
 
 const properties: Record<PropertyName, Property> = {

@@ -3,6 +3,7 @@ import type { BatchData } from "../../graph/graph-data.js";
 import { countingIds, type Dataset, describeDataset, idsOf, UNLABELLED } from "../core/dataset.js";
 import { describeTypes } from "../core/graph-types.js";
 import { categoryGaps } from "../features/category-gaps.js";
+import { edgeMisfit } from "../features/edge-misfit.js";
 import { holdsCounts } from "../features/holds-counts.js";
 import { withFeatureSchema } from "../features/schema-versions.js";
 import type { Colouring, DataKind } from "./kind.js";
@@ -51,8 +52,9 @@ const shared: Omit<DataKind<Dataset>, "example" | "colouring"> = {
     const later = { ...(labelSets && { labelSets }), ...ofEdges, ...typed };
     return { edges, features, labels: truth, splits, ids, ...later };
   },
-  misfit({ graph: { features } }, { counts }) {
-    if (features.columns === counts.features) return undefined;
+  misfit({ graph: { features, edgeFeatures } }, trained) {
+    const { counts } = trained;
+    if (features.columns === counts.features) return edgeMisfit(edgeFeatures, trained);
     const wayOut = "Read it with loadDataFor(run, path)";
     return { was: `${counts.features} features`, is: `has ${features.columns}`, wayOut };
   },

@@ -20,9 +20,10 @@ export interface FeatureRecord {
 }
 
 /** The data that a run was trained on. */
-export interface TrainedOn {
+export interface TrainedOn extends FeatureRecord {
   readonly name: string;
   readonly counts: Counts;
+  readonly readsEdgeFeatures?: boolean;
   /** Whether the data at hand has the same value for one of its `parts`. */
   sharesPart(part: string): boolean;
 }

@@ -4,6 +4,7 @@ import { HostRandom } from "../../data/core/host-random.js";
 import { builtInDataset } from "../../data/generators/graphs.js";
 import { canSplitEdges } from "../../data/splits/edge-split.js";
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
+import { checkEdgeFeatures } from "../../graph/edge-data.js";
 import { type Domain, PERCENT } from "../domains/domain.js";
 import { GRAPH_TRAITS, isBatched, type Method, TRAITS } from "../method.js";
 import { counting } from "../tasks/batches.js";
@@ -17,7 +18,8 @@ const CHECKED_CLASSES = 3;
 /** Random labels. Nothing is scored, so the test part is only there to make the split valid. */
 function checkedDataset(isSet: boolean, arrays: GraphArrays, seed: number): Dataset {
   const { graphs, graphOfNode, ...edges } = checkGraph(arrays);
-  const plain = { ...edges, weight: arrays.weight && edges.weight };
+  const edgeFeatures = checkEdgeFeatures(arrays);
+  const plain = { ...edges, weight: arrays.weight && edges.weight, edgeFeatures };
   const items = counting(isSet ? graphs : edges.features.rows);
   const random = new HostRandom(seed);
   const train = items.filter((item) => item % 4 !== 2);
