@@ -30,6 +30,18 @@ export function checkCount(place: string, count: number, what: string): void {
   throw fileError(place, cause, "Use a part of it");
 }
 
+const FREE_CELLS = 5_000_000;
+/** Deflate packs a thousandfold at most, and a cell of text takes about four bytes. */
+const CELLS_PER_BYTE = 250;
+
+/** For a table whose encoding lets a few bytes stand for any number of cells. */
+export function checkDeclaredCells(place: string, cells: number, bytes: number): void {
+  const most = FREE_CELLS + CELLS_PER_BYTE * bytes;
+  if (cells <= most) return;
+  const cause = `it declares ${cells} cells, above the limit of ${most} for its size`;
+  throw fileError(place, cause, "Leave out the columns that are empty or constant");
+}
+
 export function checkTableSize(place: string, rows: number, columns: number): void {
   if (columns <= MOST_COLUMNS && rows * columns <= MOST_CELLS) return;
   const cause = `its attributes exceed the limit of ${MOST_COLUMNS} columns or ${MOST_CELLS} cells`;

@@ -1,11 +1,10 @@
 // Labels and names, which every layout of arrays stores in the same way.
 import type { Supervision } from "../columns/column-labels.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
-import { UNLABELLED } from "../../core/dataset.js";
 import { denseArray } from "../../files/stored-array.js";
-import { marksOfNoLabel, readMarks } from "../matrices/matrix-labels.js";
+import { readMarks, supervisionOf } from "../matrices/matrix-labels.js";
 import { fileError, invalid } from "../../files/file-error.js";
-import { type Labelling, numberClasses, numberNodeClasses } from "./labels.js";
+import { type Labelling, numberNodeClasses } from "./labels.js";
 
 interface Items {
   readonly count: number;
@@ -42,27 +41,10 @@ export function readLabels(
     if (marks instanceof Int32Array) return classes(numberNodeClasses(marks, notes));
     return { labelSets: { ...marks, names: named(marks.names) } };
   }
-  const values = allowsTargets ? array.floatsWithGaps() : array.integers();
-  if (values.some((value) => value % 1 > 0 || value % 1 < 0)) {
-    notes.push(`${name} holds real numbers, so it gives the targets.`);
-    return { targets: Float32Array.from(values) };
-  }
-  const whole = values.some(Number.isNaN) ? values : array.integers();
-  const gaps = marksOfNoLabel(level === "node" ? new Set(whole) : []);
-  return classes(numberKnown(whole, (value) => !gaps.has(value) && !Number.isNaN(value), notes));
-}
-
-function numberKnown(
-  values: Int32Array | Float32Array,
-  isKnown: (value: number) => boolean,
-  notes: string[],
-): Labelling {
-  const known = numberClasses(Int32Array.from(values.filter(isKnown)), notes);
-  let next = 0;
-  const labels = Int32Array.from(values, (value) =>
-    isKnown(value) ? known.labels[next++] : UNLABELLED,
-  );
-  return { ...known, labels };
+  const floats = allowsTargets ? array.floatsWithGaps() : undefined;
+  const values = floats?.some((value) => !Number.isInteger(value)) ? floats : array.integers();
+  const { labelling, targets } = supervisionOf(name, values, notes, level === "node");
+  return labelling ? classes(labelling) : { targets };
 }
 
 export function readNodeIds(

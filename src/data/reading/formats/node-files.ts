@@ -50,7 +50,13 @@ function readTable(
       ? findKnown(cells, LABEL_NAMES) === 0 || cells[0] === options.labelColumn
       : !isNumber(cells[0]) && cells.every((cell) => isNumber(cell) || known.find(cell) < 0);
   // These three describe the main file, and another file may well differ.
-  const layout = { ...options, header: undefined, skipLines: undefined, delimiter: undefined };
+  const layout = {
+    ...options,
+    role,
+    header: undefined,
+    skipLines: undefined,
+    delimiter: undefined,
+  };
   const table = Table.open(path, layout, notes, isHeader);
   const all = table.columns();
 

@@ -1,6 +1,6 @@
 // What an array of labels means: a class or a target for each row, or a set of labels.
 import type { Matrix } from "../../../graph/graph-data.js";
-import { countingIds } from "../../core/dataset.js";
+import { countingIds, UNLABELLED } from "../../core/dataset.js";
 import { forEachEntry } from "../../core/matrices.js";
 import { fileError } from "../../files/file-error.js";
 import { MOST_CELLS } from "../../files/limits.js";
@@ -8,6 +8,7 @@ import { isVector, type StoredArray } from "../../files/stored-array.js";
 import type { Column } from "../columns/column.js";
 import type { Supervision } from "../columns/column-labels.js";
 import { NumberReader } from "../columns/numbers.js";
+import { numberClasses } from "../formats/labels.js";
 
 export type LabelSets = NonNullable<Supervision["labelSets"]>;
 
@@ -34,11 +35,31 @@ export function labelsOfArray(array: StoredArray, name: string, notes: string[])
   return asColumn(Array.from(marks, (label) => (label < 0 ? "" : String(label))));
 }
 
+/** Targets if there are fractions, and otherwise classes. NaN is a gap in both. */
+export function supervisionOf(
+  name: string,
+  values: Int32Array | Float32Array,
+  notes: string[],
+  hasNegativeGaps = false,
+): Supervision {
+  if (values.some((value) => Math.abs(value % 1) > 0)) {
+    notes.push(`${name} holds real numbers, so it gives the targets.`);
+    return { targets: Float32Array.from(values) };
+  }
+  const gaps = marksOfNoLabel(hasNegativeGaps ? new Set(values) : []).add(NaN);
+  const known = numberClasses(Int32Array.from(values.filter((value) => !gaps.has(value))), notes);
+  let next = 0;
+  const labels = Int32Array.from(values, (value) =>
+    gaps.has(value) ? UNLABELLED : known.labels[next++],
+  );
+  return { labelling: { ...known, labels } };
+}
+
 /**
  * Negative numbers among whole ones, such as -1 or PyTorch's -100, mark items without a label.
  * They are labels if one class would be left, as of -1 and +1, or if a scale runs on below zero.
  */
-export function marksOfNoLabel(distinct: Iterable<number>): Set<number> {
+function marksOfNoLabel(distinct: Iterable<number>): Set<number> {
   const values = [...distinct].filter((value) => !Number.isNaN(value));
   const negative = new Set(values.filter((value) => value < 0));
   const isScale = negative.size > 2 || (negative.has(-1) && negative.has(-2));
