@@ -22,6 +22,9 @@ const FORMAT_NAMES = [
   "matrix-market",
   "node-link",
   "matlab",
+  "gexf",
+  "pajek",
+  "ogb",
 ] as const;
 
 export type FormatName = (typeof FORMAT_NAMES)[number];
@@ -57,6 +60,7 @@ export interface LoadOptions extends ColumnOptions {
   readonly bipartite?: boolean;
   readonly smilesColumn?: string;
   readonly timeColumn?: string;
+  readonly sheet?: string;
   readonly encoding?: string;
   readonly delimiter?: string;
   readonly header?: "yes" | "no";
@@ -144,6 +148,7 @@ export const LOAD_FLAGS = [
     ...flag("addStructural", undefined, "add structural features to the others"),
     parse: () => true,
   },
+  flag("sheet", "NAME", "the sheet of an Excel workbook"),
   flag("encoding", "NAME", "the text encoding, such as windows-1251 or shift_jis"),
   flag("delimiter", "CHARACTER", 'what separates the cells: one character, "tab" or "space"'),
   choiceFlag("header", ["yes", "no"], "whether the first row names the columns"),

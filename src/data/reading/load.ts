@@ -16,6 +16,7 @@ import {
   NO_COLUMN,
   NODE_FILES,
 } from "./load-options.js";
+import { belowOgbTop } from "./networks/ogb.js";
 import { withSplitFiles } from "./split-files.js";
 import type { StoredData } from "./stored-data.js";
 import { readRelationFiles } from "./typed/relation-files.js";
@@ -26,13 +27,13 @@ import { partsByType } from "./typed/type-parts.js";
 const NARROW_OPTIONS: [FlagName, FormatName[]][] = [
   ["sourceColumn", ["edge-list", "linqs", "interactions"]],
   ["targetColumn", ["edge-list", "linqs", "interactions"]],
-  ["weightColumn", ["edge-list", "linqs", "graphml", "gml", "node-link"]],
+  ["weightColumn", ["edge-list", "linqs", "graphml", "gml", "node-link", "gexf"]],
   ["smilesColumn", ["smiles"]],
   ["timeColumn", ["interactions"]],
 ];
 
 async function readPath(path: string, options: LoadOptions): Promise<Stored> {
-  const folder = new Folder(path, options);
+  const folder = new Folder(belowOgbTop(path), options);
   const { format, key } = detectFormat(path, folder);
   const stored = await format.read(folder, key);
 

@@ -1,5 +1,8 @@
 import { fileError } from "../../files/file-error.js";
 import { matlab } from "../matrices/matlab.js";
+import { gexf } from "../networks/gexf.js";
+import { ogb } from "../networks/ogb.js";
+import { pajek } from "../networks/pajek.js";
 import { refuseForeign } from "../sources/foreign-formats.js";
 import { arrays } from "./arrays.js";
 import { bareEdgeList, edgeTable } from "./edge-list.js";
@@ -20,7 +23,7 @@ import { smiles } from "./smiles.js";
 import { tu } from "./tu.js";
 
 /** These spread a data set over files with fixed names, some of which other formats would claim. */
-export const FOLDER_FORMATS: readonly Format[] = [planetoid, geomGcn, tu, linqs, idx];
+export const FOLDER_FORMATS: readonly Format[] = [planetoid, geomGcn, tu, linqs, idx, ogb];
 
 /** The first to claim a file wins, so the least demanding come last. */
 const FORMATS: readonly Format[] = [
@@ -29,6 +32,8 @@ const FORMATS: readonly Format[] = [
   arrays,
   graphml,
   gml,
+  gexf,
+  pajek,
   matrixMarket,
   matlab,
   nodeLink,

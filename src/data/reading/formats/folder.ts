@@ -3,6 +3,8 @@ import { ArcgradError } from "../../../ir/errors.js";
 import { isFolder, listFiles } from "../../files/disk.js";
 import { readUnpackedHead } from "../../files/gzip.js";
 import type { LoadOptions } from "../load-options.js";
+import { glimpseRows, withoutCopies } from "../sources/in-folders.js";
+import { holdsRows } from "../sources/open-rows.js";
 import { Table } from "../text/table.js";
 import { TextSource } from "../text/text-source.js";
 import { type Syntax, syntaxOf } from "./syntax.js";
@@ -36,7 +38,7 @@ export class Folder {
     const { nodes, features, labels } = options;
     const taken = [nodes, features, labels].map((file) => file && resolve(file));
     const isFree = (file: string) => !PROSE.test(file) && !taken.includes(resolve(path, file));
-    this.candidates = this.chosen ? [this.chosen] : this.files.filter(isFree);
+    this.candidates = this.chosen ? [this.chosen] : withoutCopies(this.files.filter(isFree));
   }
 
   get name(): string {
@@ -79,6 +81,7 @@ function takeGlimpse(path: string, options: LoadOptions): Glimpse {
   const { head, cut } = readUnpackedHead(path, HEAD_BYTES);
   const text = TextSource.ofHead(path, head, options).text();
   const syntax = syntaxOf(head, text, path);
+  if (holdsRows(syntax)) return { syntax: "table", table: glimpseRows(path, options) };
   if (syntax !== "table") return { syntax };
   const wholeLines = cut && text.includes("\n") ? text.slice(0, text.lastIndexOf("\n")) : text;
   try {

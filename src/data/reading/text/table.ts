@@ -3,6 +3,7 @@ import { NumberReader } from "../columns/numbers.js";
 import { atLine, fileError, invalid, quote } from "../../files/file-error.js";
 import { checkTableSize } from "../../files/limits.js";
 import type { LoadOptions } from "../load-options.js";
+import { openRows, type RowOptions } from "../sources/open-rows.js";
 import { NumberList } from "../../core/number-list.js";
 import { filledWidth } from "./cells.js";
 import { countTitleRows, startsWithHeader } from "./header.js";
@@ -26,8 +27,8 @@ export class Table {
   /** Empty columns to the left of the table. */
   private readonly margin: number;
 
-  static open(path: string, options: LoadOptions, notes: string[], isHeader?: HeaderTest): Table {
-    return new Table(TextSource.open(path, options, notes), options, notes, isHeader);
+  static open(path: string, options: RowOptions, notes: string[], isHeader?: HeaderTest): Table {
+    return new Table(openRows(path, options, notes), options, notes, isHeader);
   }
 
   constructor(
