@@ -22,7 +22,7 @@ const compilerOptions = {
 
 /** Refuses the heavy packages, so that importing one fails. */
 const LOADER = `export function resolve(specifier, context, next) {
-  if (/^(ts-morph|fast-check|webgpu|koffi|rolldown)$/.test(specifier)) throw Error(specifier);
+  if (/^(ts-morph|fast-check|webgpu|koffi|rolldown|hyparquet.*|.*flechette|fzstd)$/.test(specifier)) throw Error(specifier);
   return next(specifier, context);
 }`;
 const LIGHT_IMPORT = `import { register } from "node:module";

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { readBytes, readPieces } from "../data/files/disk.js";
 import { fileError } from "../data/files/file-error.js";
 import { parseNpy } from "../data/files/npy-file.js";
+import { unguarded } from "../data/results/formula-guard.js";
 import type { DenseMatrix } from "../graph/graph-data.js";
 import type { RunRecord } from "../runs/record.js";
 import { RESULT_FILES } from "../runs/result-files.js";
-import { unguarded } from "./ids.js";
 
 export interface Embedded {
   readonly ids: readonly string[];

@@ -9,7 +9,7 @@ function question(program: Command, name: string, description: string, header: s
   return withDataFlags(program.command(name), "the run's own")
     .description(description)
     .argument("<run>", "the folder that `train --out` wrote")
-    .option("--out <file>", `write a CSV file of ${header}`)
+    .option("--out <file>", `write a CSV or .parquet file of ${header}`)
     .option("--overwrite", "replace that file")
     .option("--method <file>", "the run's method, to embed --data, if it is your own and has moved")
     .addOption(new Option("--backend <name>", "where to run").choices(["auto", ...backendNames]));

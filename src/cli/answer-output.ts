@@ -1,10 +1,11 @@
-/** An answer as a table to read, as JSON, or as a CSV file. */
+/** An answer as a table to read, as JSON, or as a CSV or Parquet file. */
 import { existsSync } from "node:fs";
 import { dirname, extname } from "node:path";
 import type { Answer, AnswerSettings, Rows } from "../answers/answer.js";
 import { isFolder } from "../data/files/disk.js";
 import { fileError } from "../data/files/file-error.js";
 import { textCell } from "../data/results/embeddings-csv.js";
+import { type ParquetColumn, parquetPieces, rowsInGroup } from "../data/results/parquet-file.js";
 import { writeAtomically } from "../runs/write-file.js";
 import { printResult, printWarnings, table, tell } from "./output.js";
 
@@ -20,14 +21,18 @@ const MOST_PRINTED = 1000;
 const PIECE_CHARACTERS = 1 << 16;
 const PLAIN_TEXT = /^\w[\w.-]*$/;
 const NOT_ASCII = /[\u0080-\uffff]/;
-const OTHER_FORMATS = [".npy", ".safetensors", ".json", ".tsv", ".xlsx", ".parquet", ".html"];
+const OTHER_FORMATS = [".npy", ".safetensors", ".json", ".tsv", ".xlsx", ".html"];
 const [TERMINAL_INTERVAL_MS, LOG_INTERVAL_MS] = [500, 10_000];
 
 /** Call it before the work, so that none is lost. */
 export function checkOutput({ out, overwrite }: OutputFlags): void {
   if (out === undefined) return;
   if (OTHER_FORMATS.includes(extname(out).toLowerCase())) {
-    throw fileError(out, "an answer is written as CSV", "End the name in .csv");
+    throw fileError(
+      out,
+      "an answer is written as CSV or Parquet",
+      "End the name in .csv or .parquet",
+    );
   }
   if (!existsSync(dirname(out)))
     throw fileError(out, "its folder does not exist", "Check the path");
@@ -77,6 +82,34 @@ function* csvPieces(header: readonly string[], rows: Rows<Row>): Generator<Uint8
   yield* pieces;
 }
 
+/** The columns of numbers, for an answer that has no row to show them. */
+const NUMBER_TYPES: Readonly<Record<string, ParquetColumn["type"]>> = {
+  score: "float64",
+  probability: "float64",
+  value: "float64",
+  cluster: "int32",
+};
+
+function answerParquet(header: readonly string[], rows: Rows<Row>): Iterable<Uint8Array> {
+  const [first] = rows;
+  const columns = header.map((name): ParquetColumn => {
+    const isNumber = first ? typeof first[name] === "number" : name in NUMBER_TYPES;
+    return { name, type: isNumber ? (NUMBER_TYPES[name] ?? "float64") : "text" };
+  });
+  function* groups() {
+    const newGroup = () => header.map((): unknown[] => []);
+    let group = newGroup();
+    for (const row of rows) {
+      header.forEach((name, at) => group[at].push(row[name]));
+      if (group[0].length < rowsInGroup(header.length)) continue;
+      yield group;
+      group = newGroup();
+    }
+    if (group[0].length > 0) yield group;
+  }
+  return parquetPieces(columns, groups());
+}
+
 function readable(value: string | number): string {
   if (typeof value === "string") return /\p{Cc}/u.test(value) ? JSON.stringify(value) : value;
   if (Number.isInteger(value)) return String(value);
@@ -98,7 +131,10 @@ export function printAnswer(
   { out, json }: OutputFlags,
 ): void {
   const { rows, ...summary } = answer;
-  if (out !== undefined) writeAtomically(out, csvPieces(header, rows));
+  if (out !== undefined) {
+    const encode = extname(out).toLowerCase() === ".parquet" ? answerParquet : csvPieces;
+    writeAtomically(out, encode(header, rows));
+  }
   for (const note of summary.notes) tell(note);
   const listed = out === undefined && json ? [...rows] : rows.length;
   printResult(json, { ...summary, out, rows: listed }, () =>

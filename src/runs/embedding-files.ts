@@ -2,6 +2,12 @@ import { extname } from "node:path";
 import type { LoadedData } from "../data/core/dataset.js";
 import { fileError } from "../data/files/file-error.js";
 import { kindOf } from "../data/kinds/kinds.js";
+import {
+  embeddingsParquet,
+  embeddingsWord2vec,
+  projectorMetadata,
+  projectorVectors,
+} from "../data/results/embedding-tables.js";
 import { embeddingsCsvPieces } from "../data/results/embeddings-csv.js";
 import { encodeNpy } from "../data/results/npy.js";
 import { encodeSafetensors } from "../data/results/safetensors.js";
@@ -27,6 +33,8 @@ const stored = (embedding: HostTensor) => ({
   values: asMatrix(embedding).values,
 });
 
+const word2vec = ({ ids, embedding }: Embeddings) => embeddingsWord2vec(ids, asMatrix(embedding));
+
 const ENCODERS = new Map<string, (embeddings: Embeddings) => Content>([
   [".npy", ({ embedding }) => encodeNpy(stored(embedding))],
   [".csv", ({ ids, embedding }) => embeddingsCsvPieces(ids, asMatrix(embedding))],
@@ -42,7 +50,16 @@ const ENCODERS = new Map<string, (embeddings: Embeddings) => Content>([
       return encodeSafetensors(tensors, { version: "1", ids: "a JSON list in UTF-8" });
     },
   ],
+  [".parquet", ({ ids, embedding }) => embeddingsParquet(ids, asMatrix(embedding))],
+  [".tsv", ({ ids, embedding }) => projectorVectors(ids, asMatrix(embedding))],
+  [".txt", word2vec],
+  [".vec", word2vec],
+  [".emb", word2vec],
 ]);
+
+/** Where the ids go, if the format keeps them in a second file. */
+export const idsFileOf = (path: string): string | undefined =>
+  /\.tsv$/i.test(path) ? path.replace(/\.tsv$/i, ".metadata$&") : undefined;
 
 /** Chooses the format by the end of a file's name. */
 export function encoderFor(path: string): (embeddings: Embeddings) => Content {
@@ -52,7 +69,12 @@ export function encoderFor(path: string): (embeddings: Embeddings) => Content {
   throw fileError(path, "its name shows no format for embeddings", `End it in one of ${endings}`);
 }
 
-/** Writes a .npy, .csv or .safetensors file, in place of any that is there. */
+/**
+ * Writes a .npy, .csv, .safetensors or .parquet file, word2vec's text (.txt, .vec, .emb), or the
+ * Embedding Projector's NAME.tsv with NAME.metadata.tsv. It replaces any file that is there.
+ */
 export async function saveEmbeddings(path: string, embeddings: Embeddings): Promise<void> {
   writeAtomically(path, encoderFor(path)(embeddings));
+  const idsFile = idsFileOf(path);
+  if (idsFile) writeAtomically(idsFile, projectorMetadata(embeddings.ids));
 }

@@ -92,5 +92,5 @@ test("each format holds the same numbers, and ids stay text", async () => {
     .map((row) => row.split(","));
   expect(rows.slice(0, 2).map(([id]) => id)).toEqual([`"'=1+1"`, '"007"']);
   expect(Float32Array.from(rows.flatMap((row) => row.slice(1)))).toEqual(values);
-  await expect(written("e.txt")).rejects.toThrow(/one of .npy, .csv, .safetensors/);
+  await expect(written("e.xlsx")).rejects.toThrow(/one of .npy, .csv, .safetensors/);
 });

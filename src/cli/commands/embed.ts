@@ -5,7 +5,7 @@ import { loadPretrained } from "../../data/reading/load-pretrained.js";
 import { openRun } from "../../lookup/open-run.js";
 import { methodFileWarnings, methodOfRun } from "../../lookup/run-method.js";
 import { embedRun } from "../../runs/embed.js";
-import { encoderFor, saveEmbeddings } from "../../runs/embedding-files.js";
+import { encoderFor, idsFileOf, saveEmbeddings } from "../../runs/embedding-files.js";
 import type { DataFlags, MethodFlags } from "../flags.js";
 import { printResult, printWarnings, tell } from "../output.js";
 import { dataForRun } from "../saved-run.js";
@@ -21,8 +21,9 @@ function checkTarget({ out, overwrite }: EmbedFlags): void {
   encoderFor(out);
   if (!existsSync(dirname(out)))
     throw fileError(out, "its folder does not exist", "Check the path");
-  if (existsSync(out) && !overwrite) {
-    throw fileError(out, "it exists", "Choose another --out, or add --overwrite to replace it");
+  const taken = [out, idsFileOf(out)].find((path) => path && existsSync(path));
+  if (taken && !overwrite) {
+    throw fileError(taken, "it exists", "Choose another --out, or add --overwrite to replace it");
   }
 }
 
@@ -40,6 +41,7 @@ export async function embedCommand(folder: string, flags: EmbedFlags): Promise<v
   const [rows, width] = embeddings.embedding.shape;
   const warnings = [...embeddings.warnings!, ...methodFileWarnings(run, flags.method)];
   const summary = { method: run.record.method, out, rows, width, warnings };
+  if (idsFileOf(out)) tell(`The ids are in ${idsFileOf(out)}.`);
   printResult(flags.json, summary, () => `Wrote ${rows} embeddings of width ${width} to ${out}.`);
   printWarnings(warnings);
 }

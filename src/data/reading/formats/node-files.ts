@@ -12,6 +12,7 @@ import {
 import { countingIds } from "../../core/dataset.js";
 import { isFolder } from "../../files/disk.js";
 import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
+import { unguardedIds } from "../../results/formula-guard.js";
 import { type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { numberedAs, readNodeArray } from "../matrices/node-arrays.js";
 import { NodeIndex } from "../node-index.js";
@@ -67,7 +68,9 @@ function readTable(
     notes.push(`${path} has no column of ids, so its rows were taken in the order of the nodes.`);
   const others = all.filter((column) => column !== ids);
   const columns = role === "labels" ? [labelColumnOf(table, others, options)] : others;
-  const rowIds = ids?.cells ?? idsByPosition(stored, path, all[0].cells.length);
+  const rowIds = ids
+    ? unguardedIds(ids.cells, (id) => known.find(id) >= 0)
+    : idsByPosition(stored, path, all[0].cells.length);
   return { path, ids: rowIds, columns, placeOf: all[0].placeOf };
 }
 
