@@ -1,16 +1,12 @@
 /** From the ids that a user gives to rows. */
 import { quote, quoteAll } from "../data/files/file-error.js";
-import { textCell } from "../data/results/embeddings-csv.js";
+import { unguarded } from "../data/results/formula-guard.js";
 import { NodeIndex } from "../data/reading/node-index.js";
 import { ArcgradError } from "../ir/errors.js";
 import { Best } from "./search/best.js";
 
 const SUGGESTIONS = 3;
 const LONGEST_COMPARED = 64;
-
-/** Takes off the apostrophe that our CSV files put in front of what could be a formula. */
-export const unguarded = (text: string): string =>
-  text[0] === "'" && textCell(text.slice(1)) === textCell(text) ? text.slice(1) : text;
 
 const folded = (id: string): string =>
   id.slice(0, LONGEST_COMPARED).normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

@@ -117,7 +117,10 @@ export const withRunFlags = (command: Command): Command =>
 export const withEmbedFlags = (command: Command): Command =>
   withBackendFlag(withDataFlags(command, "the run's own"))
     .argument("<run>", "the folder that `train --out` wrote")
-    .requiredOption("--out <file>", "a .npy, .csv or .safetensors file")
+    .requiredOption(
+      "--out <file>",
+      "a .npy, .csv, .safetensors, .parquet, .txt (word2vec) or .tsv (Projector) file",
+    )
     .option("--overwrite", "replace that file")
     .option(
       "--batch-size <n>",
