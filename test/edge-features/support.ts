@@ -1,4 +1,4 @@
-import { datasetFromArrays, encoder, method } from "arcgrad";
+import { datasetFromArrays, encoder, method, openRun, trainRun } from "arcgrad";
 
 export const backend = "reference";
 
@@ -27,3 +27,8 @@ export const using = (kind) =>
     const embedding = encode(graph);
     return { modules: { encode }, loss: () => embedding.sub(1).square().mean(), embedding };
   });
+
+export async function saved(trained, data, out) {
+  const outcome = await trainRun(trained, data, { name: "toy", backend, evaluate: false, out });
+  return { ...outcome, run: await openRun(out) };
+}
