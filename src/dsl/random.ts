@@ -2,10 +2,11 @@ import { type Axis, elementCount } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import { add, apply, flatIndex, mul } from "../ir/math.js";
 import type { Node } from "../ir/node.js";
-import { asOperation, fail } from "../ir/origin.js";
+import { asOperation, currentOrigin, fail } from "../ir/origin.js";
 import { fixedValue } from "../ir/size.js";
 import { broadcastTo } from "./broadcast.js";
 import { checkedAxes, described } from "./checks.js";
+import { type Draw, note } from "./mistakes/notebook.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, Index, Names, Operand } from "./types.js";
 import { tensor } from "./variable.js";
@@ -48,13 +49,43 @@ function lapsOf(axes: readonly Axis[]): Node[] {
   });
 }
 
+/** For a key, a token of the training mode that it stems from. */
+const modes = new WeakMap<Key, object>();
+
 /**
  * A source of random numbers. A draw is a pure function of the key and the element's position, so
  * one key gives the same numbers each time and on each back end. Split it for independent draws.
  */
 export class Key {
   /** @internal */
-  constructor(private readonly words: readonly [Node, Node]) {}
+  constructor(
+    private readonly words: readonly [Node, Node],
+    mode?: object,
+  ) {
+    if (mode) modes.set(this, mode);
+  }
+
+  /** @internal Equal for keys that give the same numbers. */
+  get identity(): Node {
+    return this.words[0];
+  }
+
+  /** @internal The same key as that of a training mode, unless it stems from one already. */
+  ofMode(): Key {
+    return modes.has(this) ? this : new Key(this.words, {});
+  }
+
+  /** @internal Notes a draw, so that training can warn of a second one. */
+  drawn<T extends { node: Node }>(result: T, more?: Partial<Draw>): T {
+    const [key, mode] = [this.identity, modes.get(this)];
+    note("draws", { key, mode, numbers: result.node, origin: currentOrigin(), ...more });
+    return result;
+  }
+
+  /** @internal As `uniform`, without the note. */
+  unit<A extends Names>(axes: readonly Axis[]): Tensor<A> {
+    return new Tensor(apply("unitInterval", this.bits("uniform", axes)));
+  }
 
   /** An independent key for each whole number, which may be a tensor such as a step count. */
   fold(value: number | Tensor<[], "i32">): Key {
@@ -68,7 +99,7 @@ export class Key {
     const [low, high] = this.words;
     // Draws hash with (low, high); the other orders keep derived keys apart from drawn bits.
     const first = apply("hash", counter, high, low);
-    return new Key([first, apply("hash", high, first, counter)]);
+    return new Key([first, apply("hash", high, first, counter)], modes.get(this));
   }
 
   /** Independent keys. Part k is `fold(k)`. */
@@ -94,7 +125,7 @@ export class Key {
 
   /** Uniform numbers strictly between 0 and 1. */
   uniform<A extends Names>(axes: readonly [...AxesOf<A>]): Tensor<A> {
-    return new Tensor(apply("unitInterval", this.bits("uniform", axes)));
+    return this.drawn(this.unit<A>(axes));
   }
 
   /** Uniform numbers that depend on two integers, not on positions: equal pairs get equal numbers. */
@@ -104,7 +135,7 @@ export class Key {
     const bits = asOperation("uniformFor", () =>
       apply("hash", b, apply("hash", a, low, high), low),
     );
-    return new Tensor(apply("unitInterval", bits));
+    return this.drawn(new Tensor<A>(apply("unitInterval", bits)), { isByValue: true });
   }
 
   /** Standard normal numbers, by the Box-Muller transform. */
@@ -112,7 +143,7 @@ export class Key {
     checkedAxes("normal", axes);
     const [radius, turn] = this.split().map((key) => key.uniform<A>(axes));
     const angle = turn.sub(0.5).mul(2 * Math.PI);
-    return radius.log().mul(-2).sqrt().mul(angle.cos());
+    return this.drawn(radius.log().mul(-2).sqrt().mul(angle.cos()));
   }
 
   /** True with the given probability. */
@@ -131,8 +162,9 @@ export class Key {
         `a probability or drop rate must be from 0 to 1, but got ${described(probability)}`,
       );
     }
+    const isSure = probability === 0 || probability === 1;
     // Rounded, so that the f64 reference draws the line where the f32 back ends do.
-    return this.uniform<A>(axes).less(Math.fround(probability));
+    return (isSure ? this.unit<A>(axes) : this.uniform<A>(axes)).less(Math.fround(probability));
   }
 
   /** Positions along `into`, drawn with replacement. */
@@ -142,12 +174,13 @@ export class Key {
   ): Index<A, N> {
     const magnitude = new Tensor<A, "i32">(apply("abs", this.bits("choice", axes)));
     checkedAxes("choice", [into]);
-    return magnitude.remainder(new Tensor<[], "i32">(ir.size(into.size))).clampToIndex(into);
+    const place = magnitude.remainder(new Tensor<[], "i32">(ir.size(into.size)));
+    return this.drawn(place.clampToIndex(into));
   }
 
   /** Each position along the axis once, in random order. */
   permutation<N extends string>(axis: Axis<N>): Index<[N], N> {
-    return new Tensor(ir.argsort(this.bits("permutation", [axis])));
+    return this.drawn<Index<[N], N>>(new Tensor(ir.argsort(this.bits("permutation", [axis]))));
   }
 }
 

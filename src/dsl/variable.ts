@@ -8,6 +8,8 @@ import { fail } from "../ir/origin.js";
 import type { SizeBindings } from "../ir/size.js";
 import { checkedAxes, described } from "./checks.js";
 import { type Data, toHostTensor } from "./host-data.js";
+import { note } from "./mistakes/notebook.js";
+import { warnUnknown } from "./mistakes/unknown-options.js";
 import { nodeOf, Tensor } from "./tensor.js";
 import type { AxesOf, DType, Into, Names } from "./types.js";
 
@@ -57,6 +59,7 @@ export class Variable<out A extends Names = Names, out D extends DType = "f32"> 
   /** Pairs this variable with data, for `session.set` or a run. */
   assign(data: Data, lengths: Lengths = {}): Assignment {
     const value = toHostTensor(this.node.op.leaf.label, data, this.node);
+    note("written", this.node);
     return { variable: this, value, sizes: sizesOf(lengths) };
   }
 
@@ -70,6 +73,7 @@ export class Variable<out A extends Names = Names, out D extends DType = "f32"> 
     if (!sameAxes(axes, this.node.axes) || dtype !== this.dtype || !keepsRange) {
       fail("becomes", `the variable is ${typeText(this.node)}, but its next value is ${next}`);
     }
+    note("written", this.node);
     return { variable: this, next };
   }
 }
@@ -122,6 +126,7 @@ export function tensor<const A extends Names, D extends DType = "f32">(
   axes: readonly [...AxesOrNames<A>],
   options: DataOptions<D> = {},
 ): Variable<A, NoInfer<D>> {
+  warnUnknown("tensor", options, ["dtype", "label", "lengths"]);
   return dataLeaf(data, axes, options);
 }
 
@@ -136,6 +141,7 @@ export function index<const A extends Names, N extends string>(
   into: Axis<N>,
   options: Omit<DataOptions, "dtype"> = {},
 ): Variable<A, Into<N>> {
+  warnUnknown("index", options, ["label", "lengths"]);
   return dataLeaf(data, axes, { label: "index", ...options, dtype: "i32" }, into);
 }
 

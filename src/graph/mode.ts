@@ -9,7 +9,7 @@ export type Mode = { readonly training: false } | { readonly training: true; rea
 export const evaluation: Mode = { training: false };
 
 /** Dropout drawn from `key`, and batch norm with the statistics of its input. */
-export const training = (key: Key): Mode => ({ training: true, key });
+export const training = (key: Key): Mode => ({ training: true, key: key?.ofMode?.() ?? key });
 
 /** The mode for the k-th part of a layer, so that parts draw independent numbers. */
 export const forPart = (mode: Mode, k: number): Mode =>

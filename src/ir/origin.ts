@@ -1,5 +1,8 @@
 import { ArcgradError } from "./errors.js";
+import { blamed, stackHere, userLine } from "./frames.js";
 import { shortened } from "./quote.js";
+
+export { libraryLine, userLine } from "./frames.js";
 
 /** Marks a node as a part of the derivative of another. */
 export interface Derivation<Of = unknown> {
@@ -10,21 +13,15 @@ export interface Derivation<Of = unknown> {
 /** The call stack that built a node. It is formatted only when someone asks. */
 export type Origin<Of = unknown> = Pick<Error, "stack"> & { derivation?: Derivation<Of> };
 
-const STACK_DEPTH = 32;
+const STACK_DEPTH = 33;
 const LONGEST_PROBLEM = 1000;
-const libraryRoot = decodeURI(import.meta.url)
-  .replace(/^file:\/\//, "")
-  .replace(/(src|dist)\/ir\/origin\.[jt]s.*$/, "");
 
 let inherited: Origin | undefined;
 let inheritedDerivation: Derivation | undefined;
 
 export function currentOrigin(): Origin {
   if (inherited) return inherited;
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = STACK_DEPTH;
-  const origin: Origin = new Error();
-  Error.stackTraceLimit = limit;
+  const origin: Origin = stackHere(STACK_DEPTH);
   if (inheritedDerivation) origin.derivation = inheritedDerivation;
   return origin;
 }
@@ -59,39 +56,6 @@ export function withOwnLines<T>(build: () => T): T {
   }
 }
 
-function framesOf(origin: Origin): string[] {
-  const places = (origin.stack ?? "").matchAll(/^\s*at (?:async )?(?:.*? \()?(.+:\d+):\d+\)?$/gm);
-  return [...places]
-    .map(([, place]) => (place.startsWith("file://") ? decodeURI(place.slice(7)) : place))
-    .filter((place) => !place.startsWith("node:"));
-}
-
-function libraryFolder(place: string): string | undefined {
-  if (!place.startsWith(libraryRoot)) return undefined;
-  return /^(?:src|dist)\/([^/]+)\//.exec(place.slice(libraryRoot.length))?.[1];
-}
-
-/** A file in a method's folder other than the method itself. It counts as a layer does. */
-const isMethodHelper = (place: string): boolean =>
-  libraryFolder(place) === "models" &&
-  /^\w+\/models\/[^/]+\/(?!index\.)/.test(place.slice(libraryRoot.length));
-
-function isUserCode(place: string): boolean {
-  const folder = libraryFolder(place);
-  if (folder !== undefined) return folder === "models" && !isMethodHelper(place);
-  return !place.includes("node_modules") && !place.startsWith(`${libraryRoot}bin/`);
-}
-
-/** The innermost `file:line` in a layer, loss or optimiser of the library. */
-export const libraryLine = (origin: Origin): string | undefined =>
-  framesOf(origin).find(
-    (place) =>
-      ["nn", "numerics", "graph"].includes(libraryFolder(place) ?? "") || isMethodHelper(place),
-  );
-
-/** The innermost `file:line` in the user's code or in a method. */
-export const userLine = (origin: Origin): string | undefined => framesOf(origin).find(isUserCode);
-
 let called: string | undefined;
 
 /** A failure inside `build` names the operation that the user called, not one of its parts. */
@@ -105,11 +69,14 @@ export function asOperation<T>(operation: string, build: () => T): T {
   }
 }
 
-/** Throws an error that names the operation and the user's line. */
-export function fail(operation: string, problem: string, origin = currentOrigin()): never {
-  const line = userLine(origin);
+/** Throws an error that names the function that the user called, and the user's line. */
+export function fail(operation: string, problem: string, origin?: Origin): never {
+  const [subject, known] = [String(called ?? operation), origin ?? inherited];
+  const stack = known ?? stackHere(2 * STACK_DEPTH);
+  const title = known ? subject : blamed(stack, subject, called !== undefined);
+  const line = userLine(stack);
   // Labels and the names of axes are the user's text too, and reach a message unquoted.
   const words = problem.replace(/\S{200,}/g, (word) => shortened(word));
-  const text = `${shortened(String(called ?? operation), 120)}: ${shortened(words, LONGEST_PROBLEM)}`;
+  const text = `${shortened(title, 120)}: ${shortened(words, LONGEST_PROBLEM)}`;
   throw new ArcgradError(`${text}${line ? ` (at ${line})` : ""}`);
 }

@@ -1,5 +1,6 @@
 /** Eigendecompositions inside a program. The host solves them; only the values have a derivative. */
 import { customGradient } from "../dsl/derivatives.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { perRow } from "../dsl/rows.js";
 import { Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
@@ -36,7 +37,12 @@ export function eigen<B extends Names, N extends string>(
   matrix: Tensor<[...B, N, N]>,
   options?: { descending?: boolean },
 ): { values: Tensor<[...B, "mode"]>; vectors: Tensor<[...B, "mode", N]> };
-export function eigen(matrix: Tensor, { descending = false } = {}): Record<string, Tensor> {
+export function eigen(
+  matrix: Tensor,
+  options: { descending?: boolean | undefined } = {},
+): Record<string, Tensor> {
+  warnUnknown("eigen", options, ["descending"]);
+  const { descending = false } = options;
   const [batch, [row, column]] = [matrix.axes.slice(0, -2), matrix.axes.slice(-2)];
   if (!column || row.size.text !== column.size.text) {
     fail("eigen", `${matrix} must end in two axes of one length`);

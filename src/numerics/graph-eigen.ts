@@ -4,6 +4,7 @@
  */
 import { hostCall } from "../dsl/effects.js";
 import { where, zeros } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { type Graph, symmetricWeights } from "../graph/graph.js";
 import { placesOf } from "../graph/places.js";
@@ -92,8 +93,10 @@ function remembering(solve: Solver): Solver {
 export function laplacianEigen<K extends string>(
   graph: Graph,
   mode: Axis<K>,
-  { remember = false } = {},
+  options: { remember?: boolean | undefined } = {},
 ): GraphSpectrum<K> {
+  warnUnknown("laplacianEigen", options, ["remember"]);
+  const { remember = false } = options;
   const solve: Solver = (matrix) => leadingVectors(normalized(matrix), lengthOf(mode));
   const vectors = vectorsOf(graph, mode, remember ? remembering(solve) : solve);
   const values = pool(graph, vectors.square()).sub(

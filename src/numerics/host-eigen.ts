@@ -1,6 +1,7 @@
 // Householder reduction, then implicit QR steps with Wilkinson's shift (Golub and Van Loan,
 // algorithms 8.3.1 to 8.3.3). The transformations are recorded, and undone on the wanted vectors only.
 import { described } from "../dsl/checks.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { range } from "../ir/axis.js";
 import { fail } from "../ir/origin.js";
 
@@ -28,8 +29,10 @@ const MOST_STEPS_PER_VALUE = 60;
  */
 export function hostEigen(
   matrix: ArrayLike<number>,
-  { descending = false, modes = Infinity } = {},
+  options: { descending?: boolean | undefined; modes?: number | undefined } = {},
 ): HostSpectrum {
+  warnUnknown("hostEigen", options, ["descending", "modes"]);
+  const { descending = false, modes = Infinity } = options;
   const size = Math.sqrt(matrix.length);
   if (!Number.isInteger(size)) fail("eigen", `${matrix.length} values are not a square matrix`);
   if (!(modes >= 0 && modes === Math.floor(modes))) {

@@ -1,5 +1,6 @@
 import { hostCall } from "../dsl/effects.js";
 import { arange, ones, where } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { Key } from "../dsl/random.js";
 import { repeat } from "../dsl/repeat.js";
 import type { Tensor } from "../dsl/tensor.js";
@@ -46,8 +47,10 @@ export function kMeans<N extends string, F extends string, K extends string>(
   rows: Tensor<[N, F]>,
   cluster: Axis<K>,
   start: Key | Tensor<[NoInfer<K>, NoInfer<F>]>,
-  { iterations = 10 } = {},
+  options: { iterations?: number | undefined } = {},
 ): { centres: Tensor<[K, F]>; assignment: Index<[N], K> } {
+  warnUnknown("kMeans", options, ["iterations"]);
+  const { iterations = 10 } = options;
   const [row, feature] = rows.axes;
   const [point, coordinate] = [sizedAxis("point", row.size), sizedAxis("coordinate", feature.size)];
   const centre = sizedAxis("centre", cluster.size);

@@ -1,6 +1,7 @@
 /** Matrix routines made of products alone, so that they run in compiled kernels at any size. */
 import { requireWithin } from "../dsl/checks.js";
 import { eye, where } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { repeat } from "../dsl/repeat.js";
 import { perColumn, perRow } from "../dsl/rows.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
@@ -30,8 +31,10 @@ const diagonalOf = <N extends string>(matrix: Tensor<[N, N]>): Tensor<[N]> =>
 export function conjugateGradient<N extends string, C extends string>(
   matrix: Tensor<[N, N]>,
   right: Tensor<[NoInfer<N>, C]>,
-  { iterations, start }: { iterations: number; start?: NoInfer<Tensor<[N, C]>> },
+  options: { iterations: number; start?: NoInfer<Tensor<[N, C]>> },
 ): Tensor<[N, C]> {
+  warnUnknown("conjugateGradient", options, ["iterations", "start"]);
+  const { iterations, start } = options;
   requireSquare("conjugateGradient", matrix);
   type Columns = Tensor<[N, C]>;
   const scaled = (r: Columns): Columns => ratio(r, perRow(diagonalOf(matrix), r));
@@ -60,8 +63,10 @@ export function conjugateGradient<N extends string, C extends string>(
 export function topProjector<N extends string>(
   matrix: Tensor<[N, N]>,
   rank: number,
-  { iterations = 30 } = {},
+  options: { iterations?: number | undefined } = {},
 ): Tensor<[N, N]> {
+  warnUnknown("topProjector", options, ["iterations"]);
+  const { iterations = 30 } = options;
   requireSquare("topProjector", matrix);
   requireWithin("topProjector", { rank }, { from: 0, whole: true });
   // Both norms bound the spectrum. An eigenvalue of exactly 1 could never move, hence the margin.

@@ -4,6 +4,7 @@
  */
 import { requireWithin } from "../dsl/checks.js";
 import { count, full, where } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { repeat } from "../dsl/repeat.js";
 import { nodeOf, type Tensor } from "../dsl/tensor.js";
 import type { Names } from "../dsl/types.js";
@@ -80,6 +81,7 @@ export function sinkhorn<B extends Names, M extends string, N extends string>(
   options: SinkhornOptions & NoInfer<Masses<B, M, N>>,
 ): Tensor<[...B, M, N]>;
 export function sinkhorn(cost: Tensor, options: SinkhornOptions & AnyMasses): Tensor {
+  warnUnknown("sinkhorn", options, ["smoothing", "iterations", "rounds", "rowMass", "columnMass"]);
   const { smoothing, iterations = 20, rounds = 1 } = options;
   requireWithin("sinkhorn", { smoothing }, { above: 0 });
   requireWithin("sinkhorn", { iterations, rounds }, { from: 1, whole: true });
@@ -118,6 +120,13 @@ export function fusedGromovWasserstein(
   second: Tensor,
   options: GromovOptions & AnyMasses,
 ): { distance: Tensor; plan: Tensor } {
+  warnUnknown("fusedGromovWasserstein", options, [
+    "alpha",
+    "beta",
+    "iterations",
+    "rowMass",
+    "columnMass",
+  ]);
   const [name, { alpha, beta, iterations = 20 }] = ["fusedGromovWasserstein", options];
   requireWithin(name, { alpha }, { from: 0, to: 1 });
   requireWithin(name, { beta }, { above: 0 });

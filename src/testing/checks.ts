@@ -1,6 +1,6 @@
 import type fc from "fast-check";
 import type { BackendName } from "../backends/engine.js";
-import { requireKnown } from "../dsl/checks.js";
+import { described, requireKnown } from "../dsl/checks.js";
 import { checkSeed } from "../dsl/random.js";
 import type { AnyTensor } from "../dsl/tensor.js";
 import type { Modules, Tree } from "../dsl/tree.js";
@@ -8,6 +8,7 @@ import { ArcgradError } from "../ir/errors.js";
 import { isMethod, type Method } from "../train/method.js";
 import type { Defaults, OptionsOf } from "../train/options.js";
 import { requireWhole } from "./arbitraries/options.js";
+import { type Deadlines, shareTime } from "./budget.js";
 import { type GraphFunction, graphFunctionSubject, type GraphSource } from "./function-subjects.js";
 import { tensorFunctionSubject } from "./function-subjects.js";
 import { type MethodSource, methodSubjects } from "./method-subject.js";
@@ -16,11 +17,12 @@ import { batching } from "./properties/batching.js";
 import { finite } from "./properties/finite.js";
 import { gradients } from "./properties/gradients.js";
 import { edgeOrder, relabelling } from "./properties/permutation.js";
-import { CheckError, type CheckReport, type PropertyName, propertyNames } from "./report.js";
+import { CheckError, type CheckProgress, type CheckReport } from "./report.js";
+import { type PropertyName, propertyNames } from "./report.js";
 import { search, type SearchSettings, withKeptTrials } from "./search.js";
 import { isArbitrary, type Subject } from "./subject.js";
 import type { Property } from "./trial.js";
-import { extremeWarning, withOwnWarnings } from "./warnings.js";
+import { tryExtremes, withOwnWarnings } from "./warnings.js";
 
 /** The options that every check takes. */
 export interface CheckOptions {
@@ -36,6 +38,10 @@ export interface CheckOptions {
   readonly backends?: readonly (BackendName | "auto")[];
   /** The properties that `runChecks` and `checkAll` run. Default: all. */
   readonly only?: readonly PropertyName[];
+  /** Seconds after which no further input is tried. A report says what that left out. Default: no limit. */
+  readonly budget?: number;
+  /** Called before each input. */
+  readonly onProgress?: (progress: CheckProgress) => void;
 }
 
 interface FunctionOptions extends CheckOptions {
@@ -60,7 +66,7 @@ type AnyOptions = FunctionOptions &
   MethodSource & { inputs?: fc.Arbitrary<readonly AnyTensor[]> | readonly AnyTensor[] };
 
 const OPTIONS = [
-  ...["seed", "runs", "replay", "order", "backends", "only"],
+  ...["seed", "runs", "replay", "order", "backends", "only", "budget", "onProgress"],
   ...["modules", "inputs", "graphs", "features", "edgeFeatures", "options", "task"],
 ] as const;
 
@@ -86,7 +92,9 @@ function subjectsOf(target: unknown, options: AnyOptions): Subject[] {
   throw new ArcgradError("inputs must be a list of tensors, or come from tensors([...]).");
 }
 
-function settingsOf(options: CheckOptions, { inputs }: Subject): SearchSettings {
+type Settings = Omit<SearchSettings, "deadlines" | "onInput"> & Pick<CheckOptions, "onProgress">;
+
+function settingsOf(options: CheckOptions, { inputs }: Subject): Settings {
   const { seed = 0, runs = isArbitrary(inputs) ? 20 : 2, order = 1, replay } = options;
   const { backends: chosen = ["auto"] } = options;
   checkSeed("check", seed);
@@ -96,24 +104,41 @@ function settingsOf(options: CheckOptions, { inputs }: Subject): SearchSettings 
   if (replay !== undefined && !/^\d+(:\d+)*$/.test(replay)) {
     throw new ArcgradError(`replay must look like "3:0:1", but is "${replay}".`);
   }
-  return { seed, runs, order, replay, backends: chosen };
+  return { seed, runs, order, replay, backends: chosen, onProgress: options.onProgress };
 }
 
 async function reportsOn(
   subject: Subject,
   only: readonly PropertyName[],
-  settings: SearchSettings,
+  { onProgress, ...shared }: Settings,
+  nextDeadlines: () => Deadlines,
 ): Promise<CheckReport[]> {
   const { form, options } = subject;
   const watched = withOwnWarnings(subject);
   const reports: (CheckReport & { warnings: string[] })[] = [];
+  const warned = new Set<PropertyName>();
   for (const property of only) {
+    const settings: SearchSettings = {
+      ...shared,
+      deadlines: nextDeadlines(),
+      onInput: (progress) => onProgress?.({ property, form, ...progress }),
+    };
     const finding = await search(watched, properties[property], settings);
     // One overflow breaks every property, so the first warning is enough.
-    const goesOn = finding.status === "passed" && reports.every((r) => r.warnings.length === 0);
-    const warning =
-      goesOn && (await extremeWarning(subject, property, properties[property], settings));
-    reports.push({ property, form, options, ...finding, warnings: warning ? [warning] : [] });
+    const goesOn = finding.status === "passed" && warned.size === 0;
+    const extremes = goesOn
+      ? await tryExtremes(subject, property, properties[property], settings)
+      : {};
+    const warnings = extremes.warning ? [extremes.warning] : [];
+    if (extremes.warning) warned.add(property);
+    const cutShort = [finding.cutShort, extremes.cutShort].filter(Boolean).join(", and ");
+    if (cutShort) {
+      const title = `${property}${form ? ` on ${form}` : ""}`;
+      warnings.push(
+        `The time budget cut ${title} short: ${cutShort}. Give a larger --budget, or make the method smaller with its trait \`small\`.`,
+      );
+    }
+    reports.push({ property, form, options, ...finding, warnings, ...(cutShort && { cutShort }) });
   }
   reports[0].warnings.unshift(...watched.warnings());
   return reports;
@@ -121,14 +146,21 @@ async function reportsOn(
 
 async function run(target: unknown, options: AnyOptions = {}): Promise<CheckReport[]> {
   requireKnown("check", options, OPTIONS);
-  const { only = propertyNames } = options;
+  const { only = propertyNames, budget = Infinity } = options;
+  if (!(typeof budget === "number" && budget > 0)) {
+    throw new ArcgradError(
+      `budget must be a number of seconds above 0, but is ${described(budget)}.`,
+    );
+  }
   if (only.length === 0 || only.some((name) => !propertyNames.includes(name))) {
     throw new ArcgradError(`only must list some of ${propertyNames.join(", ")}, not [${only}].`);
   }
   const reports: CheckReport[] = [];
-  for (const each of subjectsOf(target, options)) {
+  const subjects = subjectsOf(target, options);
+  const nextDeadlines = shareTime(budget, subjects.length * only.length);
+  for (const each of subjects) {
     const subject = only.length > 1 ? withKeptTrials(each) : each;
-    reports.push(...(await reportsOn(subject, only, settingsOf(options, subject))));
+    reports.push(...(await reportsOn(subject, only, settingsOf(options, subject), nextDeadlines)));
   }
   return reports;
 }

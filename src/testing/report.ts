@@ -35,6 +35,16 @@ export interface CheckReport {
    * first report of a method's form, that method's own warnings. The checks always give the list.
    */
   readonly warnings?: readonly string[];
+  /** What was left undone because the time budget ran out, if anything was. */
+  readonly cutShort?: string;
+}
+
+/** The input that a check is about to try. */
+export interface CheckProgress extends Pick<CheckReport, "property" | "form"> {
+  readonly stage: "ordinary" | "extreme" | "shrinking";
+  /** Counts from 1 to `inputs`, and stands still while a failure is shrunk. */
+  readonly input: number;
+  readonly inputs: number;
 }
 
 export const indented = (text: string): string => text.replace(/^/gm, "  ");

@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { HostRandom } from "../data/core/host-random.js";
 import { ArcgradError, BackendError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
-import type { CheckReport } from "./report.js";
+import { type Deadlines, isPast } from "./budget.js";
+import type { CheckProgress, CheckReport } from "./report.js";
 import { arbitraryOf, type Subject } from "./subject.js";
 import type { Property, PropertySettings, Trial, Verdict, Violation } from "./trial.js";
 import { violated } from "./trial.js";
@@ -12,6 +13,8 @@ export interface SearchSettings extends PropertySettings {
   readonly seed: number;
   readonly runs: number;
   readonly replay?: string;
+  readonly deadlines: Deadlines;
+  readonly onInput: (progress: Omit<CheckProgress, "property" | "form">) => void;
 }
 
 type Finding = Omit<CheckReport, "property" | "form" | "options">;
@@ -58,15 +61,31 @@ function conclude(verdicts: readonly (Verdict | Refusal)[]): Finding {
   return { status: "passed", ...counts, message: refusal ?? doubt ?? obstacle };
 }
 
+/** A lack of evidence is no failure while inputs remain untried. */
+function concludeEarly(verdicts: readonly (Verdict | Refusal)[], runs: number): Finding {
+  const finding = conclude(verdicts);
+  const status = finding.status === "passed" ? "passed" : "skipped";
+  return { ...finding, status, cutShort: `it was tried on ${verdicts.length} of ${runs} inputs` };
+}
+
 export async function search<Input>(
   subject: Subject<Input>,
   property: Property,
   settings: SearchSettings,
 ): Promise<Finding> {
-  const { seed, runs, replay } = settings;
+  const { seed, runs, replay, deadlines, onInput } = settings;
   const verdicts: (Verdict | Refusal)[] = [];
   let smallest: { input: Input; violation: Violation } | undefined;
   let fatal: BackendError | undefined;
+  let isCut = false;
+
+  /** A property gets an input that it takes whatever the time, and no pass before it has its evidence. */
+  function isOutOfTime(): boolean {
+    if (smallest) return isPast(deadlines.own);
+    if (!isPast(deadlines.own) || verdicts.every(({ outcome }) => outcome === "refused"))
+      return false;
+    return isPast(deadlines.last) || conclude(verdicts).status === "passed";
+  }
 
   async function judge(input: Input, ownSeed: number): Promise<Verdict | Refusal> {
     let trial: Trial | undefined;
@@ -82,6 +101,12 @@ export async function search<Input>(
 
   async function holds(input: Input, ownSeed: number): Promise<boolean> {
     if (fatal || verdicts[0]?.outcome === "inapplicable") return true;
+    if ((isCut ||= isOutOfTime())) return true;
+    onInput({
+      stage: smallest ? "shrinking" : "ordinary",
+      input: verdicts.length + 1,
+      inputs: replay ? 1 : runs,
+    });
     const verdict = await judge(input, ownSeed);
     if (verdict.outcome === "violated") smallest = { input, violation: verdict };
     else if (!smallest) verdicts.push(verdict);
@@ -101,8 +126,9 @@ export async function search<Input>(
     );
   });
   if (fatal) throw fatal;
-  if (!smallest) return conclude(verdicts);
+  if (!smallest) return isCut ? concludeEarly(verdicts, runs) : conclude(verdicts);
   return {
+    ...(isCut ? { cutShort: "its failing input was not shrunk to the end" } : {}),
     status: "failed",
     runs: verdicts.length + 1,
     held: verdicts.filter(({ outcome }) => outcome === "held").length,

@@ -27,6 +27,8 @@ export interface Trial {
   readonly outputs: Probe;
   /** What training would warn of before its first step. */
   readonly warnings?: readonly string[];
+  /** Looks for the mistakes that show in the program. */
+  mistakes?(): readonly string[];
   readonly graph?: {
     readonly tensors: InputGraph;
     readonly arrays: PlainGraph;

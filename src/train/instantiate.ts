@@ -1,5 +1,6 @@
 /** Builds a method for a task: its model, and each phase's step as expressions. */
 import { described } from "../dsl/checks.js";
+import { emptyNotebook, type Notebook, noting } from "../dsl/mistakes/notebook.js";
 import { type Key, randomKey } from "../dsl/random.js";
 import type { Session } from "../dsl/sessions/session.js";
 import { type Modules, variablesOf } from "../dsl/tree.js";
@@ -39,6 +40,8 @@ export interface BuiltModel {
   readonly variables: Modules;
   /** What the steps and the outputs compute. */
   readonly roots: readonly Node[];
+  /** What building it, and since then its drivers, did beside making expressions. */
+  readonly notebook: Notebook;
 }
 
 export interface Instance extends BuiltModel {
@@ -103,10 +106,14 @@ function stoppingOf(
 }
 
 const driverOf =
-  (phase: Phase<unknown>, model: AnyModel, task: Task) =>
+  (phase: Phase<unknown>, model: AnyModel, task: Task, notebook: Notebook) =>
   async (session: Session): Promise<StepDriver> => {
     const journal = journalOf(session);
-    const own = await journal.record(() => phase.driver?.(session));
+    const own = await journal.record(() => noting(notebook, () => phase.driver?.(session)));
+    // The other pages would grow with every step.
+    const { written, ignored } = notebook;
+    const hook = (run: () => Promise<void> | undefined) =>
+      journal.record(() => noting({ written, ignored }, run));
     if (!own?.save !== !own?.restore) {
       throw new ArcgradError("A driver needs both save() and restore(saved), or neither.");
     }
@@ -114,10 +121,10 @@ const driverOf =
       mistakes: driverMistakes(own ?? {}),
       async beforeStep(step) {
         const batch = await task.loadStep(session, model, step);
-        await journal.record(() => own?.beforeStep?.(step, batch));
+        await hook(() => own?.beforeStep?.(step, batch));
       },
-      afterStep: (step, loss) => journal.record(() => own?.afterStep?.(step, loss)),
-      afterPhase: () => journal.record(() => own?.afterPhase?.()),
+      afterStep: (step, loss) => hook(() => own?.afterStep?.(step, loss)),
+      afterPhase: () => hook(() => own?.afterPhase?.()),
       save: () => own?.save?.(),
       restore: (saved) => own?.restore?.(saved),
     };
@@ -136,13 +143,14 @@ function requireListed(roots: readonly Node[], variables: Modules): void {
 }
 
 export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: number): BuiltModel {
-  const model = task.build(options);
+  const notebook = emptyNotebook();
+  const model = noting(notebook, () => task.build(options));
   checkMembers(model);
   const key = randomKey(seed);
   const phases = phasesOf(model).map((phase, k) => ({
-    ...buildPhase(phase, model.modules, key.fold(k), options.steps),
+    ...noting(notebook, () => buildPhase(phase, model.modules, key.fold(k), options.steps)),
     stopping: stoppingOf(phase, model, task),
-    driver: phase.driver || task.isBatched ? driverOf(phase, model, task) : undefined,
+    driver: phase.driver || task.isBatched ? driverOf(phase, model, task, notebook) : undefined,
   }));
   const variables = { ...model.modules, "#training": phases.map((phase) => phase.state) };
   const trained = phases.flatMap(({ loss, updates }) => [loss, ...updates.map(({ next }) => next)]);
@@ -153,5 +161,5 @@ export function instantiate(task: Task, options: OptionsOf<Defaults>, seed: numb
   const roots = [...outputs, ...trained, ...watched].map(({ node }) => node);
   requireListed(roots, variables);
   task.checkModel?.(model, roots);
-  return { model, options, phases, variables, roots };
+  return { model, options, phases, variables, roots, notebook };
 }

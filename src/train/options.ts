@@ -1,6 +1,7 @@
 /** A method's options: their defaults, and checking what users set. */
 import type { LoadedData } from "../data/core/dataset.js";
 import { type Bounds, boundsText, described, isWithin } from "../dsl/checks.js";
+import { rememberMethodOptions, warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { ArcgradError } from "../ir/errors.js";
 
 /** An option that is one of a few words. The first is the default. */
@@ -28,6 +29,7 @@ export function within(value: number, bounds: Bounds): Bounded<number>;
 /** A default list with bounds for each of its numbers. */
 export function within(value: readonly number[], bounds: Bounds): Bounded<readonly number[]>;
 export function within(value: Bounded["value"], bounds: Bounds): Bounded {
+  warnUnknown("within", bounds, ["from", "above", "to", "below", "whole"]);
   return { value, bounds };
 }
 
@@ -129,6 +131,7 @@ export function resolveOptions<D extends Defaults>(
   for (const [name, value] of Object.entries(overrides)) {
     if (value !== undefined) options[name] = checked(defaults, name, value);
   }
+  rememberMethodOptions(options);
   return options as OptionsOf<D>;
 }
 

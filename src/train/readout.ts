@@ -1,5 +1,6 @@
 /** A linear classifier that learns on a frozen encoder, as a phase of training. */
 import { count, oneHot } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import { type Key, randomKey } from "../dsl/random.js";
 import { logSoftmax, perColumn } from "../dsl/rows.js";
 import type { Tensor } from "../dsl/tensor.js";
@@ -47,6 +48,12 @@ export function linearReadout<I extends Item>(
   labels: Labels<I>,
   options: ReadoutOptions,
 ): Readout {
+  warnUnknown(
+    "linearReadout",
+    options,
+    ["classifierSteps", "classifierRate", "classifierDecay", "patience", "init", "bias", "stored"],
+    { isShared: true },
+  );
   const { classifierSteps: steps, classifierRate, classifierDecay, patience, stored } = options;
   const [item, width]: readonly Axis[] = embed(randomKey(0)).axes;
   const glorot = glorotInit(lengthOf(width), lengthOf(labels.classes));

@@ -37,11 +37,12 @@ function ownFiles(entry: SourceFile): SourceFile[] {
   return [...files];
 }
 
-function typeErrors(project: Project, file: SourceFile): { line: number; problem: string }[] {
+function typeErrors(project: Project, file: SourceFile) {
   const program = project.getProgram();
   const found = [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)];
   return found.map((each) => ({
     line: each.getLineNumber() ?? 1,
+    code: each.getCode(),
     problem: ts.flattenDiagnosticMessageText(each.compilerObject.messageText, "\n    "),
   }));
 }
@@ -73,8 +74,7 @@ function docsOf(entry: SourceFile, files: readonly SourceFile[]): SourceDocs {
   };
 }
 
-/** Throws if the file has type errors or impure code. Nothing in it is run. */
-export function readUserSource(path: string): SourceDocs {
+function openSource(path: string) {
   const project = new Project({
     compilerOptions: {
       strict: true,
@@ -89,7 +89,40 @@ export function readUserSource(path: string): SourceDocs {
     },
   });
   const entry = project.addSourceFileAtPath(resolve(path));
-  const files = ownFiles(entry);
+  return { project, entry, files: ownFiles(entry) };
+}
+
+export interface TypeFindings {
+  readonly errors: readonly { readonly place: string; readonly problem: string }[];
+  /** The files that the result depends on. */
+  readonly own: readonly string[];
+  readonly declarations: readonly string[];
+  /** Whether an error is about a module or its types, which may yet be installed. */
+  readonly lacksModules: boolean;
+}
+
+/** TypeScript's codes for a missing module, missing types of one, and missing types of Node. */
+const MISSING_MODULE = [2307, 2580, 2591, 2882, 7016];
+
+/** The type errors that `readUserSource` would throw for. */
+export function checkTypes(path: string): TypeFindings {
+  const { project, files } = openSource(path);
+  const errors = files.flatMap((file) =>
+    typeErrors(project, file).map((each) => ({
+      ...each,
+      place: `${file.getFilePath()}:${each.line}`,
+    })),
+  );
+  const own: string[] = files.map((file) => file.getFilePath());
+  const read = project.getProgram().compilerObject.getSourceFiles();
+  const declarations = read.map(({ fileName }) => fileName).filter((name) => !own.includes(name));
+  const lacksModules = errors.some(({ code }) => MISSING_MODULE.includes(code));
+  return { errors, own, declarations, lacksModules };
+}
+
+/** Throws if the file has type errors or impure code. Nothing in it is run. */
+export function readUserSource(path: string): SourceDocs {
+  const { project, entry, files } = openSource(path);
   const mistakes = files.flatMap((file) =>
     [...typeErrors(project, file), ...impureUses(file)]
       .sort((a, b) => a.line - b.line)

@@ -6,15 +6,21 @@ import { formsOf, settableOptions } from "../../train/method.js";
 import type { MethodFlags } from "../flags.js";
 import { optionsFor } from "../inputs.js";
 import { printResult, printWarnings, table } from "../output.js";
+import { checkProgress } from "../progress.js";
+import { withFileWarnings } from "../types/file-warnings.js";
 
 export interface CheckFlags extends Pick<MethodFlags, "seed" | "set" | "task" | "json"> {
   readonly runs?: number;
+  readonly budget?: number;
   readonly order: number;
   readonly features?: number;
   readonly only?: readonly PropertyName[];
   readonly backend?: readonly (BackendName | "auto")[];
   readonly replay?: string;
 }
+
+/** In seconds. Who asks for a number of inputs gets them all, so `--runs` lifts it. */
+const DEFAULT_BUDGET = 60;
 
 const quoted = (word: string): string =>
   /^[\w./=,:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
@@ -28,10 +34,11 @@ function replayCommand(nameOrFile: string, flags: CheckFlags, report: CheckRepor
   return ["arcgrad", "check", nameOrFile, ...words].map(quoted).join(" ");
 }
 
-function rowOf({ property, status, runs, held, message }: CheckReport): string[] {
+function rowOf({ property, status, runs, held, message, cutShort }: CheckReport): string[] {
   const others = message ? ` (no verdict where: ${message})` : "";
   const notes = { passed: `${held} of ${runs} inputs${others}`, skipped: message, failed: "" };
-  return [`  ${property}`, status === "failed" ? "FAILED" : status, notes[status] ?? ""];
+  const note = [notes[status], cutShort && "(cut short)"].filter(Boolean).join(" ");
+  return [`  ${property}`, status === "failed" ? "FAILED" : status, note];
 }
 
 function overview(name: string, reports: readonly CheckReport[]): string[] {
@@ -43,21 +50,29 @@ function overview(name: string, reports: readonly CheckReport[]): string[] {
   });
 }
 
-export async function checkCommand(nameOrFile: string, flags: CheckFlags): Promise<void> {
+async function checkAndPrint(
+  nameOrFile: string,
+  flags: CheckFlags,
+  ofFile: () => Promise<string[]>,
+) {
   const { name, method } = await loadMethod(nameOrFile);
   const settable = Object.assign({}, ...formsOf(method).map((form) => settableOptions(form)));
   const { seed, runs, order, features, only, task, replay, backend: backends } = flags;
   const options = optionsFor(settable, flags.set);
   const settings = { seed, runs, order, features, only, task, replay, backends, options };
-  const reports = await runChecks(method, settings);
+  const budget = (flags.budget ?? (runs === undefined ? DEFAULT_BUDGET : 0)) || Infinity;
+  const { update: onProgress, stop } = checkProgress(flags.json);
+  const reports = await runChecks(method, { ...settings, budget, onProgress }).finally(stop);
   const failed = reports.filter(({ status }) => status === "failed");
   const commandFor = (report: CheckReport): string => replayCommand(nameOrFile, flags, report);
   const properties = reports.map((report) => ({
     ...report,
     replay: report.replay && { ...report.replay, command: commandFor(report) },
   }));
-  const warnings = [...new Set(reports.flatMap((report) => report.warnings ?? []))];
-  const result = { method: name, seed, passed: failed.length === 0, properties, warnings };
+  const ofReports = reports.flatMap((report) => report.warnings ?? []);
+  const warnings = [...new Set([...ofReports, ...(await ofFile())])];
+  const [passed, complete] = [failed.length === 0, reports.every(({ cutShort }) => !cutShort)];
+  const result = { method: name, seed, passed, complete, properties, warnings };
   printResult(flags.json, result, () => {
     const details = failed.map((each) => failureText(each, () => `run: ${commandFor(each)}`));
     return [...overview(name, reports), ...details].join("\n\n");
@@ -65,3 +80,6 @@ export async function checkCommand(nameOrFile: string, flags: CheckFlags): Promi
   printWarnings(warnings);
   if (failed.length > 0) process.exitCode = 1;
 }
+
+export const checkCommand = (nameOrFile: string, flags: CheckFlags): Promise<void> =>
+  withFileWarnings(nameOrFile, (ofFile) => checkAndPrint(nameOrFile, flags, ofFile));

@@ -13,6 +13,7 @@ import { printResult, printWarnings, tell } from "../output.js";
 import { progressBar } from "../progress.js";
 import type { RunOrigin } from "../saving.js";
 import { describe, type Run, summarize } from "../train-summary.js";
+import { withFileWarnings } from "../types/file-warnings.js";
 import { keepYoungHeapSmall } from "../usage.js";
 
 export interface TrainFlags extends MethodFlags, Partial<StoreSettings> {
@@ -47,7 +48,11 @@ async function trainerFor(origin: RunOrigin, flags: TrainFlags): Promise<typeof 
   throw new ArcgradError(`--${flag} is about the folder of a run. Add --out FOLDER.`);
 }
 
-export async function trainCommand(chosen: string | undefined, flags: TrainFlags): Promise<void> {
+async function trainAndPrint(
+  chosen: string | undefined,
+  flags: TrainFlags,
+  ofFile: () => Promise<string[]>,
+) {
   const { method, origin, loadData } = await subjectOf(chosen, flags);
   const { name } = origin;
   const trainer = await trainerFor(origin, flags);
@@ -98,6 +103,13 @@ export async function trainCommand(chosen: string | undefined, flags: TrainFlags
   }
   const scale = scaleOf(form, runs[0].metric);
   const summary = summarize(name, runs, scale, flags.out);
-  printResult(flags.json, summary, () => describe(summary, scale));
-  printWarnings(summary.warnings);
+  // A reader gets the result at once, even if the types are still being checked.
+  const print = (value: object) => printResult(flags.json, value, () => describe(summary, scale));
+  if (!flags.json) print(summary);
+  const warnings = [...new Set([...summary.warnings, ...(await ofFile())])];
+  if (flags.json) print({ ...summary, warnings });
+  printWarnings(warnings);
 }
+
+export const trainCommand = (chosen: string | undefined, flags: TrainFlags): Promise<void> =>
+  withFileWarnings(chosen, (ofFile) => trainAndPrint(chosen, flags, ofFile));

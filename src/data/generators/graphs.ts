@@ -1,3 +1,4 @@
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { DenseMatrix, SparseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { shortened } from "../files/file-error.js";
@@ -32,6 +33,17 @@ const LARGEST_INDEX = 2 ** 31 - 1;
 
 /** A planted-partition graph with classes of equal size and noisy features. It has no split. */
 export function generateDataset(options: GenerateOptions): Dataset {
+  warnUnknown("generateDataset", options, [
+    "nodes",
+    "edgesPerNode",
+    "features",
+    "classes",
+    "degrees",
+    "homophily",
+    "signal",
+    "wordsPerNode",
+    "seed",
+  ]);
   const settings = withDefaults(options);
   checkSettings(settings);
   const { nodes, classes } = settings;

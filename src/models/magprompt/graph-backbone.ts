@@ -1,4 +1,5 @@
 /** A frozen graph network whose messages a prompt can change. */
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { Tensor } from "../../dsl/tensor.js";
 import type { Modules } from "../../dsl/tree.js";
 import type { Names } from "../../dsl/types.js";
@@ -79,6 +80,7 @@ export function graphBackbone(
   context: Context<"graph">,
   options: GraphBackboneOptions,
 ): GraphBackbone {
+  warnUnknown("graphBackbone", options, ["methods", "otherwise"], { isShared: true });
   const network = networkFor(graph, context, options);
   const { rows, sites } = trace(network, graph);
   if (sites.length === 0) {

@@ -1,6 +1,7 @@
 /** Score-based generation of several tensors together (Song et al. 2021; Jo et al. 2022). */
 import { requireWithin } from "../../dsl/checks.js";
 import { sub } from "../../dsl/functions.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Key } from "../../dsl/random.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Scalar } from "../../dsl/types.js";
@@ -84,8 +85,10 @@ const langevin =
 export function reverseDiffusion<P extends Parts>(
   { processes, masks, predictNoise }: Diffusion<P>,
   key: Key,
-  { steps, snr = 0, damping = 1, carryMean = [] }: ReverseSettings<NoInfer<P>>,
+  options: ReverseSettings<NoInfer<P>>,
 ) {
+  warnUnknown("reverseDiffusion", options, ["steps", "snr", "damping", "carryMean"]);
+  const { steps, snr = 0, damping = 1, carryMean = [] } = options;
   requireWithin("reverseDiffusion", { steps }, { from: 2, whole: true });
   requireWithin("reverseDiffusion", { snr, damping }, { from: 0 });
   const moves = [...(snr > 0 ? [langevin(1 / steps, snr, damping)] : []), eulerMaruyama(1 / steps)];

@@ -1,6 +1,7 @@
 /** Graph filters that are polynomials of the graph, with one learned scalar for each degree. */
 import { described, requireWithin } from "../../dsl/checks.js";
 import { addAll, arange, where } from "../../dsl/functions.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Names } from "../../dsl/types.js";
 import { parameter, tensor, type Variable } from "../../dsl/variable.js";
@@ -88,10 +89,9 @@ function powerTerms<R extends Names>(graph: Graph, h: Tensor<["node", ...R]>, or
 }
 
 /** Every basis takes `order` propagations: a Bernstein filter is evaluated in the Chebyshev one. */
-export function polynomialFilter(
-  order: number,
-  { basis = "chebyshev", start = "lowPass" }: FilterOptions = {},
-): PolynomialFilter {
+export function polynomialFilter(order: number, options: FilterOptions = {}): PolynomialFilter {
+  warnUnknown("polynomialFilter", options, ["basis", "start"]);
+  const { basis = "chebyshev", start = "lowPass" } = options;
   requireWithin("polynomialFilter", { order }, { from: start === "twoHops" ? 2 : 0, whole: true });
   requireKey("basis", basis, starts);
   requireKey("start", start, starts[basis](0, order));

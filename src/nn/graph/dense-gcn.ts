@@ -1,4 +1,5 @@
 import { arange, concat, joinAxes, where } from "../../dsl/functions.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { type Axis, lengthOf, range } from "../../ir/axis.js";
 import { layer } from "../layer.js";
@@ -21,8 +22,10 @@ export type DenseGcn<In extends string, Out extends string> = (
 export function denseGcn<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { width = 32, depth = 3 } = {},
+  options: { width?: number | undefined; depth?: number | undefined } = {},
 ): DenseGcn<In, Out> {
+  warnUnknown("denseGcn", options, ["width", "depth"]);
+  const { width = 32, depth = 3 } = options;
   const axes: Axis[] = [from, ...range(depth).map(() => widthAxis("hidden", width))];
   const layers = axes.slice(1).map((next, k) => linear(axes[k], next, { init: "glorot" }));
   const joined = joinAxes("joined", axes);

@@ -1,3 +1,4 @@
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { type Graph, propagate, symmetricWeights, withSelfLoops } from "../../graph/graph.js";
 import { forPart } from "../../graph/mode.js";
@@ -15,8 +16,15 @@ import { linear } from "../linear.js";
 export function gcnii<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { depth = 2, alpha = 0.1, lambda = 0.5, dropout: rate = 0 } = {},
+  options: {
+    depth?: number | undefined;
+    alpha?: number | undefined;
+    lambda?: number | undefined;
+    dropout?: number | undefined;
+  } = {},
 ): GraphLayer<In, Out> {
+  warnUnknown("gcnii", options, ["depth", "alpha", "lambda", "dropout"]);
+  const { depth = 2, alpha = 0.1, lambda = 0.5, dropout: rate = 0 } = options;
   const embed = linear(from, to);
   const layers = range(depth).map(() => linear(to, to, { bias: false, init: "glorot" }));
   return layer({ embed, layers }, (plain: Graph, x: Tensor<["node", In]>) => {

@@ -1,6 +1,7 @@
 /** Self-attention over [batch, position, width] (Vaswani et al. 2017). */
 import { checkedAxes, described, requireLastAxis, requireWithin } from "../../dsl/checks.js";
 import { arange, where } from "../../dsl/functions.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { softmax } from "../../dsl/rows.js";
 import { nodeOf, type Tensor } from "../../dsl/tensor.js";
 import type { DType } from "../../dsl/types.js";
@@ -70,6 +71,7 @@ function hide(scores: Pairs, causal: boolean, { padding, sequence }: Masks): Pai
 function requireSequences(operation: string, x: Sequences, width: Axis, masks: Masks): void {
   requireLastAxis(operation, nodeOf(operation, x), width);
   if (x.node.axes.length !== 3) fail(operation, `needs [batch, position, width], but got ${x}`);
+  warnUnknown(operation, masks, ["padding", "sequence"]);
   const rows = x.node.axes.slice(0, 2);
   for (const [name, dtype] of [
     ["padding", "bool"],
@@ -90,8 +92,10 @@ function modeFor(operation: string, rate: number, mode?: Mode): Mode {
 /** softmax(Q Kᵀ / √c) V in each head of width c, then one projection of all heads. */
 export function attention<W extends string>(
   width: Axis<W>,
-  { heads = 1, causal = false, dropout: rate = 0 }: AttentionOptions = {},
+  options: AttentionOptions = {},
 ): SequenceLayer<W> {
+  warnUnknown("attention", options, ["heads", "causal", "dropout"]);
+  const { heads = 1, causal = false, dropout: rate = 0 } = options;
   checkedAxes("attention", [width]);
   requireWithin("attention", { heads }, { from: 1, whole: true });
   if (lengthOf(width) % heads !== 0) {
@@ -129,8 +133,9 @@ export function transformerBlock<W extends string>(
   width: Axis<W>,
   options: TransformerOptions = {},
 ): SequenceLayer<W> {
-  const attend = attention<string>(width, options);
-  const { hidden = 4 * lengthOf(width), dropout: rate = 0 } = options;
+  warnUnknown("transformerBlock", options, ["hidden", "heads", "causal", "dropout", "activation"]);
+  const { heads, causal, hidden = 4 * lengthOf(width), dropout: rate = 0 } = options;
+  const attend = attention<string>(width, { heads, causal, dropout: rate });
   const inner = widthAxis("inner", hidden);
   const [expand, shrink] = [linear<string, "inner">(width, inner), linear(inner, width)];
   const activation = activationFor(options.activation ?? "gelu");
@@ -138,8 +143,9 @@ export function transformerBlock<W extends string>(
 
   function apply(x: Sequences, given?: Mode, masks: Masks = {}): Sequences {
     requireSequences("transformerBlock", x, width, masks);
+    const { padding, sequence } = masks;
     const mode = modeFor("transformerBlock", rate, given);
-    const attended = attend(norms[0](x), forPart(mode, 0), masks);
+    const attended = attend(norms[0](x), forPart(mode, 0), { padding, sequence });
     const h = x.add(dropout(attended, rate, forPart(mode, 1)));
     return h.add(dropout(shrink(activation(expand(norms[1](h)))), rate, forPart(mode, 2)));
   }

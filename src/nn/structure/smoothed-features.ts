@@ -1,4 +1,5 @@
 /** The features of each node beside those of its surroundings, in few columns. */
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Key } from "../../dsl/random.js";
 import { normalize } from "../../dsl/rows.js";
 import type { Tensor } from "../../dsl/tensor.js";
@@ -62,8 +63,10 @@ function manyColumns(graph: Graph, width: number, areCounts: boolean, key: Key):
 export function smoothedFeatures(
   graph: Graph,
   key: Key,
-  { width, areCounts }: { width: number; areCounts: boolean },
+  options: { width: number; areCounts: boolean },
 ): Blocks {
+  warnUnknown("smoothedFeatures", options, ["width", "areCounts"]);
+  const { width, areCounts } = options;
   if (3 * lengthOf(graph.feature) <= width) return fewColumns(graph);
   return manyColumns(graph, Math.min(width >> 1, lengthOf(graph.feature)), areCounts, key);
 }

@@ -4,6 +4,7 @@
  */
 import { checkedAxes, requireLastAxis, requireWithin } from "../../dsl/checks.js";
 import { customGradient } from "../../dsl/derivatives.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { perColumn } from "../../dsl/rows.js";
 import { nodeOf, Tensor } from "../../dsl/tensor.js";
 import { parameter, type Variable } from "../../dsl/variable.js";
@@ -119,8 +120,10 @@ export interface ConvolutionOptions extends Sliding {
 export function convolution<In extends string, Out extends string>(
   from: Axis<In>,
   to: Axis<Out>,
-  { size = 3, bias: hasBias = true, ...sliding }: ConvolutionOptions = {},
+  options: ConvolutionOptions = {},
 ): Convolution<In, Out> {
+  warnUnknown("convolution", options, ["size", "bias", "stride", "padding"]);
+  const { size = 3, bias: hasBias = true, ...sliding } = options;
   checkedAxes("convolution", [from, to]);
   requireWithin("convolution", { size }, { from: 1, whole: true });
   const start = normalInit(Math.sqrt(2 / Math.max(1, size * size * lengthOf(from))));

@@ -1,5 +1,6 @@
 /** He, Zhang, Ren and Sun, "Deep Residual Learning for Image Recognition", 2016, section 4.2. */
 import { requireWithin } from "../../dsl/checks.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { evaluation, type Mode } from "../../graph/mode.js";
 import { axis, type Axis, lengthOf, range } from "../../ir/axis.js";
 import { relu } from "../activations.js";
@@ -35,10 +36,9 @@ function residualBlock(from: Axis<"channel">, to: Axis<"channel">) {
 }
 
 /** A ResNet for small images. Its parts have the names that PyTorch checkpoints give them. */
-export function resNet(
-  channel: Axis<"channel">,
-  { blocks: count = 9, width = 64 }: ResNetOptions = {},
-): Backbone {
+export function resNet(channel: Axis<"channel">, options: ResNetOptions = {}): Backbone {
+  warnUnknown("resNet", options, ["blocks", "width"]);
+  const { blocks: count = 9, width = 64 } = options;
   requireWithin(
     "resNet",
     { "width / 4": width / 4, "blocks / 3": count / STAGES },

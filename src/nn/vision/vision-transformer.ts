@@ -1,6 +1,7 @@
 /** Dosovitskiy et al., "An Image is Worth 16x16 Words", 2021. */
 import { requireWithin } from "../../dsl/checks.js";
 import { joinAxes } from "../../dsl/functions.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { parameter } from "../../dsl/variable.js";
 import { axis, type Axis, range } from "../../ir/axis.js";
@@ -28,8 +29,10 @@ type Tokens = Tensor<["image", "token", "feature"]>;
 /** A ViT. Past the input, a site holds [image, token, feature], with the class token first. */
 export function visionTransformer(
   channel: Axis<"channel">,
-  { size = 32, patch = 8, blocks: count = 6, width = 64, heads = 4 }: VisionTransformerOptions = {},
+  options: VisionTransformerOptions = {},
 ): Backbone {
+  warnUnknown("visionTransformer", options, ["size", "patch", "blocks", "width", "heads"]);
+  const { size = 32, patch = 8, blocks: count = 6, width = 64, heads = 4 } = options;
   const counts = { patch, "size / patch": size / patch, blocks: count, width };
   requireWithin("visionTransformer", counts, { from: 1, whole: true });
   const out = axis("feature", width);

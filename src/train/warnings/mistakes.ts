@@ -1,5 +1,6 @@
 /** Members of a user's method that nothing reads. A file runs with no type check to find them. */
 import { described, namesOf } from "../../dsl/checks.js";
+import { emitWarning } from "../../dsl/mistakes/unknown-options.js";
 import { OF_PHASE } from "../check-model.js";
 import { domainOf } from "../domains/domain-of.js";
 import type { Method } from "../method.js";
@@ -81,7 +82,6 @@ export function announce(form: Method, mistakes: readonly string[]): void {
   for (const mistake of mistakes) {
     if (said.has(mistake)) continue;
     said.add(mistake);
-    if (typeof globalThis.process?.emitWarning !== "function") console.warn(mistake);
-    else globalThis.process.emitWarning(mistake, "ArcgradWarning");
+    emitWarning(mistake);
   }
 }
