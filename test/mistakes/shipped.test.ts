@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { papers, shippedMethod } from "../../src/lookup/catalogue.js";
 import { demoData } from "../../src/train/domains/domain-of.js";
 import { formsOf } from "../../src/train/method.js";
+import { smallSet } from "../support/small-set.js";
 import { mistakesOf } from "./support.js";
 
 const folder = new URL("../../examples/", import.meta.url);
@@ -13,7 +14,7 @@ const examples = readdirSync(folder).filter(
 
 function expectNone(subject) {
   for (const form of formsOf(subject)) {
-    const data = form.takes === "graphs" ? graphSet : demoData(form);
+    const data = form.takes === "graphs" ? smallSet : demoData(form);
     // The IR of a small model has the same parts.
     expect(mistakesOf(form, data, { options: form.small })).toEqual([]);
   }

@@ -70,7 +70,7 @@ function suspectsIn(
       suspects.push({ tensor, reader, cause: READERS[reader.op.kind] ?? BUILT });
     } else if (is(reader, "contract") && [reader, ...reader.inputs].every(isSquare)) {
       suspects.push({ tensor: reader.inputs[0], reader, cause: SQUARED });
-    } else if (isSquare(reader) && !canBlock(reader) && !is(reader, "leaf")) {
+    } else if (isSquare(reader) && !canBlock(reader) && reader.inputs.length > 0) {
       built.push({ tensor: reader, reader, cause: BUILT });
     }
   }
