@@ -25,6 +25,8 @@ export default defineConfig(({ mode }) => ({
     exclude: mode === "quick" ? SLOW : [],
     // Files share their modules, and with them the open devices and the kernels already built.
     isolate: false,
+    // The methods that tests write have no annotations, and each check of their types takes seconds.
+    env: { ARCGRAD_TYPE_CHECK: "0" },
     maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -11,6 +11,8 @@ export { customGradient, grad, gradients, jvp, valueAndGrad, vjp } from "./dsl/d
 export { after, hostCall, tracker } from "./dsl/effects.js";
 export { addAll, arange, concat, count, div, eye, full, joinAxes } from "./dsl/functions.js";
 export { oneHot, ones, sparse, stack, sub, where, zeros } from "./dsl/functions.js";
+export { deliberate } from "./dsl/mistakes/deliberate.js";
+export type { Mistake } from "./dsl/mistakes/marks.js";
 export { type Key, randomKey } from "./dsl/random.js";
 export { repeat } from "./dsl/repeat.js";
 export { cosine, dot, logSoftmax, normalize, softmax, standardize } from "./dsl/rows.js";

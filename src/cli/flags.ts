@@ -136,6 +136,11 @@ export const withCheckFlags = (command: Command): Command =>
     .option("--seed <n>", "the seed", wholeNumber(0), 0)
     .option("--runs <count>", "graphs to try for each property (default: 20)", wholeNumber(1))
     .option("--set <name=value>", "an option of the method; may be repeated", append)
+    .option(
+      "--budget <seconds>",
+      "stop trying inputs after this long; 0 for no limit (default: 60, or no limit with --runs)",
+      wholeNumber(0),
+    )
     .option("--only <property>", "run this property alone; may be repeated", append)
     .option("--order <n>", "the highest derivative to check", wholeNumber(1), 1)
     .option("--features <count>", "feature columns of the graphs (default: 3)", wholeNumber(1))

@@ -1,6 +1,7 @@
 /** Random views of a graph. Each keeps all sizes, so one compiled step serves every draw. */
 import { described } from "../dsl/checks.js";
 import { where } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import type { Key } from "../dsl/random.js";
 import type { Operand } from "../dsl/types.js";
 import { asOperation, fail } from "../ir/origin.js";
@@ -70,10 +71,12 @@ export function views<T>(
 ): TwoOrMore<T>;
 export function views(
   graph: Graph,
-  { edgeDrop, featureDrop }: ViewRates,
+  rates: ViewRates,
   key: Key,
   encode = (view: Graph): unknown => view,
 ): unknown[] {
+  warnUnknown("views", rates, ["edgeDrop", "featureDrop"], { isShared: true });
+  const { edgeDrop, featureDrop } = rates;
   if (!(edgeDrop?.length >= 2) || edgeDrop.length !== featureDrop?.length) {
     const counts = [edgeDrop, featureDrop].map((list) => list?.length ?? "no list");
     const needed = "edgeDrop and featureDrop need a rate for each of 2 or more views";

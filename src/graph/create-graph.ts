@@ -1,4 +1,5 @@
 import { sparse } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import type { Tensor } from "../dsl/tensor.js";
 import { type Assignment, index, type Lengths, sizesOf, tensor } from "../dsl/variable.js";
 import { axis, type Axis } from "../ir/axis.js";
@@ -72,6 +73,7 @@ function edgeFeatures(first: DenseMatrix, edge: Axis<"edge">, lengths: Lengths) 
 
 /** Makes the tensors of a graph. Features are held sparse if they mostly are, or if you say so. */
 export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } = {}): InputGraph {
+  warnUnknown("createGraph", options, ["sparse"]);
   const data = checkGraph(arrays);
   const { rows, columns } = data.features;
   const [edge, graph, feature] = [axis("edge"), axis("graph"), axis("feature", columns)];

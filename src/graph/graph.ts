@@ -1,5 +1,6 @@
 import { described } from "../dsl/checks.js";
 import { arange, concat, joinAxes, ones, where } from "../dsl/functions.js";
+import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
 import type { Key } from "../dsl/random.js";
 import { nodeOf, Tensor } from "../dsl/tensor.js";
 import type { Index, Names } from "../dsl/types.js";
@@ -85,7 +86,12 @@ export function withSelfLoops(graph: Graph): Graph {
 }
 
 /** Reweights the edges to D^-½ A D^-½, by incoming degree, or with `outDegree` a source's by outgoing. */
-export function symmetricWeights(graph: Graph, { outDegree = false } = {}): Graph {
+export function symmetricWeights(
+  graph: Graph,
+  options: { outDegree?: boolean | undefined } = {},
+): Graph {
+  warnUnknown("symmetricWeights", options, ["outDegree"]);
+  const { outDegree = false } = options;
   const scale = powerOrZero(degree(graph), -0.5);
   const sending = outDegree ? powerOrZero(graph.weight.sumBy(graph.source), -0.5) : scale;
   const weight = sending.gather(graph.source).mul(graph.weight).mul(scale.gather(graph.target));

@@ -14,6 +14,7 @@ import { runPhases } from "../train/loop.js";
 import { formsOf, type Method, settableOptions } from "../train/method.js";
 import { type OptionValue, resolveOptions } from "../train/options.js";
 import { prepare } from "../train/train.js";
+import { reviewModel } from "../train/warnings/program/review.js";
 import { batches, graphs } from "./arbitraries/graphs.js";
 import { graphText, plainGraph } from "./arbitraries/plain-graph.js";
 import { edgeWidthFor } from "./edge-width.js";
@@ -88,7 +89,8 @@ async function probeTraining(session: Session, instance: Instance): Promise<Prob
 
 async function trialOf(form: Method, dataset: LoadedData, seed: number, source: MethodSource) {
   const settings = { ...source, seed, backend: "reference", evaluate: false } as const;
-  const { task, instance, open } = prepare(form, dataset, settings);
+  const prepared = prepare(form, dataset, settings);
+  const { task, instance, open } = prepared;
   const { embedding, logits } = instance.model;
   const results = new Map<string, Node>();
   if (embedding) results.set("embedding", embedding.node);
@@ -102,7 +104,8 @@ async function trialOf(form: Method, dataset: LoadedData, seed: number, source: 
     const graph = tensors &&
       context && { tensors, arrays: plainGraph(context.data), isNeverBatched };
     const outputs = { results, variables: new Map(), point };
-    return { objectives, outputs, graph, warnings: instance.warnings } satisfies Trial;
+    const mistakes = () => reviewModel(prepared)();
+    return { objectives, outputs, graph, warnings: instance.warnings, mistakes } satisfies Trial;
   } finally {
     await session.close();
   }

@@ -2,7 +2,7 @@ import { allFinite } from "../backends/reference/non-finite.js";
 import type { BackendName } from "../backends/engine.js";
 import type { LoadedData } from "../data/core/dataset.js";
 import { described } from "../dsl/checks.js";
-import { ArcgradError } from "../ir/errors.js";
+import { ArcgradError, BackendError } from "../ir/errors.js";
 import { HostTensor } from "../ir/host-tensor.js";
 import { bestBaseline } from "./baselines/baseline.js";
 import type { TaskName } from "./context.js";
@@ -18,6 +18,7 @@ import { isScored } from "./tasks/create-task.js";
 import type { TaskSettings } from "./tasks/settings.js";
 import type { Score, Task } from "./tasks/task.js";
 import { announce } from "./warnings/mistakes.js";
+import { reviewModel } from "./warnings/program/review.js";
 import { collapseWarnings, FELL_BEHIND, fellBehind, ownWarnings } from "./warnings/outcome.js";
 
 export { prepare, type Prepared, type TrainSettings };
@@ -182,15 +183,19 @@ export async function trainPrepared(
   checkpoints?: Checkpoints,
 ): Promise<TrainResult> {
   const { model, warnings: known } = prepared.instance;
+  const mistakes = reviewModel(prepared);
   const result = await trainAndScore(prepared, settings, checkpoints).catch((error: unknown) => {
     // No result will carry the warnings, and one of them may name the cause.
-    if (error instanceof DivergenceError) error.message = [error.message, ...known].join(" ");
+    if (error instanceof DivergenceError || error instanceof BackendError) {
+      error.message = [error.message, ...known, ...mistakes()].join(" ");
+    }
     throw error;
   });
   const { embedding, metric } = result;
   const scale = scaleOf(prepared.form, metric);
   const warnings = [
     ...known,
+    ...mistakes(),
     ...result.warnings,
     ...ownWarnings(model),
     ...collapseWarnings(embedding),

@@ -1,4 +1,5 @@
 /** Which items follow which, counted over users' histories. A row is made when it is asked for. */
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { range } from "../../ir/axis.js";
 import type { Histories } from "../core/histories.js";
 
@@ -12,8 +13,10 @@ export type ItemWeights = Map<number, number>;
 export function itemGraph(
   histories: Histories,
   items: number,
-  { ordered = true } = {},
+  options: { ordered?: boolean | undefined } = {},
 ): (item: number) => ItemWeights {
+  warnUnknown("itemGraph", options, ["ordered"]);
+  const { ordered = true } = options;
   const followers = range(items).map((): Int32Array[] => []);
   for (const history of histories) {
     // Each item once, where it came last, so that a user counts once for a pair.

@@ -1,5 +1,6 @@
 /** The k-hop subgraph of each node, as a set of graphs. */
 import { requireWithin } from "../../dsl/checks.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { carrying } from "../../graph/edge-data.js";
 import { type BatchData, type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
@@ -62,6 +63,7 @@ function rowCopier(features: Matrix) {
  * edge among them. It suits the trait `graphPerNode`.
  */
 export function neighbourhoods(data: GraphData, options: NeighbourhoodOptions): BatchData {
+  warnUnknown("neighbourhoods", options, ["hops", "maxNodes"]);
   const { hops, maxNodes = Number.MAX_SAFE_INTEGER } = options;
   requireWithin("neighbourhoods", { hops }, { from: 0, whole: true });
   requireWithin("neighbourhoods", { maxNodes }, { from: 1, whole: true });

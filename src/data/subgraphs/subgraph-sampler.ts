@@ -1,4 +1,5 @@
 import { requireWithin } from "../../dsl/checks.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index } from "../../dsl/types.js";
@@ -37,6 +38,7 @@ export interface SubgraphSampler {
 
 /** Draws anchors without replacement, and grows a subgraph breadth first around each. */
 export function subgraphSampler(data: GraphData, options: SubgraphOptions): SubgraphSampler {
+  warnUnknown("subgraphSampler", options, ["anchors", "size", "hops", "seed"]);
   const { anchors, size, hops, seed } = options;
   requireWithin("subgraphSampler", { anchors, size, hops }, { from: 1, whole: true });
   const neighbours = neighbourSets(data);

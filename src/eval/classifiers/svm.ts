@@ -1,6 +1,7 @@
 /** Cross-validated SVM accuracy, the usual score of embeddings of whole graphs. */
 import { HostRandom } from "../../data/core/host-random.js";
 import { described } from "../../dsl/checks.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
 import { isClearlyBetter, NARROW, standardColumns } from "../column-scaling.js";
@@ -81,6 +82,7 @@ export function svmCrossValidation(
   labels: Int32Array,
   options: { kernel?: SvmKernel; folds?: number; seed?: number } = {},
 ): SvmResult {
+  warnUnknown("svmCrossValidation", options, ["kernel", "folds", "seed"]);
   return crossValidate(embeddings, labels, options);
 }
 

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import { range } from "../../ir/axis.js";
 import { madeExtreme, withExtremeTwin } from "./extremes.js";
 import { type Range, requireRange, requireWhole, roundWithin } from "./options.js";
@@ -156,8 +157,17 @@ class Graphs extends fc.Arbitrary<PlainGraph> {
   }
 }
 
-/** Batches of graphs as `graphs` draws them. A batch can shrink to a single graph. */
-export function batches(options: BatchOptions = {}): fc.Arbitrary<PlainGraph> {
+const OPTIONS = [
+  "features",
+  "edgeFeatures",
+  "minNodes",
+  "maxNodes",
+  "range",
+  "weights",
+  "extreme",
+] as const;
+
+function drawBatches(options: BatchOptions): fc.Arbitrary<PlainGraph> {
   const { features = 3, edgeFeatures = 0, minNodes = 1, maxGraphs = 4, weights = true } = options;
   const { maxNodes = Math.max(minNodes, STANDARD_LONGEST), range = STANDARD_RANGE } = options;
   requireWhole("features", features, 1);
@@ -170,9 +180,17 @@ export function batches(options: BatchOptions = {}): fc.Arbitrary<PlainGraph> {
   return withExtremeTwin(options, (extreme) => new Graphs({ ...settings, extreme }));
 }
 
+/** Batches of graphs as `graphs` draws them. A batch can shrink to a single graph. */
+export function batches(options: BatchOptions = {}): fc.Arbitrary<PlainGraph> {
+  warnUnknown("batches", options, [...OPTIONS, "maxGraphs"]);
+  return drawBatches(options);
+}
+
 /**
  * Small graphs that favour the hard cases: one node, no edges, isolated nodes, self-loops, duplicate
  * and one-way edges, hubs, zero and equal rows. They shrink by losing nodes, edges and digits.
  */
-export const graphs = (options: GraphOptions = {}): fc.Arbitrary<PlainGraph> =>
-  batches({ ...options, maxGraphs: 1 });
+export const graphs = (options: GraphOptions = {}): fc.Arbitrary<PlainGraph> => {
+  warnUnknown("graphs", options, OPTIONS);
+  return drawBatches({ ...options, maxGraphs: 1 });
+};

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { hash, unitInterval } from "../../backends/reference/scalars.js";
+import { warnUnknown } from "../../dsl/mistakes/unknown-options.js";
 import type { AnyTensor, Tensor } from "../../dsl/tensor.js";
 import type { Index, Names } from "../../dsl/types.js";
 import { index, type Lengths, tensor } from "../../dsl/variable.js";
@@ -91,6 +92,7 @@ export function tensors(
   shapes: readonly Shape[],
   options: TensorOptions = {},
 ): fc.Arbitrary<AnyTensor[]> {
+  warnUnknown("tensors", options, ["range", "minLength", "maxLength", "extreme"]);
   const { range = STANDARD_RANGE, minLength = 0 } = options;
   const { maxLength = Math.max(minLength, STANDARD_LONGEST) } = options;
   requireRange(range);

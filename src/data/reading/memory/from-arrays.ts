@@ -1,4 +1,5 @@
 import { described } from "../../../dsl/checks.js";
+import { warnUnknown } from "../../../dsl/mistakes/unknown-options.js";
 import { isSparse, type Matrix } from "../../../graph/graph-data.js";
 import { ArcgradError } from "../../../ir/errors.js";
 import { assembleDataset } from "../assemble.js";
@@ -45,8 +46,21 @@ export interface DatasetArrays {
 const PLACE = "datasetFromArrays";
 const mistake = (sentence: string) => new ArcgradError(`${PLACE}: ${sentence}.`);
 
+export const COLUMN_OPTIONS = [
+  "labelColumn",
+  "featureColumns",
+  "ignoreColumns",
+  "categoryColumns",
+  "weightColumn",
+  "scaling",
+  "addStructural",
+  "directed",
+  "featureSchema",
+] as const;
+
 /** A data set from edges in memory, with any features, attributes and labels. */
 export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions = {}): Dataset {
+  warnUnknown("datasetFromArrays", options, COLUMN_OPTIONS);
   checkOptions(options);
   const notes: string[] = [];
   const features = arrays.features && checkedMatrix("features", arrays.features);

@@ -1,3 +1,4 @@
+import { warnUnknown } from "../../../dsl/mistakes/unknown-options.js";
 import { assembleDataset } from "../assemble.js";
 import {
   attributesOf,
@@ -8,6 +9,7 @@ import {
 import type { Dataset } from "../../core/dataset.js";
 import { quote } from "../../files/file-error.js";
 import { checkOptions, type ColumnOptions } from "../load-options.js";
+import { COLUMN_OPTIONS } from "./from-arrays.js";
 
 /** The part of a graphology graph that is read. */
 export interface GraphologyGraph {
@@ -26,6 +28,7 @@ export function datasetFromGraphology(
   graph: GraphologyGraph,
   options: GraphologyOptions = {},
 ): Dataset {
+  warnUnknown("datasetFromGraphology", options, ["name", ...COLUMN_OPTIONS]);
   checkOptions(options);
   const { name = "graph" } = options;
   const nodes: NodeRecord[] = [];
