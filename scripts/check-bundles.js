@@ -72,7 +72,8 @@ async function compareEmbeddings(bundle, { task, instance, session, argumentOf }
     sizes.add(graph?.features?.rows ?? actual.shape[0]);
   }
   await task.inference(session, instance.model).eachBatch((batch) => compare(batch.data));
-  if (!task.graph || task.isBatched) return `embed at sizes ${[...sizes]}`;
+  const holdsGraph = notes.some((note) => /takes no graph/.test(note));
+  if (!task.graph || task.isBatched || holdsGraph) return `embed at sizes ${[...sizes]}`;
   const { graph } = graphOf(57);
   if (notes.some((note) => /(no other graph|weights for each).*\(embed/.test(note))) {
     await assert.rejects(bundle.embed(graph), /another graph|has length .*57/);

@@ -1,4 +1,11 @@
 /** From the ids that a user gives to rows. */
+import {
+  blocksOf,
+  isInRange,
+  leadsAlong,
+  qualifiedId,
+  type TypeLayout,
+} from "../data/core/graph-types.js";
 import { quote, quoteAll } from "../data/files/file-error.js";
 import { unguarded } from "../data/results/formula-guard.js";
 import { NodeIndex } from "../data/reading/node-index.js";
@@ -48,19 +55,55 @@ export class IdFinder {
   constructor(
     private readonly ids: readonly string[],
     private readonly owner: string,
+    private readonly types?: TypeLayout,
   ) {
     this.index = new NodeIndex(owner);
     ids.forEach((id, row) => (this.rows[this.index.add(id)] ??= row));
   }
 
-  /** -1 for an unknown id. One that was copied from a CSV file of ours may have kept its guard. */
-  find(id: string): number {
+  /** An id that was copied from a CSV file of ours may have kept its guard. */
+  private rowOf(id: string): number {
     const exact = this.index.find(id);
     return this.rows[exact >= 0 ? exact : this.index.find(unguarded(id).normalize("NFC"))] ?? -1;
   }
 
+  /** The rows that an id may mean. In a typed graph it may come with or without its type. */
+  matches(id: string): number[] {
+    const exact = this.rowOf(id);
+    if (exact >= 0) return [exact];
+    return (this.types?.nodes ?? []).flatMap((type) => {
+      const prefix = qualifiedId(type.name, "");
+      const bare = id.startsWith(prefix) ? this.rowOf(id.slice(prefix.length)) : -1;
+      return [bare, this.rowOf(prefix + id)].filter((row) => isInRange(type, row)).slice(0, 1);
+    });
+  }
+
+  /** -1 for an id that is unknown, or that several types have. */
+  find(id: string): number {
+    const rows = this.matches(id);
+    return rows.length === 1 ? rows[0] : -1;
+  }
+
+  /** As `find` for both, but ids that several types have are settled by the relations. */
+  findPair(source: string, target: string): [number, number] {
+    const [sources, targets] = [this.matches(source), this.matches(target)];
+    if (this.types && sources.length * targets.length > 1) {
+      const pairs = sources.flatMap((a) => targets.map((b): [number, number] => [a, b]));
+      const blocks = blocksOf(this.types, true);
+      const joins = (a: number, b: number) => blocks.some((block) => leadsAlong(block, a, b));
+      const along = pairs.filter(([a, b]) => joins(a, b));
+      const fitting = along.length > 0 ? along : pairs.filter(([a, b]) => joins(b, a));
+      if (fitting.length === 1) return fitting[0];
+    }
+    return [sources.length === 1 ? sources[0] : -1, targets.length === 1 ? targets[0] : -1];
+  }
+
   /** Why an id is not found, and the way out. */
   complaint(id: string): string {
+    const meant = this.matches(id).map((row) => this.ids[row]);
+    if (meant.length > 1) {
+      return `Several types of ${this.owner} have the id ${quote(id)}. Write one of ${quoteAll(meant)}.`;
+    }
     const near = nearestSpellings(id, this.ids);
     const hint =
       near.length > 0

@@ -24,6 +24,7 @@ import {
   suggestForEach,
   suggestOverall,
 } from "./links/suggest.js";
+import { typesInData } from "./node-types.js";
 import { type Subject, subjectOf } from "./subject.js";
 import { centreColumns, scaleToUnitRows } from "./vectors.js";
 
@@ -53,7 +54,12 @@ function networkOf(data: LoadedData): Network {
   const edges = directed
     ? directedEdges(nodes, { source, target })
     : edgesWhere({ source, target }, (edge) => source[edge] < target[edge]);
-  return new Network(nodes, { source: edges.source, target: edges.target }, directed);
+  return new Network(
+    nodes,
+    { source: edges.source, target: edges.target },
+    directed,
+    typesInData(data),
+  );
 }
 
 async function searchOf(subject: Subject, { backend, onProgress }: LinkSettings): Promise<Search> {
@@ -96,7 +102,7 @@ function scoreGiven(
   const { source, target } = pairs;
   const score = Float64Array.from(source, (from, k) => {
     onProgress?.("scoring pairs", k + 1, source.length);
-    return from === target[k] ? 0 : scorer(from, target[k]);
+    return from === target[k] || !network.canJoin(from, target[k]) ? 0 : scorer(from, target[k]);
   });
   const known = source.filter((from, k) => network.outOf.has(from, target[k])).length;
   const loops = source.filter((from, k) => from === target[k]).length;
@@ -107,6 +113,12 @@ function scoreGiven(
     );
   }
   if (loops > 0) warnings.push(`Pairs of a node with itself, which score 0: ${loops}.`);
+  const strangers = source.filter(
+    (from, k) => from !== target[k] && !network.canJoin(from, target[k]),
+  );
+  if (strangers.length > 0) {
+    warnings.push(`Pairs of types that no relation joins, which score 0: ${strangers.length}.`);
+  }
   return { source, target, score };
 }
 

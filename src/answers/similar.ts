@@ -1,4 +1,5 @@
-import { quoteAll } from "../data/files/file-error.js";
+import { isInRange, type NodeRange } from "../data/core/graph-types.js";
+import { quoteAll, shortened } from "../data/files/file-error.js";
 import { described, requireKnown, requireWithin } from "../dsl/checks.js";
 import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "../runs/read-run.js";
@@ -12,7 +13,7 @@ import {
 } from "./answer.js";
 import { searchExactly } from "./search/exact.js";
 import { recallOf, searchByIndex } from "./search/indexed.js";
-import { subjectOf } from "./subject.js";
+import { type Subject, subjectOf } from "./subject.js";
 import { scaleToUnitRows } from "./vectors.js";
 
 /** What `similar` takes. */
@@ -27,36 +28,27 @@ export interface SimilarSettings extends AnswerSettings {
 
 /** Building an index costs about as much as this many exact queries, whatever the number of rows. */
 const MOST_EXACT_QUERIES = 250_000;
+const DEFAULT_TOP = 10;
 const MOST_RESULTS = 2 ** 28;
 
-/** The most similar nodes, or graphs, by the cosine of their embeddings. `run` may be a folder. */
-export async function similar(
-  run: SavedRun | string,
-  settings: SimilarSettings = {},
-): Promise<Answer<{ id: string; neighbour: string; score: number }>> {
-  requireKnown("similar", settings, [...ANSWER_SETTINGS, "ids", "top", "search"]);
-  const { top: wanted = 10, search = "auto" } = settings;
-  requireWithin("similar", { top: wanted }, { from: 1, whole: true });
-  if (!["auto", "exact", "index"].includes(search)) {
-    throw new ArcgradError(`search is ${described(search)}. Give "auto", "exact" or "index".`);
-  }
-  const { ids, matrix, notes, warnings, finder } = await subjectOf(run, settings);
-  const queries = settings.ids ? finder().requireAll(settings.ids) : counting(ids.length);
-  const top = Math.min(wanted, ids.length - 1);
-  if (top < wanted) notes.push(`There are only ${top} others for each.`);
-  if (queries.length * top > MOST_RESULTS) {
-    throw new ArcgradError(
-      `That makes ${queries.length * top} rows. Lower --top, or name some ids.`,
-    );
-  }
-
-  const zeroRows = new Set(scaleToUnitRows(matrix));
-  const blank = [...queries.filter((row) => zeroRows.has(row))].map((row) => ids[row]);
-  if (blank.length > 0) {
-    warnings.push(
-      `These have an embedding of 0, so nothing is similar to them: ${quoteAll(blank)}.`,
-    );
-  }
+/** Searches the rows of one type for those of `queries` that are of it. */
+async function searchWithin(
+  { matrix: all, notes, warnings }: Subject,
+  { name, first, count }: NodeRange,
+  given: Int32Array,
+  settings: SimilarSettings,
+) {
+  const { top: wanted = DEFAULT_TOP, search = "auto" } = settings;
+  const { columns, values } = all;
+  const matrix = {
+    rows: count,
+    columns,
+    values: values.subarray(first * columns, (first + count) * columns),
+  };
+  const queries = given.map((row) => row - first);
+  const top = Math.min(wanted, count - 1);
+  if (top < wanted)
+    notes.push(`There are only ${top} others for each${name && ` ${shortened(name)}`}.`);
   const isLarge = search === "auto" && queries.length > MOST_EXACT_QUERIES;
   const isIndexed = (isLarge || search === "index") && queries.length * top > 0;
   const found = await (isIndexed ? searchByIndex : searchExactly)(matrix, queries, top, settings);
@@ -67,10 +59,54 @@ export async function similar(
         "the true neighbours. --exact finds them all.",
     );
   }
-  const rows = lazyRows(found.rows.length, (at) => ({
-    id: ids[queries[Math.floor(at / top)]],
-    neighbour: ids[found.rows[at]],
-    score: Math.max(-1, Math.min(1, significant(found.scores[at]))),
-  }));
+  return { first, queries: given, found };
+}
+
+/**
+ * The most similar nodes, or graphs, by the cosine of their embeddings. In a typed graph they are of
+ * the same type. `run` may be a folder.
+ */
+export async function similar(
+  run: SavedRun | string,
+  settings: SimilarSettings = {},
+): Promise<Answer<{ id: string; neighbour: string; score: number }>> {
+  requireKnown("similar", settings, [...ANSWER_SETTINGS, "ids", "top", "search"]);
+  const { top = DEFAULT_TOP, search = "auto" } = settings;
+  requireWithin("similar", { top }, { from: 1, whole: true });
+  if (!["auto", "exact", "index"].includes(search)) {
+    throw new ArcgradError(`search is ${described(search)}. Give "auto", "exact" or "index".`);
+  }
+  const subject = await subjectOf(run, settings);
+  const { ids, matrix, types, notes, warnings, finder } = subject;
+  const queries = settings.ids ? finder().requireAll(settings.ids) : counting(ids.length);
+  const results = queries.length * Math.min(top, ids.length - 1);
+  if (results > MOST_RESULTS) {
+    throw new ArcgradError(`That makes ${results} rows. Lower --top, or name some ids.`);
+  }
+
+  const zeroRows = new Set(scaleToUnitRows(matrix));
+  const blank = [...queries.filter((row) => zeroRows.has(row))].map((row) => ids[row]);
+  if (blank.length > 0) {
+    warnings.push(
+      `These have an embedding of 0, so nothing is similar to them: ${quoteAll(blank)}.`,
+    );
+  }
+  if (types) notes.push("Each node is compared with those of its own type.");
+  const searches: Awaited<ReturnType<typeof searchWithin>>[] = [];
+  for (const type of types?.nodes ?? [{ name: "", first: 0, count: ids.length }]) {
+    const own = queries.filter((row) => isInRange(type, row));
+    if (own.length > 0) searches.push(await searchWithin(subject, type, own, settings));
+  }
+  const length = searches.reduce((sum, { found }) => sum + found.rows.length, 0);
+  const rows = lazyRows(length, (place) => {
+    let [k, at] = [0, place];
+    while (at >= searches[k].found.rows.length) at -= searches[k++].found.rows.length;
+    const { first, queries, found } = searches[k];
+    return {
+      id: ids[queries[Math.floor(at / found.top)]],
+      neighbour: ids[first + found.rows[at]],
+      score: Math.max(-1, Math.min(1, significant(found.scores[at]))),
+    };
+  });
   return { rows, notes, warnings };
 }

@@ -1,6 +1,7 @@
 /** The run that a question is put to, with the embeddings and the data that the answer is about. */
 import { existsSync } from "node:fs";
 import type { LoadedData } from "../data/core/dataset.js";
+import type { TypeLayout } from "../data/core/graph-types.js";
 import { fileError } from "../data/files/file-error.js";
 import { pathsOf, sourceFlags } from "../data/reading/typed/sources.js";
 import { described } from "../dsl/checks.js";
@@ -16,12 +17,15 @@ import { sourceOf } from "../runs/record.js";
 import { demoData } from "../train/domains/domain-of.js";
 import type { AnswerSettings } from "./answer.js";
 import { IdFinder } from "./ids.js";
+import { typesInData, typesInRecord } from "./node-types.js";
 import { type Embedded, storedEmbeddings } from "./stored-embeddings.js";
 
 export interface Subject extends Embedded {
   readonly run: SavedRun;
   /** Whether other data than the run's own was embedded. */
   readonly isOther: boolean;
+  /** Present where the rows are nodes of several types. */
+  readonly types?: TypeLayout;
   readonly notes: string[];
   readonly warnings: string[];
   /** The data of the rows. Unless it was given, it is read only now. */
@@ -83,13 +87,15 @@ export async function subjectOf(
   } else {
     embedded = storedEmbeddings(run.folder, run.record);
   }
+  const types = isOther ? typesInData(data) : typesInRecord(run.record.data);
   return {
     ...embedded,
+    types,
     run,
     isOther,
     notes,
     warnings,
     data: async () => data ?? ownData(run),
-    finder: () => new IdFinder(embedded.ids, isOther ? data.name : run.folder),
+    finder: () => new IdFinder(embedded.ids, isOther ? data.name : run.folder, types),
   };
 }

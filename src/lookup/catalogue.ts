@@ -22,6 +22,7 @@ export const papers: Readonly<Record<string, string>> = {
   graphcl: "You et al. 2020, Graph Contrastive Learning with Augmentations",
   graphmae: "Hou et al. 2022, GraphMAE: Self-Supervised Masked Graph Autoencoders",
   gsdm: "Luo, thesis, chapter 5: Graph Spectral Diffusion Model",
+  heco: "Wang et al. 2021, Self-supervised Heterogeneous Graph Neural Network with Co-contrastive Learning",
   irgcl: "Anonymous, Information-Refinement Graph Contrastive Learning",
   "lr-gcl": "Anonymous, Low-Rank Graph Contrastive Learning",
   magprompt: "MAGPrompt: Message-Adaptive Graph Prompt Tuning",

@@ -4,6 +4,7 @@ import type { Tensor } from "../dsl/tensor.js";
 import type { Index } from "../dsl/types.js";
 import type { HeldOutPairs } from "../data/splits/edge-split.js";
 import type { BatchData, GraphData } from "../graph/graph-data.js";
+import type { TypedGraph } from "../graph/typed/typed-graph.js";
 import type { Axis } from "../ir/axis.js";
 
 export const taskNames = [
@@ -62,6 +63,8 @@ export interface Context<I extends Item = "node"> {
   readonly featuresFromEdges?: boolean;
   /** In link prediction, the pairs to validate on. */
   readonly validationPairs?: HeldOutPairs;
+  /** @internal The graph by its types, if it has any. */
+  readonly typed?: TypedGraph;
   /** The number of batches in one pass over the training data. */
   readonly stepsPerEpoch: number;
   /** The chosen graphs of a set as one batch. */

@@ -6,6 +6,8 @@ import { customGradient } from "arcgrad";
 import { channel, classes, counts, edge, feature, graph, h, head, heads } from "./given.js";
 import { hidden, key, labels, logits, mask, node, perNode, source } from "./given.js";
 import { target, w, weight, x } from "./given.js";
+import { sumAlong } from "arcgrad";
+import { appears, author, paper, writes } from "./given.js";
 
 const [X, H, W] = ["[node, feature=4]", "[node, hidden=4]", "[feature=4, hidden=4]"];
 const HEADS = "[head=2, node, channel=2]";
@@ -102,4 +104,9 @@ export const mistakes: [build: () => unknown, operation: string, ...named: strin
   [() => crossEntropy(logits, counts), "crossEntropy", "[node, class=3]", "i32[node]"],
   [() => crossEntropy(h, key.permutation(node)), "crossEntropy", H, "index<node>[node]"],
   [() => maskedMean(x, mask), "maskedMean", X, "bool[node]"],
+  // Typed graphs
+  [() => paper.x.gather(writes.target), "gather", "[paper, feature=2]", "into author"],
+  [() => paper.x.add(author.x), "add", "[paper, feature=2]", "[author, feature=2]"],
+  [() => writes.weight.sumBy(appears.target), "sumBy", "paper:author", "paper:venue"],
+  [() => sumAlong(writes, author.x), "sumAlong", "[author, feature=2]", "into paper"],
 ];

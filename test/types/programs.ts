@@ -8,6 +8,8 @@ import { index, tracker, valueAndGrad, vjp, where, zeros } from "arcgrad";
 import { channel, classes, counts, edge, feature, graph, h, head, heads } from "./given.js";
 import { hidden, key, labels, logits, mask, node, perNode, source } from "./given.js";
 import { target, w, weight, x } from "./given.js";
+import { joinTypes, meanAlong, reversed, rgcnLayer, typedLinear } from "arcgrad";
+import { author, paper, typed, writes } from "./given.js";
 
 /** A name that is only known to be a string is written "?". */
 type NameText<Name extends string> = string extends Name ? "?" : Name;
@@ -198,3 +200,13 @@ const centre = state([hidden]);
 const follow = tracker(centre, (current, observed) => current.add(observed).div(2));
 is(follow(x, h.mean(node)), "f32[node, feature]");
 is(after([w.becomes(w.mul(2))], { out: x.matmul(w) }).out, "f32[node, hidden]");
+
+// Typed graphs
+is(paper.x.gather(writes.source).sumBy(writes.target), "f32[author, feature]");
+is(meanAlong(reversed(writes), author.x), "f32[paper, feature]");
+const byType = rgcnLayer(typed, hidden, channel)(typed, typedLinear(typed, hidden));
+is(byType(author), "f32[author, channel]");
+is(
+  joinTypes(typed, (type) => relu(byType(type))),
+  "f32[node, channel]",
+);

@@ -1,4 +1,5 @@
 /** The few nodes that are worth scoring as new neighbours of a node. */
+import { type NodeRange, typeOfNode } from "../../data/core/graph-types.js";
 import { Best, type Scored } from "../search/best.js";
 import type { Network } from "./network.js";
 
@@ -8,13 +9,22 @@ const HUBS = 64;
 
 export class Candidates {
   private readonly mass: Float32Array;
-  private readonly hubs: number[];
+  /** For each type of node, the types that it may be joined to, and their largest hubs. */
+  private readonly partners: { ranges: NodeRange[]; hubs: number[] }[];
+  private readonly types: readonly NodeRange[];
 
   constructor(private readonly network: Network) {
     this.mass = new Float32Array(network.nodes);
-    const best = new Best(HUBS);
-    for (let node = 0; node < network.nodes; node++) best.offer(node, network.into.degree(node));
-    this.hubs = best.take().map(({ item }) => item);
+    this.types = network.types?.nodes ?? [network.blocks[0].from];
+    this.partners = this.types.map((own) => {
+      const ranges = this.types.filter((other) => network.canJoin(own.first, other.first));
+      const best = new Best(HUBS);
+      for (const { first, count } of ranges) {
+        for (let node = first; node < first + count; node++)
+          best.offer(node, network.into.degree(node));
+      }
+      return { ranges, hubs: best.take().map(({ item }) => item) };
+    });
   }
 
   /** Where a walk that is at `from` is after one more step, heaviest first, up to `most` nodes. */
@@ -35,10 +45,13 @@ export class Candidates {
     return best.take();
   }
 
-  /** How well the best absent target is reached in two steps. It costs far less than a score. */
+  /** How well the best absent target is reached by a short walk. It costs far less than a score. */
   promiseOf(source: number): number {
     const first = this.firstStep(source, FEWEST_STEPS);
-    return this.spread(first, FEWEST_STEPS, 1, source)[0]?.score ?? 0;
+    if (!this.network.types) return this.spread(first, FEWEST_STEPS, 1, source)[0]?.score ?? 0;
+    const second = this.spread(first, FEWEST_STEPS, FEWEST_STEPS, source);
+    const reached = [...second, ...this.spread(second, FEWEST_STEPS, FEWEST_STEPS, source)];
+    return reached.find(({ item }) => this.network.canJoin(source, item))?.score ?? 0;
   }
 
   private firstStep(source: number, steps: number): Scored[] {
@@ -55,22 +68,22 @@ export class Candidates {
     const steps = Math.min(Math.max(STEPS_PER_CANDIDATE * count, FEWEST_STEPS), MOST_STEPS);
     const first = this.firstStep(source, steps);
     const second = this.spread(first, steps, Math.max(count, steps), source);
-    const third = this.spread(second, steps, Math.ceil(count / 3), source);
-    const near = [...second.slice(0, Math.ceil(count / 2)), ...third].map(({ item }) => item);
+    const twoAway = second.filter(({ item }) => network.canJoin(source, item));
+    const share = twoAway.length < second.length ? 1 : 3;
+    const third = this.spread(second, steps, Math.ceil(count / share), source);
+    const near = [...twoAway.slice(0, Math.ceil(count / 2)), ...third].map(({ item }) => item);
     const backward = network.isDirected ? first.slice(0, count).map(({ item }) => item) : [];
-    const all = [...near, ...backward, ...this.hubs.slice(0, count / 6), ...others];
-    return this.filled(
-      source,
-      new Set(all.filter((node) => network.isAbsent(source, node))),
-      count,
-    );
+    const { hubs } = this.partners[typeOfNode(this.types, source)];
+    const all = [...near, ...backward, ...hubs.slice(0, count / 6), ...others];
+    return this.filled(source, new Set(all.filter((node) => network.isOpen(source, node))), count);
   }
 
   private filled(source: number, found: Set<number>, count: number): number[] {
-    const { network, hubs } = this;
-    for (let k = 0; found.size < count && k < hubs.length + network.nodes; k++) {
-      const node = hubs[k] ?? k - hubs.length;
-      if (network.isAbsent(source, node)) found.add(node);
+    const { ranges, hubs } = this.partners[typeOfNode(this.types, source)];
+    const offer = (node: number) => this.network.isAbsent(source, node) && found.add(node);
+    for (let k = 0; found.size < count && k < hubs.length; k++) offer(hubs[k]);
+    for (const range of ranges) {
+      for (let k = 0; found.size < count && k < range.count; k++) offer(range.first + k);
     }
     return [...found];
   }

@@ -1,4 +1,5 @@
 /** Pairs to fit a scorer to: edges that were taken out of the graph, and pairs that are no edges. */
+import { leadsAlong, type NodeRange } from "../../data/core/graph-types.js";
 import { HostRandom } from "../../data/core/host-random.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import type { AnswerSettings } from "../answer.js";
@@ -27,7 +28,7 @@ interface Draw {
  * One of each is made for each held-out edge. Hardly any random pair is as close or as well
  * connected as the best suggestions are, so such pairs are drawn on purpose.
  */
-function drawsIn({ nodes, around }: Network, random: HostRandom): Draw[] {
+function drawsIn({ nodes, around, blocks }: Network, random: HostRandom): Draw[] {
   const { start, members } = around;
   const any = () => random.below(nodes);
   const popular = () => members[random.below(members.length)];
@@ -35,7 +36,17 @@ function drawsIn({ nodes, around }: Network, random: HostRandom): Draw[] {
   const step = (node: number) =>
     around.degree(node) > 0 ? members[start[node] + random.below(around.degree(node))] : node;
   const walk = (from: number) => [from, step(step(from))] as const;
-  const uniform: Draw = { pair: () => [any(), any()], chance: () => 1 / nodes ** 2 };
+  const among = ({ first, count }: NodeRange) => first + random.below(count);
+  const uniform: Draw = {
+    pair() {
+      const { from, to } = blocks[blocks.length > 1 ? random.below(blocks.length) : 0];
+      return [among(from), among(to)];
+    },
+    chance(source, target) {
+      const own = blocks.find((block) => leadsAlong(block, source, target));
+      return own ? 1 / (blocks.length * own.from.count * own.to.count) : 0;
+    },
+  };
   return [
     uniform,
     uniform,
@@ -52,13 +63,14 @@ function roundOf(
   embeddings: DenseMatrix,
   random: HostRandom,
 ) {
-  const { nodes, edges, isDirected } = whole;
+  const { nodes, edges, isDirected, types } = whole;
   const isHeld = new Uint8Array(edges.source.length);
   for (const edge of held) isHeld[edge] = 1;
   const rest = new Network(
     nodes,
     edgesWhere(edges, (edge) => !isHeld[edge]),
     isDirected,
+    types,
   );
   const [draws, measures] = [drawsIn(rest, random), new Measures(rest, embeddings)];
   const chanceOf = (source: number, target: number): number =>
@@ -77,7 +89,7 @@ function roundOf(
   );
   for (let k = 0; k < used * draws.length; k++) {
     const [source, target] = draws[k % draws.length].pair();
-    if (whole.isAbsent(source, target)) examples.push(example(source, target, false));
+    if (whole.isOpen(source, target)) examples.push(example(source, target, false));
   }
   return examples;
 }

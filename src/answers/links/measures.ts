@@ -1,4 +1,5 @@
 /** What is known about a pair of nodes. An edge between the two never counts. */
+import { typeOfNode } from "../../data/core/graph-types.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { innerProduct } from "../vectors.js";
 import { type Lists, lowerBound, type Network } from "./network.js";
@@ -134,9 +135,12 @@ export class Measures {
   }
 
   of(source: number, target: number): number[] {
-    const { around, isDirected } = this.network;
+    const { around, isDirected, types } = this.network;
     // The end with fewer neighbours goes first, which is cheaper and makes the order not matter.
-    const isInOrder = (around.degree(source) - around.degree(target) || source - target) < 0;
+    // Ends of two types go by their types, since a user's degree means something else than an item's.
+    const byType = types ? typeOfNode(types.nodes, source) - typeOfNode(types.nodes, target) : 0;
+    const isInOrder =
+      (byType || around.degree(source) - around.degree(target) || source - target) < 0;
     const [u, v] = isInOrder ? [source, target] : [target, source];
     const directed = isDirected ? this.ofDirection(source, target) : [];
     return this.ofEmbeddings(u, v).concat(this.ofNeighbourhoods(u, v), directed);

@@ -1,5 +1,6 @@
 /** A graph as sorted lists of neighbours, without weights, repeats and self-loops. */
 import { directedEdges, type EdgeList, undirectedEdges } from "../../data/core/edges.js";
+import { type Block, blocksIn, leadsAlong, type TypeLayout } from "../../data/core/graph-types.js";
 import { startsOf } from "../../data/core/grouping.js";
 
 /** The first place in `list[from..to)` whose value is at least `value`. */
@@ -47,13 +48,17 @@ export class Network {
   readonly around: Lists;
   readonly into: Lists;
   readonly outOf: Lists;
+  /** Where edges can be. */
+  readonly blocks: readonly Block[];
 
   constructor(
     readonly nodes: number,
     /** Each once, and an undirected one in one direction only. */
     readonly edges: EdgeList,
     readonly isDirected: boolean,
+    readonly types?: TypeLayout,
   ) {
+    this.blocks = blocksIn(nodes, types, isDirected);
     const reversed = { source: edges.target, target: edges.source };
     this.around = new Lists(nodes, undirectedEdges(nodes, edges));
     this.into = isDirected ? new Lists(nodes, directedEdges(nodes, edges)) : this.around;
@@ -62,6 +67,21 @@ export class Network {
 
   isAbsent(source: number, target: number): boolean {
     return source !== target && !this.outOf.has(source, target);
+  }
+
+  /** Whether a relation has its ends in this order. */
+  leads(source: number, target: number): boolean {
+    return !this.types || this.blocks.some((block) => leadsAlong(block, source, target));
+  }
+
+  /** Whether the types of the two nodes allow an edge. */
+  canJoin(source: number, target: number): boolean {
+    return this.leads(source, target) || (!this.isDirected && this.leads(target, source));
+  }
+
+  /** Whether an edge could be there, and is not. */
+  isOpen(source: number, target: number): boolean {
+    return this.canJoin(source, target) && this.isAbsent(source, target);
   }
 }
 

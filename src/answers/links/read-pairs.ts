@@ -30,7 +30,7 @@ export function readPairs(
 ): EdgeList {
   if (isFolder(path)) throw fileError(path, "it is a folder", "Give --pairs a file");
   const isHeader = (cells: readonly string[]) =>
-    cells.every((cell) => !isNumber(cell) && ids.find(cell) < 0);
+    cells.every((cell) => !isNumber(cell) && ids.matches(cell).length === 0);
   const table = Table.open(path, options, notes, isHeader);
   if (table.hasHeader && options.header === undefined) {
     notes.push(`The first row of ${path} was taken as its header.`);
@@ -42,9 +42,9 @@ export function readPairs(
   );
   const ends = { source: new NumberList(Int32Array), target: new NumberList(Int32Array) };
   table.forEachRow((cells, line) => {
+    const pair = ids.findPair(cells[columns.source], cells[columns.target]);
     for (const end of ["source", "target"] as const) {
-      const id = cells[columns[end]];
-      const node = ids.find(id);
+      const [id, node] = [cells[columns[end]], pair[end === "source" ? 0 : 1]];
       if (id === "")
         throw fileError(atLine(path, line), `its ${end} is empty`, "Give two ids a row");
       if (node < 0) throw new ArcgradError(`${atLine(path, line)}: ${ids.complaint(id)}`);
@@ -58,8 +58,9 @@ export function findPairs(pairs: readonly (readonly [string, string])[], ids: Id
   if (!Array.isArray(pairs) || !pairs.every((pair) => Array.isArray(pair) && pair.length === 2)) {
     throw new ArcgradError('pairs must be the path of a file, or a list such as [["a", "b"]].');
   }
+  const found = pairs.map(([from, to]) => ids.findPair(String(from), String(to)));
   const [source, target] = [0, 1].map((end) =>
-    Int32Array.from(pairs, (pair) => ids.require(pair[end])),
+    Int32Array.from(found, (pair, k) => (pair[end] >= 0 ? pair[end] : ids.require(pairs[k][end]))),
   );
   return { source, target };
 }

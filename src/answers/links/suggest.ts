@@ -103,7 +103,9 @@ export async function suggestOverall(
   const best = new Best(2 * top);
   await forEachSource(search, sources, countOf, (source, targets) => {
     for (const target of targets) {
-      const [from, to] = isDirected || source < target ? [source, target] : [target, source];
+      const [low, high] = source < target ? [source, target] : [target, source];
+      const ends = search.network.leads(low, high) ? [low, high] : [high, low];
+      const [from, to] = isDirected ? [source, target] : ends;
       best.offer(from * nodes + to, search.scorer(from, to));
     }
   });

@@ -123,6 +123,11 @@ export async function methodSubject(
     finite: true,
     training: loop,
     laterOptions: laterOptions(form, instance),
-    notes: [...instance.notes, ...notes, ...hostNotes(instance)],
+    notes: [
+      ...instance.notes,
+      ...notes,
+      ...hostNotes(instance),
+      form.domain?.bundleNote ?? [],
+    ].flat(),
   };
 }

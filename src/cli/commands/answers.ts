@@ -3,6 +3,7 @@ import { cluster } from "../../answers/cluster.js";
 import { links } from "../../answers/links.js";
 import { predict } from "../../answers/predict.js";
 import { similar } from "../../answers/similar.js";
+import { ArcgradError } from "../../ir/errors.js";
 import { checkOutput, type OutputFlags, printAnswer, progressLine } from "../answer-output.js";
 import type { DataFlags } from "../flags.js";
 import { loadOptionsFor, refuseReadingFlags } from "../inputs.js";
@@ -53,11 +54,20 @@ export async function linksCommand(run: string, ids: string[], flags: AnswerFlag
 }
 
 export async function predictCommand(run: string, flags: AnswerFlags): Promise<void> {
-  const { labels, numeric } = flags;
+  const given = Object.entries(flags.types ?? {});
+  const [[type, files] = [], ...more] = given.filter(([, own]) => own.labels);
+  if (more.length > 0) throw new ArcgradError("predict takes --labels for one type of node.");
+  const { labels = files?.labels, numeric } = flags;
   // The labels are joined to the embeddings, and so are no part of reading the data.
-  const others = { ...flags, labels: undefined };
+  const others = {
+    ...flags,
+    labels: undefined,
+    types:
+      flags.types &&
+      Object.fromEntries(given.map(([name, own]) => [name, { ...own, labels: undefined }])),
+  };
   const answer = await ask(others, labels, (shared) =>
-    predict(run, { ...shared, labels, numeric }),
+    predict(run, { ...shared, labels, type, numeric }),
   );
   printAnswer(
     answer.kind === "classes" ? ["id", "label", "probability"] : ["id", "value"],

@@ -30,6 +30,12 @@ export interface GraphTypes {
   readonly main: string;
 }
 
+/** The types without their edges, as a saved run knows them. */
+export interface TypeLayout {
+  readonly nodes: readonly NodeRange[];
+  readonly relations: readonly Pick<RelationData, "from" | "to">[];
+}
+
 /** The position among `ranges` of the one that holds a node. */
 export function typeOfNode(ranges: readonly NodeRange[], node: number): number {
   let type = ranges.length - 1;
@@ -52,7 +58,7 @@ export interface Block {
 }
 
 /** The pairs of types that some relation joins, each once. Without `directed`, in one order only. */
-export function blocksOf({ nodes, relations }: GraphTypes, directed = false): Block[] {
+export function blocksOf({ nodes, relations }: TypeLayout, directed = false): Block[] {
   const blocks: Block[] = [];
   const has = (a: string, b: string) =>
     blocks.some(({ from, to }) => from.name === a && to.name === b);
@@ -61,6 +67,12 @@ export function blocksOf({ nodes, relations }: GraphTypes, directed = false): Bl
     blocks.push({ from: rangeNamed(nodes, from), to: rangeNamed(nodes, to) });
   }
   return blocks;
+}
+
+/** Where edges can be: between the types that a relation joins, or else between any two nodes. */
+export function blocksIn(nodes: number, types?: TypeLayout, directed = false): Block[] {
+  const all = { name: "", first: 0, count: nodes };
+  return types ? blocksOf(types, directed) : [{ from: all, to: all }];
 }
 
 export const leadsAlong = ({ from, to }: Block, source: number, target: number): boolean =>

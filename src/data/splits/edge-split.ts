@@ -7,14 +7,15 @@ import {
   type EdgeList,
   isDirected,
   presentEdges,
-  undirectedEdges,
 } from "../core/edges.js";
+import { type GraphTypes, typeOfNode } from "../core/graph-types.js";
 import { HostRandom } from "../core/host-random.js";
 import { NumberList } from "../core/number-list.js";
 import { described } from "../../dsl/checks.js";
 import { edgesAsRead, type FeatureSchema } from "../features/feature-schema.js";
 import type { GraphData } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { drawNonEdges, freePairs, holds, keyOf, pairKeys, pairsOf } from "./pairs.js";
 import { parsePercentages } from "./splits.js";
 
 /**
@@ -37,42 +38,16 @@ export interface EdgeSplit {
 
 export const EDGE_PROTOCOL = "85/5/10";
 
-const keyOf = (a: number, b: number, nodes: number): number =>
-  Math.min(a, b) * nodes + Math.max(a, b);
-
-const pairsOf = (keys: readonly number[], nodes: number): EdgeList => ({
-  source: Int32Array.from(keys, (key) => Math.floor(key / nodes)),
-  target: Int32Array.from(keys, (key) => key % nodes),
-});
-
-/** One number for each undirected pair. Sorted, so that the order of the edges does not matter. */
-function pairKeys(graph: GraphData): Float64Array {
-  const [{ rows }, { source, target }] = [graph.features, presentEdges(graph)];
-  const both = undirectedEdges(rows, { source, target });
-  const keys = new Float64Array(both.source.length / 2);
-  for (let edge = 0, k = 0; edge < both.source.length; edge++) {
-    if (both.target[edge] < both.source[edge])
-      keys[k++] = keyOf(both.source[edge], both.target[edge], rows);
-  }
-  return keys;
-}
-
-function holds(sorted: Float64Array, key: number): boolean {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < key) low = middle + 1;
-    else high = middle;
-  }
-  return sorted[low] === key;
-}
-
-const freePairs = (nodes: number, edges: number): number => (nodes * (nodes - 1)) / 2 - edges;
-
 /** Distinct pairs of different nodes that no edge joins in either direction. The lower one is first. */
-export function sampleNonEdges(graph: GraphData, count: number, random: HostRandom): EdgeList {
-  const nodes = graph.features.rows;
-  return pairsOf(drawNonEdges(pairKeys(graph), nodes, count, random), nodes);
+export function sampleNonEdges(
+  graph: GraphData,
+  count: number,
+  random: HostRandom,
+  types?: GraphTypes,
+): EdgeList {
+  const [nodes, taken] = [graph.features.rows, pairKeys(graph)];
+  const like = () => taken[random.below(taken.length)];
+  return pairsOf(drawNonEdges({ taken, nodes, types }, count, like, random), nodes);
 }
 
 const reversed = (key: number, nodes: number): number =>
@@ -90,43 +65,51 @@ function oriented(keys: readonly number[], graph: GraphData, random: HostRandom)
   });
 }
 
-function drawNonEdges(
-  taken: Float64Array,
+/** Turns each non-edge so that it starts at the same type of node as its edge does. */
+function orientedByType(
+  pairs: readonly number[],
+  edges: readonly number[],
   nodes: number,
-  count: number,
-  random: HostRandom,
-): number[] {
-  const free = freePairs(nodes, taken.length);
-  if (count > free) {
-    throw new ArcgradError(`The graph has ${free} unjoined pairs, so ${count} cannot be drawn.`);
-  }
-  const drawn = new Set<number>();
-  while (drawn.size < count) {
-    const [a, b] = [random.below(nodes), random.below(nodes)];
-    const key = keyOf(a, b, nodes);
-    if (a !== b && !holds(taken, key)) drawn.add(key);
-  }
-  return [...drawn];
+  types: GraphTypes,
+) {
+  const typeAtStart = (key: number) => typeOfNode(types.nodes, Math.floor(key / nodes));
+  return pairs.map((key, k) =>
+    typeAtStart(key) === typeAtStart(edges[k]) ? key : reversed(key, nodes),
+  );
 }
 
-function heldOutCounts(edges: number, nodes: number, protocol: string) {
+function heldOutCounts(edges: number, nodes: number, protocol: string, types?: GraphTypes) {
   const percent = parsePercentages(protocol, `percentages of the edges, such as ${EDGE_PROTOCOL}`);
   const validation = Math.round((edges * percent.validation) / 100);
   const test = Math.round((edges * (100 - percent.train - percent.validation)) / 100);
   const total = validation + test;
-  return { validation, test, fits: test > 0 && total < edges && total <= freePairs(nodes, edges) };
+  return {
+    validation,
+    test,
+    fits: test > 0 && total < edges && total <= freePairs(nodes, edges, types),
+  };
 }
 
 /** Whether the graph has enough edges, and enough pairs without one, for this split. */
-export const canSplitEdges = (graph: GraphData, protocol = EDGE_PROTOCOL): boolean =>
-  heldOutCounts(countPairs(graph.features.rows, graph), graph.features.rows, protocol).fits;
+export const canSplitEdges = (
+  graph: GraphData,
+  protocol = EDGE_PROTOCOL,
+  types?: GraphTypes,
+): boolean =>
+  heldOutCounts(countPairs(graph.features.rows, graph), graph.features.rows, protocol, types).fits;
 
 /**
  * Splits the joined pairs at random by percentages, such as "85/5/10". A pair that is held out loses
  * both directions, since one would give the other away. Self-loops and edges of weight 0 stay.
+ * With a data set's `types`, each non-edge joins the same two types as a held-out edge does.
  */
-export function splitEdges(graph: GraphData, protocol: string, seed: number): EdgeSplit {
-  return splitEdgesAsRead(graph, protocol, seed);
+export function splitEdges(
+  graph: GraphData,
+  protocol: string,
+  seed: number,
+  types?: GraphTypes,
+): EdgeSplit {
+  return splitEdgesAsRead(graph, protocol, seed, undefined, types);
 }
 
 /** In version 1 of the schema an edge of weight 0 is a link, so that a run of 1.0 keeps its split. */
@@ -135,11 +118,12 @@ export function splitEdgesAsRead(
   protocol: string,
   seed: number,
   version?: FeatureSchema["version"],
+  types?: GraphTypes,
 ): EdgeSplit {
   const { features, source, target, weight } = whole;
   const graph = { features, ...edgesAsRead(whole, version) };
   const [nodes, keys] = [features.rows, pairKeys(graph)];
-  const { validation, test, fits } = heldOutCounts(keys.length, nodes, protocol);
+  const { validation, test, fits } = heldOutCounts(keys.length, nodes, protocol, types);
   if (!fits) {
     throw new ArcgradError(
       `The split ${described(protocol)} does not fit ${keys.length} edges among ${nodes} nodes. It needs ` +
@@ -151,11 +135,12 @@ export function splitEdgesAsRead(
     random.permutation(keys.length).slice(0, test + validation),
     (k) => keys[k],
   );
-  const unjoined = drawNonEdges(keys, nodes, held.length, random);
+  const unjoined = drawNonEdges({ taken: keys, nodes, types }, held.length, (k) => held[k], random);
   const directed = isDirected(nodes, graph);
-  const [positive, negative] = [held, unjoined].map((pairs) =>
+  const [positive, drawn] = [held, unjoined].map((pairs) =>
     directed ? oriented(pairs, graph, random) : pairs,
   );
+  const negative = directed && types ? orientedByType(drawn, positive, nodes, types) : drawn;
   const part = (from: number, to: number): HeldOutPairs => ({
     positive: pairsOf(positive.slice(from, to), nodes),
     negative: pairsOf(negative.slice(from, to), nodes),

@@ -5,6 +5,8 @@ import {
   fittingStep,
   dataShape,
   graphStructure,
+  MOST_ROLES,
+  REGROUPINGS,
   smoothedFeatures,
   undirected,
   wrapMethod,
@@ -13,7 +15,7 @@ import { graphcl } from "../graphcl/index.js";
 import { linkScorer } from "./link-scorer.js";
 
 const defaults = {
-  steps: 3,
+  steps: REGROUPINGS,
   width: whole(256, 24),
   groups: whole(256),
   window: whole(5),
@@ -26,8 +28,6 @@ type Options = OptionsOf<typeof defaults>;
 
 /** From here on, half the columns do as well and halve the files. */
 const LARGE = 200_000;
-/** Three measures of degree, at three distances. */
-const MOST_ROLES = 9;
 /** Where nodes have features, those say more than positions do. */
 const POSITIONS_BESIDE_FEATURES = 0.5;
 

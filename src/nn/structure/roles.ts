@@ -12,7 +12,7 @@ export interface EdgeTraits {
   readonly weighted: boolean;
 }
 
-/** Three measures of degree, at three distances. */
+/** The most columns that roles take: three measures of degree, at three distances. */
 export const MOST_ROLES = 9;
 
 /** A node's own degree says more about it than its neighbours' do. */

@@ -37,6 +37,7 @@ export interface Structure extends Fitted<{
   readonly lost: Scalar;
 }
 
+/** How many steps of `regroup` settle the groups. */
 export const REGROUPINGS = 3;
 
 /** Beside positions of length 1, roles of this size neither drown them nor are drowned. */

@@ -1,9 +1,9 @@
 /** Results follow a reordering of the nodes or of the edges. */
 import type { HostRandom } from "../../data/core/host-random.js";
-import type { Axis } from "../../ir/axis.js";
+import { axis, type Axis } from "../../ir/axis.js";
 import { HostTensor } from "../../ir/host-tensor.js";
 import { is, type Node, typeText } from "../../ir/node.js";
-import { sameSize } from "../../ir/size.js";
+import { sameSize, sizeVariables } from "../../ir/size.js";
 import { allValuesAt, jitter, valuesAt } from "../point.js";
 import { inapplicable, NEEDS_GRAPH, type Probe, type Property } from "../trial.js";
 import { undecided, type Verdict } from "../trial.js";
@@ -69,8 +69,29 @@ function followsPermutation(outputs: Probe, along: Axis, random: HostRandom): Ve
   return isExcused ? undecided("a tie was broken by position") : verdict;
 }
 
+/** A typed graph has an axis for each type and relation, which are reordered one at a time. */
+function followsEach(outputs: Probe, axes: readonly Axis[], random: HostRandom): Verdict {
+  const verdicts = axes.map(({ size }) =>
+    followsPermutation(outputs, axis(sizeVariables(size)[0]), random),
+  );
+  const having = (wanted: Verdict["outcome"]) => verdicts.find(({ outcome }) => outcome === wanted);
+  return having("violated") ?? having("held") ?? verdicts[0];
+}
+
 export const relabelling: Property = ({ graph, outputs }, random) =>
-  graph ? followsPermutation(outputs, graph.tensors.node, random) : NEEDS_GRAPH;
+  graph
+    ? followsEach(
+        outputs,
+        (graph.typed?.types ?? [graph.tensors]).map(({ node }) => node),
+        random,
+      )
+    : NEEDS_GRAPH;
 
 export const edgeOrder: Property = ({ graph, outputs }, random) =>
-  graph ? followsPermutation(outputs, graph.tensors.edge, random) : NEEDS_GRAPH;
+  graph
+    ? followsEach(
+        outputs,
+        (graph.typed?.relations ?? [graph.tensors]).map(({ edge }) => edge),
+        random,
+      )
+    : NEEDS_GRAPH;

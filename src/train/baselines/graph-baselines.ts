@@ -19,7 +19,13 @@ import { counting } from "../tasks/batches.js";
 import type { Supervision } from "../tasks/classification.js";
 import type { Baseline, Computed } from "../tasks/task.js";
 import { degreeHistograms, degreeRows, fastRPRows, featureRows, pooled } from "./classical-rows.js";
-import { adamicAdar, cosines, degreeProducts, type PairScores } from "./pair-scores.js";
+import {
+  adamicAdar,
+  cosines,
+  degreeProducts,
+  type PairScores,
+  threeEdgePaths,
+} from "./pair-scores.js";
 import { reduceColumns } from "./reduce-columns.js";
 
 const BASELINE_STREAM = -(2 ** 34);
@@ -112,6 +118,7 @@ export function graphBaselines(
       FastRP: () => cosines(fastRP()),
       ...(features && { "smoothed features": () => cosines(features()) }),
       "Adamic-Adar": () => adamicAdar(nodes, graph),
+      ...(dataset.types && { "paths of three edges": () => threeEdgePaths(nodes, graph) }),
       "degree product": () => degreeProducts(nodes, presentEdges(dataset.graph)),
     };
     return mapMakers(rankings, (scores) => asRanking(scores, edges));

@@ -50,3 +50,34 @@ export function adamicAdar(nodes: number, edges: EdgeList): PairScores {
     return scores;
   };
 }
+
+/** A longer list of neighbours is sampled evenly, which bounds the cost of a hub. */
+const MOST_FOLLOWED = 64;
+
+/**
+ * The paths u, a, b, v, each weighted by 1 / √(degree a · degree b) (Kovács et al. 2019). Nodes of
+ * two types that a relation joins may have no common neighbours at all. Edges are listed both ways.
+ */
+export function threeEdgePaths(nodes: number, edges: EdgeList): PairScores {
+  const { start, members } = groupBy(edges.target, nodes);
+  const degree = (node: number) => start[node + 1] - start[node];
+  function follow(node: number, visit: (next: number, standsFor: number) => void): void {
+    const steps = Math.min(degree(node), MOST_FOLLOWED);
+    const share = degree(node) / steps;
+    for (let k = 0; k < steps; k++) {
+      const next = edges.source[members[start[node] + Math.floor(k * share)]];
+      visit(next, share);
+    }
+  }
+  const atEnd = new Float64Array(nodes);
+  return eachPair((from, to) => {
+    let total = 0;
+    follow(to, (b, share) => (atEnd[b] = share / Math.sqrt(degree(b))));
+    follow(from, (a, share) => {
+      const weight = share / Math.sqrt(degree(a));
+      follow(a, (b, own) => (total += weight * own * atEnd[b]));
+    });
+    follow(to, (b) => (atEnd[b] = 0));
+    return total;
+  });
+}

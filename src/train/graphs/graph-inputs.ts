@@ -2,6 +2,8 @@
 import type { Session } from "../../dsl/sessions/session.js";
 import type { Assignment } from "../../dsl/variable.js";
 import { createGraph, type InputGraph } from "../../graph/create-graph.js";
+import { createTypedGraph, type InputTypedGraph } from "../../graph/typed/create-typed-graph.js";
+import type { TypedArrays } from "../../graph/typed/create-typed-graph.js";
 import type { Batch } from "../context.js";
 import type { Inference } from "../model.js";
 import { Layerwise } from "../sampling/layerwise.js";
@@ -16,6 +18,8 @@ export class GraphInputs {
   readonly graph: InputGraph;
   /** Present once the method has asked for labels. */
   shown?: LabelInputs;
+  /** Present once the method has asked for the types. */
+  typed?: { readonly graph: InputTypedGraph; readonly arraysOf: (batch: Batch) => TypedArrays };
   private readonly loaded = new WeakMap<Session, Batch>();
 
   constructor(
@@ -30,10 +34,15 @@ export class GraphInputs {
     return (this.shown ??= visibleLabels(graph[item], supervision, this.itemsOf(first)));
   }
 
+  showTypes(arraysOf: (batch: Batch) => TypedArrays): InputTypedGraph {
+    return (this.typed ??= { graph: createTypedGraph(arraysOf(this.first)), arraysOf }).graph;
+  }
+
   /** Everything that changes from one batch to the next. */
   assignments(model: Outputs, batch: Batch): Assignment[] {
     const labels = this.shown?.assign(this.itemsOf(batch)) ?? [];
-    return [...this.graph.assign(batch.data), ...labels, ...(model.feed?.(batch) ?? [])];
+    const typed = this.typed?.graph.assign(this.typed.arraysOf(batch)) ?? [];
+    return [...this.graph.assign(batch.data), ...typed, ...labels, ...(model.feed?.(batch) ?? [])];
   }
 
   /** A batch that is already in place is not assigned again, which would undo a driver's edits. */

@@ -2,6 +2,7 @@
 import { pickGraphs } from "../../data/core/batching.js";
 import type { Dataset } from "../../data/core/dataset.js";
 import { describeCorruption } from "../../data/splits/corruption.js";
+import { twoSidedWarnings } from "../../data/splits/two-sides.js";
 import type { Session } from "../../dsl/sessions/session.js";
 import { Tensor } from "../../dsl/tensor.js";
 import type { Graph } from "../../graph/graph.js";
@@ -18,6 +19,7 @@ import { largestBatch, sampledBatches } from "../sampling/sampling.js";
 import { hasTruth } from "../tasks/metrics.js";
 import type { TaskSettings } from "../tasks/settings.js";
 import type { Outputs, Task } from "../tasks/task.js";
+import { typedArraysOf } from "../typed/arrays.js";
 import { featureWarnings } from "./feature-warnings.js";
 import { fittedStructure, withPretrainedStructure } from "./fitted-structure.js";
 import { GraphInputs } from "./graph-inputs.js";
@@ -88,6 +90,11 @@ export function createGraphTask(
         ? refuseSampling("it reads pairs of the whole graph")
         : edges?.validation;
     },
+    get typed() {
+      const { types } = dataset;
+      const viewOf = (batch: Batch) => (batch === first ? training : testing).dataset;
+      return types && inputs.showTypes((batch) => typedArraysOf(viewOf(batch), types));
+    },
     get labels() {
       if (supervision && dataset.labels && (!batched || form.supervised)) {
         return inputs.showLabels(supervision()).labels;
@@ -110,13 +117,20 @@ export function createGraphTask(
     name,
     graph,
     context,
-    lengths: batched || partSize ? {} : { node: first.data.features.rows },
+    get lengths() {
+      const whole = { node: first.data.features.rows, ...inputs.typed?.graph.lengths };
+      return batched || partSize ? {} : whole;
+    },
     stepsPerEpoch: context.stepsPerEpoch,
     itemsIn: steps.itemsIn,
     isBatched: batched || sampling !== undefined,
     build,
     features: structure,
-    warnings: (built) => [...(dataset.warnings ?? []), ...featureWarnings(given, graph, built)],
+    warnings: (built) => [
+      ...(dataset.warnings ?? []),
+      ...featureWarnings(given, graph, built),
+      ...(edges ? twoSidedWarnings(dataset) : []),
+    ],
     checkModel(model, roots) {
       if (sampling) checkSampledModel(roots, inputs.assignments(model, steps.forStep(0)));
     },

@@ -8,7 +8,6 @@ import { findAsked } from "../columns/roles.js";
 import { type ColumnOptions, NO_COLUMN } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
 import { asInEarlierData, relationsOf } from "./relations.js";
-import { isSupervised } from "./type-features.js";
 import { partsByType } from "./type-parts.js";
 import type { TypesSchema } from "../../features/feature-schema.js";
 import { unionOf } from "./union.js";
@@ -95,6 +94,6 @@ export function assembleTyped(
     ignoreColumns: ofEdges(options.ignoreColumns),
     categoryColumns: ofEdges(options.categoryColumns),
   };
-  const others = isSupervised(stored) ? 0 : union.nodes - rangeNamed(types, schema.main).count;
+  const others = union.nodes - rangeNamed(types, schema.main).count;
   return withTypes(assemble(union, rest, others), union, types, schema, options);
 }

@@ -17,6 +17,7 @@ export function partsByType(stored: StoredData): StoredData[] {
     const place = new Int32Array(stored.nodes).fill(-1);
     own.forEach((node, position) => (place[node] = position));
     const columns = stored.columns?.map((column) => placeColumn(column, place, own.length));
+    const features = stored.features && placeRows(stored.features, place, own.length);
     return {
       name,
       format: stored.format,
@@ -24,7 +25,7 @@ export function partsByType(stored: StoredData): StoredData[] {
       nodeIds: Array.from(own, (node) => ids[node]),
       nodesFromEdges: stored.nodesFromEdges,
       edges: NO_EDGES,
-      features: stored.features && placeRows(stored.features, place, own.length),
+      features: features?.values.some((value) => value !== 0) ? features : undefined,
       columns: columns?.filter(({ cells }) => cells.some((cell) => cell !== "")),
       splits: [],
       notes: [],

@@ -1,7 +1,7 @@
 /** From the types of node, each with its own features, to one graph with one matrix. */
 import type { Matrix } from "../../../graph/graph-data.js";
 import { countingIds, UNLABELLED } from "../../core/dataset.js";
-import { type NodeTypeData, qualifiedId } from "../../core/graph-types.js";
+import { type NodeTypeData, qualifiedId, typeOfNode } from "../../core/graph-types.js";
 import { denseIfMostlyFilled, forEachEntry, SparseBuilder } from "../../core/matrices.js";
 import { fileError, quoteAll } from "../../files/file-error.js";
 import type { Supervision } from "../columns/column-labels.js";
@@ -63,7 +63,7 @@ function blockDiagonal(
 }
 
 /** Moves what is known of each row to `nodeOf(row)`. Of the other nodes nothing is known. */
-function placeSupervision(
+export function placeSupervision(
   { labelling, targets, labelSets }: Supervision,
   nodeOf: (row: number) => number,
   nodes: number,
@@ -86,6 +86,12 @@ function placeSupervision(
       marks: { ...marks, rows: nodes, values: placed(marks.values, unknown(marks.columns)) },
     },
   };
+}
+
+function firstKnown({ labelling, targets, labelSets }: Supervision): number {
+  if (labelling) return labelling.labels.findIndex((label) => label !== UNLABELLED);
+  const { columns, values } = labelSets?.marks ?? { columns: 1, values: targets! };
+  return Math.floor(values.findIndex((value) => !Number.isNaN(value)) / columns);
 }
 
 /** The number in the union of each node as it was read. Files of nodes may have moved it. */
@@ -121,11 +127,16 @@ export function unionOf(
     : bare;
 
   const labelled = described.findIndex(({ supervision }) => supervision);
-  const { name: main, first } = types[Math.max(labelled, 0)];
   const supervision =
     labelled >= 0
-      ? placeSupervision(described[labelled].supervision!, (row) => first + row, nodes)
+      ? placeSupervision(
+          described[labelled].supervision!,
+          (row) => types[labelled].first + row,
+          nodes,
+        )
       : isSupervised(stored) && placeSupervision(stored, (node) => newNode[node], nodes);
+  const main =
+    types[typeOfNode(types, supervision ? Math.max(firstKnown(supervision), 0) : 0)].name;
   const union: StoredData = {
     ...stored,
     ...supervision,
