@@ -40,6 +40,15 @@ export { evaluation, forPart, type Mode, training } from "./graph/mode.js";
 export { pool } from "./graph/pool.js";
 export { softmaxBy } from "./graph/segments.js";
 
+// Typed graphs
+export { createTypedGraph, type InputTypedGraph } from "./graph/typed/create-typed-graph.js";
+export type { TypedArrays } from "./graph/typed/create-typed-graph.js";
+export type { ByType, NodeType, Relation, TypedGraph } from "./graph/typed/typed-graph.js";
+export { joinTypes, meanAlong, nodeType, relationBetween } from "./graph/typed/typed-graph.js";
+export { relationsInto, reversed, sumAlong } from "./graph/typed/typed-graph.js";
+export { type RelationalLayer, rgcnLayer, typedLinear } from "./nn/graph/relational.js";
+export { typedMethod } from "./train/typed/method.js";
+
 // Layers, losses and optimisers
 export { elu, gelu, leakyRelu, logit, prelu, relu, silu, softplus } from "./nn/activations.js";
 export { alternate } from "./nn/training/alternate.js";

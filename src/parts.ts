@@ -19,13 +19,19 @@ export { polynomialFilter } from "./nn/filters/polynomial-filter.js";
 export { gcnii } from "./nn/graph/gcnii.js";
 export { pooledGin } from "./nn/graph/pooled-gin.js";
 
+// Meta-paths through typed graphs
+export { type MetaPath, metaPaths, pathNeighbours } from "./graph/typed/meta-paths.js";
+export { propagatePath, spreadFrom } from "./graph/typed/meta-paths.js";
+export { semanticAttention } from "./nn/graph/semantic-attention.js";
+
 // Embeddings in closed form
 export { dataShape, type DataShape } from "./data/features/data-shape.js";
 export { components, type Components, leadingBasis } from "./nn/structure/components.js";
 export { undirected } from "./nn/structure/edges.js";
 export { type Fitted, fittingStep } from "./nn/structure/fitted.js";
 export { smoothedFeatures } from "./nn/structure/smoothed-features.js";
-export { graphStructure, type Structure } from "./nn/structure/structure.js";
+export { MOST_ROLES } from "./nn/structure/roles.js";
+export { graphStructure, REGROUPINGS, type Structure } from "./nn/structure/structure.js";
 export type { StructureOptions } from "./nn/structure/structure.js";
 
 // Solvers

@@ -1,3 +1,4 @@
+import { typeOfNode } from "../data/core/graph-types.js";
 import { HostRandom } from "../data/core/host-random.js";
 import { kindOf } from "../data/kinds/kinds.js";
 import { requireKnown } from "../dsl/checks.js";
@@ -6,6 +7,7 @@ import { ArcgradError } from "../ir/errors.js";
 import type { SavedRun } from "../runs/read-run.js";
 import { counting } from "../train/tasks/batches.js";
 import { type Answer, ANSWER_SETTINGS, type AnswerSettings } from "./answer.js";
+import { typesInData } from "./node-types.js";
 import { asValues, isKnown, type Known, knownIn, knownInFile } from "./predict/known.js";
 import { FOLDS } from "./predict/fitter.js";
 import { predictClasses, predictSets, predictValues } from "./predict/kinds.js";
@@ -17,6 +19,8 @@ import { pickRows } from "./vectors.js";
 export interface PredictSettings extends AnswerSettings {
   /** The path of a table of ids and labels, to use in place of the data's own. */
   readonly labels?: string;
+  /** In a typed graph, the type of node whose ids `labels` has. */
+  readonly type?: string;
   /** Takes labels that are whole numbers as values, and not as classes. */
   readonly numeric?: boolean;
 }
@@ -56,9 +60,18 @@ function explainLoss(error: unknown): never {
   );
 }
 
+/** The labels of papers say nothing of authors. `taught` has the types of the rows of `known`. */
+function ofTaughtTypes({ types }: Subject, rows: Int32Array, known: Known, taught = types) {
+  if (!types || !taught) return rows;
+  const hasLabels = taught.nodes.map(({ first, count }) =>
+    counting(count).some((k) => isKnown(known, first + k)),
+  );
+  return rows.filter((row) => hasLabels[typeOfNode(types.nodes, row)]);
+}
+
 async function lessonOf(
   subject: Subject,
-  { labels, data, reading = {} }: PredictSettings,
+  { labels, type, data, reading = {} }: PredictSettings,
 ): Promise<Lesson> {
   const { run, ids, matrix, isOther, notes } = subject;
   const known =
@@ -68,9 +81,15 @@ async function lessonOf(
           labels,
           subject,
           data === undefined ? reading : { labelColumn: reading.labelColumn },
+          type,
         );
   const all = counting(ids.length);
-  if (known) return { matrix, known, wanted: all.filter((row) => !isKnown(known, row)) };
+  if (known)
+    return {
+      matrix,
+      known,
+      wanted: ofTaughtTypes(subject, all, known).filter((row) => !isKnown(known, row)),
+    };
 
   const earlier =
     labels === undefined && data !== undefined && (await ownData(run).catch(explainLoss));
@@ -88,7 +107,9 @@ async function lessonOf(
   return {
     matrix: stored.matrix,
     known: taught,
-    wanted: all.filter((row) => !labelled.has(ids[row])),
+    wanted: ofTaughtTypes(subject, all, taught, typesInData(earlier)).filter(
+      (row) => !labelled.has(ids[row]),
+    ),
   };
 }
 
@@ -97,7 +118,7 @@ export async function predict(
   run: SavedRun | string,
   settings: PredictSettings = {},
 ): Promise<Prediction> {
-  requireKnown("predict", settings, [...ANSWER_SETTINGS, "labels", "numeric"]);
+  requireKnown("predict", settings, [...ANSWER_SETTINGS, "labels", "type", "numeric"]);
   // With a file of labels, the name of their column is about that file.
   const reading = { ...settings.reading, ...(settings.labels && { labelColumn: undefined }) };
   const subject = await subjectOf(run, { ...settings, reading });

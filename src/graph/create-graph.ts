@@ -1,6 +1,4 @@
-import { sparse } from "../dsl/functions.js";
 import { warnUnknown } from "../dsl/mistakes/unknown-options.js";
-import type { Tensor } from "../dsl/tensor.js";
 import { type Assignment, index, type Lengths, sizesOf, tensor } from "../dsl/variable.js";
 import { axis, type Axis } from "../ir/axis.js";
 import { HostTensor } from "../ir/host-tensor.js";
@@ -8,9 +6,9 @@ import { fail } from "../ir/origin.js";
 import { checkGraph, type GraphArrays } from "./check-graph.js";
 import { checkEdgeFeatures } from "./edge-data.js";
 import { edgeMembers } from "./edge-features.js";
-import type { DenseMatrix, Matrix } from "./graph-data.js";
+import { featureTensor } from "./feature-tensor.js";
+import type { DenseMatrix } from "./graph-data.js";
 import type { Graph } from "./graph.js";
-import { countNonZeros, toDense, toSparse } from "./matrix.js";
 import { evaluation } from "./mode.js";
 
 /** A graph whose data can be exchanged without compiling anything again. */
@@ -19,41 +17,7 @@ export interface InputGraph extends Graph {
   assign(arrays: GraphArrays): Assignment[];
 }
 
-/** Up to this share of non-zeros, a product is faster as a gather and a segment sum. */
-const SPARSE_DENSITY = 0.12;
-/** A row this short is a few vectors, which cost less than sorting its entries. */
-const SHORT_ROW = 64;
-
 const node = axis("node");
-
-interface Features {
-  readonly x: Tensor<["node", "feature"]>;
-  readonly assign: (matrix: Matrix) => Assignment[];
-}
-
-function denseFeatures(first: Matrix, feature: Axis<"feature">): Features {
-  const valuesOf = (matrix: Matrix): HostTensor =>
-    new HostTensor(toDense(matrix).values, [matrix.rows, matrix.columns]);
-  const x = tensor(valuesOf(first), [node, feature], { label: "features" });
-  return { x, assign: (matrix) => [x.assign(valuesOf(matrix))] };
-}
-
-function sparseFeatures(first: Matrix, feature: Axis<"feature">): Features {
-  const entry = axis("entry");
-  const start = toSparse(first);
-  const values = tensor(start.values, [entry], { label: "features" });
-  const row = index(start.row, [entry], node, {
-    label: "feature rows",
-    lengths: { node: first.rows },
-  });
-  const column = index(start.column, [entry], feature, { label: "feature columns" });
-  const assign = (matrix: Matrix): Assignment[] => {
-    const next = toSparse(matrix);
-    const rows = row.assign(next.row, { node: next.rows });
-    return [values.assign(next.values), rows, column.assign(next.column)];
-  };
-  return { x: sparse(values, row, column), assign };
-}
 
 function edgeFeatures(first: DenseMatrix, edge: Axis<"edge">, lengths: Lengths) {
   const valuesOf = ({ rows, columns, values }: DenseMatrix) =>
@@ -77,10 +41,7 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
   const data = checkGraph(arrays);
   const { rows, columns } = data.features;
   const [edge, graph, feature] = [axis("edge"), axis("graph"), axis("feature", columns)];
-  const isSparse =
-    options.sparse ??
-    (columns > SHORT_ROW && countNonZeros(data.features) < SPARSE_DENSITY * rows * columns);
-  const features = (isSparse ? sparseFeatures : denseFeatures)(data.features, feature);
+  const features = featureTensor(data.features, [node, axis("entry"), feature], options.sparse);
   const lengths = { node: rows, graph: data.graphs };
   const source = index(data.source, [edge], node, { label: "source", lengths });
   const target = index(data.target, [edge], node, { label: "target", lengths });

@@ -15,6 +15,7 @@ export { graffe } from "./graffe.js";
 export { graphcl } from "./graphcl/index.js";
 export { graphmae } from "./graphmae.js";
 export { gsdm } from "./gsdm.js";
+export { heco } from "./heco/index.js";
 export { irgcl } from "./irgcl.js";
 export { lrGcl } from "./lr-gcl.js";
 export { magprompt, magpromptFor } from "./magprompt/index.js";

@@ -102,7 +102,12 @@ async function trialOf(form: Method, dataset: LoadedData, seed: number, source: 
     const { graph: tensors, context } = task;
     const isNeverBatched = !domainOf(form).checkedGraphs?.isBatched;
     const graph = tensors &&
-      context && { tensors, arrays: plainGraph(context.data), isNeverBatched };
+      context && {
+        tensors,
+        arrays: plainGraph(context.data),
+        typed: context.typed,
+        isNeverBatched,
+      };
     const outputs = { results, variables: new Map(), point };
     const mistakes = () => reviewModel(prepared)();
     return { objectives, outputs, graph, warnings: instance.warnings, mistakes } satisfies Trial;

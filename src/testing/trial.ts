@@ -2,6 +2,7 @@
 import type { BackendName } from "../backends/engine.js";
 import type { HostRandom } from "../data/core/host-random.js";
 import type { InputGraph } from "../graph/create-graph.js";
+import type { TypedGraph } from "../graph/typed/typed-graph.js";
 import type { Node } from "../ir/node.js";
 import type { PlainGraph } from "./arbitraries/plain-graph.js";
 import type { Point } from "./point.js";
@@ -32,6 +33,7 @@ export interface Trial {
   readonly graph?: {
     readonly tensors: InputGraph;
     readonly arrays: PlainGraph;
+    readonly typed?: TypedGraph;
     /** A method for one graph may compare all its nodes, which a batch would change. */
     readonly isNeverBatched?: boolean;
   };

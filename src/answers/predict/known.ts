@@ -5,8 +5,10 @@ import { quote } from "../../data/files/file-error.js";
 import { labelsFromColumn, lookalikeWarnings } from "../../data/reading/columns/column-labels.js";
 import { joinNodeFile } from "../../data/reading/formats/node-files.js";
 import type { LoadOptions } from "../../data/reading/load-options.js";
+import { placeSupervision } from "../../data/reading/typed/union.js";
 import type { DenseMatrix } from "../../graph/graph-data.js";
 import { ArcgradError } from "../../ir/errors.js";
+import { bareIds, requireType } from "../node-types.js";
 import type { Subject } from "../subject.js";
 
 export type Known =
@@ -29,7 +31,11 @@ export function knownIn(data: LoadedData): Known | undefined {
 }
 
 /** Joins a file of labels to the rows by their ids, so it needs none of the run's data. */
-export function knownInFile(path: string, { ids, notes, warnings }: Subject, options: LoadOptions) {
+export function knownInFile(path: string, subject: Subject, options: LoadOptions, type?: string) {
+  const { notes, warnings } = subject;
+  const all = { name: "", first: 0, count: subject.ids.length };
+  const range = type === undefined ? all : requireType(subject.types, type);
+  const ids = range === all ? subject.ids : bareIds(subject.ids, range);
   const none = new Int32Array();
   const rows = { name: path, format: "", nodes: ids.length, nodeIds: ids, splits: [], notes: [] };
   // With targets of its own, the set of rows cannot grow by the ids that only the file has.
@@ -37,7 +43,12 @@ export function knownInFile(path: string, { ids, notes, warnings }: Subject, opt
   const joined = joinNodeFile(closed, path, "labels", options);
   notes.push(...joined.notes);
   warnings.push(...(joined.warnings ?? []));
-  const { labelling, targets, labelSets } = labelsFromColumn(joined.columns![0], ids.length, notes);
+  const own = labelsFromColumn(joined.columns![0], ids.length, notes);
+  const { labelling, targets, labelSets } = placeSupervision(
+    own,
+    (row) => range.first + row,
+    all.count,
+  );
   warnings.push(...lookalikeWarnings(joined.columns![0].name, labelling?.classNames));
   return targets ? { targets } : (labelling ?? labelSets);
 }

@@ -2,6 +2,7 @@
 import { pickEdgeRows } from "../core/batching.js";
 import type { Dataset, Split } from "../core/dataset.js";
 import { isDirected, presentEdges } from "../core/edges.js";
+import type { GraphTypes } from "../core/graph-types.js";
 import { HostRandom } from "../core/host-random.js";
 import { datasetWithEdges, structuralColumns } from "../features/structural-features.js";
 import { described } from "../../dsl/checks.js";
@@ -82,9 +83,12 @@ export function corruptDataset(dataset: Dataset, noise: Corruption, random: Host
   // A run under schema version 1 was trained with the clean features, and must go on with them.
   const keepsFeatures = dataset.featureSchema?.version === 1 && !evasion;
   if (!extraEdges || keepsFeatures || structuralColumns(dataset) === 0) {
-    return { ...dataset, graph: corruptGraph(dataset.graph, noise, random) };
+    return { ...dataset, graph: corruptGraph(dataset.graph, noise, random, dataset.types) };
   }
-  const rewired = datasetWithEdges(dataset, withExtraEdges(dataset.graph, extraEdges, random));
+  const rewired = datasetWithEdges(
+    dataset,
+    withExtraEdges(dataset.graph, extraEdges, random, dataset.types),
+  );
   return { ...rewired, graph: corruptGraph(rewired.graph, { featureNoise }, random) };
 }
 
@@ -92,12 +96,13 @@ export function corruptGraph<G extends GraphData>(
   graph: G,
   { featureNoise = 0, extraEdges = 0 }: Corruption,
   random: HostRandom,
+  types?: GraphTypes,
 ): G {
   const noisy = {
     ...graph,
     edgeFeatures: graph.edgeFeatures,
     ...(featureNoise > 0 && { features: shuffleWithinRows(graph.features, featureNoise, random) }),
-    ...(extraEdges > 0 && withExtraEdges(graph, extraEdges, random)),
+    ...(extraEdges > 0 && withExtraEdges(graph, extraEdges, random, types)),
   };
   return carrying(noisy, noisy.edgeFeatures);
 }
@@ -121,11 +126,11 @@ function shuffleWithinRows(matrix: Matrix, share: number, random: HostRandom): M
 }
 
 /** New edges are like the others: one way in a directed graph, with the weight and features of some. */
-function withExtraEdges(graph: GraphData, share: number, random: HostRandom) {
+function withExtraEdges(graph: GraphData, share: number, random: HostRandom, types?: GraphTypes) {
   const present = presentEdges(graph);
   const directed = isDirected(graph.features.rows, present);
   const count = Math.round((share * present.source.length) / (directed ? 1 : 2));
-  const { source: lower, target: higher } = sampleNonEdges(graph, count, random);
+  const { source: lower, target: higher } = sampleNonEdges(graph, count, random, types);
   const isTurned = lower.map(() => (directed ? random.below(2) : 0));
   const from = lower.map((node, pair) => (isTurned[pair] ? higher[pair] : node));
   const to = higher.map((node, pair) => (isTurned[pair] ? lower[pair] : node));

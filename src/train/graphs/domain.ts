@@ -2,7 +2,7 @@
 import type { Dataset } from "../../data/core/dataset.js";
 import { HostRandom } from "../../data/core/host-random.js";
 import { builtInDataset } from "../../data/generators/graphs.js";
-import { canSplitEdges } from "../../data/splits/edge-split.js";
+import { canSplitEdges, EDGE_PROTOCOL } from "../../data/splits/edge-split.js";
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
 import { checkEdgeFeatures } from "../../graph/edge-data.js";
 import { type Domain, PERCENT } from "../domains/domain.js";
@@ -63,7 +63,9 @@ export function graphDomain(form: Method): Domain<Dataset> {
       datasetOf: (arrays, seed) => checkedDataset(isSet, arrays, seed),
     },
     canScore: (data) =>
-      defaultTask(form, data) === "link" ? canSplitEdges(data.graph) : hasTruth(data),
+      defaultTask(form, data) === "link"
+        ? canSplitEdges(data.graph, EDGE_PROTOCOL, data.types)
+        : hasTruth(data),
     defaultTask: (data) => defaultTask(form, data),
     commonProtocol,
     scoringNote: (data, isScored) => (hasTruth(data) ? undefined : withoutLabels(isScored)),

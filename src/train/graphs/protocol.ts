@@ -146,7 +146,8 @@ function columnProtocol(
 function linkProtocol(dataset: Dataset, { seed = 0, task, split, evaluate }: TaskSettings) {
   const protocol = split ?? EDGE_PROTOCOL;
   if (evaluate || task) {
-    const edges = splitEdgesAsRead(dataset.graph, protocol, seed, dataset.featureSchema?.version);
+    const { graph, featureSchema, types } = dataset;
+    const edges = splitEdgesAsRead(graph, protocol, seed, featureSchema?.version, types);
     return { scorer: linkScorer(protocol, edges), edges };
   }
   const unscored = (): never => {

@@ -39,6 +39,10 @@ export interface DatasetArrays {
   readonly columns?: Readonly<Record<string, ArrayLike<Value>>>;
   /** One for each node, or for each graph of a set. null means none, as -1 does beside 0. */
   readonly labels?: ArrayLike<Value>;
+  /** Makes a typed graph: the name of each node's type. */
+  readonly nodeTypes?: ArrayLike<string>;
+  /** The name of each edge's type. */
+  readonly edgeTypes?: ArrayLike<string>;
   /** Makes the data a set of graphs, numbered from 0. */
   readonly graphOfNode?: ArrayLike<number>;
 }
@@ -86,6 +90,8 @@ export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions 
     ...contents,
     edgeFeatures,
     edgeColumns,
+    nodeTypes: arrays.nodeTypes && typingOf("nodeTypes", arrays.nodeTypes, nodes),
+    edgeTypes: arrays.edgeTypes && typingOf("edgeTypes", arrays.edgeTypes, source.length),
     splits: [],
     notes,
   };
@@ -125,6 +131,12 @@ function numberNodes(arrays: DatasetArrays, features: Matrix | undefined) {
   if (!ids && rows === undefined) checkDeclaredNodes(PLACE, nodes, ends[0].length);
   const [source, target] = numbered.map((side) => positions("the edges", side, nodes));
   return { nodes, nodeIds: ids, source, target };
+}
+
+function typingOf(name: string, values: ArrayLike<string>, expected: number) {
+  checkLength(name, values.length, expected);
+  const index = new NodeIndex(PLACE);
+  return { of: Int32Array.from(values, (value) => index.add(String(value))), names: index.ids };
 }
 
 function checkLength(name: string, length: number, expected: number): void {
