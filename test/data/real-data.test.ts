@@ -46,7 +46,16 @@ const DATA_SETS = [
 for (const [path, format, graphs, nodes, edges, features, classes, splits] of DATA_SETS) {
   dataTest(`${path} has its published counts`, async () => {
     const dataset = await loadDataset(dataPath(path));
-    expect(describeDataset(dataset)).toEqual({ format, graphs, nodes, edges, features, classes });
+    const edgeFeatures = { MUTAG: 4, PTC_MR: 4 }[path];
+    expect(describeDataset(dataset)).toEqual({
+      edgeFeatures,
+      format,
+      graphs,
+      nodes,
+      edges,
+      features,
+      classes,
+    });
     expect(dataset.graph.source.length).toBe(2 * edges);
     expect(dataset.splits.length).toBe(splits);
     expect(dataset.notes.join()).not.toMatch(/cut short/);
