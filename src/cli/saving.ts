@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { fileError } from "../data/files/file-error.js";
 import { RECORD_FILE } from "../data/results/run-folder.js";
 import type { RunSettings } from "../runs/plan.js";
+import { readRecord } from "../runs/record.js";
 import { checkFolder, type StoreSettings } from "../runs/run-store.js";
 import { trainRun } from "../runs/train-run.js";
 import type { Progress } from "../train/loop.js";
@@ -25,6 +26,14 @@ function checkLayout({ out, seed, seeds, resume }: SavingFlags): void {
   if (!resume || !existsSync(join(other, RECORD_FILE))) return;
   const cause = `it was trained ${seeds > 1 ? "without" : "with"} --seeds`;
   throw fileError(out, cause, "Repeat that command with --resume, or choose another --out");
+}
+
+/** A run that goes on has its data read by the rules that it began under. */
+export function withRulesOfRun<Flags extends SavingFlags>(flags: Flags): Flags {
+  const { out, seed, seeds, data, rules } = flags;
+  const folder = seeds > 1 ? seedFolder(out, seed) : out;
+  if (data === undefined || rules || !existsSync(join(folder, RECORD_FILE))) return flags;
+  return { ...flags, rules: readRecord(folder).data.loadOptions?.rules };
 }
 
 export function savingTrainer(origin: RunOrigin, flags: SavingFlags): typeof train {

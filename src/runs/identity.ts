@@ -62,5 +62,7 @@ export function differences(saved: RunPlan, plan: RunPlan): string[] {
   const changed = changedParts(saved.data, plan.data);
   if (changed.length === 0) return settings;
   const { path = saved.data.name } = saved.data;
-  return [`the data has other ${changed.join(", ")} than ${path} had`, ...settings];
+  const isReadAnew = saved.data.loadOptions?.rules === "1.0" && !plan.data.loadOptions?.rules;
+  const how = isReadAnew ? ' as release 1.0 read it (--rules 1.0, or rules: "1.0")' : "";
+  return [`the data has other ${changed.join(", ")} than ${path} had${how}`, ...settings];
 }

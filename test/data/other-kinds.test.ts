@@ -124,7 +124,7 @@ describe("interactions", () => {
 
   test("can be read as edges", async () => {
     const dataset = await loadText(EVENTS, { format: "edge-list", weightColumn: "rating" });
-    expect(namedEdges(dataset)).toEqual(["bo-pen:5", "pen-ann:1", "ann-book:3"]);
+    expect(namedEdges(dataset)).toEqual(["bo-pen:5", "ann-pen:1", "ann-book:3"]);
   });
 });
 

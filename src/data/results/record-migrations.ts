@@ -25,10 +25,14 @@ function identityInVersion1(record: JsonObject): string {
 /** Version 2 states as data what version 1 left to be worked out from words. */
 function fromVersion1(record: JsonObject): JsonObject {
   const { task, protocol, result } = record;
+  const data = membersOf(record.data);
   const { collapse } = membersOf(membersOf(result).spread);
   return {
     ...record,
     identity: identityInVersion1(record),
+    ...(isRecord(record.data) && {
+      data: { ...data, loadOptions: { ...membersOf(data.loadOptions), rules: "1.0" } },
+    }),
     holdsOutEdges: task === "link" && !String(protocol).startsWith("all edges"),
     ...(isRecord(result) && { result: { ...result, warnings: collapse ? [collapse] : [] } }),
   };

@@ -1,4 +1,6 @@
 import { fileError } from "../../files/file-error.js";
+import { adjacencyList } from "../edge-tables/adjacency-list.js";
+import { adjacencyMatrix } from "../edge-tables/adjacency-matrix.js";
 import { matlab } from "../matrices/matlab.js";
 import { gexf } from "../networks/gexf.js";
 import { ogb } from "../networks/ogb.js";
@@ -39,6 +41,8 @@ const FORMATS: readonly Format[] = [
   nodeLink,
   networkxPickle,
   smiles,
+  adjacencyMatrix,
+  adjacencyList,
   interactions,
   imageTable,
   bareEdgeList,
@@ -47,9 +51,11 @@ const FORMATS: readonly Format[] = [
 export function detectFormat(path: string, folder: Folder): { format: Format; key: string } {
   const asked = folder.options.format;
   const formats = FORMATS.filter(({ name }) => asked === undefined || name === asked);
-  for (const format of formats) {
-    const key = findDataset(format, folder);
-    if (key !== undefined) return { format, key };
+  for (const skipsUnrelated of folder.chosen ? [false] : [true, false]) {
+    for (const format of formats) {
+      const key = findDataset(format, folder, skipsUnrelated && !FOLDER_FORMATS.includes(format));
+      if (key !== undefined) return { format, key };
+    }
   }
   const [only, ...others] = folder.candidates;
   if (asked && only && others.length === 0) return { format: formats[0], key: only };
@@ -61,9 +67,10 @@ export function detectFormat(path: string, folder: Folder): { format: Format; ke
   throw fileError(path, cause, `Pass one of: ${known}`);
 }
 
-function findDataset(format: Format, folder: Folder): string | undefined {
+function findDataset(format: Format, folder: Folder, skipsUnrelated: boolean): string | undefined {
   const fileOfKey = new Map<string, string>();
   for (const file of folder.candidates) {
+    if (skipsUnrelated && folder.seemsUnrelated(file)) continue;
     const key = format.claim(folder, file);
     if (key !== undefined) fileOfKey.set(key, file);
   }

@@ -1,23 +1,26 @@
-import { isNumber, isSpreadsheetError } from "../columns/numbers.js";
-import { findEdgeEnds, findKnown, ID_NAMES } from "../columns/roles.js";
-import { EdgeCollector } from "../edge-collector.js";
-import type { EdgeList } from "../../core/edges.js";
-import { atLine, fileError, invalid, quote } from "../../files/file-error.js";
-import type { LoadOptions } from "../load-options.js";
-import { NodeIndex, sortIfNumbered } from "../node-index.js";
+// Finds a table of edges among the files, and the table of nodes that goes with it.
+import { findNamedEnds } from "../columns/name-words.js";
+import { findEdgeEnds, findKnown, ID_NAMES, SMILES_NAMES } from "../columns/roles.js";
+import { showsEnds, WIDEST_BARE_LIST } from "../edge-tables/ends.js";
+import { readNodesAndEdges, turnedIfTwoRows } from "../edge-tables/other-layouts.js";
+import { readEdges } from "../edge-tables/read-edges.js";
+import { fileError } from "../../files/file-error.js";
+import { wholeNumberIn } from "../id-spellings.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
+import { NodeIndex } from "../node-index.js";
+import { hasNodeSheet } from "../sources/excel.js";
 import type { StoredData } from "../stored-data.js";
 import { filledWidth } from "../text/cells.js";
+import { shareValues } from "../text/overlap.js";
 import { Table } from "../text/table.js";
-import { findEdgeColumns, WIDEST_BARE_LIST } from "./edge-columns.js";
 import { type Folder, stemOf } from "./folder.js";
 import type { Format } from "./format.js";
 import { joinNodeFile } from "./node-files.js";
+import { syntaxOfFile } from "./syntax.js";
 
-const EDGE_FILE = /edge|links/i;
+const EDGE_FILE = /(?<!knowl)edge|links/i;
 const NODE_FILE = /node|vertices|vertex/i;
 const ATTRIBUTE_FILE = /feat|label|attr/i;
-const IDS_AT_ONCE = 512;
-const WEIGHT_IN_DICT = /['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]+)/;
 
 /** A table whose header or file name says that it lists edges. */
 export const edgeTable: Format = {
@@ -27,7 +30,7 @@ export const edgeTable: Format = {
     const table = folder.table(file);
     if (!table) return undefined;
     const namedSo = EDGE_FILE.test(file) && !ATTRIBUTE_FILE.test(file) && !folder.chosen;
-    return namedSo || findEdgeEnds(table.names) ? file : undefined;
+    return namedSo || namesEnds(table, folder.options) ? file : undefined;
   },
   read: readWithNodeTable,
 };
@@ -38,102 +41,106 @@ export const bareEdgeList: Format = {
   description: "an edge list, with two node ids on each line",
   claim(folder, file) {
     if (folder.chosen) return folder.syntax(file) === "table" ? file : undefined;
-    const table = folder.table(file);
-    if (!table || isNodeTable(folder, file) || ATTRIBUTE_FILE.test(file)) return undefined;
-    const narrow = table.hasHeader || table.names.length <= WIDEST_BARE_LIST;
-    return narrow && table.sample.every(({ cells }) => filledWidth(cells) > 1) ? file : undefined;
+    if (!couldListEdges(folder, file)) return undefined;
+    const isEvident = (other: string) =>
+      couldListEdges(folder, other) && showsEnds(folder.table(other)!);
+    return isEvident(file) || !folder.candidates.some(isEvident) ? file : undefined;
   },
   read: readWithNodeTable,
 };
 
+function namesEnds({ names, sample }: Table, options: LoadOptions): boolean {
+  if (guessesAsRelease1(options)) return findEdgeEnds(names) !== undefined;
+  const ends = findNamedEnds(names);
+  if (!ends || options.smilesColumn) return false;
+  // A molecule's source may be an assay, and its target a protein.
+  const hasMolecules = findKnown(names, SMILES_NAMES) >= 0 && options.sourceColumn === undefined;
+  return (
+    !hasMolecules ||
+    shareValues(
+      sample.map(({ cells }) => cells),
+      ends[0],
+      ends[1],
+    )
+  );
+}
+
+function couldListEdges(folder: Folder, file: string): boolean {
+  const table = folder.table(file);
+  if (!table || isNodeTable(folder, file) || ATTRIBUTE_FILE.test(file)) return false;
+  const narrow = table.hasHeader || table.names.length <= WIDEST_BARE_LIST;
+  return narrow && table.sample.every(({ cells }) => filledWidth(cells) > 1);
+}
+
 function isNodeTable(folder: Folder, file: string): boolean {
   const table = folder.table(file);
   if (!table) return NODE_FILE.test(file) && folder.syntax(file) === "table";
-  if (findEdgeEnds(table.names)) return false;
+  if (findNamedEnds(table.names)) return false;
   return NODE_FILE.test(file) || findKnown(table.names, ID_NAMES) >= 0;
 }
 
 function readWithNodeTable(folder: Folder, file: string): StoredData {
   const { options } = folder;
-  const stored = readEdgeList(folder.pathOf(file), stemOf(file), options);
-  if (options.nodes !== undefined) return stored;
-  if (folder.chosen) {
+  const mayHaveTable = !folder.chosen && !(options.nodes ?? options.types);
+  const tables = mayHaveTable
+    ? folder.candidates.filter((other) => other !== file && isNodeTable(folder, other))
+    : [];
+  const path = folder.pathOf(file);
+  const mayHaveSheet =
+    tables.length === 0 && !(options.nodes ?? options.types) && !options.bipartite;
+  const hasSheet =
+    mayHaveSheet && syntaxOfFile(path, options) === "excel" && hasNodeSheet(path, options);
+  const nodes = options.nodes ?? (hasSheet ? path : tables[0]);
+  const stored = readEdgeList(path, stemOf(file), { ...options, nodes });
+  if (hasSheet)
+    return { ...joinNodeFile(stored, path, "nodes", options), format: "node-edge-tables" };
+  if (folder.chosen && options.nodes === undefined) {
     const sibling = file.replace(/edge/i, (word) => (word[0] === "E" ? "Node" : "node"));
     if (sibling === file || !folder.files.includes(sibling)) return stored;
     const hint = `${sibling} was not read. Pass the folder, or give it with --nodes.`;
     return { ...stored, notes: [...stored.notes, hint] };
   }
 
-  const tables = folder.candidates.filter((other) => other !== file && isNodeTable(folder, other));
   const namedSo = tables.filter((other) => NODE_FILE.test(other));
-  const [nodeFile, ...others] = namedSo.length > 0 ? namedSo : tables;
+  const [nodeFile, ...others] =
+    namedSo.length > 0 ? namedSo : tablesOfNodes(folder, tables, stored);
+  if (nodeFile === undefined) return stored;
+  if (stored.nodeTypes) {
+    const wayOut = `Say which it describes, as in --nodes ${stored.nodeTypes.names[0]}=FILE`;
+    throw fileError(folder.pathOf(nodeFile), "the graph has several types of node", wayOut);
+  }
   if (others.length > 0) {
     const cause = `it holds several tables of nodes (${[nodeFile, ...others].join(", ")})`;
     throw fileError(folder.path, cause, "Say which is which with --nodes, --features or --labels");
   }
-  if (nodeFile === undefined) return stored;
   folder.markRead(nodeFile);
   const joined = joinNodeFile(stored, folder.pathOf(nodeFile), "nodes", options);
   return { ...joined, name: folder.name, format: "node-edge-tables" };
 }
 
+/** A table with a column of ids may be about something else altogether. */
+function tablesOfNodes(folder: Folder, files: string[], { nodeIds }: StoredData): string[] {
+  if (files.length === 0) return files;
+  const known = new NodeIndex(folder.path, nodeIds);
+  const isNode = (cell: string) =>
+    known.find(cell) >= 0 || known.find(wholeNumberIn(cell) ?? "") >= 0;
+  return files.filter((file) => {
+    const { sample, sampleIsWhole } = folder.table(file)!;
+    return !sampleIsWhole || sample.some(({ cells }) => cells.some(isNode));
+  });
+}
+
 export function readEdgeList(path: string, name: string, options: LoadOptions): StoredData {
   const notes: string[] = [];
   const table = Table.open(path, options, notes);
-  const { source, target, weight } = findEdgeColumns(table, options, notes);
-  const index = new NodeIndex(path);
-  let currentLine = 0;
-  const place = () => atLine(path, currentLine);
-  const checked = (id: string) => {
-    if (id === "") throw invalid(place(), "one end of the edge is missing");
-    if (id[0] === "#" && isSpreadsheetError(id)) {
-      throw invalid(place(), `${quote(id)} is a spreadsheet's error, not a node id`);
-    }
-    return id;
-  };
-
-  const collector = new EdgeCollector(table.numbers, place);
-  let waiting: string[] = [];
-  const numberEnds = () => {
-    const ends = index.addAll(waiting);
-    for (let k = 0; k < ends.length; k += 2) collector.addEnds(ends[k], ends[k + 1]);
-    waiting = [];
-  };
-  table.forEachRow((cells, line) => {
-    currentLine = line;
-    if (waiting.push(checked(cells[source]), checked(cells[target])) === IDS_AT_ONCE) numberEnds();
-    collector.addWeight(weight < 0 ? "" : weightIn(cells[weight]));
-  });
-  numberEnds();
-  const edges = collector.build(notes);
-  if (!table.hasHeader && options.header === undefined) checkFirstRow(table, edges);
-  const nodeIds = sortIfNumbered(index.ids, [edges.source, edges.target]);
-  const nodes = nodeIds.length;
-  return {
+  if (guessesAsRelease1(options)) return readEdges(table, name, options, notes);
+  const whole = readNodesAndEdges(table, name, options, notes);
+  if (whole) return whole;
+  const isTurnable = options.sourceColumn === undefined;
+  return readEdges(
+    isTurnable ? turnedIfTwoRows(table, options, notes) : table,
     name,
-    format: "edge-list",
-    nodes,
-    nodeIds,
-    nodesFromEdges: true,
-    edges,
-    splits: [],
+    options,
     notes,
-  };
-}
-
-/** networkx's write_edgelist gives `a b {'weight': 2}`. */
-const weightIn = (cell: string) =>
-  cell[0] === "{" ? (WEIGHT_IN_DICT.exec(cell)?.[1].trim() ?? "") : cell;
-
-/** Words that no other edge mentions are as likely to be names of columns as ids of nodes. */
-function checkFirstRow({ path, sample }: Table, { source, target }: EdgeList): void {
-  const [{ cells, line }] = sample;
-  if (source.length === 1 || cells.some((cell) => isNumber(cell) || cell[0] === "{")) return;
-  const recurs = (node: number) => source.includes(node, 1) || target.includes(node, 1);
-  if (recurs(source[0]) || recurs(target[0])) return;
-  throw fileError(
-    atLine(path, line),
-    `${quote(cells.join(", "))} could be a header or an edge`,
-    "Say which with --header yes or --header no",
   );
 }

@@ -11,9 +11,19 @@ import { type Syntax, syntaxOf } from "./syntax.js";
 
 const HEAD_BYTES = 1 << 16;
 const PROSE = /^(?:readme|licen[cs]e|source|notice|citation)\b|\.(?:md|pdf|html|py|js|ts|ipynb)$/i;
+/** What the start of a graph has in these, where settings and saved models use them too. */
+const MARKS_OF_GRAPHS: Partial<Record<Syntax & string, RegExp>> = {
+  json: /"(?:nodes|links|edges|elements)"\s*:\s*[[{]/,
+  xml: /<(?:\w+:)?(?:graphml|gexf)/i,
+  pickle: /networkx/,
+  safetensors: /edge|images|adj/,
+};
+/** A line of settings or of metadata, such as `name: Zachary` or `rate = 0.1`. */
+const SETTING = /^\s*[a-z][\w.-]*(?::\s|\s*=)/i;
 
 interface Glimpse {
   readonly syntax: Syntax;
+  readonly seemsUnrelated?: boolean;
   readonly table?: Table;
 }
 
@@ -67,6 +77,18 @@ export class Folder {
     return this.glimpse(file).table;
   }
 
+  /** For evidence that only all the rows can give. */
+  wholeTable(file: string): Table | undefined {
+    const table = this.table(file);
+    if (!table || table.sampleIsWhole) return table;
+    return unlessFaulty(() => Table.open(this.pathOf(file), this.options, []));
+  }
+
+  /** Such a file is the data only if no other is. */
+  seemsUnrelated(file: string): boolean {
+    return Boolean(this.glimpse(file).seemsUnrelated);
+  }
+
   private glimpse(file: string): Glimpse {
     const glimpse = this.glimpses.get(file) ?? takeGlimpse(this.pathOf(file), this.options);
     this.glimpses.set(file, glimpse);
@@ -82,13 +104,25 @@ function takeGlimpse(path: string, options: LoadOptions): Glimpse {
   const text = TextSource.ofHead(path, head, options).text();
   const syntax = syntaxOf(head, text, path);
   if (holdsRows(syntax)) return { syntax: "table", table: glimpseRows(path, options) };
-  if (syntax !== "table") return { syntax };
+  if (typeof syntax === "object") return { syntax };
+  if (syntax !== "table") {
+    return { syntax, seemsUnrelated: MARKS_OF_GRAPHS[syntax]?.test(text) === false };
+  }
   const wholeLines = cut && text.includes("\n") ? text.slice(0, text.lastIndexOf("\n")) : text;
+  const table = unlessFaulty(
+    () => new Table(TextSource.ofText(path, wholeLines, cut), options, []),
+  );
+  const lines = text.split("\n", 20).filter((line) => line.trim() !== "");
+  const settings = lines.filter((line) => SETTING.test(line));
+  return { syntax, table, seemsUnrelated: 2 * settings.length > lines.length };
+}
+
+/** If a faulty file turns out to be the data, reading it reports the cause. */
+function unlessFaulty(open: () => Table): Table | undefined {
   try {
-    return { syntax, table: new Table(TextSource.ofText(path, wholeLines), options, []) };
+    return open();
   } catch (error) {
-    // If this file turns out to be the data, reading all of it reports the cause.
-    if (error instanceof ArcgradError) return { syntax };
+    if (error instanceof ArcgradError) return undefined;
     throw error;
   }
 }

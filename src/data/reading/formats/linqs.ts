@@ -27,7 +27,7 @@ function readLinqs(folder: Folder, name: string): StoredData {
   });
   requireFiles(folder, "LINQS", [content, cites]);
   const options = { ...folder.options, header: folder.options.header ?? "no" };
-  const graph = readEdgeList(folder.pathOf(cites), name, options);
+  const graph = readEdgeList(folder.pathOf(cites), name, { ...options, bipartite: false });
 
   const path = folder.pathOf(content);
   const notes = [...graph.notes];

@@ -5,6 +5,7 @@ import { atLine, fileError } from "../../files/file-error.js";
 
 export const WESTERN = "windows-1252";
 const SAMPLE_BYTES = 512;
+const BINARY_SAMPLE_BYTES = 1 << 13;
 const ENOUGH_STRAYS = 1000;
 const DECLARED = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']/;
 /** Western words have an accent here and there. Other scripts give runs of such bytes. */
@@ -38,6 +39,10 @@ export function detectEncoding(
   if (stated !== undefined && stated !== "utf-8") return stated;
   if (isUtf8(bytes)) return "utf-8";
 
+  if (isBinary(bytes)) {
+    const cause = "it is a binary file, and neither text nor a format that can be read";
+    throw fileError(path, cause, "Save it as CSV with the program that made it");
+  }
   const { firstStray, mostlyUtf8 } = surveyUtf8(bytes);
   if (mostlyUtf8 || stated === "utf-8") {
     throw fileError(
@@ -72,6 +77,13 @@ export function areUtf8(pieces: Iterable<Buffer>): boolean {
     held = bytes.subarray(lastStart);
   }
   return isUtf8(held);
+}
+
+/** No code page puts control characters into text, apart from white space and the escape. */
+function isBinary(bytes: Buffer): boolean {
+  const sample = bytes.subarray(0, BINARY_SAMPLE_BYTES);
+  const controls = sample.filter((byte) => byte < 0x09 || (byte > 0x0d && byte < 0x1a));
+  return controls.length > sample.length / 100;
 }
 
 function isKnown(encoding: string): boolean {

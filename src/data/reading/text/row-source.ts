@@ -14,6 +14,10 @@ export interface RowSource {
   readonly path: string;
   /** Set where the format names its columns, so that no row is a title or a header. */
   readonly names?: readonly string[];
+  /** Set for the start of a longer file. */
+  readonly isCut?: boolean;
+  /** Of a text, where it hints at the decimal mark. */
+  readonly delimiter?: string;
   forEach(visit: RowVisitor): void;
   /** For messages, where a line is better called a row of a sheet. */
   placeOf?(line: number): string;
@@ -36,5 +40,5 @@ export function sampleOf(source: RowSource): { rows: Row[]; isWhole: boolean } {
     for (const cell of cells) characters += cell.length + 1;
     return isWhole;
   });
-  return { rows, isWhole };
+  return { rows, isWhole: isWhole && !source.isCut };
 }

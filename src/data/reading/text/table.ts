@@ -2,28 +2,47 @@ import type { Column } from "../columns/column.js";
 import { NumberReader } from "../columns/numbers.js";
 import { atLine, fileError, invalid, quote } from "../../files/file-error.js";
 import { checkTableSize } from "../../files/limits.js";
-import type { LoadOptions } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import { openRows, type RowOptions } from "../sources/open-rows.js";
 import { NumberList } from "../../core/number-list.js";
 import { filledWidth } from "./cells.js";
-import { countTitleRows, startsWithHeader } from "./header.js";
-import { type Row, type RowSource, sampleOf } from "./row-source.js";
+import { namesInComment } from "./comments.js";
+import {
+  countTitleRows,
+  isAskedFor,
+  lacksNameOfRows,
+  looksLikeNames,
+  startsWithHeader,
+} from "./header.js";
+import { type Row, type RowSource, type RowVisitor, sampleOf } from "./row-source.js";
 import { Rows } from "./rows.js";
 import { TextSource } from "./text-source.js";
 
 /** Decides about a first row that nothing in the table itself marks as a header. */
 type HeaderTest = (cells: readonly string[]) => boolean;
 
+interface Header {
+  readonly names: readonly string[];
+  /** The format, a comment, the first row, or a first row that only looks unlike the others. */
+  readonly origin: "format" | "comment" | "row" | "guess";
+}
+
 /** A table as people and spreadsheets save it, from delimited text or any other source of rows. */
 export class Table {
   readonly path: string;
-  readonly hasHeader: boolean;
+  /** All the rows, with any title and header. */
+  readonly source: RowSource;
+  /** The first rows of `source`. */
+  readonly head: readonly Row[];
+  /** The comments above the first row. */
+  readonly preamble: readonly string[];
+  readonly headerOrigin: Header["origin"] | undefined;
   /** Without a header, the columns are named 1, 2, 3, ... */
   readonly names: readonly string[];
   /** The first rows below the header. */
   readonly sample: readonly Row[];
+  readonly sampleIsWhole: boolean;
   readonly numbers: NumberReader;
-  private readonly rows: RowSource;
   /** Empty columns to the left of the table. */
   private readonly margin: number;
 
@@ -33,69 +52,66 @@ export class Table {
 
   constructor(
     source: TextSource | RowSource,
-    options: LoadOptions,
+    private readonly options: LoadOptions,
     private readonly notes: string[],
     isHeader: HeaderTest = () => false,
   ) {
     this.path = source.path;
-    this.rows = source instanceof TextSource ? new Rows(source, options) : source;
-    const { names } = this.rows;
-    const all = sampleOf(this.rows).rows;
-    if (all.length === 0) throw invalid(this.path, "it has no rows");
-    if (names) all.unshift({ cells: [...names], line: 0 });
+    this.source = source instanceof TextSource ? new Rows(source, options) : source;
+    ({ rows: this.head, isWhole: this.sampleIsWhole } = sampleOf(this.source));
+    if (this.head.length === 0) throw invalid(this.path, "it has no rows");
+    this.preamble = this.source instanceof Rows ? this.source.preamble : [];
 
-    const titles = options.skipLines === undefined && !names ? countTitleRows(cellsOf(all)) : 0;
-    this.margin = names ? 0 : leftMargin(all.slice(titles));
-    const rows = all.slice(titles).map((row) => ({ ...row, cells: row.cells.slice(this.margin) }));
+    const titles = this.countTitles();
+    this.margin = this.source.names ? 0 : leftMargin(this.head.slice(titles));
+    const rows = this.head
+      .slice(titles)
+      .map(({ cells, line }) => ({ cells: cells.slice(this.margin), line }));
     if (titles > 0) {
-      const title = quote(all[0].cells.join(" ").trim());
+      const title = quote(this.head[0].cells.join(" ").trim());
       const skipped = `The text above line ${rows[0].line} of ${this.path} (${title}) was skipped`;
-      notes.push(`${skipped} as a title. --skip-lines sets where the table starts.`);
+      this.note(`${skipped} as a title. --skip-lines sets where the table starts.`);
     }
 
-    const first = rows[0].cells;
-    const header = names ? "yes" : options.header;
-    this.hasHeader = header ? header === "yes" : startsWithHeader(cellsOf(rows)) || isHeader(first);
-    this.sample = this.hasHeader ? rows.slice(1) : rows;
+    const header = this.findHeader(cellsOf(rows), titles === 0, isHeader);
+    this.headerOrigin = header?.origin;
+    this.sample = header?.origin === "row" || header?.origin === "guess" ? rows.slice(1) : rows;
     if (this.sample.length === 0) throw invalid(this.path, "it has a header, but no rows");
-    this.names = this.hasHeader ? first.slice(0, filledWidth(first)) : positionNames(rows);
-    const delimiter = this.rows instanceof Rows ? this.rows.delimiter : undefined;
-    this.numbers = new NumberReader(options.decimal, delimiter, cellsOf(this.sample));
+    this.names = header?.names.slice(0, filledWidth(header.names)) ?? positionNames(rows);
+    this.numbers = new NumberReader(options.decimal, this.source.delimiter, cellsOf(this.sample));
+  }
+
+  get hasHeader(): boolean {
+    return this.headerOrigin !== undefined;
   }
 
   /** The file and the line, for a message. */
   placeOf(line: number): string {
-    return this.rows.placeOf?.(line) ?? atLine(this.path, line);
+    return this.source.placeOf?.(line) ?? atLine(this.path, line);
+  }
+
+  /** The table of some of the rows, under the same header. */
+  where(keep: (cells: readonly string[], line: number) => boolean): Table {
+    const part: RowSource = {
+      path: this.path,
+      names: this.hasHeader ? this.names : undefined,
+      delimiter: this.source.delimiter,
+      placeOf: (line) => this.placeOf(line),
+      forEach: (visit) => this.scan((cells, line) => !keep(cells, line) || visit(cells, line)),
+    };
+    return new Table(part, { ...this.options, header: "no", skipLines: 0 }, this.notes);
   }
 
   /** Visits the rows below the header, whatever their lengths. */
   forEachRaggedRow(visit: (cells: string[], line: number) => void): void {
-    const { margin, hasHeader, names } = this;
-    const firstLine = this.sample[0].line;
-    let repeatedHeaders = 0;
-    this.rows.forEach((stored, line) => {
-      if (line < firstLine) return;
-      const cells = margin > 0 ? stored.slice(margin) : stored;
-      const isHeader =
-        hasHeader && cells[0] === names[0] && names.every((name, at) => name === cells[at]);
-      if (isHeader) repeatedHeaders++;
-      else visit(cells, line);
-    });
-    if (repeatedHeaders > 0) {
-      this.notes.push(`Repeats of the header skipped in ${this.path}: ${repeatedHeaders}.`);
-    }
-    const comment = this.rows instanceof Rows ? this.rows.firstInnerComment : undefined;
-    if (comment !== undefined) {
-      const skipped = `Lines of ${this.path} that start with # or % were skipped as comments`;
-      this.notes.push(`${skipped}, from line ${comment} on. Quote an id that starts so.`);
-    }
+    this.scan((cells, line) => void visit(cells, line));
   }
 
   /** Every row has a cell for each name. */
   forEachRow(visit: (cells: string[], line: number) => void): void {
     const width = this.names.length;
     let firstShort: number | undefined;
-    this.forEachRaggedRow((cells, line) => {
+    this.scan((cells, line) => {
       if (cells.length > width && filledWidth(cells) > width) {
         throw fileError(
           this.placeOf(line),
@@ -109,7 +125,7 @@ export class Table {
     });
     if (firstShort === undefined) return;
     const short = `Some rows of ${this.path} are short, first on line ${firstShort}`;
-    this.notes.push(`${short}. Their last cells count as empty.`);
+    this.note(`${short}. Their last cells count as empty.`);
   }
 
   columns(): Column[] {
@@ -124,6 +140,70 @@ export class Table {
     const lines = lineList.toArray();
     const placeOf = (row: number) => this.placeOf(lines[row]);
     return names.map((name, column) => ({ name, cells: contents[column], numbers, placeOf }));
+  }
+
+  private scan(visit: RowVisitor): void {
+    const { margin, hasHeader, names, source } = this;
+    const firstLine = this.sample[0].line;
+    let [repeatedHeaders, goesOn] = [0, true];
+    source.forEach((stored, line) => {
+      if (line < firstLine) return;
+      const cells = margin > 0 ? stored.slice(margin) : stored;
+      const isHeader =
+        hasHeader && cells[0] === names[0] && names.every((name, at) => name === cells[at]);
+      if (isHeader) repeatedHeaders++;
+      else goesOn = visit(cells, line) !== false;
+      return goesOn;
+    });
+    if (!goesOn) return;
+    if (repeatedHeaders > 0) {
+      this.note(`Repeats of the header skipped in ${this.path}: ${repeatedHeaders}.`);
+    }
+    if (source instanceof Rows && source.firstInnerComment !== undefined) {
+      const skipped = `Lines of ${this.path} that start with # or % were skipped as comments`;
+      this.note(
+        `${skipped}, from line ${source.firstInnerComment} on. Quote an id that starts so.`,
+      );
+    }
+  }
+
+  /** A table may be read several times. */
+  private note(note: string): void {
+    if (!this.notes.includes(note)) this.notes.push(note);
+  }
+
+  private countTitles(): number {
+    const rows = cellsOf(this.head);
+    if (this.source.names || this.options.skipLines !== undefined) return 0;
+    return this.hasUnnamedRowNames(rows) ? 0 : countTitleRows(rows);
+  }
+
+  private hasUnnamedRowNames(rows: string[][]): boolean {
+    const { source, options } = this;
+    if (!(source instanceof Rows) || options.header === "no") return false;
+    return !guessesAsRelease1(options) && lacksNameOfRows(rows, source.startsWithQuote);
+  }
+
+  private findHeader(rows: string[][], isAtTop: boolean, isHeader: HeaderTest): Header | undefined {
+    const { source, options, preamble } = this;
+    if (source.names) return { names: source.names, origin: "format" };
+    if (options.header === "no") return undefined;
+    const firstRow: Header = { names: rows[0], origin: "row" };
+    if (this.hasUnnamedRowNames(rows)) return { names: ["", ...rows[0]], origin: "row" };
+    if (startsWithHeader(rows)) return firstRow;
+    const isTold = () => options.header === "yes" || isHeader(rows[0]);
+    if (guessesAsRelease1(options)) return isTold() ? firstRow : undefined;
+    if (isAskedFor(rows[0], options)) return firstRow;
+
+    const isLikely = looksLikeNames(rows);
+    const comment = isAtTop && !isLikely ? preamble.at(-1) : undefined;
+    const names = comment && namesInComment(comment, source.delimiter!, rows, options);
+    if (names) {
+      this.note(`The comment above the rows of ${this.path} was taken as their header.`);
+      return { names, origin: "comment" };
+    }
+    if (isTold()) return firstRow;
+    return isLikely ? { ...firstRow, origin: "guess" } : undefined;
   }
 }
 

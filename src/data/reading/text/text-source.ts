@@ -18,6 +18,8 @@ export class TextSource {
     private readonly size: number,
     private readonly bytePieces: () => Iterable<Buffer>,
     private readonly encoding: string,
+    /** Set for the start of a longer file. */
+    readonly isCut = false,
   ) {}
 
   static open(path: string, { encoding }: LoadOptions, notes: string[]): TextSource {
@@ -38,8 +40,9 @@ export class TextSource {
     return TextSource.ofBytes(path, head, statedEncoding(head, encoding) ?? guess);
   }
 
-  static ofText(path: string, text: string): TextSource {
-    return TextSource.ofBytes(path, Buffer.from(text), "utf-8");
+  static ofText(path: string, text: string, isCut = false): TextSource {
+    const bytes = Buffer.from(text);
+    return new TextSource(path, bytes.length, () => inPieces(bytes), "utf-8", isCut);
   }
 
   private static ofBytes(path: string, bytes: Buffer, encoding: string): TextSource {
