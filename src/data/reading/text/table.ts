@@ -1,5 +1,5 @@
 import type { Column } from "../columns/column.js";
-import { NumberReader } from "../columns/numbers.js";
+import { isNumber, NumberReader } from "../columns/numbers.js";
 import { atLine, fileError, invalid, quote } from "../../files/file-error.js";
 import { checkTableSize } from "../../files/limits.js";
 import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
@@ -143,14 +143,17 @@ export class Table {
   }
 
   private scan(visit: RowVisitor): void {
-    const { margin, hasHeader, names, source } = this;
+    const { margin, names, source } = this;
+    // Below pandas' header 0,1 the same row is an edge.
+    const areWords = guessesAsRelease1(this.options) || !names.every(isNumber);
+    const mayRepeat = this.hasHeader && !source.names && areWords;
     const firstLine = this.sample[0].line;
     let [repeatedHeaders, goesOn] = [0, true];
     source.forEach((stored, line) => {
       if (line < firstLine) return;
       const cells = margin > 0 ? stored.slice(margin) : stored;
       const isHeader =
-        hasHeader && cells[0] === names[0] && names.every((name, at) => name === cells[at]);
+        mayRepeat && cells[0] === names[0] && names.every((name, at) => name === cells[at]);
       if (isHeader) repeatedHeaders++;
       else goesOn = visit(cells, line) !== false;
       return goesOn;
