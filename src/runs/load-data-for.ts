@@ -6,10 +6,14 @@ import { loadData } from "../data/reading/load.js";
 import { checkSource, type DataSource, type TypeFiles } from "../data/reading/typed/sources.js";
 import { hashOf } from "../data/results/content-hash.js";
 import { ArcgradError } from "../ir/errors.js";
+import { changedParts, fingerprintOf } from "./fingerprint.js";
 import type { SavedRun } from "./read-run.js";
 import type { DataRecord, RunPlan } from "./record.js";
 
 const NAMED_COLUMNS = ["sourceColumn", "targetColumn", "weightColumn", "idColumn"] as const;
+
+/** The parts of a fingerprint that show whether it is the same graph or log. */
+const STRUCTURE = ["edges", "interactions"];
 
 const withNote = (data: LoadedData, note: string): LoadedData => ({
   ...data,
@@ -47,8 +51,28 @@ export async function loadDataFor(
   path: DataSource,
   options: LoadOptions = {},
 ): Promise<LoadedData> {
-  const { featureSchema, loadOptions = {}, path: trainedOn, relations } = run.record.data;
   checkSource(path);
+  const trained = run.record.data;
+  const isOfRelease1 = trained.loadOptions?.rules === "1.0" || trained.featureSchema?.version === 1;
+  if (!isOfRelease1 || options.rules !== undefined) return loadAsRun(run, path, options);
+
+  // The run's own graph, wherever it is now, is read as it was. Any other deserves today's rules.
+  const earlier = await loadAsRun(run, path, { ...options, rules: "1.0" }).catch(unlessRefused);
+  const changed = earlier && changedParts(trained, fingerprintOf(earlier));
+  if (earlier && !changed?.some((part) => STRUCTURE.includes(part))) return earlier;
+  return loadAsRun(run, path, options).catch((error: unknown) => {
+    if (!earlier || !(error instanceof ArcgradError)) throw error;
+    const doubt = `It was read as release 1.0 did, since today's rules refuse it: ${error.message}`;
+    return { ...earlier, warnings: [...(earlier.warnings ?? []), doubt] };
+  });
+}
+
+function unlessRefused(error: unknown): undefined {
+  if (!(error instanceof ArcgradError)) throw error;
+}
+
+async function loadAsRun(run: SavedRun, path: DataSource, options: LoadOptions) {
+  const { featureSchema, loadOptions = {}, path: trainedOn, relations } = run.record.data;
   const given = Object.fromEntries(
     Object.entries(options).filter(([, value]) => value !== undefined),
   );

@@ -4,8 +4,8 @@ import { NumberList } from "../../data/core/number-list.js";
 import { isFolder } from "../../data/files/disk.js";
 import { atLine, fileError } from "../../data/files/file-error.js";
 import { isNumber } from "../../data/reading/columns/numbers.js";
-import { findEdgeColumns } from "../../data/reading/formats/edge-columns.js";
-import { type LoadOptions, NO_COLUMN } from "../../data/reading/load-options.js";
+import { findEnds } from "../../data/reading/edge-tables/ends.js";
+import { type LoadOptions } from "../../data/reading/load-options.js";
 import { Table } from "../../data/reading/text/table.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { IdFinder } from "../ids.js";
@@ -35,10 +35,10 @@ export function readPairs(
   if (table.hasHeader && options.header === undefined) {
     notes.push(`The first row of ${path} was taken as its header.`);
   }
-  const columns = findEdgeColumns(
+  const columns = findEnds(
     table,
-    { ...namedEnds(table, trainedWith), ...options, weightColumn: NO_COLUMN },
-    [],
+    { ...namedEnds(table, trainedWith), ...options },
+    { notes: [], warnings: notes },
   );
   const ends = { source: new NumberList(Int32Array), target: new NumberList(Int32Array) };
   table.forEachRow((cells, line) => {

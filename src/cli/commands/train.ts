@@ -50,9 +50,12 @@ async function trainerFor(origin: RunOrigin, flags: TrainFlags): Promise<typeof 
 
 async function trainAndPrint(
   chosen: string | undefined,
-  flags: TrainFlags,
+  given: TrainFlags,
   ofFile: () => Promise<string[]>,
 ) {
+  const { out, resume } = given;
+  const flags =
+    resume && out ? (await import("../saving.js")).withRulesOfRun({ ...given, out }) : given;
   const { method, origin, loadData } = await subjectOf(chosen, flags);
   const { name } = origin;
   const trainer = await trainerFor(origin, flags);

@@ -8,7 +8,7 @@ import { fileError, quote } from "../files/file-error.js";
 import { chooseColumns } from "../reading/columns/choose-columns.js";
 import type { Column } from "../reading/columns/column.js";
 import { findKnown, nameKey } from "../reading/columns/roles.js";
-import { type ColumnOptions, NO_COLUMN } from "../reading/load-options.js";
+import { type ColumnOptions, type LoadOptions, NO_COLUMN } from "../reading/load-options.js";
 import type { StoredData } from "../reading/stored-data.js";
 import { applyFeatures, matchColumns } from "./apply-features.js";
 import { type ColumnFeature, type EdgeSchema, widthOf } from "./feature-schema.js";
@@ -61,10 +61,15 @@ function fitted(
   place: string,
   stored: StoredData,
   room: number,
-  given: ColumnOptions,
+  given: LoadOptions,
   notes: string[],
 ): Built {
-  const options = keepingNames(given, (name) => hasColumn(stored.edgeColumns, name));
+  // A reader hands over only the columns that `edgeFeatureColumns` names.
+  const asked = given.edgeFeatureColumns && stored.edgeColumns?.map(({ name }) => name);
+  const options = {
+    ...keepingNames(given, (name) => hasColumn(stored.edgeColumns, name)),
+    ...(asked && { featureColumns: asked }),
+  };
   const choice = { ...options, labelColumn: NO_COLUMN };
   const { features: chosen } = chooseColumns(place, stored.edgeColumns ?? [], choice, notes);
   const ready = options.featureColumns?.length ? undefined : stored.edgeFeatures;

@@ -13,7 +13,8 @@ import { countingIds } from "../../core/dataset.js";
 import { isFolder } from "../../files/disk.js";
 import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
 import { unguardedIds } from "../../results/formula-guard.js";
-import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { spelledAs } from "../id-spellings.js";
+import { guessesAsRelease1, type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { numberedAs, readNodeArray } from "../matrices/node-arrays.js";
 import { NodeIndex } from "../node-index.js";
 import type { StoredData } from "../stored-data.js";
@@ -68,9 +69,9 @@ function readTable(
     notes.push(`${path} has no column of ids, so its rows were taken in the order of the nodes.`);
   const others = all.filter((column) => column !== ids);
   const columns = role === "labels" ? [labelColumnOf(table, others, options)] : others;
-  const rowIds = ids
-    ? unguardedIds(ids.cells, (id) => known.find(id) >= 0)
-    : idsByPosition(stored, path, all[0].cells.length);
+  const stated = ids && unguardedIds(ids.cells, (id) => known.find(id) >= 0);
+  const respelled = stated && (guessesAsRelease1(options) ? stated : spelledAs(known, stated));
+  const rowIds = respelled ?? idsByPosition(stored, path, all[0].cells.length);
   return { path, ids: rowIds, columns, placeOf: all[0].placeOf };
 }
 
@@ -96,7 +97,10 @@ function findIdColumn(
     return position === 0 && (role === "nodes" || !cells.every(isNumber));
   });
   const candidates = [...named, ...leading].map((position) => columns[position]);
-  const matches = candidates.map(({ cells }) => cells.filter((id) => known.find(id) >= 0).length);
+  const matches = candidates.map(({ cells }) => {
+    const ids = named.length > 0 || role === "nodes" ? spelledAs(known, cells) : cells;
+    return ids.filter((id) => known.find(id) >= 0).length;
+  });
   const best = Math.max(0, ...matches);
   if (best > 0) return candidates[matches.findIndex((count) => 2 * count > best)];
   return role === "nodes" || named.length > 0 ? (candidates[0] ?? columns[0]) : undefined;
