@@ -8,7 +8,7 @@ import { dirname, join } from "node:path";
 import { WRITERS } from "../test/formats/writers.js";
 
 const MOST_GROWTH = 12;
-const [edges = 100_000, ...formats] = process.argv.slice(2);
+const [edges = 50_000, ...formats] = process.argv.slice(2);
 
 /** With the degree as the only feature, the time is that of reading. */
 const LOAD = `

@@ -44,6 +44,8 @@ def matrices():
     np.savez("pairs.npz", edges=np.array([SOURCE, TARGET]).T, x=X, y=SETS)
     np.savez("signs.npz", edge_index=[SOURCE, TARGET], y=[-1, 1, 1, -1, 1, 1])
     np.savez("gaps.npz", edge_index=[SOURCE, TARGET], y=[-100, 0, 0, 1, 1, -100])
+    np.savez("words.npz", edge_index=[SOURCE, TARGET], features=X, labels=np.array(["x", "y", "z"])[Y])
+    np.savez("prices.npz", edge_index=[SOURCE, TARGET], y=np.arange(10) ** 2 * 1000)
     np.savez_compressed("many.npz", edge_index=[[0], [1]], x=np.zeros(16_000_001, bool))
     edge_index = np.array([SOURCE, TARGET], np.int16)
     save_file({"edge_index": edge_index, "y": Y.astype(np.int8)}, "narrow.safetensors")

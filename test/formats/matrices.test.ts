@@ -72,6 +72,12 @@ test("-1 beside +1 is a class, and a lone negative number among others is a gap"
   expect(await classesOf("narrow.safetensors")).toEqual(CLASSES);
 });
 
+test("beside edge_index, labels may be words or quantities, and go by other names", async () => {
+  const classes = CLASSES.map((label) => "xyz"[label]);
+  expect(summary(await loadFixture("words.npz"))).toMatchObject({ features: FEATURES, classes });
+  expect([...(await loadFixture("prices.npz")).targets.subarray(0, 3)]).toEqual([0, 1000, 4000]);
+});
+
 test("with bipartite, rows and columns are different nodes", async () => {
   const dataset = await loadFixture("x-csr.npz", { bipartite: true });
   expect(describeDataset(dataset)).toMatchObject({ nodes: 9, edges: 8 });

@@ -90,7 +90,7 @@ test("JSON Lines may have late keys, Python's NaN, lists for rows, and gzip", as
   const cells = await inFolder({ "n.jsonl.gz": gzipSync(text) }, (at) => cellsOf(at("n.jsonl.gz")));
   expect(Object.values(cells).map((column) => column.at(-1))).toEqual(["b", "", "NaN 1"]);
   expect(Object.keys(cells)).toEqual(["id", "x", "y.z"]);
-  const lists = await loadWritten({ "e.jsonl": "[0, 1, 1.5]\n[1, 2, 2]\n" });
+  const lists = await loadWritten({ "e.txt": "# weighted\n[0, 1, 1.5]\n[1, 2, 2]\n" });
   expect(summary(lists).edges).toEqual(["0-1:1.5", "1-2:2"]);
   await expect(loadWritten({ "e.jsonl": '{"source":1,"target":2}\n{"source":\n' })).rejects.toThrow(
     /line 2: it cannot be read as JSON Lines/,
@@ -139,6 +139,11 @@ test.each(["CCO ethyl alcohol\nCN |$;$| amine\n", "# two\nCCO\tethyl alcohol\t3\
     expect([dataset.graph.features.rows, idsOf(dataset)]).toEqual([5, ["ethyl alcohol", "amine"]]);
   },
 );
+
+test("molecules are known under any name, unless both columns hold them", async () => {
+  expect((await loadWritten({ "m.txt": "CCO 1\nCC(=O)O 2\n" })).kind).toBe("graphs");
+  expect((await loadWritten({ "m.txt": "CCO CC(=O)O\nCC(=O)O CN\n" })).kind).toBe("graph");
+});
 
 describe("sizes that no bytes back are refused", () => {
   test.each(["huge.parquet", "huge.feather"])("%s", (name) =>

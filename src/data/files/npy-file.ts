@@ -1,6 +1,6 @@
 // The layout is that of numpy.lib.format: a magic string, a Python dict, then the values.
 import { ByteReader } from "./byte-reader.js";
-import { damaged } from "./file-error.js";
+import { damaged, fileError } from "./file-error.js";
 import { checkCount } from "./limits.js";
 import { type ArrayLayout, NumpyArray } from "./numpy-array.js";
 import { denseArray, type StoredArray, textArray } from "./stored-array.js";
@@ -52,6 +52,9 @@ function splitNpy(place: string, bytes: Buffer): { layout: ArrayLayout; contents
   const [majorVersion] = reader.take(2);
   const header = reader.take(reader.unsigned(majorVersion === 1 ? 2 : 4)).toString("latin1");
   const dtype = /'descr':\s*'([^']+)'/.exec(header)?.[1];
+  if (/'descr':\s*\[/.test(header)) {
+    throw fileError(place, "it is an array of records", "Save it as a table, or as plain numbers");
+  }
   const order = /'fortran_order':\s*(True|False)/.exec(header)?.[1];
   const sizes = /'shape':\s*\(([\d\sL,]*)\)/.exec(header)?.[1];
   if (dtype === undefined || order === undefined || sizes === undefined) {

@@ -8,7 +8,7 @@ import { sparseArray, type StoredArray } from "./stored-array.js";
 
 export const isScipySparse = (archive: ArrayArchive): boolean =>
   ["shape", "data"].every((name) => archive.has(name)) &&
-  ["format", "indptr"].some((name) => archive.has(name));
+  ["format", "indptr", "row"].some((name) => archive.has(name));
 
 export function openScipySparse(archive: ArrayArchive): StoredArray {
   const shape = [
@@ -21,8 +21,9 @@ export function openScipySparse(archive: ArrayArchive): StoredArray {
 }
 
 function readEntries(archive: ArrayArchive, [rows, columns]: number[]): SparseMatrix {
-  // Before save_npz, people saved the parts of a CSR matrix under the same names.
-  const [layout] = archive.has("format") ? (archive.texts("format") ?? []) : ["csr"];
+  // People also save the parts of a matrix by hand, under the same names.
+  const likely = archive.has("row") ? "coo" : "csr";
+  const [layout] = archive.has("format") ? (archive.texts("format") ?? []) : [likely];
   const data = archive.array("data");
   const compressed = (...shape: number[]) =>
     sparseFromCsr({

@@ -1,8 +1,7 @@
 // Labels and names, which every layout of arrays stores in the same way.
-import type { Supervision } from "../columns/column-labels.js";
+import { labelsFromColumn, type Supervision } from "../columns/column-labels.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
-import { denseArray } from "../../files/stored-array.js";
-import { readMarks, supervisionOf } from "../matrices/matrix-labels.js";
+import { labelColumn, readMarks, supervisionOf } from "../matrices/matrix-labels.js";
 import { fileError, invalid } from "../../files/file-error.js";
 import { type Labelling, numberNodeClasses } from "./labels.js";
 
@@ -20,6 +19,12 @@ export function readLabels(
   notes: string[],
 ): Supervision {
   if (!archive.has(name)) return {};
+  const opened = archive.open(name);
+  const words = opened.holdsText && opened.shape[0] === count ? archive.texts(name) : undefined;
+  if (words?.length === count) {
+    const column = { ...labelColumn(opened.place, name, words), role: "category" as const };
+    return labelsFromColumn(column, count, notes);
+  }
   const array = archive.array(name);
   if (
     level === "graph" &&
@@ -37,13 +42,16 @@ export function readLabels(
     labelling: { ...labelling, classNames: named(labelling.classNames) },
   });
   if (array.shape.length === 2 && array.shape[1] !== 1) {
-    const marks = readMarks(array.place, denseArray(array).matrix("gaps"), notes);
+    const marks = readMarks(array.place, opened.matrix("gaps"), notes);
     if (marks instanceof Int32Array) return classes(numberNodeClasses(marks, notes));
     return { labelSets: { ...marks, names: named(marks.names) } };
   }
   const floats = allowsTargets ? array.floatsWithGaps() : undefined;
   const values = floats?.some((value) => !Number.isInteger(value)) ? floats : array.integers();
-  const { labelling, targets } = supervisionOf(name, values, notes, level === "node");
+  const { labelling, targets } = supervisionOf(name, values, notes, {
+    hasNegativeGaps: level === "node",
+    onlyClasses: !allowsTargets,
+  });
   return labelling ? classes(labelling) : { targets };
 }
 

@@ -4,7 +4,8 @@ import { checkCount } from "../../files/limits.js";
 import { openNpy } from "../../files/npy-file.js";
 import { NpzArchive } from "../../files/npz-archive.js";
 import { isScipySparse } from "../../files/scipy-sparse.js";
-import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import type { LoadOptions } from "../load-options.js";
+import { asExpected } from "../matrices/aliases.js";
 import { arraysIn, oneArray } from "../matrices/array-files.js";
 import { readNamedArrays } from "../matrices/named-arrays.js";
 import { type Folder, stemOf } from "./folder.js";
@@ -34,13 +35,11 @@ export const arrays: Format = {
 };
 
 function readLayout(archive: ArrayArchive, name: string, options: LoadOptions): Stored {
-  if (archive.has("edge_index")) {
-    const skipsLabels = options.labelColumn === NO_COLUMN && archive.has("batch");
-    return readPygLayout(skipsLabels ? without(archive, "y") : archive, name);
-  }
-  if (archive.has("adj_indptr")) return readCsrLayout(archive, name);
+  const expected = () => asExpected(archive, options);
+  if (archive.has("edge_index")) return readPygLayout(expected(), name);
+  if (archive.has("adj_indptr")) return readCsrLayout(expected(), name);
   if (archive.has("edges") && archive.has("node_features"))
-    return readPlatonovLayout(archive, name);
+    return readPlatonovLayout(expected(), name);
   if (archive.has("images")) return readImageArrays(archive, name);
   const format = isScipySparse(archive) ? "scipy-sparse" : "arrays";
   return readNamedArrays({ path: archive.path, name, format }, arraysIn(archive), options);
@@ -54,8 +53,3 @@ function containerOf(folder: Folder, file: string): string | undefined {
   if (syntax === "npy") return folder.candidates.length === 1 ? syntax : undefined;
   return /\.(npz|safetensors)$/.exec(file)?.[1];
 }
-
-const without = (archive: ArrayArchive, hidden: string): ArrayArchive =>
-  Object.create(archive, {
-    has: { value: (name: string) => name !== hidden && archive.has(name) },
-  });

@@ -31,7 +31,7 @@ export function joinNodeFile(
 ): StoredData {
   if (isFolder(path)) throw fileError(path, "it is a folder", `Give --${role} a file`);
   const notes = [...stored.notes];
-  const array = readNodeArray(stored, path, role === "labels" ? role : "features", options, notes);
+  const array = readNodeArray(stored, path, role, options, notes);
   const rows: NodeRows = array
     ? { ...array, path, ids: array.ids ?? idsByPosition(stored, path, array.rows) }
     : readTable(stored, path, role, options, notes);

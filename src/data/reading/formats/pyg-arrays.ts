@@ -95,7 +95,8 @@ function readEdges(archive: ArrayArchive, nodes: number, weightName?: string): E
       ? ends.filter((_, at) => at % 2 === side)
       : ends.subarray(side * count, (side + 1) * count),
   );
-  const weight = weightName ? archive.array(weightName).withShape(count).floats() : undefined;
+  const weights = weightName ? archive.array(weightName) : undefined;
+  const weight = weights?.withShape(count, ...weights.shape.slice(1, 2).fill(1)).floats();
   return { source, target, weight };
 }
 

@@ -18,13 +18,16 @@ export interface RowLabels {
   readonly labelSets?: LabelSets;
 }
 
+/** Fewer distinct whole numbers than this are classes, however few the items are. */
+const FEWEST_QUANTITIES = 8;
+
+export function labelColumn(place: string, name: string, cells: string[]): Column {
+  return { name, role: "label", cells, numbers: new NumberReader("point"), placeOf: () => place };
+}
+
 export function labelsOfArray(array: StoredArray, name: string, notes: string[]): RowLabels {
   const { place } = array;
-  const asColumn = (cells: string[]): RowLabels => ({
-    columns: [
-      { name, role: "label", cells, numbers: new NumberReader("point"), placeOf: () => place },
-    ],
-  });
+  const asColumn = (cells: string[]): RowLabels => ({ columns: [labelColumn(place, name, cells)] });
   if (isVector(array)) {
     const cells = array.texts();
     const gaps = marksOfNoLabel(new Set(cells.map(Number)));
@@ -35,15 +38,17 @@ export function labelsOfArray(array: StoredArray, name: string, notes: string[])
   return asColumn(Array.from(marks, (label) => (label < 0 ? "" : String(label))));
 }
 
-/** Targets if there are fractions, and otherwise classes. NaN is a gap in both. */
+/** Targets if there are fractions or hardly any repeats, and otherwise classes. NaN is a gap in both. */
 export function supervisionOf(
   name: string,
   values: Int32Array | Float32Array,
   notes: string[],
-  hasNegativeGaps = false,
+  { hasNegativeGaps = false, onlyClasses = false } = {},
 ): Supervision {
-  if (values.some((value) => Math.abs(value % 1) > 0)) {
-    notes.push(`${name} holds real numbers, so it gives the targets.`);
+  const hasFractions = values.some((value) => Math.abs(value % 1) > 0);
+  if (hasFractions || (!onlyClasses && areQuantities(values))) {
+    const what = hasFractions ? "real numbers" : "another number in most rows";
+    notes.push(`${name} holds ${what}, so it gives the targets.`);
     return { targets: Float32Array.from(values) };
   }
   const gaps = marksOfNoLabel(hasNegativeGaps ? new Set(values) : []).add(NaN);
@@ -53,6 +58,12 @@ export function supervisionOf(
     gaps.has(value) ? UNLABELLED : known.labels[next++],
   );
   return { labelling: { ...known, labels } };
+}
+
+function areQuantities(values: Int32Array | Float32Array): boolean {
+  const known = values.filter((value) => !Number.isNaN(value));
+  const distinct = new Set(known).size;
+  return distinct >= FEWEST_QUANTITIES && 2 * distinct > known.length;
 }
 
 /**
@@ -98,7 +109,7 @@ export function labelSetsOf(place: string, matrix: Matrix, notes: string[]): Lab
     throw fileError(
       place,
       `it has ${columns} columns of labels, and entry [${row}, ${column}] is ${value}, not 0 or 1`,
-      "Save the one column to predict, or leave the labels out with --label-column none",
+      "Save only the column to predict. Within a data set, --label-column none leaves them out",
     );
   });
   notes.push(`Each of the ${columns} columns of ${place} is a yes-or-no label.`);

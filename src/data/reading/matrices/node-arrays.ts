@@ -24,21 +24,22 @@ const MATRIX_FORMATS = ["matrix-market", "matlab", "scipy-sparse", "arrays"];
 export function readNodeArray(
   stored: StoredData,
   path: string,
-  role: "features" | "labels",
+  role: "nodes" | "features" | "labels",
   options: LoadOptions,
   notes: string[],
 ): NodeArray | undefined {
   const arrays = openArrays(path, options, notes);
   if (!arrays) return undefined;
-  const name = chooseArray(path, arrays, role, options);
+  const name = chooseArray(path, arrays, role === "labels" ? role : "features", options);
   let array = arrays.get(name)!;
   if (array.shape.length === 2 && array.shape[0] === 1 && stored.nodes > 1) array = turned(array);
   const [rows = 1] = array.shape;
   checkCount(path, rows, "rows");
   if (rows > stored.nodes)
     checkDeclaredNodes(path, rows, stored.edges.source.length + stored.nodes);
+  if (role === "nodes" && isVector(array)) return { rows, ids: array.texts(), columns: [] };
   const ids = idsIn(arrays, name, rows);
-  if (role === "features") return { rows, ids, columns: [], features: featuresOfArray(array) };
+  if (role !== "labels") return { rows, ids, columns: [], features: featuresOfArray(array) };
   return { rows, ids, ...labelsOfArray(array, name || "label", notes) };
 }
 

@@ -5,26 +5,28 @@ import { DEEPEST_NESTING } from "../../files/limits.js";
 export const ARROW_MAGIC = "ARROW1";
 const [SCHEMA, DICTIONARY_BATCH, RECORD_BATCH] = [1, 2, 3];
 const UNION_TYPE = 14;
-const BLOCK_BYTES = 24;
+const [BLOCK_BYTES, COLUMN_BYTES] = [24, 16];
 
-/** Throws unless every list fits in the file. */
-export function checkArrowMetadata(bytes: Buffer): void {
+/** Throws unless every list fits in the file. Returns how many values the file declares. */
+export function checkArrowMetadata(bytes: Buffer): number {
   const walk = new Walk(bytes);
   if (bytes.toString("latin1", 0, ARROW_MAGIC.length) !== ARROW_MAGIC) {
     for (let at: number | undefined = 0; at !== undefined && at < bytes.length;) {
       at = walk.message(at);
     }
-    return;
+    return walk.values;
   }
   if (bytes.toString("latin1", bytes.length - ARROW_MAGIC.length) !== ARROW_MAGIC) {
     throw new Error("its footer is missing");
   }
   const end = bytes.length - ARROW_MAGIC.length - 4;
   walk.footer(end - bytes.readInt32LE(end));
+  return walk.values;
 }
 
 /** Tables go by their position, and their fields by number. Reading outside the file throws. */
 class Walk {
+  values = 0;
   private entries = 0;
 
   constructor(private readonly bytes: Buffer) {}
@@ -68,7 +70,8 @@ class Walk {
   }
 
   private batch(batch: number | undefined): void {
-    for (const field of [1, 2]) this.list(batch, field);
+    for (const column of this.list(batch, 1, COLUMN_BYTES)) this.values += this.long(column);
+    this.list(batch, 2);
     for (const count of this.list(batch, 4, 8)) this.count(this.long(count));
   }
 

@@ -34,7 +34,7 @@ export function openArrow(path: string): TypedRows {
 
 function decode(path: string, bytes: Buffer): Table {
   const { CompressionType, getCompressionCodec, setCompressionCodec, tableFromIPC } = flechette();
-  checkArrowMetadata(bytes);
+  checkDeclaredCells(path, checkArrowMetadata(bytes), bytes.length);
   const admit = unpackingLimit(path, 'Save it as Parquet, or with compression="uncompressed"');
   const codecs = [
     { type: CompressionType.LZ4_FRAME, unpack: lz4Frame },
@@ -53,17 +53,15 @@ function decode(path: string, bytes: Buffer): Table {
     // Its views need an aligned start, which a slice of Node's pool of buffers may lack.
     const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
     const table = tableFromIPC(aligned, { useBigInt: true, useDate: true });
-    const batches = table.children.flatMap((column) => column.data as readonly Values[]);
-    checkDeclaredCells(path, countValues(batches), bytes.length);
+    for (const column of table.children) checkOffsets(column.data as readonly Values[]);
     return table;
   } finally {
     codecs.forEach(({ type }, at) => setCompressionCodec(type, earlier[at]!));
   }
 }
 
-/** Also checks that each list and each text lies inside the values of its column. */
-function countValues(batches: readonly Values[]): number {
-  let count = 0;
+/** Each list and each text must lie inside the values of its column. */
+function checkOffsets(batches: readonly Values[]): void {
   for (const { length, offsets, sizes, values, children, type } of batches) {
     const inner = children?.[0]?.length ?? values?.length ?? 0;
     const { Type } = flechette();
@@ -75,9 +73,8 @@ function countValues(batches: readonly Values[]): number {
       fits = start >= 0 && start <= end && end <= inner;
     }
     if (!fits) throw new Error("a column points outside its values");
-    count += length + countValues(children ?? []);
+    checkOffsets(children ?? []);
   }
-  return count;
 }
 
 function* runsOf(path: string, batch: Values): Generator<unknown[], void> {

@@ -8,6 +8,8 @@ import { cellOf, flattened, type ValuesVisitor } from "./typed-rows.js";
 
 /** Room for the widest table. Parsed, a line can take twenty times its length. */
 const LONGEST_LINE = 2 ** 23;
+/** A blank line, a comment, or the fence of a block of code. */
+const NO_RECORD = /^\s*(?:$|#|\/\/|```)/;
 const MAY_NEED_MENDING = /(?<![.\d])\d{16}|NaN|Infinity/;
 /** A string, a number, or one of Python's words for numbers that JSON lacks. */
 const VALUE = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
@@ -18,8 +20,12 @@ const mended = (value: string) =>
   value === "NaN" ? "null" : NEEDS_QUOTES.test(value) ? `"${value}"` : value;
 
 /** A document of JSON may be one line too, so without the extension it takes a second line. */
-export function isJsonLines(head: string, path: string): boolean {
-  if (/\.(?:jsonl|ndjson)(?:\.gz)?$/i.test(path)) return /^[[{]/.test(head);
+export function isJsonLines(text: string, path: string): boolean {
+  if (/\.(?:jsonl|ndjson)(?:\.gz)?$/i.test(path)) return /^\s*[[{]/m.test(text);
+  const head = text
+    .split("\n", 50)
+    .filter((line) => !NO_RECORD.test(line))
+    .join("\n");
   const end = head.indexOf("\n");
   if (end < 0 || !/^[[{]/.test(head) || head.slice(end).trimStart()[0] !== head[0]) return false;
   try {
@@ -73,7 +79,7 @@ function forEachValue(
   visit: (value: unknown, line: number, length: number) => boolean | void,
 ): void {
   source.forEachLine((text, line) => {
-    if (text.trim() === "") return true;
+    if (NO_RECORD.test(text)) return true;
     let value: unknown;
     try {
       if (text.length > LONGEST_LINE) throw new Error("it is over the limit of 8 MiB");

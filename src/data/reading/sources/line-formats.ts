@@ -7,9 +7,30 @@ import type { TextSource } from "../text/text-source.js";
 const EXTENSIONS = /^\|[^|]*\|\s*/;
 const SMI_HEADER = /^(?:canonical|isomeric)?_?smiles\b/im;
 
+const SMILES = /^(?:\[[^\]\s]+\]|Cl|Br|[BCNOPSFIbcnops\d()=#@\\/%.:*-])+$/;
+/** A branch with a double bond, or the start of a ring, which no ordinary id has. */
+const ONLY_IN_SMILES = /\(=[NO]\)|[cC]1[cCnN]{2}/;
+
+/** Edges between molecules have a SMILES at both ends. */
+function listsMolecules(head: string): boolean {
+  const rows = head
+    .split("\n", 100)
+    .slice(0, -1)
+    .map((line) => line.trim().split(/\s+/));
+  if (!rows.some(([first]) => ONLY_IN_SMILES.test(first))) return false;
+  const isMolecule = (word = "") => SMILES.test(word) && /[a-z]/i.test(word);
+  const areDistinct = new Set(rows.map(([first]) => first)).size === rows.length;
+  return (
+    areDistinct &&
+    rows.every(([first]) => isMolecule(first)) &&
+    !rows.every(([, second]) => isMolecule(second))
+  );
+}
+
 /** A .smi file with a header is a table like any other. */
 export const isBareSmi = (head: string, path: string): boolean =>
-  /\.(?:smi|smiles|ism|can|cxsmiles)(?:\.gz)?$/i.test(path) && !SMI_HEADER.test(head);
+  (/\.(?:smi|smiles|ism|can|cxsmiles)(?:\.gz)?$/i.test(path) && !SMI_HEADER.test(head)) ||
+  listsMolecules(head);
 
 /** A molecule, white space, and a name, which may have spaces. Tabs part any further columns. */
 export function openSmi(source: TextSource, skipLines = 0): RowSource {
