@@ -60,16 +60,17 @@ export const bandana = method(defaults, (graph, options, { task }) => {
     const [from, to] = forPairs.split().map((own) => own.choice([graph.edge], graph.node));
     const isEdge = graph.weight.greater(0);
     const isNegative = from.notEqual(to).and(hasEdge(graph, from, to).not());
-    const mask = (k: number) =>
-      where(isEdge, bandwidths(graph, options, forMasks.fold(layerwise === "none" ? 0 : k)), 0);
-    const outputs = encode((k) => inTraining({ ...graph, weight: mask(k) }, forLayers.fold(k)));
+    const masks = blocks.map((_, k) =>
+      where(isEdge, bandwidths(graph, options, forMasks.fold(layerwise === "none" ? 0 : k)), 0),
+    );
+    const outputs = encode((k) => inTraining({ ...graph, weight: masks[k] }, forLayers.fold(k)));
     const losses = outputs.map((z, k) => {
       /** Equation 7. */
       const decode = (u: Index<["edge"], "node">, v: typeof u, part: number) => {
         const mode = training(forDecoder.fold(k).fold(part));
         return decoder(dropout(z.gather(u).mul(z.gather(v)), options.decoderDropout, mode)).sum(-1);
       };
-      const edges = binaryCrossEntropy(decode(graph.source, graph.target, 0), 1).mul(mask(k));
+      const edges = binaryCrossEntropy(decode(graph.source, graph.target, 0), 1).mul(masks[k]);
       const others = binaryCrossEntropy(decode(from, to, 1), 0);
       return maskedMean(edges, isEdge).add(maskedMean(others, isNegative)); // Equation 8.
     });

@@ -73,5 +73,5 @@ test("views train, and draw their edges, features and dropout independently", as
 test("views need a pair of rates each, from 0 to 1", () => {
   const make = (edgeDrop) => () => views(graph, { edgeDrop, featureDrop: [0, 0] }, key);
   expect(make([0.1])).toThrow(/not 1 and 2/);
-  expect(make([0.1, 20])).toThrow(/^dropEdges: .*from 0 to 1, but got 20/);
+  expect(make([0.1, 20])).toThrow(/^views: .*from 0 to 1, but got 20/);
 });

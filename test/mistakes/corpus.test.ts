@@ -117,6 +117,10 @@ describe("two views that are one", () => cases(/two views .* are the same expres
     const [u, v] = [normalize(f(g)), normalize(f(g))];
     return u.matmul(v.T).logSumExp(1).sub(dot(u, v)).mean();
   }), "dot(u, v)"],
+  ["InfoNCE as a cross-entropy", withLoss(({ g, f }) => {
+    const [u, v] = [normalize(f(g)), normalize(f(g))];
+    return crossEntropy(u.matmul(v.T).div(0.5), arange(g.node)).mean();
+  }), "crossEntropy"],
 ], [
   ["an inner-product decoder", withLoss(({ g, f }) => size(f(g).matmul(f(g).T)))],
   ["a moving average on the same graph", withLoss(({ g, f, target }) => cosine(f(g), target(g)).mean())],
@@ -303,11 +307,16 @@ describe("all pairs, stored whole", () => cases(/all-pairs tensor .* is stored w
     const model = withLoss(onViews)(g);
     return { ...model, embedding: model.embedding.matmul(model.embedding.T) };
   }, "embedding.T"],
+  ["reshaped", ofPairs((s, g) => s.reshape([g.node, axis("one", 1), g.node]).exp().mean()), "reshape"],
   ["a dense adjacency", ofPairs((s, g) => size(s.sigmoid().sub(sparse(g.weight, g.source, g.target)))), "sparse("],
 ], [
   ["reduced", ofPairs((s) => s.div(0.5).logSumExp(1).mean())],
   ["a softmax times rows", ofPairs((s, _, h) => size(softmax(s).matmul(h)))],
   ["its diagonal as the label", ofPairs((s, g) => crossEntropy(s, arange(g.node)).mean())],
+  ["attention over all nodes, by sums", ofPairs((_, g, h) => {
+    const scores = h.sum(1).broadcast([g.node, g.node], [0]).add(h.mean(1).broadcast([g.node, g.node], [1]));
+    return size(softmax(scores.tanh()).matmul(h));
+  })],
   ["topK", ofPairs((s, _, h) => size(h.gather(s.topK(1, 2).indices)))],
   ["under a sparse mask", ofPairs((s, g) => s.mul(sparse(g.weight, g.source, g.target)).sum().div(count(g.edge)))],
   ["marked", ofPairs((s, g) => deliberate("allPairs", s).exp().gather(g.source).mean())],

@@ -26,10 +26,10 @@ export function reviewModel({ form, task, instance }: Prepared): () => string[] 
   ];
   // A model without phases, or a backbone that waits for stored weights, is not meant to learn.
   const awaitsWeights = form.takesPretrained && !instance.model.weights?.length;
-  const unreached = (): string[] => [
-    ...modeWarnings(survey),
-    ...(instance.phases.length === 0 || awaitsWeights ? [] : untrainedWarnings(survey)),
-  ];
+  const unreached = (): string[] =>
+    instance.phases.length === 0 || awaitsWeights
+      ? []
+      : [...modeWarnings(survey), ...untrainedWarnings(survey)];
   const early = hasDriver(survey) ? undefined : unreached();
   announce(form, [...instance.notebook.ignored, ...sure, ...(early ?? [])]);
   return () => {

@@ -3,6 +3,7 @@ import { ifMeant, isMarked } from "../../../dsl/mistakes/marks.js";
 import { cosine, normalize } from "../../../dsl/rows.js";
 import { Tensor } from "../../../dsl/tensor.js";
 import { is, type Node } from "../../../ir/node.js";
+import { dependencyOrder } from "../../../ir/traverse.js";
 import { at, downstream, isMap, type Survey } from "./survey.js";
 
 type Rows = Tensor<[string, string]>;
@@ -28,7 +29,32 @@ function isSpread(node: Node, survey: Survey, steps = 4): boolean {
   });
 }
 
+/** Whether the node is `eye`, or the one-hot code of `arange`, and so neither shifted nor negated. */
+function isDiagonal(node: Node): boolean {
+  if (isMap(node, "toF32")) return isDiagonal(node.inputs[0]);
+  if (isMap(node, "less")) return is(node.inputs[0], "constant") && isDiagonal(node.inputs[1]);
+  const isCounter = (x: Node): boolean => is(is(x, "view") ? x.inputs[0] : x, "iota");
+  return isMap(node, "equal") && node.inputs.every(isCounter);
+}
+
+/** Whether the node takes its positive pairs from the diagonal of U Uᵀ, for unit rows U. */
+function picksOwnSimilarity(node: Node): boolean {
+  const picks = isMap(node, "select")
+    ? node.inputs.slice(0, 1)
+    : isMap(node, "mul")
+      ? node.inputs
+      : [];
+  if (!picks.some(isDiagonal)) return false;
+  const terms = dependencyOrder(node.inputs.slice(0, 2), (x) => (is(x, "map") ? x.inputs : []));
+  return terms.some((term) => {
+    if (!is(term, "contract")) return false;
+    const [u, v] = term.inputs.map((x) => normalized(is(x, "view") ? x.inputs[0] : x));
+    return u !== undefined && u === v;
+  });
+}
+
 function comparesWithItself(node: Node, survey: Survey): boolean {
+  if (picksOwnSimilarity(node)) return true;
   if (isMap(node, "sub")) return node.axes.length > 1 && node.inputs[0] === node.inputs[1];
   if (!is(node, "reduce") || node.op.reducer !== "sum" || !isMap(node.inputs[0], "mul"))
     return false;
