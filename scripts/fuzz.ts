@@ -13,6 +13,13 @@ function wholeNumber(text: string): number {
 const command = new Command("npm run fuzz --")
   .addOption(new Option("--backend <name>").choices(["native", "wasm", "webgpu"]).default("native"))
   .addOption(new Option("--schedule <name>", "of WebGPU").choices(["gpu", "cpu"]))
+  .addOption(
+    new Option("--subgroups <state>", "in the gpu schedule; both shares most shaders").choices([
+      "on",
+      "off",
+      "both",
+    ]),
+  )
   .option("--count <n>", "how many programs to check", wholeNumber, 1000)
   .option("--seed <n>", "the seed of the first; the others count up", wholeNumber, 0)
   .option("--shrunk <n>", "how many failures to shrink", wholeNumber, 3)
@@ -27,6 +34,9 @@ const options = command.opts();
 if (options.schedule && options.backend !== "webgpu") {
   command.error("--schedule needs --backend webgpu.");
 }
+if (options.subgroups && options.schedule !== "gpu") {
+  command.error("--subgroups needs --schedule gpu.");
+}
 if (options.optimised > 100 || (options.optimised < 100 && options.backend !== "native")) {
   command.error("--optimised takes 0 to 100, and needs --backend native.");
 }
@@ -37,7 +47,9 @@ async function work(progressFile: string): Promise<number> {
   const { fuzz } = await import("../test/fuzz/campaign.js");
   const { laws } = await import("../test/fuzz/laws.js");
   const deviceFor = await openDevices(options);
-  const { description } = deviceFor(0).device;
+  const description = deviceFor(0)
+    .map(({ device }) => device.description)
+    .join(", and on ");
   console.log(`${options.count} programs from seed ${options.seed} on ${description}`);
   const tally = await fuzz(deviceFor, {
     ...options,

@@ -47,7 +47,7 @@ export function compile(source: Program, target: Target): Plan {
     lower,
     (roots) => splitReductions(roots, target),
   ]);
-  const ordered = schedule(fuse(program, target));
+  const ordered = schedule(fuse(program, target), target);
   const unfusedKernels = countUnfusedKernels(program);
   const leaves = leavesAmong([
     ...[...ordered.setup, ...ordered.steps].flatMap(buffersOf),

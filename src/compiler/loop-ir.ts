@@ -49,7 +49,7 @@ export interface Range {
 
 export interface Binding {
   readonly dtype: DType;
-  /** A written binding may also be read, but only at the offset that the same point stores to. */
+  /** A point may read a written binding only where it stores itself, or where no point does. */
   readonly written: boolean;
 }
 
@@ -79,6 +79,15 @@ export interface LoopKernel extends KernelBase {
 }
 
 /**
+ * Partial sums of `value` over a product's rows or its columns, for a GPU. `offset` has the counters
+ * of the part and of the other side. Any tiles may make up a part, and a part without tiles is 0.
+ */
+export interface TileSum extends Store {
+  readonly over: "rows" | "columns";
+  readonly part: Loop;
+}
+
+/**
  * result[batch, rows, columns] = Σ over `depth` of left[batch, rows, depth] · right[batch, depth,
  * columns], and then the stores as in a loop kernel. Each group of loops is one row-major index.
  */
@@ -89,13 +98,15 @@ export interface ProductKernel extends KernelBase {
   readonly columns: readonly Loop[];
   readonly depth: readonly Loop[];
   /**
-   * Above 1, the first batch loop has this extent, and its point p sums only the flat depth
-   * positions from p · ⌈depth / parts⌉ up to the next part's, which may be none.
+   * Above 1, the first batch loop has this extent, and its point p sums only the p-th of so many
+   * stretches of the flat depth, which may be empty.
    */
   readonly parts: number;
   readonly left: Expr;
   readonly right: Expr;
   readonly stores: readonly Store[];
+  /** At most one over each side. There is then no batch, and one loop on each side. */
+  readonly sums?: readonly TileSum[];
 }
 
 /**

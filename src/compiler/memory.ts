@@ -27,8 +27,7 @@ function livesOf({ setup, steps, outputs }: Schedule): Map<Node, Life> {
     if (position === setup.length) firstStep = now;
     if (step.kind === "blocks") {
       // What crosses the border of a loop is needed by every block.
-      const local = new Set(step.body.flatMap((launch) => launch.computes));
-      const crossing = buffersOf(step).filter((node) => !local.has(node) || is(node, "collect"));
+      const crossing = buffersOf(step).filter((node) => lives.has(node) || is(node, "collect"));
       crossing.forEach(touch);
       for (const launch of step.body) {
         launch.buffers.forEach(touch);

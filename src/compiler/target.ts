@@ -15,4 +15,11 @@ export interface Target {
   readonly productParts: number;
   /** The same for sums and products along the rows of a streamed block. */
   readonly blockParts: number;
+  /** For a GPU: the workgroups that keep it busy. Long sums are split to reach that many. */
+  readonly fillingWorkgroups?: number;
+  /**
+   * For a GPU: values of up to so many elements share a buffer. The plan then spares launches and
+   * loads in every way: it merges kernels, pads rows, and sums a block within its product.
+   */
+  readonly sharedElements?: number;
 }

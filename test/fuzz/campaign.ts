@@ -1,3 +1,4 @@
+import { range } from "../../src/ir/axis.js";
 import { printProgram } from "../../src/ir/print.js";
 import { rootsOf } from "../../src/ir/program.js";
 import { topologicalOrder } from "../../src/ir/traverse.js";
@@ -33,8 +34,10 @@ export function describeCase({ program, runs, limits, extremeSizes }) {
 export async function fuzz(deviceFor, settings) {
   const { seed, count, laws, shrunk = 1, onStart, onReport, onBatch } = settings;
   const tally = new Tally();
-  for (let done = 0; done < count; done += CASES_PER_BUILD) {
-    const { device, flags } = deviceFor(done / CASES_PER_BUILD);
+  const batches = range(Math.ceil(count / CASES_PER_BUILD)).flatMap((batch) =>
+    [deviceFor(batch)].flat().map((each) => ({ ...each, done: batch * CASES_PER_BUILD })),
+  );
+  for (const { device, flags, done } of batches) {
     const length = Math.min(CASES_PER_BUILD, count - done);
     const cases = Array.from({ length }, (_, k) => generateCase(seed + done + k));
     const start = (testCase) => onStart?.(replayCommand(flags, testCase.seed));

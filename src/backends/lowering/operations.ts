@@ -23,6 +23,12 @@ export type VectorPrimitive =
 /** `claim` adds to a counter and gives its earlier value. `agree` reads one word for all threads. */
 export type WorkgroupPrimitive = "barrier" | "claim" | "agree";
 
+/**
+ * The size of a thread's subgroup and its place there. `fromPartner` reads a value of the lane whose
+ * number differs in the given bits, and `fromFirst` one of lane 0.
+ */
+export type SubgroupPrimitive = "subgroupSize" | "subgroupLane" | "fromPartner" | "fromFirst";
+
 /** A target may have these. The lanes outside a mask or past a count touch no memory. */
 export type Optional =
   | ("gather" | "loadWhere" | "scatter" | "storeFirst" | "prefetch")
@@ -30,7 +36,14 @@ export type Optional =
 
 /** A `sum` of integers has a constant factor for each operand, and then a constant term. */
 export type Op =
-  ScalarFunction | Primitive | VectorPrimitive | WorkgroupPrimitive | Optional | "sum" | "name";
+  | ScalarFunction
+  | Primitive
+  | VectorPrimitive
+  | WorkgroupPrimitive
+  | SubgroupPrimitive
+  | Optional
+  | "sum"
+  | "name";
 
 export interface Machine {
   /** Elements in the vectors that arithmetic runs on; 1 where threads take their place. */

@@ -63,6 +63,8 @@ interface Place {
   readonly lanes?: Lanes;
   /** False at a point that only fills up a tile. Its counters are valid, but it stores nothing. */
   readonly inside?: Value;
+  /** Each may move a load of floats to a place that is quicker to read, where the value is not used. */
+  readonly shortcuts?: readonly ((offset: Expr, index: Value) => Value | undefined)[];
 }
 
 /** It has every field, so that all places have one layout, which is quick to copy. */
@@ -71,6 +73,7 @@ const NOWHERE: Place = {
   results: undefined,
   lanes: undefined,
   inside: undefined,
+  shortcuts: undefined,
 };
 
 export class Point {
@@ -105,7 +108,8 @@ export class Point {
 
   join({ place }: Point): Point {
     const counters = new Map([...this.place.counters, ...place.counters]);
-    return this.with({ counters, inside: allOf(this.place.inside, place.inside) });
+    const shortcuts = place.shortcuts?.concat(this.place.shortcuts ?? []) ?? this.place.shortcuts;
+    return this.with({ counters, inside: allOf(this.place.inside, place.inside), shortcuts });
   }
 
   /** The mask of lanes that lie inside the loop, unless all do. */
@@ -161,7 +165,10 @@ export class Point {
     const from = this.out.buffer(binding);
     const allowed = guard && this.value(guard);
     const isContiguous = this.isContiguous(offset);
-    const index = isContiguous ? this.first(offset) : this.value(offset);
+    let index = isContiguous ? this.first(offset) : this.value(offset);
+    if (this.place.shortcuts && from.dtype === "f32" && !guard) {
+      for (const shortcut of this.place.shortcuts) index = shortcut(offset, index) ?? index;
+    }
     const shift = isContiguous ? this.place.lanes!.shift : 0;
     if (!index.isVector && !allowed?.isVector) {
       const type = (isContiguous ? vector : scalar)(from.dtype);

@@ -49,7 +49,9 @@ function typesOf(shape: Type["shape"]): (dtype: DType) => Type {
 
 export const [scalar, vector, pointer] = [typesOf("scalar"), typesOf("vector"), typesOf("pointer")];
 
-const EFFECTS = new Set("read store scatter storeFirst prefetch barrier claim agree".split(" "));
+const EFFECTS = new Set(
+  "read store scatter storeFirst prefetch barrier claim agree fromPartner fromFirst".split(" "),
+);
 const NONE = [] as const;
 let values = 0;
 

@@ -1,14 +1,12 @@
 import { basename } from "node:path";
 import type { Explanation, KernelReport, KernelTiming } from "../../backends/explanation.js";
 import { bytesText } from "../../backends/sized-plan.js";
-import type { CompiledProgram } from "../../dsl/sessions/session.js";
-import type { Tree } from "../../dsl/tree.js";
-import { ArcgradError } from "../../ir/errors.js";
 import { loadMethod } from "../../lookup/load-method.js";
 import { prepare } from "../../train/train.js";
 import type { MethodFlags } from "../flags.js";
 import { datasetFor, settingsFor } from "../inputs.js";
 import { printResult, printWarnings, rounded, shortPath, table, tell } from "../output.js";
+import { profile, stepOfPhase } from "../step-program.js";
 
 export interface ExplainFlags extends MethodFlags {
   readonly phase: number;
@@ -17,19 +15,7 @@ export interface ExplainFlags extends MethodFlags {
   readonly source?: boolean;
 }
 
-const PROFILED_RUNS = 7;
 const LISTED_BUFFERS = 5;
-
-/** Each kernel's median over several runs, after one to warm up. */
-async function profile(program: CompiledProgram): Promise<KernelTiming[]> {
-  await program.run();
-  const runs: KernelTiming[][] = [];
-  while (runs.length < PROFILED_RUNS) runs.push(await program.profile());
-  return runs[0].map((kernel, k) => {
-    const times = runs.map((run) => run[k].ms).sort((a, b) => a - b);
-    return { ...kernel, ms: times[PROFILED_RUNS >> 1] };
-  });
-}
 
 const billionsPerSecond = (count: number, ms: number): number => (ms > 0 ? count / ms / 1e6 : 0);
 
@@ -87,18 +73,10 @@ export async function explainCommand(nameOrFile: string, flags: ExplainFlags): P
   const dataset = await datasetFor(flags, method);
   const { instance, open } = prepare(method, dataset, await settingsFor(method, flags, dataset));
   for (const note of instance.notes) tell(note);
-  const phase = instance.phases.at(flags.phase - 1);
-  if (!phase && flags.phase > 1) {
-    throw new ArcgradError(
-      `${name} has no phase ${flags.phase}; it has ${instance.phases.length}.`,
-    );
-  }
+  const compileStep = stepOfPhase(name, instance, flags.phase);
   const session = await open();
   try {
-    await (await phase?.driver?.(session))?.beforeStep?.(0);
-    // With nothing to train, the embedding is all that the method computes.
-    const outputs = phase?.loss ?? instance.model.embedding ?? [];
-    const program = await session.compile<Tree>({ outputs, updates: phase?.updates });
+    const program = await compileStep(session);
     const explanation = program.explain();
     const timings = flags.profile ? (await profile(program)).map(withRates) : undefined;
     const { backend, device } = session;

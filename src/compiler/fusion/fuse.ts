@@ -5,6 +5,7 @@ import type { BlockLoop } from "../../ir/operations.js";
 import { withOrigin } from "../../ir/origin.js";
 import { type Program, rootsOf } from "../../ir/program.js";
 import { dependencyOrder, topologicalOrder } from "../../ir/traverse.js";
+import { Layout } from "../layout.js";
 import { findStages, type Stages } from "../stages.js";
 import type { Target } from "../target.js";
 import { Group, Grouping } from "./group.js";
@@ -20,6 +21,7 @@ export interface Fusion {
   readonly stored: ReadonlySet<Node>;
   /** The leaf whose buffer a node is written to. */
   readonly overwrites: ReadonlyMap<Node, Node>;
+  readonly layout: Layout;
 }
 
 const copyOf = (node: Node): Node => withOrigin(node.origin, () => ir.alias(node));
@@ -60,7 +62,7 @@ function itemOrder(
   return dependencyOrder([...nodes.filter((node) => !late.has(node)), ...nodes].map(itemOf), needs);
 }
 
-function indexBy<Key>(
+export function indexBy<Key>(
   tasks: Iterable<Task>,
   keys: (task: Task) => readonly Key[],
 ): Map<Key, Task[]> {
@@ -91,14 +93,15 @@ export function fuse(lowered: Program, target: Target): Fusion {
   const program = separateRoots(lowered);
   const stages = findStages(program);
   const order = topologicalOrder(rootsOf(program));
-  const stored = materialize(order, rootsOf(program), stages, target);
+  const layout = new Layout(order, rootsOf(program), target);
+  const stored = materialize(order, rootsOf(program), stages, layout, target);
   const computed = order.filter((node) => stored.has(node) && roleOf(node) !== "memory");
   const tasks = new Map(computed.map((node) => [node, taskOf(node, stored)]));
   const readers = indexBy(tasks.values(), (task) => task.reads);
   const bodies = indexBy(tasks.values(), ({ node }) => [stages.loopOf.get(node) ?? []].flat());
   const leafOf = new Map([...program.updates].map(([leaf, next]) => [next, leaf]));
 
-  const grouping = new Grouping(target.maxBindings);
+  const grouping = new Grouping((nodes) => layout.bindings(nodes) <= target.maxBindings);
   for (const item of itemOrder(tasks, bodies, stages, program.updates)) {
     if ("node" in item) {
       const oldReaders = readers.get(leafOf.get(item.node)!)?.map((task) => task.node);
@@ -118,5 +121,5 @@ export function fuse(lowered: Program, target: Target): Fusion {
     overwrites.set(copy.tasks[0].node, leaf);
     copies.push(copy);
   }
-  return { outputs: program.outputs, groups: grouping.groups, copies, stored, overwrites };
+  return { outputs: program.outputs, groups: grouping.groups, copies, stored, overwrites, layout };
 }

@@ -40,8 +40,13 @@ export class Group {
   }
 }
 
+export const isSmallEnough = (tasks: readonly Task[]): boolean =>
+  tasks.length <= MOST_TASKS &&
+  tasks.filter(({ role }) => role === "fold").length <= MOST_FOLDS &&
+  tasks.reduce((sum, { cost }) => sum + cost, 0) <= LARGEST_KERNEL_COST;
+
 /** Tasks with equal keys can share one loop nest. */
-function loopKey({ node, role, domain }: Task): string | undefined {
+export function loopKey({ node, role, domain }: Task): string | undefined {
   const shape = shapeKey(domain);
   if (is(node, "sortedSegment")) return `${shape} by ${node.inputs[2].id}`;
   if (is(node, "reduce") || is(node, "partialReduce")) {
@@ -71,7 +76,7 @@ export class Grouping {
   readonly groupOf = new Map<Node, Group>();
   private readonly readers = new Map<unknown, Group[]>();
 
-  constructor(private readonly maxBindings: number) {}
+  constructor(private readonly canBind: (nodes: readonly Node[]) => boolean) {}
 
   private producersOf(nodes: Iterable<Node>): Set<Group> {
     return new Set([...nodes].flatMap((node) => this.groupOf.get(node) ?? []));
@@ -90,13 +95,7 @@ export class Grouping {
   private hasRoom({ tasks }: Group, task: Task): boolean {
     if (task.role === "opaque") return true;
     const all = [...tasks, task];
-    const bindings = new Set(all.flatMap(({ node, reads }) => [node, ...reads]));
-    return (
-      bindings.size <= this.maxBindings &&
-      all.length <= MOST_TASKS &&
-      all.filter(({ role }) => role === "fold").length <= MOST_FOLDS &&
-      all.reduce((sum, { cost }) => sum + cost, 0) <= LARGEST_KERNEL_COST
-    );
+    return isSmallEnough(all) && this.canBind(all.flatMap(({ node, reads }) => [node, ...reads]));
   }
 
   private findHome(task: Task, isSetup: boolean, waitsFor: ReadonlySet<Group>): Group | undefined {
@@ -135,7 +134,7 @@ export class Grouping {
 
   /** Adds a block loop as one group, since nothing else can run between its blocks. */
   addLoop(loop: BlockLoop, tasks: readonly Task[]): void {
-    const body = new Grouping(this.maxBindings);
+    const body = new Grouping(this.canBind);
     for (const task of tasks) body.add(task, loop.setup);
     const group = new Group(loop.setup, { loop, body: body.groups });
     for (const earlier of this.producersOf(tasks.flatMap((task) => task.reads))) {

@@ -1,10 +1,11 @@
 /** Chooses the nodes that are computed once, by one kernel. Every reader recomputes the others. */
 import { is, type Node } from "../../ir/node.js";
 import { usersOf } from "../../ir/traverse.js";
-import { assumedElements, hasWideRows, isAllPairs } from "../estimate.js";
+import { assumedElements, hasWideRows, isAllPairs, NEGLIGIBLE_ELEMENTS } from "../estimate.js";
+import type { Layout } from "../layout.js";
 import type { Stages } from "../stages.js";
 import type { Target } from "../target.js";
-import { costOf, keepsPosition, operandsOf, roleOf } from "./node-roles.js";
+import { costOf, isSqueeze, keepsPosition, operandsOf, roleOf } from "./node-roles.js";
 
 /** Instructions that take as long as moving one element to or from memory. */
 const INSTRUCTIONS_PER_ACCESS = 16;
@@ -25,14 +26,16 @@ interface Recipe {
 
 const total = (costs: Iterable<number>): number => [...costs].reduce((a, b) => a + b, 0);
 
-function mustBeStored(order: readonly Node[], users: Map<Node, Node[]>): Set<Node> {
+function mustBeStored(order: readonly Node[], users: Map<Node, Node[]>, target: Target): Set<Node> {
   const stored = new Set<Node>();
   for (const node of order) {
     const role = roleOf(node);
     if (role !== "inline" || is(node, "collect")) stored.add(node);
     // A carried value is copied out before its loop overwrites it.
     if (node.inputs.some((input) => is(input, "carried"))) stored.add(node);
-    const addressesMemory = is(node, "reshape") || (is(node, "window") && !node.op.inside);
+    const isFree = target.sharedElements && isSqueeze(node);
+    const addressesMemory =
+      (is(node, "reshape") && !isFree) || (is(node, "window") && !node.op.inside);
     if (role === "opaque" || addressesMemory) for (const input of node.inputs) stored.add(input);
     // Two kernels may round one expression differently. A value that is tested for equality, as in
     // the gradient of a maximum, must be the very one that the other kernel saw.
@@ -123,6 +126,11 @@ function worthStoring(
   const shares = [...recipe.reads].map(([read, gathered]) =>
     gathered ? 0 : Math.min(1, assumedElements(read.axes) / elements),
   );
+  // A row of a large value, which a GPU reads in place, must not keep all of that value alive.
+  const isOfLarge = (read: Node) =>
+    !is(read, "leaf") && assumedElements(read.axes) > NEGLIGIBLE_ELEMENTS;
+  const isSmall = target.sharedElements && elements <= NEGLIGIBLE_ELEMENTS;
+  if (isSmall && [...recipe.reads.keys()].some(isOfLarge)) return true;
   const outgrowsItsSources = shares.every((share) => share < 1);
   if (outgrowsItsSources && isAllPairs(node.axes, target)) return false;
   // Rows that are made from a number or two, as one-hot codes are, cost less to make than to fetch.
@@ -142,10 +150,11 @@ export function materialize(
   order: readonly Node[],
   roots: readonly Node[],
   { setup, loopOf }: Stages,
+  layout: Layout,
   target: Target,
 ): Set<Node> {
   const users = usersOf(order);
-  const stored = mustBeStored(order, users);
+  const stored = mustBeStored(order, users, target);
   for (const root of roots) stored.add(root);
   const demands = findDemands(order, users, stored);
   const recipes = new Map<Node, Recipe>();
@@ -166,7 +175,9 @@ export function materialize(
     for (const node of order) {
       const operands = operandsOf(node);
       let recipe = recipeOf(node, operands.map(asOperand));
-      while (recipe.reads.size >= target.maxBindings && roleOf(node) !== "opaque") {
+      const bindsTooMany = () =>
+        layout.bindings([node, ...recipe.reads.keys()]) > target.maxBindings;
+      while (bindsTooMany() && roleOf(node) !== "opaque") {
         const reads = (operand: Node): number =>
           stored.has(operand) ? 0 : asOperand(operand).reads.size;
         stored.add(operands.reduce((a, b) => (reads(b) > reads(a) ? b : a)));

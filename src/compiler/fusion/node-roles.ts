@@ -1,7 +1,10 @@
 /** How each operation takes part in a kernel. */
+import type { Axis } from "../../ir/axis.js";
 import { is, type Node } from "../../ir/node.js";
 import type { OperationKind } from "../../ir/operations.js";
 import type { ScalarFunction } from "../../ir/scalar-functions.js";
+import { fixedValue } from "../../ir/size.js";
+import { shapeKey } from "../estimate.js";
 
 /**
  * memory: lives in a buffer and needs no kernel. inline: a scalar expression of its inputs, which
@@ -50,6 +53,14 @@ export function keepsPosition(node: Node): boolean {
   if (!is(node, "view")) return ["map", "asIndex", "alias", "collect"].includes(node.op.kind);
   const { positions } = node.op;
   return positions.length === node.axes.length && positions.every((position, k) => position === k);
+}
+
+export const isUnit = ({ size }: Axis): boolean => fixedValue(size) === 1;
+
+/** Whether it is a reshape that only drops or adds axes of length 1. */
+export function isSqueeze(node: Node): boolean {
+  const longAxes = ({ axes }: Node): string => shapeKey(axes.filter((each) => !isUnit(each)));
+  return is(node, "reshape") && longAxes(node) === longAxes(node.inputs[0]);
 }
 
 /** Roughly, the vector instructions for one element. Any function not listed takes one. */

@@ -9,6 +9,7 @@ import { countProblem, fixedSize, fixedValue, LARGEST_COUNT } from "../../ir/siz
 import { multiplySizes, type Size, variableSize } from "../../ir/size.js";
 import type { Task } from "../fusion/task.js";
 import type { Expr, Kernel, Loop, LoopKernel, ProductKernel, Range, Store } from "../loop-ir.js";
+import type { TileSum } from "../loop-ir.js";
 import { sidesOf } from "../passes/products.js";
 import { ElementBuilder, type Storage } from "./element-builder.js";
 
@@ -39,7 +40,9 @@ const joiners: Record<Reducer, ScalarFunction> = {
 function storeOf(build: ElementBuilder, node: Node, at: readonly Expr[]): Store {
   const binding = build.bind(node, true);
   const value = build.element(node, at);
-  if (!is(node, "collect")) return { binding, offset: build.offset(at, node.axes), value };
+  if (!is(node, "collect")) {
+    return { binding, offset: build.address(node, build.offsetIn(node, at)), value };
+  }
   const { loop, position, reducer } = node.op;
   const start = build.size(variableSize(loop.startVariable));
   if (!reducer) {
@@ -166,6 +169,21 @@ function productOf(
   };
 }
 
+/** The partial sums of a function of the product, whose element is at `at`. */
+function tileSumOf(build: ElementBuilder, node: FoldNode, at: readonly Expr[]): TileSum {
+  const [summed] = (node as Node<"partialReduce">).op.positions;
+  const part = build.loop(node.axes[0]);
+  const offset = build.address(node, build.offsetIn(node, [part.counter, at[1 - summed]]));
+  const value = build.element(node.inputs[0], at);
+  return {
+    over: summed ? "columns" : "rows",
+    part,
+    binding: build.bind(node, true),
+    offset,
+    value,
+  };
+}
+
 function flopsOf(tasks: readonly Task[]): Size {
   const [{ node, role, domain }] = tasks;
   if (role !== "product") {
@@ -202,11 +220,13 @@ export function buildKernel(
   for (const { node, role } of tasks) {
     if (role === "inline") build.define(node, at, build.compute(node, at));
   }
+  const isTileSum = (task: Task): boolean => first.role === "product" && task.role === "fold";
+  const sums = tasks.some(isTileSum) && { sums: folds.map((node) => tileSumOf(build, node, at)) };
   const stores = tasks
-    .filter(({ node }) => isKept(node))
+    .filter((task) => isKept(task.node) && !isTileSum(task))
     .map(({ node }) => storeOf(build, node, at));
   const { bindings, buffers, sizes } = build;
-  const kernel = { ...head, stores, bindings, sizeCount: sizes.length };
+  const kernel = { ...head, ...sums, stores, bindings, sizeCount: sizes.length };
   const outline = JSON.stringify(kernel, (_, value) => (value?.args ? build.idOf(value) : value));
   const key = build.signature + outline;
   return { kernel: { ...kernel, key }, key, buffers, sizes, flops: flopsOf(tasks) };

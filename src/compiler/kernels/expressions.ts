@@ -1,6 +1,6 @@
 import { type Axis, elementCount } from "../../ir/axis.js";
 import { type DType, type ScalarFunction, signatures } from "../../ir/scalar-functions.js";
-import { fixedValue, type Size } from "../../ir/size.js";
+import { fixedSize, fixedValue, type Size } from "../../ir/size.js";
 import type { Expr, Loop } from "../loop-ir.js";
 
 const isLiteral = (expr: Expr, value: number): boolean =>
@@ -46,7 +46,15 @@ export class Expressions {
     const value = fixedValue(size);
     if (value !== undefined) return this.literal(value);
     const known = this.sizes.findIndex(({ text }) => text === size.text);
-    const slot = known >= 0 ? known : this.sizes.push(size) - 1;
+    return this.slot(known >= 0 ? known : this.sizes.push(size) - 1);
+  }
+
+  /** A number that the launch passes, so that kernels which differ only in it are built once. */
+  argument(value: number): Expr {
+    return this.slot(this.sizes.push(fixedSize(value)) - 1);
+  }
+
+  private slot(slot: number): Expr {
     return this.make(slot, { kind: "size", slot, dtype: "i32", args: [] });
   }
 

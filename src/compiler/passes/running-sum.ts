@@ -62,14 +62,15 @@ function carry(block: Scaled, whole: Node, blocks: Blocks, position?: number): [
     position === undefined
       ? ir.view(less(0, ir.size(blocks.start)), axes, [])
       : isEarlier(axes, position, blocks);
-  const before = (tag: object, atFirst: number): Node => {
+  // No infinity stands for the blocks before the first, since a GPU need not compute with one.
+  const before = (tag: object): Node => {
     const all = intern({ kind: "carried", loop: blocks.loop, tag }, [], whole);
-    return select(wasSeen, position === undefined ? all : blocks.prefixOf(all, position), atFirst);
+    return select(wasSeen, position === undefined ? all : blocks.prefixOf(all, position), 0);
   };
   const [mTag, rTag] = [{}, {}];
-  const [mBefore, rBefore] = [before(mTag, -Infinity), before(rTag, 0)];
-  const m = apply("max", mBefore, block.largest);
-  const earlier = apply("exp", add(sub(mBefore, finite(m)), rBefore));
+  const [mBefore, rBefore] = [before(mTag), before(rTag)];
+  const m = select(wasSeen, apply("max", mBefore, block.largest), block.largest);
+  const earlier = select(wasSeen, apply("exp", add(sub(mBefore, finite(m)), rBefore)), 0);
   const own = mul(block.total, apply("exp", sub(block.largest, finite(m))));
   const r = apply("log", apply("max", add(earlier, own), 1));
   return [

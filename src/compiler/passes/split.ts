@@ -7,6 +7,7 @@ import { rewrite, topologicalOrder } from "../../ir/traverse.js";
 import { assumedElements, isAllPairs, isFixed, isLong } from "../estimate.js";
 import type { Target } from "../target.js";
 import { sumsTestedForEquality } from "./cuts.js";
+import { asFold, columnSumParts, deepProductParts, isThin, tileSumParts } from "./fill.js";
 
 /** Up to this many results are too few to keep a device busy while each runs a long loop. */
 const FEW_REDUCTION_RESULTS = 4096;
@@ -56,10 +57,12 @@ class Splitter {
       const rows = ir.reduce(reducer, x, positions.slice(1)) as Node<"reduce">;
       return this.reduce(ir.reduce(reducer, this.reduce(rows), [positions[0]]) as Node<"reduce">);
     }
-    const wanted = Math.min(this.target.foldParts, assumedElements(folded.slice(0, 1)));
+    const most = Math.min(this.target.foldParts, columnSumParts(node, this.target));
+    const wanted = Math.min(most, assumedElements(folded.slice(0, 1)));
     const isLongEnough = assumedElements(folded) >= wanted * SHORTEST_REDUCTION_PART;
     let parts = isFew(node.axes, FEW_REDUCTION_RESULTS) && isLongEnough ? wanted : 1;
     if (this.isBlockRow(node, folded)) parts = this.target.blockParts;
+    parts = tileSumParts(node, this.blockLengths, this.target) ?? parts;
     if (parts <= 1) return node;
     const partial = intern(
       { kind: "partialReduce", reducer, positions },
@@ -77,6 +80,10 @@ class Splitter {
       !isFixed(summed) || assumedElements(summed) >= productParts * SHORTEST_PRODUCT_PART;
     let parts = isFew(node.axes, FEW_PRODUCT_RESULTS) && isLongEnough ? productParts : 1;
     if (this.isBlockRow(node, summed)) parts = blockParts;
+    if (this.target.fillingWorkgroups) {
+      parts = deepProductParts(node, summed, this.blockLengths, this.target);
+      if (parts > 1 && isThin(node)) return this.reduce(asFold(node));
+    }
     if (parts <= 1) return node;
     const partial = intern(
       { kind: "partialContract", left, right },

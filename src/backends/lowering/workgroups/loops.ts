@@ -11,6 +11,8 @@ type Out = ThreadWriter<LoopKernel>;
 const UNROLLED_EXPRESSIONS = 600;
 /** With this many threads, a GPU is busy without teams. */
 const ENOUGH_THREADS = 65_536;
+/** The elements that a GPU fetches at once. */
+const CACHE_LINE = 32;
 
 function lanesFor(out: Out): number {
   const { loops, reduction, stores } = out.kernel;
@@ -41,7 +43,8 @@ function teamShape(out: Out, tiling: Tiling): [size: number, adjacent: boolean] 
     return [turns < 16 ? 1 : powerOfTwoFor(turns / 8, runs < 1024 ? TEAM_WORKGROUP : 32), true];
   }
   if (turns < 64 || (runs >= ENOUGH_THREADS && runs < Infinity)) return [1, false];
-  return [powerOfTwoFor(turns / 8, TEAM_WORKGROUP / powerOfTwoFor(runs, 32)), false];
+  const across = powerOfTwoFor(runs, CACHE_LINE / tiling.lanes);
+  return [powerOfTwoFor(turns / 8, TEAM_WORKGROUP / across), false];
 }
 
 export function writeLoops(out: Out): Grid {

@@ -1,10 +1,14 @@
-import type { Kernel } from "../../../compiler/loop-ir.js";
+import type { Kernel, ProductKernel } from "../../../compiler/loop-ir.js";
 import type { Routine } from "../values.js";
 import { writeLoops } from "./loops.js";
-import { writeProduct } from "./products.js";
+import { writeDirect } from "./products.js";
 import { writeSort, writeStarts } from "./sort.js";
+import { isStaged, writeStaged } from "./staged-product.js";
 import { widen } from "./widen.js";
 import { type Grid, ThreadWriter, type Workgroups } from "./writer.js";
+
+const writeProduct = (out: ThreadWriter<ProductKernel>): Grid =>
+  isStaged(out) ? writeStaged(out) : writeDirect(out);
 
 const writers = { loop: writeLoops, product: writeProduct, sort: writeSort, starts: writeStarts };
 

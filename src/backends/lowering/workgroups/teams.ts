@@ -4,7 +4,9 @@ import { range } from "../../../ir/axis.js";
 import { atCounters, carryInRegisters, combine, inStretches } from "../folds.js";
 import { mayDrift, type Reduction, spansOf, startFold, withResults } from "../folds.js";
 import type { Point } from "../points.js";
-import { ceilDiv, make, not, pointer, read, scalar, type Value, valueOf } from "../values.js";
+import { apply, ceilDiv, make, not, pointer, read, scalar } from "../values.js";
+import { type Value, valueOf } from "../values.js";
+import { foldsKeys, fromKey, keyAt } from "./extremes.js";
 import { assumed, divide, type Grid, powerOfTwoFor } from "./writer.js";
 import { liesAlong, type ThreadWriter, Tiling } from "./writer.js";
 
@@ -22,6 +24,9 @@ interface Team {
   /** A power of two. */
   readonly size: number;
   readonly member: Value;
+  /** The thread's number. With `subgroupSize`, each subgroup has a run of so many numbers. */
+  readonly thread: Value;
+  readonly subgroupSize?: Value;
   /** The distance between the thread numbers of neighbouring members. */
   readonly stride: number;
   /** The loop whose turns it deals out among its members. Level 0 is the range. */
@@ -53,7 +58,8 @@ export class Folds {
     this.reduction = out.kernel.reduction!;
     this.totals = points.flatMap((point) =>
       this.reduction.folds.map((fold) => {
-        return { fold, point, total: startFold(out, fold, scalar(fold.value.dtype)) };
+        const type = scalar(foldsKeys(fold) ? "i32" : fold.value.dtype);
+        return { fold, point, total: startFold(out, fold, type) };
       }),
     );
   }
@@ -79,7 +85,9 @@ export class Folds {
         for (const copy of range(terms)) {
           const position = atCounters(out.origin, spans, [...outer, turn.mul(terms).add(copy)]);
           for (const { fold, point, total } of totals) {
-            out.set(total, combine(fold, total, point.join(position).value(fold.value)));
+            const [at, { value, reducer }] = [point.join(position), fold];
+            const term = foldsKeys(fold) ? keyAt(at, value, reducer) : at.value(value);
+            out.set(total, combine(fold, total, term));
           }
         }
       }),
@@ -87,15 +95,18 @@ export class Folds {
     carrier?.settle();
   }
 
-  /** Gives every member the team's results, by a fixed tree. The whole workgroup must get here. */
-  joinTeam({ size, member, stride }: Team): void {
+  /**
+   * Gives member 0 the team's results, or with `toAll` every member. The tree is fixed, so subgroups
+   * change no bit. The whole workgroup must get here.
+   */
+  joinTeam({ size, member, stride, thread, subgroupSize }: Team, toAll = false): void {
     const { out, totals } = this;
     const words = Math.min(totals.length, JOINED_AT_ONCE) * TEAM_WORKGROUP;
     const partials = out.array("partials", pointer("i32"), words);
     const cell = (k: number, places: Value): Value =>
       places
         .mul(stride)
-        .add(out.thread)
+        .add(thread)
         .add(k * TEAM_WORKGROUP);
     for (let first = 0; first < totals.length; first += JOINED_AT_ONCE) {
       const batch = totals.slice(first, first + JOINED_AT_ONCE);
@@ -103,19 +114,29 @@ export class Folds {
         read(partials, cell(k, places)).as(batch[k].total.dtype);
       const publish = (): void =>
         batch.forEach(({ total }, k) => out.store(partials, cell(k, valueOf(0)), total));
-      publish();
-      out.effect("barrier");
+      const take = (other: (k: number) => Value): void =>
+        batch.forEach(({ fold, total }, k) =>
+          out.set(total, combine(fold, total, out.let(other(k)))),
+        );
       const half = out.variable("half", size / 2);
-      out.while(half.gt(0), () => {
-        out.if(member.lt(half), () => {
-          batch.forEach(({ fold, total }, k) =>
-            out.set(total, combine(fold, total, readAt(k, half))),
-          );
-          publish();
-        });
+      const distance = half.mul(stride);
+
+      if (first > 0) out.effect("barrier");
+      out.while(apply("lessEqual", subgroupSize ?? 1, distance), () => {
+        out.if(not(member.lt(half)).and(member.lt(half.mul(2))), publish);
         out.effect("barrier");
+        out.if(member.lt(half), () => take((k) => readAt(k, half)));
         out.set(half, half.div(2));
       });
+      if (subgroupSize) {
+        out.while(half.gt(0), () => {
+          take((k) => make("fromPartner", batch[k].total, [batch[k].total, distance]));
+          out.set(half, half.div(2));
+        });
+      }
+      if (!toAll) continue;
+      out.if(member.lt(1), publish);
+      out.effect("barrier");
       batch.forEach(({ total }, k) => out.set(total, readAt(k, member.mul(-1))));
       out.effect("barrier");
     }
@@ -123,20 +144,38 @@ export class Folds {
 
   /** The points with their results. */
   finish(): Point[] {
+    const { out, reduction } = this;
     return this.points.map((point) => {
       const own = this.totals.filter((each) => each.point === point).map(({ total }) => total);
-      return withResults(this.out, this.reduction, point, own);
+      const results = withResults(out, reduction, point, own).place.results!.map((result, k) =>
+        foldsKeys(reduction.folds[k]) ? out.let(fromKey(result)) : result,
+      );
+      return point.with({ results });
     });
   }
+}
+
+/**
+ * Numbers the threads so that each subgroup has a run of them, which nothing promises of their own
+ * numbers. Subgroups draw their runs in any order, but a number's work is the same whoever does it.
+ */
+function numberBySubgroups(out: Out): Pick<Team, "thread" | "subgroupSize"> {
+  const word = scalar("i32");
+  const [subgroupSize, lane] = [make("subgroupSize", word), make("subgroupLane", word)];
+  const drawn = out.array("drawn", { dtype: "i32", shape: "counter" }, 1);
+  const first = out.variable("first", 0);
+  out.if(lane.eq(0), () => out.set(first, make("claim", word, [drawn, subgroupSize])));
+  return { thread: out.let(make("fromFirst", word, [first]).add(lane)), subgroupSize };
 }
 
 /** One team for each run of points. `adjacent` gives a team's members consecutive threads. */
 export function writeTeams(out: Out, tiling: Tiling, size: number, adjacent: boolean): Grid {
   const teams = TEAM_WORKGROUP / size;
-  const [slow, fast] = divide(out.thread, adjacent ? size : teams);
+  const numbering = out.machine.hasSubgroups ? numberBySubgroups(out) : { thread: out.thread };
+  const [slow, fast] = divide(numbering.thread, adjacent ? size : teams);
   const [place, member] = adjacent ? [slow, fast] : [fast, slow];
   const { level } = sharedLoop(out, out.kernel.reduction!);
-  const team = { size, member, stride: adjacent ? 1 : teams, level };
+  const team = { ...numbering, size, member, stride: adjacent ? 1 : teams, level };
   const folds = new Folds(out, tiling.clampedPointsOf(out.group.mul(teams).add(place)));
   folds.accumulate(team);
   folds.joinTeam(team);
@@ -165,7 +204,7 @@ export function writeSegmentTeams(out: Out, lanes: number): Grid {
   const { loops, reduction, stores } = out.kernel;
   const segments = new Tiling(out, loops.slice(0, 1), 1);
   const features = new Tiling(out, loops.slice(1), lanes);
-  const width = powerOfTwoFor(assumed(features.runs), 16);
+  const width = powerOfTwoFor(assumed(features.runs), out.machine.segmentWidth);
   const height = TEAM_WORKGROUP / width;
   const groupsAcross = ceilDiv(features.runs, width);
   const [groupRow, groupColumn] = divide(out.group, groupsAcross);
@@ -184,12 +223,12 @@ export function writeSegmentTeams(out: Out, lanes: number): Grid {
   out.if(not(isHub), () => own.accumulate(undefined, true));
   const asks = isHub.and(segmentAt(row).place.inside!).and(column.lt(1));
   const [hubs, count] = listRows(out, row, asks, height);
-  const team = { size: height, member: row, stride: width, level: 0 };
+  const team = { size: height, member: row, thread: out.thread, stride: width, level: 0 };
   out.for("turn", [0, count], (turn) => {
     const hubRow = out.let(read(hubs, turn));
     const hub = foldsAt(hubRow);
     hub.accumulate(team);
-    hub.joinTeam(team);
+    hub.joinTeam(team, true);
     out.if(row.eq(hubRow), () =>
       own.totals.forEach(({ total }, k) => out.set(total, hub.totals[k].total)),
     );

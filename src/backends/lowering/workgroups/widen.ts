@@ -4,7 +4,7 @@ import { type Block, eachTerm, make, newName, pack, type Routine } from "../valu
 import { type Statement, type Value, valueOf, vector } from "../values.js";
 
 /** An offset as the index of a vec4 and a component, if that is the same at every point. */
-function inVectors(offset: Value): { index: Value; component: number } | undefined {
+export function inVectors(offset: Value): { index: Value; component: number } | undefined {
   let [index, isAligned] = [valueOf(0), true];
   const constant = eachTerm(offset, (term, factor) => {
     index = index.add(term.mul(factor >> 2));

@@ -4,6 +4,7 @@ import { range } from "../../../ir/axis.js";
 import type { Machine } from "../operations.js";
 import { KernelWriter, type Point, storedType } from "../points.js";
 import { allOf, apply, ceilDiv, max, min, pointer, remainder, type Value } from "../values.js";
+import { inVectors } from "./widen.js";
 
 /** A device that runs a kernel as workgroups of threads. */
 export interface Workgroups extends Machine {
@@ -15,6 +16,11 @@ export interface Workgroups extends Machine {
   readonly runLengths: readonly number[];
   /** The side of the square of sums of a thread that multiplies alone. */
   readonly tileSide: number;
+  /** A workgroup's tile of a product, the depth that it loads at once, and a thread's rows of 4. */
+  readonly slab: { readonly side: number; readonly depth: number; readonly rowsPerThread: 4 | 8 };
+  /** How many threads may lie along the features of one segment. */
+  readonly segmentWidth: number;
+  readonly hasSubgroups: boolean;
 }
 
 export interface Grid {
@@ -93,6 +99,8 @@ export class Tiling {
     private readonly out: KernelWriter,
     private readonly loops: readonly Loop[],
     readonly lanes: number,
+    /** Whether a run of 4 may load past the end, as far as the vec4 of its first point reaches. */
+    private readonly overhangs = false,
   ) {
     const inRuns = ({ counter, extent }: Loop, k: number): Loop =>
       k === loops.length - 1 && extent.kind === "literal"
@@ -111,7 +119,14 @@ export class Tiling {
     return range(lanes).map((lane) => {
       if (ofRuns) return point.at(counter, point.value(counter).mul(lanes).add(lane));
       const position = run.mul(lanes).add(lane);
-      return point.atFlat(loops, min(position, count.sub(1))).with({ inside: position.lt(count) });
+      const clamped = min(position, count.sub(1));
+      const inWholeQuad = (offset: Expr, index: Value): Value | undefined => {
+        if (strideAlong(offset, counter) !== "unit") return undefined;
+        const beyond = index.sub(clamped).add(position);
+        return inVectors(beyond)?.component === lane ? beyond : undefined;
+      };
+      const shortcuts = this.overhangs && loops.length === 1 ? [inWholeQuad] : undefined;
+      return point.atFlat(loops, clamped).with({ inside: position.lt(count), shortcuts });
     });
   }
 

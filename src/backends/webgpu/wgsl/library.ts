@@ -23,11 +23,15 @@ const definitions = {
   min_f32: `(a: f32, b: f32) -> f32 {
   return keep_nan(min(a, b), a);
 }`,
-  // Halving the argument keeps the built-in away from the top of its range, where drivers differ.
+  // The built-in may be off by 3 + 2|x| units in the last place, so it gets only the rest r of
+  // x = n ln 2 + r. The first part of ln 2 is so short that n times it is exact, and clearing a bit
+  // keeps a compiler from joining the parts. Adding n to the exponent's bits cannot round.
   exp_f32: `(x: f32) -> f32 {
-  let large = x > 64.0;
-  let y = exp(select(max(x, -88.0), 0.5 * min(x, 100.0), large));
-  return keep_nan(select(select(y, y * y, large), 0.0, x < -87.4), x);
+  let bounded = clamp(x, -88.0, 89.0);
+  let n = round(bounded * 1.44269504);
+  let rest = bitcast<f32>(bitcast<i32>(bounded - n * 0.693359375) & -2);
+  let bits = bitcast<i32>(exp(rest + n * 2.12194440e-4)) + (i32(n) << 23u);
+  return keep_nan(bitcast<f32>(select(min(bits, 0x7f800000), 0, bits < 0x800000)), x);
 }`,
   high_product: `(a: u32, b: u32) -> u32 {
   let low = (a & 0xffffu) * (b & 0xffffu);

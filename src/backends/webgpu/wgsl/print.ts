@@ -1,6 +1,7 @@
 /** Kernels as WGSL. */
 import type { Kernel } from "../../../compiler/loop-ir.js";
-import type { Op, Primitive, WorkgroupPrimitive } from "../../lowering/operations.js";
+import type { Op, Primitive, SubgroupPrimitive } from "../../lowering/operations.js";
+import type { WorkgroupPrimitive } from "../../lowering/operations.js";
 import { eachStatement, optimise } from "../../lowering/optimise.js";
 import { bare, commonRows, commonStatements, digitsOf, infix } from "../../lowering/print-text.js";
 import { calling, type Language, printBlock, type Row } from "../../lowering/print-text.js";
@@ -8,31 +9,8 @@ import type { Routine, Type, Value } from "../../lowering/values.js";
 import { lowerToThreads } from "../../lowering/workgroups/lower.js";
 import type { Workgroups } from "../../lowering/workgroups/writer.js";
 import { libraryFor } from "./library.js";
+import { arithmetic, machines } from "./machines.js";
 import { type Formula, type Schedule, type Shader, uniformVectors } from "./shader.js";
-
-const arithmetic = {
-  lanes: 1,
-  builtIn: ["exp", "sin", "cos", "isNaN", "atLeast", "atMost"],
-  called: ["expm1", "log", "log1p", "logAddExp", "pow", "tanh", "sigmoid", "erf", "hash"],
-} as const;
-
-/** A software adapter pays much for each barrier, thread and load. */
-const machines: Record<Schedule, Workgroups> = {
-  gpu: {
-    ...arithmetic,
-    sharesMemory: true,
-    threads: { loop: 128, product: 64 },
-    runLengths: [4],
-    tileSide: 2,
-  },
-  cpu: {
-    ...arithmetic,
-    sharesMemory: false,
-    threads: { loop: 32, product: 16 },
-    runLengths: [8, 4, 7, 6, 5, 3, 2],
-    tileSide: 8,
-  },
-};
 
 /** Of an array, the type of its elements. */
 function typeOf({ dtype, shape }: Type): string {
@@ -58,7 +36,8 @@ const element: Row = ([array, index]) => `${array}[${bare(index)}]`;
 const converted: Row = ([x], value) => `${typeOf(value)}(${bare(x)})`;
 const unsigned = (x: string): string => (/^\d+$/.test(x) ? `${x}u` : `u32(${bare(x)})`);
 
-const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row>> = {
+const rows: Record<Primitive | WorkgroupPrimitive | SubgroupPrimitive, Row> &
+  Partial<Record<Op, Row>> = {
   ...commonRows,
   abs: calling("abs"),
   sqrt: calling("sqrt"),
@@ -85,6 +64,10 @@ const rows: Record<Primitive | WorkgroupPrimitive, Row> & Partial<Record<Op, Row
   barrier: calling("workgroupBarrier"),
   claim: ([counter, amount]) => `atomicAdd(&${counter}[0], ${amount})`,
   agree: ([array]) => `workgroupUniformLoad(&${array}[0])`,
+  subgroupSize: () => "i32(subgroup_size)",
+  subgroupLane: () => "i32(subgroup_lane)",
+  fromPartner: ([x, bits]) => `subgroupShuffleXor(${bare(x)}, ${unsigned(bits)})`,
+  fromFirst: calling("subgroupBroadcastFirst"),
   // These use the library.
   exp: calling("exp_f32"),
   sin: calling("sin_f32"),
@@ -108,20 +91,27 @@ function printFunction({ name, parameters, result, body }: Routine): string {
   return `fn ${name}(${list}) -> ${typeOf(result!)} ${printBlock(body!, { rows, statements })}`;
 }
 
+const SUBGROUP_PARAMETERS = `
+  @builtin(subgroup_size) subgroup_size: u32,
+  @builtin(subgroup_invocation_id) subgroup_lane: u32,`;
+
+const usesSubgroups = (code: string): boolean => code.includes("subgroup_size");
+
 function printMain({ body }: Routine, workgroupSize: number): string {
   const arrays: string[] = [];
   eachStatement(body!, ({ kind, name, values }) => {
     if (kind !== "array") return;
     arrays.push(`var<workgroup> ${name!.label}: array<${typeOf(name!)}, ${values[0].constant}>;\n`);
   });
+  const block = printBlock(body!, { rows, statements });
   return `${arrays.join("")}@compute @workgroup_size(${workgroupSize})
 fn main(
   @builtin(workgroup_id) place: vec3u,
   @builtin(num_workgroups) grid: vec3u,
-  @builtin(local_invocation_index) local: u32,
+  @builtin(local_invocation_index) local: u32,${usesSubgroups(block) ? SUBGROUP_PARAMETERS : ""}
 ) {
   let group = i32(place.y * grid.x + place.x);
-  let thread = i32(local);${printBlock(body!, { rows, statements }).slice(1)}\n`;
+  let thread = i32(local);${block.slice(1)}\n`;
 }
 
 function printBindings({ bindings, sizeCount }: Kernel, { parameters }: Routine): string {
@@ -146,19 +136,26 @@ function formulaOf({ op, args, numbers, constant }: Value): Formula {
   return addends.length === 1 ? addends[0] : { kind: "sum", addends };
 }
 
-/** A pure function: equal kernels give equal text, and no device is needed. */
-export function printShader(kernel: Kernel, schedule: Schedule): Shader {
-  const { main, workgroupSize, workgroups, mergedRuns } = lowerToThreads(
-    kernel,
-    machines[schedule],
-  );
-  const routines = optimise([main], machines[schedule]);
+/**
+ * A pure function: equal kernels give equal text, and no device is needed. With no `changes` to the
+ * schedule's machine, the shader runs on every device.
+ */
+export function printShader(
+  kernel: Kernel,
+  schedule: Schedule,
+  changes: Partial<Workgroups> = {},
+): Shader {
+  const machine = { ...machines[schedule], ...changes };
+  const { main, workgroupSize, workgroups, mergedRuns } = lowerToThreads(kernel, machine);
+  const routines = optimise([main], arithmetic);
   const code = [
     ...routines.slice(0, -1).map(printFunction),
     printMain(routines.at(-1)!, workgroupSize),
   ];
+  const enabled = code.some(usesSubgroups) ? ["enable subgroups;"] : [];
+  const parts = [...enabled, printBindings(kernel, main), ...libraryFor(code.join()), ...code];
   return {
-    source: [printBindings(kernel, main), ...libraryFor(code.join()), ...code].join("\n\n"),
+    source: parts.join("\n\n"),
     written: kernel.bindings.map(({ written }) => written),
     workgroups: formulaOf(workgroups),
     ...(mergedRuns && { mergedRuns: formulaOf(mergedRuns) }),
