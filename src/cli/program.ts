@@ -42,6 +42,13 @@ withMethodFlags(program.command("explain"))
     (await import("./commands/explain.js")).explainCommand(name, flags),
   );
 
+withMethodFlags(program.command("tune-kernels"))
+  .description("time other schedules of a step's heavy kernels on this GPU, and keep the quickest")
+  .option("--phase <n>", "which phase of training", wholeNumber(1), 1)
+  .action(async (name, flags) =>
+    (await import("./commands/tune-kernels.js")).tuneKernelsCommand(name, flags),
+  );
+
 withCheckFlags(program.command("check"))
   .description("test a method's gradients, symmetries and back ends on generated graphs")
   .action(async (name, flags) => (await import("./commands/check.js")).checkCommand(name, flags));

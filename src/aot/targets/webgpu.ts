@@ -1,4 +1,4 @@
-import { webGpuTargets } from "../../backends/webgpu/device.js";
+import { webGpuTargets } from "../../backends/webgpu/wgsl/machines.js";
 import { printShader } from "../../backends/webgpu/wgsl/print.js";
 import type { Schedule, Shader } from "../../backends/webgpu/wgsl/shader.js";
 import { lineText } from "../text.js";

@@ -4,31 +4,16 @@ import type { Target } from "../../compiler/target.js";
 import { BackendError } from "../../ir/errors.js";
 import type { Device, Launch, Recording } from "../device.js";
 import { memo } from "../memo.js";
-import { defaultLimits } from "./constants.js";
 import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
 import { compilePipeline, type Pipeline } from "./pipelines.js";
-import { printShader } from "./wgsl/print.js";
+import { Shaders, type ShaderSetting } from "./tuning/shaders.js";
+import { timeByStamps } from "./tuning/timestamps.js";
+import { webGpuTargets } from "./wgsl/machines.js";
 import { type Schedule, VECTOR_BYTES } from "./wgsl/shader.js";
 
-export interface DeviceSetting extends HardwareSetting {
-  readonly adapterName: string;
-  readonly schedule: Schedule;
-}
+export type DeviceSetting = HardwareSetting & ShaderSetting;
 
 const KEPT_PIPELINES = 1024;
-
-const limits = {
-  maxBindings: defaultLimits.storageBindings,
-  maxBufferBytes: defaultLimits.bindingBytes,
-  streamFrom: 2048,
-  blockParts: 4,
-};
-
-/** For the limits that every device has. */
-export const webGpuTargets: Record<Schedule, Target> = {
-  gpu: { ...limits, blockElements: 2 ** 23, minBlockRows: 256, foldParts: 256, productParts: 32 },
-  cpu: { ...limits, blockElements: 2 ** 21, minBlockRows: 64, foldParts: 64, productParts: 16 },
-};
 
 /** Longer lists of buffers fuse no better, and make shaders that are slow to compile. */
 const MOST_BINDINGS = 16;
@@ -47,13 +32,13 @@ function targetFor({ limits }: GPUDevice, schedule: Schedule): Target {
 export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBuffer, Pipeline> {
   readonly backend = "webgpu";
   readonly description: string;
-  private readonly schedule: Schedule;
+  readonly shaders: Shaders;
   private readonly pipelines = memo<Pipeline>(KEPT_PIPELINES);
 
   constructor(gpu: GPUDevice, setting: DeviceSetting) {
     super(gpu, targetFor(gpu, setting.schedule), setting);
-    this.description = `${setting.adapterName}, ${setting.schedule} schedule`;
-    this.schedule = setting.schedule;
+    this.shaders = new Shaders(gpu, setting);
+    this.description = this.shaders.description;
   }
 
   /** A session's `limits` may allow more than the device does. */
@@ -68,9 +53,14 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
   }
 
   private async time(launches: readonly Launch<GPUBuffer, Pipeline>[]): Promise<number[]> {
+    await this.read([]);
+    if (this.gpu.features.has("timestamp-query")) {
+      return timeByStamps(this.gpu, launches, (submit) =>
+        this.read([this.failures.watch("timing kernels", submit)]),
+      );
+    }
     const recordings = launches.map((launch) => super.record([launch]));
     const times: number[] = [];
-    await this.read([]);
     for (const recording of recordings) {
       const start = performance.now();
       recording.submit();
@@ -82,13 +72,13 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
   }
 
   print(kernel: Kernel): string {
-    return printShader(kernel, this.schedule).source;
+    return this.shaders.print(kernel).source;
   }
 
   /** The driver compiles each shader while the next are printed. */
   build(kernels: readonly Kernel[]): Promise<Pipeline[]> {
     const start = (kernel: Kernel): Promise<Pipeline> => {
-      const shader = printShader(kernel, this.schedule);
+      const shader = this.shaders.print(kernel);
       const compiled = this.pipelines(shader.source, () => compilePipeline(this.gpu, shader));
       return compiled.then((pipeline) => ({ ...pipeline, shader }));
     };

@@ -16,7 +16,7 @@ export interface HardwareSetting {
 
 export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline>, "target"> {
   readonly memoryBytes: number;
-  private readonly failures: Failures;
+  protected failures: Failures;
   private readonly staging: Staging;
   /** Work that is held back, so that it shares one submission with the copy that reads it. */
   private deferred: (readonly Command[])[] = [];

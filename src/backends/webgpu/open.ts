@@ -27,10 +27,10 @@ function scheduleNamed(name: string | undefined): Schedule | undefined {
 async function openDevice(wanted: string | undefined, schedule?: Schedule): Promise<Device> {
   const { gpu, name, isSoftware } = await (await adapters()).connect(wanted);
   const { WebGpuDevice } = await import("./device.js");
+  const { shaderSetting } = await import("./tuning/stored.js");
   const { waitCalmly } = await import("./dawn/wait.js");
   return new WebGpuDevice(gpu, {
-    adapterName: name,
-    schedule: schedule ?? (isSoftware ? "cpu" : "gpu"),
+    ...shaderSetting({ adapterName: name, schedule: schedule ?? (isSoftware ? "cpu" : "gpu") }),
     // WebGPU does not tell how much memory a GPU has. Running out of it is reported as an error.
     memoryBytes: totalmem(),
     waitFor: isSoftware ? waitCalmly : undefined,
