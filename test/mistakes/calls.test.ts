@@ -38,8 +38,16 @@ function parametersOf(f) {
 
 const isOptions = (parameter) => /^(options|settings|rates|bounds)\b|= OBJECT$/.test(parameter);
 const plain = core.method({}, () => ({}));
+const typed = { types: [{ name: "paper", node, feature }], relations: [] };
 /** The arguments that a function looks at before its options. */
-const BEFORE = { train: [plain], trainRun: [plain], compare: [{ plain }], reverseDiffusion: [{}] };
+const BEFORE = {
+  train: [plain],
+  trainRun: [plain],
+  compare: [{ plain }],
+  reverseDiffusion: [{}],
+  rgcnLayer: [typed, feature, out],
+  typedLinear: [typed, out],
+};
 const OTHERWISE_HELD = [
   // They take the options of a method as a whole.
   ...["scaleRows", "buildModel"],
