@@ -2,7 +2,7 @@
 import { countingIds, type LoadedData, UNLABELLED } from "../../data/core/dataset.js";
 import { kindOf } from "../../data/kinds/kinds.js";
 import { quote } from "../../data/files/file-error.js";
-import { labelsFromColumn, lookalikeWarnings } from "../../data/reading/columns/column-labels.js";
+import { labelsFromColumns } from "../../data/reading/columns/column-labels.js";
 import { joinNodeFile } from "../../data/reading/formats/node-files.js";
 import type { LoadOptions } from "../../data/reading/load-options.js";
 import { placeSupervision } from "../../data/reading/typed/union.js";
@@ -43,13 +43,14 @@ export function knownInFile(path: string, subject: Subject, options: LoadOptions
   const joined = joinNodeFile(closed, path, "labels", options);
   notes.push(...joined.notes);
   warnings.push(...(joined.warnings ?? []));
-  const own = labelsFromColumn(joined.columns![0], ids.length, notes);
+  const own = joined.labelSets
+    ? { labelSets: joined.labelSets }
+    : labelsFromColumns(joined.columns!, ids.length, subject, options);
   const { labelling, targets, labelSets } = placeSupervision(
     own,
     (row) => range.first + row,
     all.count,
   );
-  warnings.push(...lookalikeWarnings(joined.columns![0].name, labelling?.classNames));
   return targets ? { targets } : (labelling ?? labelSets);
 }
 

@@ -1,5 +1,6 @@
 import { chooseColumns } from "./columns/choose-columns.js";
-import { labelsFromColumn, lookalikeWarnings, type Supervision } from "./columns/column-labels.js";
+import { labelsFromColumns, type Supervision } from "./columns/column-labels.js";
+import { leakWarnings } from "./columns/label-columns.js";
 import { buildEdgeFeatures, optionsForNodes } from "../features/edge-features.js";
 import { carrying } from "../../graph/edge-data.js";
 import { buildFeatures } from "../features/node-features.js";
@@ -50,7 +51,10 @@ function assembleGraph(
   const columnOptions = batch ? { ...options, labelColumn: NO_COLUMN } : options;
   const chosen = chooseColumns(place, stored.columns ?? [], columnOptions, notes);
   let supervision: Supervision = options.labelColumn === NO_COLUMN ? {} : stored;
-  if (chosen.label) supervision = labelsFromColumn(chosen.label, nodes, notes);
+  const warnings = [...(stored.warnings ?? []), ...leakWarnings(chosen)];
+  if (chosen.labels.length > 0) {
+    supervision = labelsFromColumns(chosen.labels, nodes, { notes, warnings }, options);
+  }
   const { labelling, targets, labelSets } = supervision;
   const gaps = labelling?.labels.filter((label) => label === UNLABELLED).length ?? 0;
   const unlabelled = gaps - ofOtherTypes;
@@ -85,11 +89,9 @@ function assembleGraph(
 
   const ofEdges = buildEdgeFeatures(place, stored, edges, given, notes);
 
-  const warnings = [
-    ...(stored.warnings ?? []),
-    ...lookalikeWarnings(chosen.label?.name, labelling?.classNames),
+  warnings.push(
     ...edgeWarnings(nodes, edges, Boolean(options.directed && featureSchema.structural)),
-  ];
+  );
   return {
     kind: batch ? "graphs" : "graph",
     name,

@@ -32,10 +32,12 @@ export type FormatName = (typeof FORMAT_NAMES)[number];
 /** How attributes become labels and features. A column goes by name, or by position from 1. */
 export interface ColumnOptions {
   readonly labelColumn?: string;
+  readonly labelKind?: "classes" | "values" | "sets";
   readonly featureColumns?: readonly string[];
   readonly ignoreColumns?: readonly string[];
   readonly categoryColumns?: readonly string[];
   readonly weightColumn?: string;
+  readonly rules?: "1.0" | "current";
   readonly scaling?: "auto" | "standard" | "none";
   readonly addStructural?: boolean;
   readonly directed?: boolean;
@@ -66,7 +68,6 @@ export interface LoadOptions extends ColumnOptions {
   readonly header?: "yes" | "no";
   readonly skipLines?: number;
   readonly decimal?: "point" | "comma";
-  readonly rules?: "1.0" | "current";
 }
 
 export type FlagName = Exclude<keyof LoadOptions, "featureSchema" | "types">;
@@ -118,8 +119,9 @@ export const LOAD_FLAGS = [
   flag("features", "FILE", "a table or .npy array of node features"),
   flag("labels", "FILE", "a table or .npy array of node labels"),
   listFlag("splitFiles", "the files that list the items to train, validate and test on"),
-  flag("idColumn", "COLUMN", "the column that names each node or molecule"),
-  flag("labelColumn", "COLUMN", `the column to predict, or "${NO_COLUMN}"`),
+  flag("idColumn", "COLUMN", `the column that names each node or molecule, or "${NO_COLUMN}"`),
+  flag("labelColumn", "COLUMN", `the column to predict, several of 0 and 1, or "${NO_COLUMN}"`),
+  choiceFlag("labelKind", ["classes", "values", "sets"], "what the labels are"),
   listFlag("featureColumns", "use only these columns as features"),
   listFlag("ignoreColumns", "keep these columns out of the features"),
   listFlag("categoryColumns", "treat these columns as categories, even if they hold numbers"),
@@ -158,7 +160,7 @@ export const LOAD_FLAGS = [
 ] satisfies LoadFlag[];
 
 /** Runs of release 1.0 ask for its guesses, right or wrong, since they were trained on them. */
-export const guessesAsRelease1 = ({ rules }: LoadOptions): boolean => rules === "1.0";
+export const guessesAsRelease1 = ({ rules }: ColumnOptions): boolean => rules === "1.0";
 
 export function checkOptions(options: LoadOptions): void {
   const { featureSchema, skipLines = 0, delimiter = "," } = options;

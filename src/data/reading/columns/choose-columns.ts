@@ -1,18 +1,24 @@
 // Decides which column gives the labels and which give the features.
 import { fileError, quote, quoteAll } from "../../files/file-error.js";
-import { type ColumnOptions, type FlagName, NO_COLUMN } from "../load-options.js";
+import {
+  type ColumnOptions,
+  type FlagName,
+  guessesAsRelease1,
+  NO_COLUMN,
+} from "../load-options.js";
 import { type Column, countCategories, holdsNames, holdsNumbers } from "./column.js";
+import { askedLabels, guessLabels, repeatsLabel } from "./label-columns.js";
 import { isMissing } from "./numbers.js";
-import { isRowNumberName, LABEL_NAMES, nameKey, requireAsked } from "./roles.js";
+import { isRowNumberName, nameKey, requireAsked } from "./roles.js";
+import { drawingColumns, toolColumns } from "./tool-columns.js";
 
 export interface ChosenColumns {
-  readonly label?: Column;
+  /** One column, or several that together hold the labels. */
+  readonly labels: readonly Column[];
   readonly features: readonly Column[];
 }
 
 const ID_LIKE_NAME = /(?:^|[\s_.-])(?:id|ID|Id)$|[a-z](?:Id|ID)$/;
-const DRAWING_NAMES = ["x", "y", "z", "r", "g", "b", "size", "radius", "color", "colour"];
-const COLOUR = /^(?:#[\da-f]{3,8}|rgba?\(.*\))$/i;
 
 export function chooseColumns(
   place: string,
@@ -24,29 +30,33 @@ export function chooseColumns(
   const positionsOf = (option: FlagName, asked: readonly string[] = []) =>
     asked.map((name) => requireAsked(place, names, option, name));
   const categories = positionsOf("categoryColumns", options.categoryColumns);
-  const columns = stored.map((column, at): Column =>
-    categories.includes(at) ? { ...column, role: "category" } : column,
-  );
+  const asRelease1 = guessesAsRelease1(options);
+  const columns = stored.map((column, at): Column => ({
+    ...column,
+    asRelease1,
+    ...(categories.includes(at) && { role: "category" }),
+  }));
   const pick = (option: FlagName, asked?: readonly string[]) =>
     positionsOf(option, asked).map((position) => columns[position]);
 
   const ignored = pick("ignoreColumns", options.ignoreColumns);
   const asked = pick("featureColumns", options.featureColumns);
-  const drawing = drawingColumns(columns);
+  const [drawing, ofTools] = [drawingColumns(columns), toolColumns(columns)];
   const inSchema = new Set(options.featureSchema?.columns.map(({ name }) => nameKey(name)));
   const isAskedFor = (column: Column) =>
     asked.includes(column) || inSchema.has(nameKey(column.name));
   const isFree = (column: Column) =>
-    !isAskedFor(column) && !ignored.includes(column) && !drawing.includes(column);
+    !isAskedFor(column) && ![ignored, drawing, ofTools].some((list) => list.includes(column));
 
   const { labelColumn } = options;
-  const declared = columns.findLast((_, at) => stored[at].role === "label");
-  let label: Column | undefined;
-  if (labelColumn === undefined) label = declared ?? guessLabel(columns.filter(isFree), notes);
-  else if (labelColumn !== NO_COLUMN) [label] = pick("labelColumn", [labelColumn]);
+  let labels = columns.filter((_, at) => stored[at].role === "label");
+  if (labelColumn !== undefined) {
+    labels = labelColumn === NO_COLUMN ? [] : askedLabels(place, columns, labelColumn);
+  } else if (labels.length === 0) labels = guessLabels(columns.filter(isFree), notes);
 
-  const labelKey = label && nameKey(label.name);
-  const isLabel = (column: Column) => column === label || nameKey(column.name) === labelKey;
+  const isLabel = (column: Column) =>
+    labels.includes(column) ||
+    (labels.length === 1 && nameKey(column.name) === nameKey(labels[0].name));
   const leak = columns.find((column) => isLabel(column) && isAskedFor(column));
   if (leak) {
     const cause = `the column ${quote(leak.name)} cannot be both the label and a feature`;
@@ -54,55 +64,39 @@ export function chooseColumns(
   }
 
   const others = columns.filter((column) => !isLabel(column) && !ignored.includes(column));
-  if (options.featureSchema) return { label, features: others };
-  if (options.featureColumns) return { label, features: [...new Set(asked)] };
+  if (options.featureSchema) return { labels, features: others };
+  if (options.featureColumns) return { labels, features: [...new Set(asked)] };
   const candidates = others.filter((column) => column.role !== "label");
-  return { label, features: usefulColumns(candidates, { label, drawing }, notes) };
-}
-
-function guessLabel(columns: readonly Column[], notes: string[]): Column | undefined {
-  const hasX = columns.some((column) => nameKey(column.name) === "x");
-  const candidates = LABEL_NAMES.filter((key) => key !== "y" || !hasX).flatMap((key) =>
-    columns.filter((column) => nameKey(column.name) === key),
-  );
-  // Gephi's Label is the name that it draws beside a node.
-  const isCaption = (column: Column) =>
-    holdsNames(column) && (nameKey(column.name) === "label" || !holdsNumbers(column));
-  const [label, ...others] = candidates.filter((column) => !isCaption(column));
-  if (others.length > 0) {
-    const names = quoteAll(others.map((column) => column.name));
-    notes.push(`${names} could be the label too: choose with --label-column or --ignore-columns.`);
-  }
-  return label;
-}
-
-/** Positions and sizes that come with a colour describe a picture, which gives away the edges. */
-function drawingColumns(columns: readonly Column[]): Column[] {
-  const named = columns.filter((column) => DRAWING_NAMES.includes(nameKey(column.name)));
-  const keys = named.map((column) => nameKey(column.name));
-  const hasChannels = ["r", "g", "b", "size"].every((key) => keys.includes(key));
-  const hasColours = named.some((column) => COLOUR.test(column.cells[0] ?? ""));
-  return hasChannels || hasColours ? named : [];
+  return { labels, features: usefulColumns(candidates, { labels, drawing, ofTools }, notes) };
 }
 
 function usefulColumns(
   columns: readonly Column[],
-  { label, drawing }: { label?: Column; drawing: readonly Column[] },
+  { labels, drawing, ofTools }: Record<"labels" | "drawing" | "ofTools", readonly Column[]>,
   notes: string[],
 ): Column[] {
   const reasonToDrop = (column: Column) => {
     if (column.role === "category") return undefined;
     if (column.cells.every(isMissing)) return "are empty";
-    if (label?.cells.every((cell, row) => cell === column.cells[row])) return "repeat the label";
+    if (labels.length === 1 && repeatsLabel(column, labels[0])) return "repeat the label";
     if (drawing.includes(column)) return "describe a drawing";
+    if (ofTools.includes(column)) return "belong to the program that saved the file";
     if (isRowNumberName(column.name) || ID_LIKE_NAME.test(column.name)) return "look like ids";
     if (holdsNumbers(column) && nameKey(column.name) !== "label") return undefined;
     if (holdsNames(column)) return "have a different value in nearly every row";
     return countCategories(column).size === 0 ? "are empty" : undefined;
   };
+  const reasons = columns.map(reasonToDrop);
+  // Beside others such a column is harmless, but alone it would displace the structural features.
+  const isConstant = (column: Column) =>
+    !column.asRelease1 &&
+    !column.role &&
+    column.cells.length > 1 &&
+    new Set(column.cells).size === 1;
+  const sayNothing = columns.every((column, at) => reasons[at] || isConstant(column));
   const dropped = new Map<string, string[]>();
-  const useful = columns.filter((column) => {
-    const reason = reasonToDrop(column);
+  const useful = columns.filter((column, at) => {
+    const reason = reasons[at] ?? (sayNothing ? "have one value in every row" : undefined);
     if (reason === undefined) return true;
     const names = dropped.get(reason) ?? [];
     names.push(column.name);

@@ -8,6 +8,8 @@ export interface Column {
   readonly cells: readonly string[];
   /** Set where the format or an option, rather than the name, says what the column is for. */
   readonly role?: "label" | "category";
+  /** Asks for the guesses of release 1.0 about gaps, names and copies of the label. */
+  readonly asRelease1?: boolean;
   readonly numbers: NumberReader;
   /** The file and line of a cell. */
   placeOf(row: number): string;
@@ -20,7 +22,8 @@ const TRUTH_VALUES = new Map([
 /** Above this share of numbers, the other cells are taken for mistakes. */
 const MOSTLY = 2 / 3;
 const MOSTLY_DISTINCT = 0.75;
-const FEW_ROWS = 20;
+/** With fewer rows than the first, or under 1.0 the second, only rows that all differ are names. */
+const [FEW_ROWS, FEW_ROWS_IN_1] = [8, 20];
 
 const truthValue = (cell: string) => TRUTH_VALUES.get(cell.toLowerCase());
 const isDigit = (cell: string) => cell.length === 1 && cell >= "0" && cell <= "9";
@@ -75,13 +78,26 @@ export function noteLookalikes(name: string, categories: readonly string[], note
   }
 }
 
-/** How often each category occurs. Unlike NA, "None" is a likely category, so it counts. */
+/** "None" is a likely category, and so are NA among codes such as EU, and - beside +. */
+function isCategory(gapWord: string, cells: readonly string[], asRelease1 = false): boolean {
+  if (/^none$/i.test(gapWord)) return true;
+  if (asRelease1) return false;
+  const others = cells.filter((cell) => !isMissing(cell));
+  if (gapWord === "-") return others.includes("+");
+  return (
+    gapWord === "NA" &&
+    others.length > 0 &&
+    others.every((cell) => /^[A-Z]{2,5}$/.test(cell) && truthValue(cell) === undefined)
+  );
+}
+
+/** How often each category occurs. */
 export function countCategories(column: Column): Map<string, number> {
   const countOfCell = new Map<string, number>();
   for (const cell of column.cells) countOfCell.set(cell, (countOfCell.get(cell) ?? 0) + 1);
   const counts = new Map<string, number>();
   for (const [cell, count] of countOfCell) {
-    if (isMissing(cell) && !/^none$/i.test(cell)) continue;
+    if (isMissing(cell) && !isCategory(cell, [...countOfCell.keys()], column.asRelease1)) continue;
     const category = categoryOf(cell);
     counts.set(category, (counts.get(category) ?? 0) + count);
   }
@@ -92,7 +108,8 @@ export function countCategories(column: Column): Map<string, number> {
 export function holdsNames(column: Column): boolean {
   const counts = countCategories(column);
   const filled = [...counts.values()].reduce((sum, count) => sum + count, 0);
-  return filled < FEW_ROWS ? counts.size === filled : counts.size > MOSTLY_DISTINCT * filled;
+  const areFew = filled < (column.asRelease1 ? FEW_ROWS_IN_1 : FEW_ROWS);
+  return areFew ? counts.size === filled : counts.size > MOSTLY_DISTINCT * filled;
 }
 
 /** Numbers in rising order, then text by code unit, so that the order is the same everywhere. */

@@ -1,5 +1,5 @@
 // Labels and names, which every layout of arrays stores in the same way.
-import { labelsFromColumn, type Supervision } from "../columns/column-labels.js";
+import { labelsFromColumns, type Supervision } from "../columns/column-labels.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import { labelColumn, readMarks, supervisionOf } from "../matrices/matrix-labels.js";
 import { fileError, invalid } from "../../files/file-error.js";
@@ -23,7 +23,7 @@ export function readLabels(
   const words = opened.holdsText && opened.shape[0] === count ? archive.texts(name) : undefined;
   if (words?.length === count) {
     const column = { ...labelColumn(opened.place, name, words), role: "category" as const };
-    return labelsFromColumn(column, count, notes);
+    return labelsFromColumns([column], count, { notes, warnings: [] });
   }
   const array = archive.array(name);
   if (

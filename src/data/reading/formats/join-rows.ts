@@ -3,7 +3,8 @@ import { type Column, placeColumn } from "../columns/column.js";
 import { countingIds } from "../../core/dataset.js";
 import { placeRows } from "../../core/matrices.js";
 import { fileError, invalid, quote, quoteAll } from "../../files/file-error.js";
-import { type LabelSets, placeLabelSets } from "../matrices/matrix-labels.js";
+import type { LabelSets } from "../columns/label-sets.js";
+import { placeLabelSets } from "../matrices/matrix-labels.js";
 import { NodeIndex } from "../node-index.js";
 import type { StoredData } from "../stored-data.js";
 
@@ -55,6 +56,8 @@ export function joinRows(
   }
   if (rows.features && stored.features) notes.push(`${rows.path} replaced the stored features.`);
 
+  const givesLabels = rows.labelSets ?? rows.columns.find(({ role }) => role === "label");
+  const kept = (stored.columns ?? []).filter(({ role }) => !givesLabels || role !== "label");
   const newNode = Int32Array.from(oldIds, (id) => index.find(id));
   const renumber = (ends: Int32Array) => (reorders ? ends.map((node) => newNode[node]) : ends);
   const { source, target, weight } = stored.edges;
@@ -71,7 +74,7 @@ export function joinRows(
       labelSets: placeLabelSets(rows.labelSets, nodeOfRow, nodes),
     }),
     columns: [
-      ...(stored.columns ?? []).map((column) => placeColumn(column, newNode, nodes)),
+      ...kept.map((column) => placeColumn(column, newNode, nodes)),
       ...rows.columns.map((column) => placeColumn(column, nodeOfRow, nodes)),
     ],
     notes,
@@ -128,7 +131,9 @@ function indexRows({ path, ids, columns, placeOf = () => path }: NodeRows, notes
     if (id === "") throw invalid(placeOf(row), "the id is missing");
     const first = (firstRows[index.add(id)] ??= row);
     if (first === row || columns.every(({ cells }) => cells[row] === cells[first])) return;
-    throw invalid(placeOf(row), `the node ${quote(id)} is listed twice, with different values`);
+    const cause = `the node ${quote(id)} is listed twice, with different values`;
+    if (columns[0].role !== "label") throw invalid(placeOf(row), cause);
+    throw fileError(placeOf(row), cause, "Keep one, or give --label-kind sets for several labels");
   });
   const repeats = ids.length - index.size;
   if (repeats > 0) notes.push(`Repeated rows of ${path} that were merged: ${repeats}.`);

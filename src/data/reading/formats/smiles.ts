@@ -1,7 +1,8 @@
 // A table with one molecule on each row, as MoleculeNet publishes them.
 import { type Column, holdsNames, holdsNumbers, placeColumn } from "../columns/column.js";
-import { labelsFromColumn } from "../columns/column-labels.js";
-import { holdsMarks, labelSetsFromColumns } from "../columns/label-sets.js";
+import { labelsFromColumns } from "../columns/column-labels.js";
+import { askedLabels } from "../columns/label-columns.js";
+import { holdsMarks } from "../columns/label-sets.js";
 import {
   findKnown,
   ID_NAMES,
@@ -11,7 +12,7 @@ import {
   SMILES_NAMES,
 } from "../columns/roles.js";
 import { fileError, quote } from "../../files/file-error.js";
-import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { ATOM_FEATURES_NOTE } from "../../features/atom-features.js";
 import { BOND_FEATURES_NOTE } from "../../features/bond-features.js";
 import type { StoredData } from "../stored-data.js";
@@ -26,8 +27,9 @@ export const smiles: Format = {
   name: "smiles",
   description: "a table with a column of SMILES",
   claim(folder, file) {
-    const names = folder.table(file)?.names;
-    if (!names) return undefined;
+    const table = folder.table(file);
+    if (!table) return undefined;
+    const names = table.hasHeader ? table.names : table.sample[0].cells;
     return folder.options.smilesColumn || findKnown(names, SMILES_NAMES) >= 0 ? file : undefined;
   },
   read: readMolecules,
@@ -58,12 +60,10 @@ async function readMolecules(folder: Folder, file: string): Promise<StoredData> 
   if (labels.length === 0 && !options.labelColumn) {
     notes.push("There are no labels: --label-column picks some.");
   }
-  const supervision =
-    labels.length > 1
-      ? labelSetsFromColumns(labels, kept.length, notes)
-      : labels[0] && labelsFromColumn(labels[0], kept.length, notes);
+  const remarks = { notes, warnings: [] };
+  const supervision = labels.length > 0 && labelsFromColumns(labels, kept.length, remarks, options);
   const graphIds = Array.from(kept, (row) => ids.cells[row]);
-  return { name: stemOf(file), format: "smiles", ...graphs, graphIds, ...supervision, notes };
+  return { name: stemOf(file), format: "smiles", ...graphs, graphIds, ...supervision, ...remarks };
 }
 
 function reportUnreadable(molecules: Column, graphOfRow: Int32Array, notes: string[]): void {
@@ -85,20 +85,17 @@ function findLabels(
   path: string,
   columns: readonly Column[],
   others: readonly Column[],
-  { labelColumn }: LoadOptions,
+  { labelColumn, rules }: LoadOptions,
 ): Column[] {
   if (labelColumn === NO_COLUMN) return [];
   const namesOf = (list: readonly Column[]) => list.map((column) => column.name);
-  if (labelColumn) {
-    const names = namesOf(columns);
-    const asked = names.includes(labelColumn) ? [labelColumn] : labelColumn.split(",");
-    return asked.map((name) => columns[requireAsked(path, names, "labelColumn", name.trim())]);
-  }
+  if (labelColumn) return askedLabels(path, columns, labelColumn);
   const known = findKnown(namesOf(others), [...TARGET_NAMES, ...LABEL_NAMES]);
   if (known >= 0) return [others[known]];
   const isId = ({ name }: Column) => isRowNumberName(name) || findKnown([name], ID_NAMES) === 0;
   const rest = others.filter((column) => !isId(column));
   const numeric = rest.filter(holdsNumbers);
   const candidates = numeric.length > 0 ? numeric : rest.filter((column) => !holdsNames(column));
-  return candidates.length === 1 || candidates.every(holdsMarks) ? candidates : [];
+  const areTasks = !guessesAsRelease1({ rules }) && candidates.every(holdsMarks);
+  return candidates.length === 1 || areTasks ? candidates : [];
 }

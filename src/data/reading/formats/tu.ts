@@ -9,12 +9,11 @@ import { unlessFaulty } from "../../features/edge-features.js";
 import { invalid } from "../../files/file-error.js";
 import { readEdges, readIntegers, splitFields, TextFile } from "../../files/text-file.js";
 import { NumberList } from "../../core/number-list.js";
+import { guessesAsRelease1 } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
 import type { Folder } from "./folder.js";
 import { type Format, requireFiles } from "./format.js";
 import { distinctValues, numberClasses } from "./labels.js";
-
-const UNUSED_PARTS = ["graph_attributes"];
 
 export const tu: Format = {
   name: "tu",
@@ -28,7 +27,7 @@ function readTu(folder: Folder, name: string): StoredData {
   const pathOf = (part: string) => join(folder.path, fileOf(part));
   const has = (part: string) => folder.files.includes(fileOf(part));
   requireFiles(folder, "TU", [fileOf("A"), fileOf("graph_indicator")]);
-  const notes = UNUSED_PARTS.filter(has).map((part) => `${fileOf(part)} was not used.`);
+  const notes: string[] = [];
 
   const batch = readMembership(pathOf("graph_indicator"), notes);
   const nodes = batch.graphOfNode.length;
@@ -41,24 +40,30 @@ function readTu(folder: Folder, name: string): StoredData {
     const basis = part.startsWith("edge") ? fileOf("A") : nodeIds.listedIn;
     throw invalid(pathOf(part), `it has ${rows} rows, but ${basis} implies ${expected}`);
   };
-  const readLabels = (part: string, expected: number) => {
+  const read = (part: string, expected: number, kind: "float" | "integer") => {
     if (!has(part)) return undefined;
-    const labels = readIntegers(pathOf(part), notes);
-    checkRows(part, labels.length, expected);
-    return labels;
-  };
-  const readAttributes = (part: string, expected: number) => {
-    if (!has(part)) return undefined;
-    const table = readTable(pathOf(part), notes);
+    const table = readTable(pathOf(part), kind, notes);
     checkRows(part, table.rows, expected);
     return table;
   };
-  const graphLabels = readLabels("graph_labels", batch.graphs);
+  const readLabels = (part: string, expected: number) => read(part, expected, "integer");
+  const readAttributes = (part: string, expected: number): DenseMatrix | undefined => {
+    const table = read(part, expected, "float");
+    return table && { ...table, values: Float32Array.from(table.values) };
+  };
+  const graphLabels = has("graph_labels") ? readIntegers(pathOf("graph_labels"), notes) : undefined;
+  if (graphLabels) checkRows("graph_labels", graphLabels.length, batch.graphs);
   const nodeLabels = readLabels("node_labels", nodes);
   const attributes = readAttributes("node_attributes", nodes);
   const ofEdges = <T>(part: string, read: (part: string, expected: number) => T) =>
     unlessFaulty(fileOf(part), warnings, () => read(part, edges.source.length));
   const edgeLabels = ofEdges("edge_labels", readLabels);
+  const takesTargets = !graphLabels && !guessesAsRelease1(folder.options);
+  const quantities = takesTargets ? readAttributes("graph_attributes", batch.graphs) : undefined;
+  const targets = quantities?.columns === 1 ? quantities.values : undefined;
+  if (has("graph_attributes")) {
+    notes.push(`${fileOf("graph_attributes")} ${targets ? "gives the targets" : "was not used"}.`);
+  }
 
   return {
     name,
@@ -66,10 +71,11 @@ function readTu(folder: Folder, name: string): StoredData {
     nodes,
     edges,
     edgeFeatures: ofEdges("edge_attributes", readAttributes),
-    edgeColumns: edgeLabels && [categoryColumn("edge label", pathOf("edge_labels"), edgeLabels)],
+    edgeColumns: edgeLabels && categoryColumns("edge label", pathOf("edge_labels"), edgeLabels),
     features: attributes,
-    columns: nodeLabels && [categoryColumn("node label", pathOf("node_labels"), nodeLabels)],
+    columns: nodeLabels && categoryColumns("node label", pathOf("node_labels"), nodeLabels),
     labelling: graphLabels && numberClasses(graphLabels, notes),
+    targets,
     batch,
     splits: [],
     notes,
@@ -77,6 +83,7 @@ function readTu(folder: Folder, name: string): StoredData {
   };
 }
 
+type NumberTable = Omit<DenseMatrix, "values"> & { readonly values: Float64Array };
 type Batch = NonNullable<StoredData["batch"]>;
 
 function readMembership(path: string, notes: string[]): Batch {
@@ -113,9 +120,9 @@ function checkEdges(path: string, edges: EdgeList, batch: Batch, notes: string[]
   ];
 }
 
-function readTable(path: string, notes: string[]): DenseMatrix {
+function readTable(path: string, kind: "float" | "integer", notes: string[]): NumberTable {
   const file = new TextFile(path);
-  const values = new NumberList(Float32Array);
+  const values = new NumberList(Float64Array);
   let [rows, columns] = [0, 0];
   file.forEachLine((line) => {
     // Semicolons between values suggest decimal commas, which must not be taken as separators.
@@ -124,15 +131,20 @@ function readTable(path: string, notes: string[]): DenseMatrix {
     if (fields.length !== columns) {
       throw file.error(`it has ${fields.length} values, but the first row has ${columns}`);
     }
-    for (const field of fields) values.push(file.float(field));
+    for (const field of fields) values.push(file[kind](field));
   });
   notes.push(...file.truncationNotes());
   return { rows, columns, values: values.toArray() };
 }
 
 /** As a column, its categories go into the feature schema, so another set gets the same code. */
-function categoryColumn(name: string, path: string, labels: Int32Array): Column {
-  const cells = Array.from(labels, String);
-  const numbers = new NumberReader("point");
-  return { name, role: "category", cells, numbers, placeOf: () => path };
+function categoryColumns(name: string, path: string, labels: NumberTable): Column[] {
+  const { rows, columns, values } = labels;
+  return Array.from({ length: columns }, (_, column) => ({
+    name: columns === 1 ? name : `${name} ${column + 1}`,
+    role: "category",
+    cells: Array.from({ length: rows }, (_, row) => String(values[row * columns + column])),
+    numbers: new NumberReader("point"),
+    placeOf: () => path,
+  }));
 }

@@ -3,23 +3,18 @@ import type { Matrix } from "../../../graph/graph-data.js";
 import { countingIds, UNLABELLED } from "../../core/dataset.js";
 import { forEachEntry } from "../../core/matrices.js";
 import { fileError } from "../../files/file-error.js";
-import { MOST_CELLS } from "../../files/limits.js";
 import { isVector, type StoredArray } from "../../files/stored-array.js";
 import type { Column } from "../columns/column.js";
-import type { Supervision } from "../columns/column-labels.js";
+import { areQuantities, type Supervision } from "../columns/column-labels.js";
+import { emptyMarks, type LabelSets } from "../columns/label-sets.js";
 import { NumberReader } from "../columns/numbers.js";
 import { numberClasses } from "../formats/labels.js";
-
-export type LabelSets = NonNullable<Supervision["labelSets"]>;
 
 /** A column of labels, which is then read as that of a table is, or else sets of labels. */
 export interface RowLabels {
   readonly columns: Column[];
   readonly labelSets?: LabelSets;
 }
-
-/** Fewer distinct whole numbers than this are classes, however few the items are. */
-const FEWEST_QUANTITIES = 8;
 
 export function labelColumn(place: string, name: string, cells: string[]): Column {
   return { name, role: "label", cells, numbers: new NumberReader("point"), placeOf: () => place };
@@ -46,7 +41,10 @@ export function supervisionOf(
   { hasNegativeGaps = false, onlyClasses = false } = {},
 ): Supervision {
   const hasFractions = values.some((value) => Math.abs(value % 1) > 0);
-  if (hasFractions || (!onlyClasses && areQuantities(values))) {
+  if (
+    hasFractions ||
+    (!onlyClasses && areQuantities(values.filter((value) => !Number.isNaN(value))) === true)
+  ) {
     const what = hasFractions ? "real numbers" : "another number in most rows";
     notes.push(`${name} holds ${what}, so it gives the targets.`);
     return { targets: Float32Array.from(values) };
@@ -58,12 +56,6 @@ export function supervisionOf(
     gaps.has(value) ? UNLABELLED : known.labels[next++],
   );
   return { labelling: { ...known, labels } };
-}
-
-function areQuantities(values: Int32Array | Float32Array): boolean {
-  const known = values.filter((value) => !Number.isNaN(value));
-  const distinct = new Set(known).size;
-  return distinct >= FEWEST_QUANTITIES && 2 * distinct > known.length;
 }
 
 /**
@@ -95,11 +87,7 @@ export function readMarks(place: string, matrix: Matrix, notes: string[]): Int32
 /** Without any 0, a -1 means no. Beside 0 and 1, it means unknown, as NaN does. */
 export function labelSetsOf(place: string, matrix: Matrix, notes: string[]): LabelSets {
   const { rows, columns } = matrix;
-  if (rows * columns > 4 * MOST_CELLS) {
-    const cause = `its ${rows} by ${columns} labels exceed the limit of ${4 * MOST_CELLS}`;
-    throw fileError(place, cause, "Keep the most frequent labels");
-  }
-  const values = new Float32Array(rows * columns);
+  const { values } = emptyMarks(place, rows, columns);
   const minusOne = matrix.values.length < values.length || matrix.values.includes(0) ? NaN : 0;
   forEachEntry(matrix, (row, column, value) => {
     if (value === 0 || value === 1 || value === -1 || Number.isNaN(value)) {

@@ -4,7 +4,7 @@ import { isSparse, type Matrix } from "../../../graph/graph-data.js";
 import { ArcgradError } from "../../../ir/errors.js";
 import { assembleDataset } from "../assemble.js";
 import type { Column } from "../columns/column.js";
-import { labelsFromColumn, type Supervision } from "../columns/column-labels.js";
+import { labelsFromColumns, type Supervision } from "../columns/column-labels.js";
 import { NumberReader } from "../columns/numbers.js";
 import type { Dataset } from "../../core/dataset.js";
 import { sparseIfMostlyZero } from "../../core/matrices.js";
@@ -13,6 +13,7 @@ import { batchOf } from "../formats/membership.js";
 import { checkDeclaredNodes } from "../../files/limits.js";
 import { checkOptions, type ColumnOptions } from "../load-options.js";
 import { NodeIndex } from "../node-index.js";
+import type { Remarks } from "../remarks.js";
 
 /** A number is a node's position from 0, and a string is its id. */
 type NodeReference = number | string;
@@ -52,6 +53,8 @@ const mistake = (sentence: string) => new ArcgradError(`${PLACE}: ${sentence}.`)
 
 export const COLUMN_OPTIONS = [
   "labelColumn",
+  "labelKind",
+  "rules",
   "featureColumns",
   "ignoreColumns",
   "categoryColumns",
@@ -66,7 +69,7 @@ export const COLUMN_OPTIONS = [
 export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions = {}): Dataset {
   warnUnknown("datasetFromArrays", options, COLUMN_OPTIONS);
   checkOptions(options);
-  const notes: string[] = [];
+  const [notes, warnings]: string[][] = [[], []];
   const features = arrays.features && checkedMatrix("features", arrays.features);
   const { nodes, nodeIds, source, target } = numberNodes(arrays, features);
   if (features) checkLength("features", features.rows, nodes);
@@ -82,7 +85,8 @@ export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions 
   const batch = graphOfNode && batchOf(PLACE, positions("graphOfNode", graphOfNode, nodes), edges);
   const columns = columnsOf(arrays.columns ?? {}, nodes);
   const { labels, name = "arrays" } = arrays;
-  const supervision = labels && supervisionOf(labels, batch?.graphs ?? nodes, notes);
+  const supervision =
+    labels && supervisionOf(labels, batch?.graphs ?? nodes, { notes, warnings }, options);
   const contents = { nodes, nodeIds, edges, features, columns, batch, ...supervision };
   const stored = {
     name,
@@ -94,6 +98,7 @@ export function datasetFromArrays(arrays: DatasetArrays, options: ColumnOptions 
     edgeTypes: arrays.edgeTypes && typingOf("edgeTypes", arrays.edgeTypes, source.length),
     splits: [],
     notes,
+    warnings,
   };
   return assembleDataset(PLACE, stored, options);
 }
@@ -195,11 +200,19 @@ function columnOf(name: string, values: ArrayLike<Value>, rows: number): Column 
   return { name, cells, numbers: new NumberReader("point"), placeOf };
 }
 
-function supervisionOf(labels: ArrayLike<Value>, rows: number, notes: string[]): Supervision {
+function supervisionOf(
+  labels: ArrayLike<Value>,
+  rows: number,
+  remarks: Remarks,
+  options: ColumnOptions,
+): Supervision {
   const values = Array.from(labels);
   // Without a 0, -1 and 1 are the usual names of two classes.
   const countsFromZero =
     values.includes(0) && values.every((value) => Number.isInteger(value ?? 0));
   const known = countsFromZero ? values.map((value) => (value === -1 ? null : value)) : values;
-  return labelsFromColumn(columnOf("labels", known, rows), rows, notes);
+  // A program that passes whole numbers as labels means classes, however many they are.
+  const areWhole = values.every((value) => Number.isInteger(value ?? 0));
+  const { labelKind = areWhole ? "classes" : undefined } = options;
+  return labelsFromColumns([columnOf("labels", known, rows)], rows, remarks, { labelKind });
 }

@@ -5,7 +5,8 @@ import { fitFeatures } from "../../features/fit-features.js";
 import { joinColumns } from "../../core/matrices.js";
 import { fileError, quote, quoteAll } from "../../files/file-error.js";
 import { chooseColumns } from "../columns/choose-columns.js";
-import { labelsFromColumn, lookalikeWarnings, type Supervision } from "../columns/column-labels.js";
+import { labelsFromColumns, type Supervision } from "../columns/column-labels.js";
+import { leakWarnings } from "../columns/label-columns.js";
 import { findAsked, requireAsked } from "../columns/roles.js";
 import { type ColumnOptions, NO_COLUMN } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
@@ -69,7 +70,7 @@ function describeType(place: string, part: StoredData, options: ColumnOptions): 
   const earlier = options.featureSchema?.types?.nodes.find((type) => type.name === name);
   const featureSchema = earlier && { ...options.featureSchema!, ...earlier };
   const own = { ...options, ...Object.fromEntries(lists), featureSchema };
-  const { label, features: columns } = chooseColumns(place, part.columns ?? [], own, notes);
+  const { labels, features: columns } = chooseColumns(place, part.columns ?? [], own, notes);
 
   const stored = options.featureColumns ? undefined : part.features;
   const schema = earlier ?? {
@@ -90,14 +91,15 @@ function describeType(place: string, part: StoredData, options: ColumnOptions): 
     blocks.push(applyFeatures(schema.columns, matched, nodes, notes));
   }
   const given = options.labelColumn === NO_COLUMN ? {} : part;
-  const supervision: Supervision = label ? labelsFromColumn(label, nodes, notes) : given;
-  const lookalikes = lookalikeWarnings(label?.name, supervision.labelling?.classNames);
+  const warnings = [...(part.warnings ?? []), ...leakWarnings({ labels, features: columns })];
+  const supervision: Supervision =
+    labels.length > 0 ? labelsFromColumns(labels, nodes, { notes, warnings }, options) : given;
   return {
     schema,
     features: blocks.some(({ columns }) => columns > 0) ? joinColumns(blocks) : undefined,
     supervision: isSupervised(supervision) ? supervision : undefined,
     notes: notes.map((note) => `${name}: ${note}`),
-    warnings: [...(part.warnings ?? []), ...lookalikes].map((warning) => `${name}: ${warning}`),
+    warnings: warnings.map((warning) => `${name}: ${warning}`),
   };
 }
 
