@@ -8,16 +8,20 @@ import { dirname, join } from "node:path";
 import { WRITERS } from "../test/formats/writers.js";
 
 const MOST_GROWTH = 12;
-const [edges = 50_000, ...formats] = process.argv.slice(2);
+const [edges = 40_000, ...formats] = process.argv.slice(2);
 
 /** With the degree as the only feature, the time is that of reading. */
 const LOAD = `
+  import { existsSync, readFileSync } from "node:fs";
   import { loadDataset } from "${new URL("../dist/data/reading/load.js", import.meta.url)}";
   const featureSchema = { version: 2, stored: 0, columns: [], structural: "degree" };
   const [start, before] = [performance.now(), process.memoryUsage.rss()];
   await loadDataset(process.argv[1], { featureSchema });
   const seconds = (performance.now() - start) / 1000;
-  const megabytes = (process.resourceUsage().maxRSS * 1024 - before) / 1e6;
+  // On Linux, maxRSS starts at the size of the parent.
+  const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+  const peak = /VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS;
+  const megabytes = (peak * 1024 - before) / 1e6;
   console.log(JSON.stringify({ seconds, megabytes }));`;
 
 function graphOf(length) {

@@ -26,6 +26,7 @@ test.each([
   ["RDF", "@prefix x: <x:> .\nx:a x:knows x:b .\n"],
   ["GDF", "nodedef>name VARCHAR\na\n"],
   ["web page", "<!DOCTYPE html>\n<html></html>"],
+  ["web page", '<table border="1">\n<tr></tr>\n</table>'],
   ["SDF", "water\n  tool\n\n  1  0  0  0  0  0  0  0  0  0999 V2000\n"],
   ["HDF5", "\x89HDF\r\n\x1a\n\0\0"],
   ["MATLAB 7.3", `${"MATLAB 7.3 MAT-file".padEnd(124)}\0\x02IM`],
@@ -37,6 +38,7 @@ test.each([
   const files = { "e.csv": EDGES, other: Buffer.from(content, "latin1") };
   const message = new RegExp(`looks like .*${name}.*, which cannot be read\\. \\w`);
   await expect(loadWritten(files, { data: "other" })).rejects.toThrow(message);
+  await expect(loadWritten({ other: files.other }, { data: "." })).rejects.toThrow(message);
   await expect(loadWritten(files, { features: "other" })).rejects.toThrow(message);
 });
 

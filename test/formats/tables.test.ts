@@ -114,6 +114,10 @@ describe("Excel", () => {
     expect(summary(await loadFixture("years.xlsx", { sheet: "2024" }), NAMES).edges).toEqual(EDGES);
   });
 
+  test("reads a sheet of nodes beside that of the edges", async () => {
+    expect(summary(await loadFixture("book.xlsx"), NAMES)).toEqual(whole);
+  });
+
   test("joins runs of text, and leaves out phonetic guides", async () => {
     const strings =
       "<si><r><t>a</t></r><r><t>n_x006E_</t></r><rPh><t>x</t></rPh></si><si><t>b</t></si>";

@@ -1,7 +1,7 @@
 import type { ImageSet, Split } from "../../core/dataset.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import { invalid } from "../../files/file-error.js";
-import { readLabels } from "./array-names.js";
+import { readLabels } from "../matrices/array-names.js";
 import type { Labelling } from "./labels.js";
 
 export interface StoredImages {

@@ -8,7 +8,7 @@ import type { ArrayArchive } from "../../files/array-archive.js";
 import { invalid } from "../../files/file-error.js";
 import { checkDeclaredNodes, MOST_NODES } from "../../files/limits.js";
 import type { StoredData } from "../stored-data.js";
-import { readLabels, readNodeIds } from "./array-names.js";
+import { readLabels, readNodeIds } from "../matrices/array-names.js";
 import { batchOf } from "./membership.js";
 import { splitFromMasks } from "./stored-splits.js";
 

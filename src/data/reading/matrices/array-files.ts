@@ -5,7 +5,7 @@ import { openNpy } from "../../files/npy-file.js";
 import { NpzArchive } from "../../files/npz-archive.js";
 import { isScipySparse, openScipySparse } from "../../files/scipy-sparse.js";
 import type { StoredArray } from "../../files/stored-array.js";
-import { openMatrixMarket } from "../formats/matrix-market.js";
+import { openMatrixMarket } from "./matrix-market.js";
 import { syntaxOfFile } from "../formats/syntax.js";
 import type { LoadOptions } from "../load-options.js";
 import type { NamedArrays } from "./named-arrays.js";

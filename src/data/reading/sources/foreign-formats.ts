@@ -151,7 +151,7 @@ const TEXT: readonly Entry[] = [
   [
     "a web page",
     "Download the raw file, not the page that shows it",
-    /^<(?:!doctype html|html|table\s+\w+=)\b/i,
+    /^<(?:!doctype html|html|table\s+\w+(?==))\b/i,
   ],
   [
     "an SDF or MOL file",

@@ -5,15 +5,15 @@ import { openNpy } from "../../files/npy-file.js";
 import { NpzArchive } from "../../files/npz-archive.js";
 import { isScipySparse } from "../../files/scipy-sparse.js";
 import type { LoadOptions } from "../load-options.js";
-import { asExpected } from "../matrices/aliases.js";
-import { arraysIn, oneArray } from "../matrices/array-files.js";
-import { readNamedArrays } from "../matrices/named-arrays.js";
-import { type Folder, stemOf } from "./folder.js";
-import type { Format, Stored } from "./format.js";
-import { readImageArrays } from "./images.js";
+import { asExpected } from "./aliases.js";
+import { arraysIn, oneArray } from "./array-files.js";
+import { readNamedArrays } from "./named-arrays.js";
+import { type Folder, stemOf } from "../formats/folder.js";
+import type { Format, Stored } from "../formats/format.js";
+import { readImageArrays } from "../formats/images.js";
 import { readCsrLayout } from "./npz-csr.js";
 import { readPlatonovLayout } from "./npz-platonov.js";
-import { readPygLayout } from "./pyg-arrays.js";
+import { readPygLayout } from "../formats/pyg-arrays.js";
 
 export const arrays: Format = {
   name: "arrays",

@@ -1,9 +1,9 @@
 // Labels and names, which every layout of arrays stores in the same way.
 import { labelsFromColumns, type Supervision } from "../columns/column-labels.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
-import { labelColumn, readMarks, supervisionOf } from "../matrices/matrix-labels.js";
+import { labelColumn, readMarks, supervisionOf } from "./matrix-labels.js";
 import { fileError, invalid } from "../../files/file-error.js";
-import { type Labelling, numberNodeClasses } from "./labels.js";
+import { type Labelling, numberNodeClasses } from "../formats/labels.js";
 
 interface Items {
   readonly count: number;

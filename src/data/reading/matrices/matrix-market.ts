@@ -7,11 +7,11 @@ import { sparseFromEntries } from "../../files/csr.js";
 import { atLine, damaged, fileError, invalid, quote } from "../../files/file-error.js";
 import { sparseArray, type StoredArray } from "../../files/stored-array.js";
 import { type LoadOptions, NO_COLUMN } from "../load-options.js";
-import { graphOfEntries } from "../matrices/matrix-graph.js";
+import { graphOfEntries } from "./matrix-graph.js";
 import type { StoredData } from "../stored-data.js";
 import { TextSource } from "../text/text-source.js";
-import { type Folder, stemOf } from "./folder.js";
-import type { Format } from "./format.js";
+import { type Folder, stemOf } from "../formats/folder.js";
+import type { Format } from "../formats/format.js";
 
 const BANNER =
   /^%+\s*MatrixMarket\s+matrix\s+(coordinate|array)\s+(pattern|real|double|(?:unsigned-)?integer)\s+(\S+)/i;

@@ -8,7 +8,7 @@ import { checkDeclaredNodes } from "../../files/limits.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import type { StoredData } from "../stored-data.js";
 import { readLabels, readNodeIds } from "./array-names.js";
-import { splitFromIndices } from "./stored-splits.js";
+import { splitFromIndices } from "../formats/stored-splits.js";
 
 const SPLIT_ARRAYS = ["idx_train", "idx_val", "idx_test"];
 

@@ -6,7 +6,7 @@ import { invalid } from "../../files/file-error.js";
 import type { ArrayArchive } from "../../files/array-archive.js";
 import type { StoredData } from "../stored-data.js";
 import { readLabels } from "./array-names.js";
-import { splitFromMasks } from "./stored-splits.js";
+import { splitFromMasks } from "../formats/stored-splits.js";
 
 const MASK_ARRAYS = ["train_masks", "val_masks", "test_masks"];
 
