@@ -6,7 +6,7 @@ import { gexf } from "../networks/gexf.js";
 import { ogb } from "../networks/ogb.js";
 import { pajek } from "../networks/pajek.js";
 import { refuseForeign } from "../sources/foreign-formats.js";
-import { arrays } from "./arrays.js";
+import { arrays } from "../matrices/arrays.js";
 import { bareEdgeList, edgeTable } from "./edge-list.js";
 import type { Folder } from "./folder.js";
 import type { Format } from "./format.js";
@@ -17,7 +17,7 @@ import { idx } from "./idx.js";
 import { imageTable } from "./image-table.js";
 import { interactions } from "./interactions.js";
 import { linqs } from "./linqs.js";
-import { matrixMarket } from "./matrix-market.js";
+import { matrixMarket } from "../matrices/matrix-market.js";
 import { networkxPickle } from "./networkx-pickle.js";
 import { nodeLink } from "./node-link.js";
 import { planetoid } from "./planetoid.js";
@@ -35,9 +35,7 @@ const FORMATS: readonly Format[] = [
   graphml,
   gml,
   gexf,
-  pajek,
   matrixMarket,
-  matlab,
   nodeLink,
   networkxPickle,
   smiles,
@@ -46,6 +44,9 @@ const FORMATS: readonly Format[] = [
   interactions,
   imageTable,
   bareEdgeList,
+  // Release 1.0 passed over these in a folder, and read the edge list beside them.
+  pajek,
+  matlab,
 ];
 
 export function detectFormat(path: string, folder: Folder): { format: Format; key: string } {
@@ -60,8 +61,9 @@ export function detectFormat(path: string, folder: Folder): { format: Format; ke
   const [only, ...others] = folder.candidates;
   if (asked && only && others.length === 0) return { format: formats[0], key: only };
 
-  const syntax = folder.chosen && folder.syntax(folder.chosen);
-  if (typeof syntax === "object") throw refuseForeign(path, syntax);
+  const syntax = only && others.length === 0 && folder.syntax(only);
+  if (typeof syntax === "object")
+    throw refuseForeign(folder.chosen ? path : folder.pathOf(only), syntax);
   const cause = "no data set in a known format is there";
   const known = formats.map((format) => format.description).join("; ");
   throw fileError(path, cause, `Pass one of: ${known}`);
