@@ -83,7 +83,10 @@ async function compare(backend, workloads, peerCommand) {
 }
 
 function native() {
-  if (spawnSync(flags.python, ["-c", "import torch_geometric, jax"]).status !== 0) {
+  const needsJax = ["grace", "matmul"].some(isWanted);
+  if (
+    spawnSync(flags.python, ["-c", `import torch_geometric${needsJax ? ", jax" : ""}`]).status !== 0
+  ) {
     const install = "pip install -r bench/peers/python/requirements.txt";
     command.error(
       `${flags.python} lacks the peers. Run "${install}", or give another with --python.`,
@@ -96,6 +99,7 @@ function native() {
     bgrl: ["cora", ...pyg],
     dgi: ["cora", ...pyg],
     gat: ["cora", ...pyg],
+    afgrl: ["cora", "pyg-tuned"],
     gin: ["NCI1", ...pyg],
     matmul: [undefined, "jax"],
     "activation-prompt": [undefined, ...torch],

@@ -1,4 +1,5 @@
 /** Each workload takes a back end and a data path, and gives a function that runs one step. */
+import { fileURLToPath } from "node:url";
 import { adam, axis, createGraph, crossEntropy, dropout, elu, encoder, forPart } from "arcgrad";
 import { gatLayer, generateDataset, ginLayer, indexInput, input, inTraining } from "arcgrad";
 import { lengthOf, linear, loadDataset, maskedMean, method, minimize } from "arcgrad";
@@ -7,6 +8,7 @@ import { HostRandom, resNet } from "arcgrad/parts";
 import { bgrl, dgi, gcn, grace } from "arcgrad/models";
 import { pickGraphs } from "../../dist/data/core/batching.js";
 import { toDense } from "../../dist/graph/matrix.js";
+import { loadMethod } from "../../dist/lookup/load-method.js";
 import { prepare } from "../../dist/train/train.js";
 
 async function stepOf(chosen, dataset, settings) {
@@ -119,6 +121,11 @@ function generated(backend, description) {
   return stepOf(bgrl, dataset, { backend, options: { widths: [64, 64], predictorWidth: 64 } });
 }
 
+async function afgrl(backend, path) {
+  const example = fileURLToPath(new URL("../../examples/afgrl.ts", import.meta.url));
+  return onFile((await loadMethod(example)).method)(backend, path);
+}
+
 const methods = Object.entries({ bgrl, dgi, gat, gcn, grace }).map(([name, m]) => [
   name,
   onFile(m),
@@ -126,6 +133,7 @@ const methods = Object.entries({ bgrl, dgi, gat, gcn, grace }).map(([name, m]) =
 
 export const workloads = {
   ...Object.fromEntries(methods),
+  afgrl,
   gin,
   matmul,
   generated,

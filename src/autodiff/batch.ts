@@ -2,7 +2,18 @@
 import { type Axis, range } from "../ir/axis.js";
 import * as ir from "../ir/build.js";
 import { copyOf, HostTensor } from "../ir/host-tensor.js";
-import { apply, div, flatAxis, flatIndex, transpose } from "../ir/math.js";
+import {
+  add,
+  apply,
+  div,
+  flatAxis,
+  flatIndex,
+  less,
+  mul,
+  select,
+  sub,
+  transpose,
+} from "../ir/math.js";
 import { intern, is, type Node, type TensorType } from "../ir/node.js";
 import { applyRule, type CustomRule, type HostFunction } from "../ir/operations.js";
 import type { PrimitiveKind, RuleTable, SegmentReducer } from "../ir/operations.js";
@@ -52,8 +63,26 @@ function batchSegment(reducer: SegmentReducer, x: Operand, index: Operand, along
     const inner = moveAxis(x.node, 0, index.node.axes.length);
     return moveAxis(ir.segment(reducer, inner, index.node), 1, 0);
   }
-  const rows = ir.segment(reducer, spread(x, along), acrossItems(index.node));
+  const places = acrossItems(index.node);
+  // Rows that all items share are gathered along one axis, which is the form that sorts best.
+  const flat = (each: Node): Node => ir.reshape(each, [flatAxis(places.axes)]);
+  const rows =
+    !x.isBatched && places.axes.length === 2
+      ? ir.segment(reducer, ir.gather(x.node, flat(ir.iota(places.axes, 1))), flat(places))
+      : ir.segment(reducer, spread(x, along), places);
   return ir.reshape(rows, [along, index.node.into!, ...rows.axes.slice(1)]);
+}
+
+function batchSearch(sorted: Operand, queries: Operand, along: Axis): Node {
+  const all = moveAxis(spread(queries, along), 0, 1);
+  if (!sorted.isBatched) return ir.search(sorted.node, all);
+  // The lists are laid end to end, and the bounds move to their own.
+  const [, entry] = sorted.node.axes;
+  const offset = (axes: readonly Axis[], position: number): Node =>
+    mul(ir.iota(axes, position), ir.view(ir.size(entry.size), axes, []));
+  const moved = add(all, select(less(ir.iota(all.axes, 0), 2), offset(all.axes, 1), 0));
+  const found = ir.search(ir.reshape(sorted.node, [flatAxis(sorted.node.axes)]), moved);
+  return ir.asIndex(sub(found, offset(found.axes, 0)), entry);
 }
 
 /** The rule is traced for one item and then batched, whenever a derivative asks for it. */
@@ -137,6 +166,7 @@ export const batchRules: RuleTable<PrimitiveKind, [operands: Operand[], Batching
     const output = range(axes.length + 1);
     return ir.contract(a.node, labels(a, op.left), b.node, labels(b, op.right), output);
   },
+  search: (_, [sorted, queries], { along }) => batchSearch(sorted, queries, along),
   gather: (_, [x, index]) => batchGather(x, index),
   segment: ({ op }, [x, index], { along }) => batchSegment(op.reducer, x, index, along),
   // The primitive makes one matrix, so a batch of them is dense.

@@ -7,6 +7,8 @@ import type { ScalarFunction } from "../ir/scalar-functions.js";
 import { broadcastAll, broadcastTo, positionOf } from "./broadcast.js";
 import { checkedAxes, described, requireF32, requirePlaces } from "./checks.js";
 import * as composed from "./compositions.js";
+import { cumsum } from "./cumulative.js";
+import { flatten, reshape, unflatten } from "./reshaping.js";
 import { topK } from "./top-k.js";
 import type { Arithmetic, AxesOf, AxisChange, Comparison, DType, Index } from "./types.js";
 import type {
@@ -18,6 +20,7 @@ import type {
   Pointwise,
   Reduction,
 } from "./types.js";
+import type { Cumulative, Flattening, Gathering, Unflattening } from "./types.js";
 import type { Ranking, Search, SegmentReduction, Within } from "./types.js";
 
 /** A tensor of any axes and dtype. */
@@ -93,6 +96,11 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   /** The `k` largest along an axis, largest first. NaN is above all, and ties go by position. */
   declare readonly topK: Ranking;
 
+  /** Running totals along an axis. */
+  declare readonly cumsum: Cumulative;
+
+  /** Picks rows: `h.gather(graph.source)` holds, for each edge, the row of its source node. */
+  declare readonly gather: Gathering<D>;
   /** `messages.sumBy(graph.target)` adds up what each node receives. */
   declare readonly sumBy: SegmentReduction<Numeric>;
   declare readonly meanBy: SegmentReduction<"f32">;
@@ -103,6 +111,10 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
   declare readonly matmul: MatrixProduct;
   /** Calls an axis by another name of the same length. */
   declare readonly rename: AxisChange<[]>;
+  /** Makes one axis of adjacent ones, of any lengths: `x.flatten([node, top], "pair")`. */
+  declare readonly flatten: Flattening;
+  /** Splits an axis into those whose lengths multiply to its own. */
+  declare readonly unflatten: Unflattening;
   /** Keeps the part of an axis from `start` on. An axis as `start` stands for its length. */
   declare readonly slice: AxisChange<[start?: number | Axis]>;
   /** Places the values at `start` in a longer axis, with zeros around them. */
@@ -146,15 +158,7 @@ export class Tensor<out A extends Names = Names, out D extends DType = "f32"> {
 
   /** The same elements, row by row, under other axes. */
   reshape<B extends Names>(axes: readonly [...AxesOf<B>]): Tensor<B, D> {
-    return new Tensor(ir.reshape(this.node, checkedAxes("reshape", axes)));
-  }
-
-  /** Picks rows: `h.gather(graph.source)` holds, for each edge, the row of its source node. */
-  gather<N extends string, R extends Names, I extends Names>(
-    this: Tensor<[N, ...R], DType>,
-    index: Index<I, NoInfer<N>>,
-  ): Tensor<[...I, ...R], D> {
-    return new Tensor(ir.gather(this.node, nodeOf("gather", index)));
+    return new Tensor(reshape(this.node, axes));
   }
 
   /** Multiplies, matching axes by name, and sums over the shared ones missing from `axes`. */
@@ -307,12 +311,16 @@ const methods: Record<string, Method> = {
   logSumExp: reduction("logSumExp", (x, positions) => ir.reduce("logSumExp", x, positions)),
   argmax: alongOne("argmax", (x, position) => composed.argExtreme("max", x, position)),
   argmin: alongOne("argmin", (x, position) => composed.argExtreme("min", x, position)),
+  cumsum: alongOne("cumsum", cumsum),
+  gather: ({ node }, index: AnyTensor) => ir.gather(node, nodeOf("gather", index)),
   sumBy: ({ node }, index: AnyTensor) => ir.segment("sum", node, nodeOf("sumBy", index)),
   meanBy: ({ node }, index: AnyTensor) => composed.meanBy(node, nodeOf("meanBy", index)),
   maxBy: ({ node }, index: AnyTensor) => ir.segment("max", node, nodeOf("maxBy", index)),
   minBy: ({ node }, index: AnyTensor) => ir.segment("min", node, nodeOf("minBy", index)),
   matmul: ({ node }, other: AnyTensor) => composed.matmul(node, nodeOf("matmul", other)),
   rename: alongOne("rename", composed.rename),
+  flatten: ({ node }, parts: Axis[], to: Axis | string) => flatten(node, parts, to),
+  unflatten: alongOne("unflatten", unflatten),
   slice: alongOne("slice", composed.slice),
   pad: alongOne("pad", composed.pad),
 };

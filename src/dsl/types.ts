@@ -1,5 +1,6 @@
 /** The compile-time side of tensors: how each family of operations maps axes and dtypes. */
 import type { Axis } from "../ir/axis.js";
+import type { Hinted } from "./hints.js";
 import type { Tensor } from "./tensor.js";
 
 /** A tensor's axes by name, in order. */
@@ -63,7 +64,7 @@ export type Replace<A extends Names, From, To extends string> = {
  *
  * `NoInfer<A>[number][]` is `Within<A>` written out, so that an error lists the allowed names.
  */
-export interface Arithmetic<Allowed extends DType> {
+export interface Arithmetic<Allowed extends DType> extends Hinted<Allowed, "operand"> {
   <A extends Names, D extends Allowed>(
     this: Tensor<A, D>,
     other: number | Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
@@ -74,7 +75,7 @@ export interface Arithmetic<Allowed extends DType> {
   ): Tensor<A, Plain<D>>;
 }
 
-export interface Comparison<Allowed extends DType> {
+export interface Comparison<Allowed extends DType> extends Hinted<Allowed, "operand"> {
   <A extends Names, D extends Allowed>(
     this: Tensor<A, D>,
     other: number | Tensor<NoInfer<A>[number][], Plain<NoInfer<D>>>,
@@ -90,7 +91,7 @@ export type Pointwise<Allowed extends DType = "f32"> = <A extends Names, D exten
 ) => Tensor<A, Plain<D>>;
 
 /** Removes every axis, the one at a position, or those that are given. */
-export interface Reduction<Allowed extends DType> {
+export interface Reduction<Allowed extends DType> extends Hinted<Allowed, "axis"> {
   <D extends Allowed>(this: Tensor<Names, D>): Tensor<[], Plain<D>>;
   <R extends Names, D extends Allowed>(
     this: Tensor<[...R, string], D>,
@@ -176,15 +177,85 @@ export interface Ranking {
 }
 
 /** Reduces the rows that an index sends to the same place. A place that gets none holds 0. */
-export type SegmentReduction<Allowed extends DType> = <
-  E extends string,
-  R extends Names,
-  N extends string,
-  D extends Allowed,
->(
-  this: Tensor<[E, ...R], D>,
-  index: Index<[NoInfer<E>], N>,
-) => Tensor<[N, ...R], Plain<D>>;
+export interface SegmentReduction<Allowed extends DType> extends Hinted<Allowed, "segments"> {
+  <E extends string, R extends Names, N extends string, D extends Allowed>(
+    this: Tensor<[E, ...R], D>,
+    index: Index<[NoInfer<E>], N>,
+  ): Tensor<[N, ...R], Plain<D>>;
+  <E extends string, F extends string, R extends Names, N extends string, D extends Allowed>(
+    this: Tensor<[E, F, ...R], D>,
+    index: Index<[NoInfer<E>, NoInfer<F>], N>,
+  ): Tensor<[N, ...R], Plain<D>>;
+  <A extends Names, I extends Names, N extends string, D extends Allowed>(
+    this: Tensor<A, D>,
+    index: Index<I, N> & (A extends [...I, ...Names] ? unknown : never),
+  ): Tensor<[N, ...After<A, I>], Plain<D>>;
+}
+
+type After<A extends Names, I extends Names> = A extends [...I, ...infer R extends Names]
+  ? R
+  : Names;
+
+export interface Gathering<out D extends DType> extends Hinted<DType, "rows"> {
+  <N extends string, R extends Names, I extends Names>(
+    this: Tensor<[N, ...R], DType>,
+    index: Index<I, NoInfer<N>>,
+  ): Tensor<[...I, ...R], D>;
+}
+
+export interface CumulativeOptions {
+  /** Leaves out each element's own term, so the first sum is 0. */
+  readonly exclusive?: boolean;
+  /** Sums from the end. */
+  readonly reverse?: boolean;
+}
+
+export type Cumulative = <A extends Names, D extends Numeric>(
+  this: Tensor<A, D>,
+  along: Along<NoInfer<A>>,
+  options?: CumulativeOptions,
+) => Tensor<A, Plain<D>>;
+
+/** `A`, with the axes `To` in the place of the adjacent axes `From`. */
+export type Spliced<A extends Names, From extends Names, To extends Names> = A extends [
+  ...From,
+  ...infer Rest extends Names,
+]
+  ? [...To, ...Rest]
+  : A extends [infer First extends string, ...infer Rest extends Names]
+    ? [First, ...Spliced<Rest, From, To>]
+    : Names;
+
+export interface Flattening {
+  <P extends string, Q extends string, R extends Names, To extends string, D extends DType>(
+    this: Tensor<[P, Q, ...R], D>,
+    parts: readonly [Axis<NoInfer<P>>, Axis<NoInfer<Q>>],
+    to: Axis<To> | To,
+  ): Tensor<[To, ...R], D>;
+  <A extends Names, Parts extends Within<A>, To extends string, D extends DType>(
+    this: Tensor<A, D>,
+    parts: readonly [...AxesOf<Parts>],
+    to: Axis<To> | To,
+  ): Tensor<Spliced<A, Parts, [To]>, D>;
+}
+
+export interface Unflattening {
+  <N extends string, R extends Names, Parts extends Names, D extends DType>(
+    this: Tensor<[N, ...R], D>,
+    first: 0 | Axis<NoInfer<N>>,
+    parts: readonly [...AxesOf<Parts>],
+  ): Tensor<[...Parts, ...R], D>;
+  <N extends string, R extends Names, Parts extends Names, D extends DType>(
+    this: Tensor<[...R, N], D>,
+    last: -1 | Axis<NoInfer<N>>,
+    parts: readonly [...AxesOf<Parts>],
+  ): Tensor<[...R, ...Parts], D>;
+  <A extends Names, N extends A[number], Parts extends Names, D extends DType>(
+    this: Tensor<A, D>,
+    from: Axis<N>,
+    parts: readonly [...AxesOf<Parts>],
+  ): Tensor<Spliced<A, [N], Parts>, D>;
+}
 
 /** Puts the axis `to` in the place of the first axis, the last, or a named one. */
 export interface AxisChange<Extra extends unknown[]> {
@@ -208,7 +279,7 @@ export interface AxisChange<Extra extends unknown[]> {
   ): Tensor<Replace<A, From, To>, D>;
 }
 
-export interface MatrixProduct {
+export interface MatrixProduct extends Hinted<"f32", "factor"> {
   /** With a vector. */
   <R extends Names, K extends string>(
     this: Tensor<[...R, K]>,

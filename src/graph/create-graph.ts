@@ -9,6 +9,7 @@ import { edgeMembers } from "./edge-features.js";
 import { featureTensor } from "./feature-tensor.js";
 import type { DenseMatrix } from "./graph-data.js";
 import type { Graph } from "./graph.js";
+import { largestGraph } from "./largest-graph.js";
 import { evaluation } from "./mode.js";
 
 /** A graph whose data can be exchanged without compiling anything again. */
@@ -46,7 +47,10 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
   const source = index(data.source, [edge], node, { label: "source", lengths });
   const target = index(data.target, [edge], node, { label: "target", lengths });
   const weight = tensor(data.weight, [edge], { label: "weight", lengths });
-  const graphOfNode = index(data.graphOfNode, [node], graph, { label: "graphOfNode", lengths });
+  const graphOfNode = index(data.graphOfNode, [node], graph, {
+    label: "graphOfNode",
+    lengths: { ...lengths, ...largestGraph(data) },
+  });
   const firstRows = checkEdgeFeatures(arrays);
   const ofEdges = firstRows && edgeFeatures(firstRows, edge, lengths);
 
@@ -62,7 +66,7 @@ export function createGraph(arrays: GraphArrays, options: { sparse?: boolean } =
       source.assign(next.source, nextLengths),
       target.assign(next.target, nextLengths),
       weight.assign(next.weight, nextLengths),
-      graphOfNode.assign(next.graphOfNode, nextLengths),
+      graphOfNode.assign(next.graphOfNode, { ...nextLengths, ...largestGraph(next) }),
       ...(ofEdges ? [ofEdges.assign(other, nextLengths)] : []),
     ];
   }

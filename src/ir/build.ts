@@ -169,6 +169,13 @@ export function argsort(x: Node): Node {
   return intern({ kind: "argsort" }, [x], { dtype: "i32", axes: x.axes, into });
 }
 
+/** The caller answers for the bounds in the queries, and for the order between them. */
+export function search(sorted: Node, queries: Node): Node {
+  for (const x of [sorted, queries]) requireDType("search", x, "i32");
+  const type = { dtype: "i32", axes: queries.axes.slice(1), into: sorted.axes[0] } as const;
+  return intern({ kind: "search" }, [sorted, queries], type);
+}
+
 /** The caller answers for the range: nothing checks it at run time. */
 export function asIndex(x: Node, into: Axis): Node {
   requireDType("asIndex", x, "i32");

@@ -91,6 +91,11 @@ export interface Primitives {
   segment: { reducer: SegmentReducer };
   /** x. The stable ascending order along the last axis; NaN sorts last. */
   argsort: object;
+  /**
+   * sorted, queries. The three rows of the queries are first, last and wanted. Gives the last place
+   * after first and up to last with sorted[place] ≤ wanted, or else first. All are integers.
+   */
+  search: object;
   /** x. Declares that the integers in x lie inside an axis. */
   asIndex: object;
   /** values, row, column. A matrix that is 0 outside these entries, each place listed once. */
@@ -129,6 +134,11 @@ export interface Lowered {
   partialContract: { left: readonly number[]; right: readonly number[] };
   /** index, order. Where each segment starts in the sorted index, and where the last one ends. */
   starts: object;
+  /**
+   * table, rows, values. The leaf `table`, with row k of the values in the place of its row `rows[k]`.
+   * No row is named twice, and -1 names none. It is only ever the table's own update.
+   */
+  putRows: object;
   /**
    * x. Joins a value over all blocks of a loop: side by side along `position`, or by `reducer`. With
    * both, x reaches from the first block to the current one, and the part seen before is reduced.

@@ -18,6 +18,7 @@ const titles: RuleTable<OperationKind, [], string> = {
   gather: kindOnly,
   segment: ({ op }) => `${op.reducer}By`,
   argsort: kindOnly,
+  search: kindOnly,
   asIndex: kindOnly,
   sparse: kindOnly,
   stopGradient: kindOnly,
@@ -29,6 +30,7 @@ const titles: RuleTable<OperationKind, [], string> = {
   partialReduce: ({ op }) => `partial ${op.reducer}{${op.positions.join()}}`,
   partialContract: ({ op }) => `partial contract{${op.left.join()} ${op.right.join()}}`,
   starts: kindOnly,
+  putRows: kindOnly,
   carried: kindOnly,
   collect: ({ op }) => `collect{${[op.position ?? [], op.reducer ?? []].flat().join(" ")}}`,
 };

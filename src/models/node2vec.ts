@@ -1,17 +1,8 @@
 /** node2vec. Grover and Leskovec, "node2vec: Scalable Feature Learning for Networks", 2016. */
-import {
-  adam,
-  arange,
-  axis,
-  indexInput,
-  linearRamp,
-  meanWeights,
-  method,
-  parameter,
-} from "arcgrad";
-import { positive, propagate, repeat, softplus, uniformInit, where, whole, within } from "arcgrad";
-import type { Graph, Key, LoadedData, Tensor } from "arcgrad";
-import { dataShape, HostRandom, randomWalker } from "arcgrad/parts";
+import { adam, arange, axis, linearRamp, meanWeights, method, parameter, positive } from "arcgrad";
+import { propagate, randomWalks, repeat, softplus, uniformInit, where, whole } from "arcgrad";
+import { type Graph, type Key, type LoadedData, type Tensor, within } from "arcgrad";
+import { dataShape } from "arcgrad/parts";
 
 const defaults = {
   steps: 300,
@@ -42,33 +33,24 @@ function filledIn(graph: Graph, rows: Tensor<["node", "hidden"]>) {
 /** Skip-gram with negative sampling, on biased random walks. */
 export const node2vec = method(
   defaults,
-  (graph, options, { data, seed }) => {
+  (graph, options) => {
     const { p, q, length, window } = options;
     const [walk, place] = [axis("walk", options.walks), axis("place", length)];
     const [hidden, drawn] = [axis("hidden", options.width), axis("drawn", SHARED_NEGATIVES)];
     const vectors = parameter([graph.node, hidden], uniformInit(0.5 / options.width));
     const contexts = parameter([graph.node, hidden], 0);
-    const walks = indexInput("walks", [walk, place], graph.node);
-    const [fill, nodes] = [randomWalker(data, { p, q }), data.features.rows];
-
-    function draw(step: number) {
-      const random = new HostRandom(seed + step * 2 ** 32);
-      const all = new Int32Array(options.walks * length);
-      for (let at = 0; at < all.length; at += length) {
-        fill(all.subarray(at, at + length), random.below(nodes), random);
-      }
-      return [walks.assign(all, { node: nodes })];
-    }
 
     function loss(key: Key) {
+      const [starts, steps, draws] = key.split(3);
+      const walks = randomWalks(graph, starts.choice([walk], graph.node), place, steps, { p, q });
       const other = axis("other", length);
       const own = vectors.gather(walks);
       const along = own.contract(contexts.gather(walks).rename(place, other), [walk, place, other]);
       const gap = arange(place).broadcast([place, other]).sub(arange(other)).abs();
       const isNear = gap.greater(0).and(gap.lessEqual(window)).toF32();
       // A place in any walk is a node drawn by its frequency.
-      const visit = axis("visit", options.walks * length);
-      const noise = walks.reshape([visit]).gather(key.choice([walk, drawn], visit));
+      const visits = walks.flatten([walk, place], "visit");
+      const noise = visits.gather(draws.choice([walk, drawn], visits.axes[0]));
       const against = own.contract(contexts.gather(noise), [walk, place, drawn]);
       const pull = softplus(along.neg()).mul(isNear).mean().div(isNear.mean());
       return pull.add(softplus(against).mean().mul(options.negatives));
@@ -79,8 +61,6 @@ export const node2vec = method(
       nodeTables: { vectors, contexts },
       loss,
       optimizer: adam(linearRamp(options.rate, 0, options.steps)),
-      feed: () => draw(0),
-      driver: async (session) => ({ beforeStep: (step) => session.set(draw(step)) }),
       embedding: filledIn(graph, vectors),
     };
   },

@@ -1,6 +1,8 @@
 /** What pins each derivative rule. The tests run these, and `npm run mutate` runs them on mutants. */
 import { arange, axis, customGradient, evaluate, grad, hostCall } from "../../src/index.js";
 import { index, jvp, randomKey, sparse, state, tensor, tracker, where } from "../../src/index.js";
+import { hasEdge } from "../../src/parts.js";
+import { createGraph, nodeSlots } from "../../src/index.js";
 
 // Equal lengths, so that a transposed rule fails on its values and not on a shape.
 const [row, column, depth] = ["row", "column", "depth"].map((name) => axis(name, 3));
@@ -66,6 +68,16 @@ const reduction = (reducer) => ({
   inputs: [cube],
 });
 
+const batch = createGraph({
+  features: [[0], [0], [0], [0], [0]],
+  source: [0, 2],
+  target: [2, 3],
+  graphs: 2,
+  graphOfNode: [1, 0, 1, 1, 0],
+});
+const slots = nodeSlots(batch);
+const perNode = tensor([0.3, 0.8, -1.1, 1.9, -0.4], [batch.node]);
+
 /** By primitive. What follows a space tells apart the cases of one. */
 export const primitiveCases = {
   leaf: { f: (x) => x.mul(b), inputs: [a] },
@@ -77,6 +89,14 @@ export const primitiveCases = {
   "view rotates": { f: (x) => x.transpose([depth, row, column]), inputs: [cube] },
   reshape: { f: (x) => x.reshape([long]), inputs: [matrix] },
   window: { f: (x) => [x.slice(column, pair, 1), x.pad(row, edge, 2)], inputs: [matrix] },
+  "reshape flattened": {
+    f: (x) => x.flatten([column, depth], "both").sin().unflatten(-1, [depth, column]),
+    inputs: [cube],
+  },
+  "window summed cumulatively": {
+    f: (x) => [x.cumsum(edge), x.cumsum(column, { reverse: true, exclusive: true })],
+    inputs: [messages],
+  },
   ...Object.fromEntries(
     ["sum", "max", "min", "logSumExp"].map((r) => [`reduce ${r}`, reduction(r)]),
   ),
@@ -92,7 +112,19 @@ export const primitiveCases = {
       { f: (x) => x[`${r}By`](target), inputs: [messages] },
     ]),
   ),
+  "gather into slots and back": {
+    f: (x) => slots.unpad(slots.pad(x).cumsum(slots.slot)),
+    inputs: [perNode],
+  },
+  "segment by two axes": {
+    f: (x) => x.sumBy(index([0, 1, 1, 1, 0, 1, 0, 0, 1], [row, column], pair)),
+    inputs: [cube],
+  },
   argsort: { f: (x) => x.gather(x.argsort()), inputs: [b] },
+  search: {
+    f: (x) => x.mul(hasEdge(batch, arange(batch.node), x.argsort()).toF32()),
+    inputs: [perNode],
+  },
   asIndex: { f: (x) => x.gather(x.argmax(0)), inputs: [b] },
   sparse: {
     f: (x) => sparse(x, target, index([0, 1, 2, 1, 2], [edge], row)),

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { generateDataset } from "arcgrad";
 import { bgrl, grace } from "arcgrad/models";
+import afgrl from "../../examples/afgrl.js";
 import { openWebGpuDevice } from "../../src/backends/webgpu/open.js";
 import { prepare } from "../../src/train/train.js";
 import { native, planOf } from "./support.js";
@@ -31,3 +32,7 @@ test.each(["gpu", "cpu"])(
     expect(plan.plannedBytes).toBeLessThan(600 * MIB);
   },
 );
+
+test("AFGRL at PubMed's size plans under 500 MB", async () => {
+  expect((await planOfStep(afgrl, likePubMed)).plannedBytes).toBeLessThan(500e6);
+});

@@ -24,7 +24,7 @@ describe("the generator", () => {
     expect(found("reducer")).toEqual(new Set(["sum", "max", "min", "logSumExp"]));
   });
 
-  test("reaches setup stages, block loops, host calls, split sums and copied updates", () => {
+  test("reaches setup stages, block loops, host calls, split sums, copied updates and row updates", () => {
     const plans = cases
       .slice(0, 150)
       .map(({ program, limits }) => compile(program, { ...native.target, ...limits }));
@@ -32,7 +32,9 @@ describe("the generator", () => {
     const computed = steps.flatMap((step) => step.computes ?? []).map(({ op }) => op.kind);
     expect(plans.some(({ setup }) => setup.length > 0)).toBe(true);
     expect(new Set(steps.map((step) => step.kind))).toEqual(new Set(["launch", "blocks", "host"]));
-    expect(computed).toEqual(expect.arrayContaining(["partialReduce", "partialContract", "alias"]));
+    expect(computed).toEqual(
+      expect.arrayContaining(["partialReduce", "partialContract", "alias", "putRows"]),
+    );
   });
 
   test("gives the same case for a seed", () => {

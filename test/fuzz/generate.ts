@@ -14,6 +14,7 @@ import { Draft } from "./draft.js";
 import { countAt, leafFits } from "./leaves.js";
 import { motifSteps } from "./motifs.js";
 import { primitiveSteps } from "./steps.js";
+import { addRowUpdate, composedSteps } from "./words.js";
 
 const LENGTHS = [0, 0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 7, 9, 13, 16, 17, 19, 33, 50, 70];
 const MOST_POINTS = 60_000;
@@ -143,7 +144,7 @@ function addUpdate(draft, { outputs, updates }) {
 function randomProgram(dice) {
   const draft = new Draft(dice);
   // A few kinds of step, repeated, meet each other more often than all kinds do (swarm testing).
-  const all = [...primitiveSteps, ...motifSteps];
+  const all = [...primitiveSteps, ...motifSteps, ...composedSteps];
   const steps = dice.chance(0.4) ? all : dice.times(1, 4, () => [1, dice.weighted(all)]);
   // Building kernels takes most of the time, and most faults show in short programs.
   const [fewest, most] = dice.chance(0.9) ? [1, 3] : [4, 8];
@@ -154,6 +155,7 @@ function randomProgram(dice) {
   const program = { outputs, updates: trackedUpdates(outputs) };
   if (dice.chance(0.55)) addDerivatives(draft, program);
   range(dice.pick([0, 0, 0, 1, 1, 2])).forEach(() => addUpdate(draft, program));
+  if (dice.chance(0.08)) addRowUpdate(draft, program);
   return program;
 }
 

@@ -1,5 +1,5 @@
 import { axis, openSession, randomKey, tensor } from "arcgrad";
-import { components, fittingStep, hostEigen, HostRandom, randomWalker } from "arcgrad/parts";
+import { components, fittingStep, hostEigen, HostRandom } from "arcgrad/parts";
 import { expect, test } from "vitest";
 import { expectClose } from "../support/values.js";
 
@@ -48,33 +48,4 @@ test("components past the rank are 0", async () => {
     4,
   );
   expect(value.flatMap((row) => row.slice(1)).map(Math.abs)).toEqual(Array(9).fill(0));
-});
-
-test("a walk's second step has node2vec's chances", () => {
-  // From 0 to 1, and on to 0 (back), 2 (a neighbour of 0) or 3 (away, by an edge of weight 3).
-  const [from, to, weight] = [
-    [0, 0, 1, 1, 1],
-    [1, 2, 2, 3, 4],
-    [1, 1, 1, 3, 0],
-  ];
-  const data = {
-    features: { rows: 5, columns: 0, values: new Float32Array() },
-    source: Int32Array.from([...from, ...to]),
-    target: Int32Array.from([...to, ...from]),
-    weight: Float32Array.from([...weight, ...weight]),
-  };
-  const [fill, random, walk] = [
-    randomWalker(data, { p: 0.5, q: 4 }),
-    new HostRandom(0),
-    new Int32Array(3),
-  ];
-  const ends = [0, 0, 0, 0, 0];
-  for (let k = 0; k < 60_000; k++) {
-    fill(walk, 0, random);
-    if (walk[1] === 1) ends[walk[2]]++;
-  }
-  const total = ends.reduce((a, b) => a + b);
-  [2, 0, 1, 0.75, 0].forEach((odds, node) => {
-    expect(Math.abs(ends[node] / total - odds / 3.75)).toBeLessThan(0.01);
-  });
 });

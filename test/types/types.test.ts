@@ -30,6 +30,13 @@ describe("mistakes", () => {
     expect(found[0].message).not.toMatch(/Extract<|Without<|Plain<|Property 'T'|property 'T'/);
   });
 
+  const common = cases.filter(({ code }) => /^\w+\.(add|mul|matmul|gather|sumBy|sum)\(/.test(code));
+  test.for(common)("$code is explained in one sentence", ({ line }) => {
+    const [{ message }] = errors.filter(isOn(line));
+    expect(message.length).toBeLessThan(280);
+    expect(message).toMatch(/of type '"[^"]+".*'\.$/);
+  });
+
   test.for(cases)("$code fails when it is built", ({ line, mistake }) => {
     const [build, operation, ...named] = mistake;
     expect(build).toThrow(ArcgradError);

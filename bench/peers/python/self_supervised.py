@@ -1,4 +1,4 @@
-"""GRACE, BGRL and DGI in PyTorch Geometric: as usually written, and tuned by hand."""
+"""GRACE, BGRL, DGI and AFGRL in PyTorch Geometric: as usually written, and tuned by hand."""
 
 import copy
 
@@ -113,6 +113,59 @@ def bgrl(data, tuned):
     @torch.no_grad()
     def follow():
         torch._foreach_lerp_(list(target.parameters()), list(online.parameters()), 0.01)
+
+    return [online, predictor], loss, follow
+
+
+def clusterings(z, count=5, clusters=100, iterations=20):
+    """Lloyd's iteration from random rows. All clusterings share one product and one sparse sum."""
+    nodes = len(z)
+    centres = z[torch.randint(nodes, (count * clusters,))]
+    offsets = torch.arange(count) * clusters
+    for left in reversed(range(iterations + 1)):
+        scores = torch.addmm(centres.square().sum(1), z, centres.t(), alpha=-2)
+        nearest = scores.view(nodes, count, clusters).min(2).indices
+        if not left:
+            return nearest
+        owners = (nearest + offsets).flatten()
+        sizes = torch.bincount(owners, minlength=len(centres))
+        members = owners.argsort() // count
+        means = F.embedding_bag(members, z, sizes.cumsum(0) - sizes, mode="mean")
+        centres = torch.where(sizes[:, None] > 0, means, centres)
+
+
+def afgrl(data, tuned):
+    nodes, view = data.num_nodes, view_maker(data, tuned)(0, 0)
+
+    def finish(width):
+        return nn.Sequential(nn.BatchNorm1d(width), nn.PReLU())
+
+    online = Encoder([data.num_features, 512], finish)
+    target = copy.deepcopy(online).requires_grad_(False)
+    predictor = nn.Sequential(nn.Linear(512, 1024), finish(1024), nn.Linear(1024, 512))
+    edges = (data.edge_index[0] * nodes + data.edge_index[1]).sort().values
+
+    @torch.no_grad()
+    def positives(h, z):
+        near = (F.normalize(h) @ z.t()).fill_diagonal_(2).topk(4).indices
+        pairs = torch.arange(nodes)[:, None] * nodes + near
+        is_edge = edges[torch.searchsorted(edges, pairs).clamp_(max=len(edges) - 1)] == pairs
+        labels = clusterings(z)
+        own, rank = (is_edge | (labels[near] == labels[:, None]).any(2)).nonzero(as_tuple=True)
+        return own, near[own, rank]
+
+    def loss():
+        h, z = online(view), F.normalize(target(view))
+        own, other = positives(h, z)
+        # The targets take no gradient, so each node's are summed before the one inner product.
+        ends, partners = torch.cat([own, other]), torch.cat([other, own])
+        sizes = torch.bincount(ends, minlength=nodes)
+        wanted = F.embedding_bag(partners[ends.argsort()], z, sizes.cumsum(0) - sizes, mode="sum")
+        return 4 - 2 * (F.normalize(predictor(h)) * wanted).sum() / len(own)
+
+    @torch.no_grad()
+    def follow():
+        torch._foreach_lerp_(list(target.parameters()), list(online.parameters()), 0.1)
 
     return [online, predictor], loss, follow
 

@@ -2,9 +2,10 @@
 import { checkGraph, type GraphArrays } from "../../graph/check-graph.js";
 import { checkEdgeFeatures } from "../../graph/edge-data.js";
 import { type GraphData, isSparse, type Matrix } from "../../graph/graph-data.js";
+import { largestGraph } from "../../graph/largest-graph.js";
 import { toDense, toSparse } from "../../graph/matrix.js";
 import type { Manifest } from "./manifest.js";
-import { isTiedToGraph, needsOnlyEdges, takesEdgeFeatures } from "./needs.js";
+import { isTiedToGraph, needsOnlyEdges, padsGraphs, takesEdgeFeatures } from "./needs.js";
 import { fail } from "./origin.js";
 
 export const GRAPH_KEYS = ["features", "source", "target", "weight", "graphs", "graphOfNode"];
@@ -96,6 +97,7 @@ export function graphValues(
     ["node", rows],
     ["edge", graph.source.length],
     ["graph", graph.graphs],
+    ...(padsGraphs ? Object.entries(largestGraph(graph)) : []),
   ]);
   if (sparse) lengths.set("entry", parts.features.length);
   return { parts, lengths, digest: isTiedToGraph ? graphDigest(graph) : undefined };

@@ -151,6 +151,16 @@ const rules: Rules = {
       data.set(order, start);
     }
   },
+  search: (_, { data }, [sorted, queries]) => {
+    for (let at = 0; at < data.length; at++) {
+      const [first, last, wanted] = range(3).map((part) => queries.data[part * data.length + at]);
+      data[at] = first;
+      for (let step = 2 ** 30; step >= 1; step /= 2) {
+        const tried = data[at] + step;
+        if (tried <= last && sorted.data[tried] <= wanted) data[at] = tried;
+      }
+    }
+  },
   sparse: (_, { data, shape }, [values, row, column]) => {
     values.data.forEach((value, k) => (data[row.data[k] * shape[1] + column.data[k]] += value));
   },

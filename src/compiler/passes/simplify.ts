@@ -1,7 +1,7 @@
 /** Local rewrites. Interning then merges common subexpressions, and unused nodes drop away. */
 import { range } from "../../ir/axis.js";
 import * as ir from "../../ir/build.js";
-import { filledLike, isConstant, mul } from "../../ir/math.js";
+import { filledLike, isConstant, mul, otherPositions } from "../../ir/math.js";
 import { intern, is, type Node } from "../../ir/node.js";
 import type { ScalarFunction } from "../../ir/scalar-functions.js";
 import { rewrite } from "../../ir/traverse.js";
@@ -79,12 +79,21 @@ function simplifyGather(node: Node): Node {
   const rank = index.axes.length;
   if (is(x, "constant")) return filledLike(node, x.op.value);
   if (is(x, "iota") && x.op.position === 0) return view(index, node.axes, range(rank));
-  if (is(index, "iota") && rank === 1 && index.axes[0] === x.axes[0]) return x;
+  if (is(index, "iota")) {
+    return view(x, node.axes, [index.op.position, ...range(x.axes.length - 1, rank)]);
+  }
   if (is(x, "view") && !x.op.positions.includes(0)) {
     const shifted = x.op.positions.map((position) => position + rank - 1);
     return view(x.inputs[0], node.axes, shifted);
   }
   return node;
+}
+
+/** An index that only counts along one of its axes needs no sorting. */
+function simplifySegment(node: Node<"segment">): Node {
+  const [x, index] = node.inputs;
+  if (!is(index, "iota")) return node;
+  return ir.reduce(node.op.reducer, x, otherPositions(index.axes, [index.op.position]));
 }
 
 /** A product with a vector, or with nothing to sum, reuses no operand: it fuses better as a sum. */
@@ -115,6 +124,7 @@ function simplifyNode(node: Node, products: ProductTable): Node {
   if (is(node, "map")) return simplifyMap(node);
   if (is(node, "view")) return simplifyView(node);
   if (is(node, "gather")) return simplifyGather(node);
+  if (is(node, "segment")) return simplifySegment(node);
   if (is(node, "contract")) {
     return asSumOfProducts(node) ?? simplifyShared(products.share(withoutTransposes(node)));
   }

@@ -2,11 +2,14 @@
 import { described, requireKnown } from "../../dsl/checks.js";
 import { where } from "../../dsl/functions.js";
 import { rescaling } from "../../dsl/rows.js";
-import type { Tensor } from "../../dsl/tensor.js";
+import { Tensor } from "../../dsl/tensor.js";
 import type { Modules } from "../../dsl/tree.js";
-import type { Scalar } from "../../dsl/types.js";
+import type { Names, Scalar } from "../../dsl/types.js";
 import { scalar, state, type Update, type Variable } from "../../dsl/variable.js";
+import * as ir from "../../ir/build.js";
+import { add, less } from "../../ir/math.js";
 import { fail } from "../../ir/origin.js";
+import { touchingIndices, untouchedRowFinder } from "../../ir/untouched-rows.js";
 import { type Schedule, valueAt } from "./schedules.js";
 
 export interface ParameterGradient {
@@ -53,10 +56,14 @@ export function clipByNorm(gradients: readonly Tensor[], limit: number): Tensor[
   return gradients.map((gradient) => gradient.mul(scale));
 }
 
-/** Gives one parameter's direction of descent, and the state that this keeps with its next values. */
+/**
+ * Gives one parameter's direction of descent, and the state that this keeps with its next values.
+ * `raw` is the gradient before clipping and decay.
+ */
 type Rule = (
   gradient: Tensor,
   parameter: Variable,
+  raw: Tensor,
 ) => { direction: Tensor; kept: Record<string, Update> };
 
 function optimizer(
@@ -76,7 +83,7 @@ function optimizer(
     const moments: Record<string, object> = {};
     for (const [k, { path, parameter }] of given.entries()) {
       const gradient = weightDecay > 0 ? gradients[k].add(parameter.mul(decay)) : gradients[k];
-      const { direction, kept } = rule(gradient, parameter);
+      const { direction, kept } = rule(gradient, parameter, raw[k]);
       updates.push(
         ...Object.values(kept),
         parameter.becomes(parameter.sub(direction.mul(stepSize))),
@@ -110,19 +117,39 @@ export interface AdamOptions extends OptimizerOptions {
   readonly epsilon?: number;
 }
 
-function adamRule({ betas = [0.9, 0.999], epsilon = 1e-8 }: AdamOptions, stepsMade: Scalar): Rule {
+/** True in the rows that were gathered, if the gradient can be other than 0 in those alone. */
+function touchedRows({ node }: Tensor): Tensor<Names, "bool"> | undefined {
+  const indices = touchingIndices(node);
+  if (indices.length === 0 || untouchedRowFinder()(node) !== 0) return undefined;
+  const counts = indices.map((index) =>
+    ir.segment("sum", ir.constant(1, "i32", index.axes), index),
+  );
+  const total = counts.reduce((a, b) => add(a, b));
+  return new Tensor(ir.view(less(0, total), node.axes, [0]));
+}
+
+function adamRule(options: AdamOptions, stepsMade: Scalar, { isLazy = false } = {}): Rule {
+  const { betas = [0.9, 0.999], epsilon = 1e-8 } = options;
   for (const beta of betas) requireRange("each of betas", beta, 1);
   // 1 / (1 - β^t). For β near 1, expm1 keeps the digits that the subtraction would lose in f32.
   const [meanScale, squareScale] = betas.map((beta) =>
     stepsMade.add(1).mul(Math.log(beta)).expm1().neg().pow(-1),
   );
-  return (gradient, { axes }) => {
+  return (gradient, { axes }, raw) => {
     const [mean, square] = [state(axes), state(axes)];
     const nextMean = mean.mul(betas[0]).add(gradient.mul(1 - betas[0]));
     const nextSquare = square.mul(betas[1]).add(gradient.square().mul(1 - betas[1]));
+    const touched = isLazy ? touchedRows(raw) : undefined;
+    const orElse = (next: Tensor, old: Tensor | 0) => (touched ? where(touched, next, old) : next);
+    // PyTorch's SparseAdam adds epsilon before it corrects the root for its start.
+    const floor = touched ? squareScale.sqrt().mul(epsilon) : epsilon;
+    const direction = nextMean.mul(meanScale).div(nextSquare.mul(squareScale).sqrt().add(floor));
     return {
-      direction: nextMean.mul(meanScale).div(nextSquare.mul(squareScale).sqrt().add(epsilon)),
-      kept: { mean: mean.becomes(nextMean), square: square.becomes(nextSquare) },
+      direction: orElse(direction, 0),
+      kept: {
+        mean: mean.becomes(orElse(nextMean, mean)),
+        square: square.becomes(orElse(nextSquare, square)),
+      },
     };
   };
 }
@@ -133,6 +160,22 @@ export function adam(rate: Schedule, options: AdamOptions = {}): Optimizer {
   return optimizer(rate, options, (stepsMade) => adamRule(options, stepsMade));
 }
 
+/**
+ * Adam with lazy moments, as PyTorch's SparseAdam: of a table that the loss reads only by `gather`,
+ * a step changes just the gathered rows, and costs no more than those. Other parameters get `adam`.
+ */
+export function sparseAdam(rate: Schedule, options: AdamOptions = {}): Optimizer {
+  requireKnown("sparseAdam", options, ADAM_OPTIONS);
+  const lazy = optimizer(rate, options, (stepsMade) =>
+    adamRule(options, stepsMade, { isLazy: true }),
+  );
+  return (given) => {
+    if (given.some(({ gradient }) => touchedRows(gradient))) return lazy(given);
+    const advice = "gather rows before any other operation on a table, or use adam()";
+    return fail("sparseAdam", `the loss reads no parameter by gather() alone; ${advice}`);
+  };
+}
+
 /** Loshchilov and Hutter (2019): Adam, with the decay applied to the parameters directly. */
 export function adamW(rate: Schedule, given: AdamOptions = {}): Optimizer {
   requireKnown("adamW", given, ADAM_OPTIONS);
@@ -140,8 +183,8 @@ export function adamW(rate: Schedule, given: AdamOptions = {}): Optimizer {
   requireRange("weightDecay", weightDecay);
   return optimizer(rate, options, (stepsMade) => {
     const [rule, decay] = [adamRule(options, stepsMade), scalar(weightDecay, "weightDecay")];
-    return (gradient, parameter) => {
-      const { direction, kept } = rule(gradient, parameter);
+    return (gradient, parameter, raw) => {
+      const { direction, kept } = rule(gradient, parameter, raw);
       return { direction: direction.add(parameter.mul(decay)), kept };
     };
   });

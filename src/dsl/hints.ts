@@ -1,0 +1,51 @@
+/**
+ * Short type errors. When a call fits none of two or three overloads, tsc explains each at length.
+ * From four on it shows only the last. So an operation ends in overloads that no call fits, and the
+ * very last has, as the type of its argument, a sentence that says what is needed.
+ */
+import type { DType } from "../ir/scalar-functions.js";
+import type { Tensor } from "./tensor.js";
+
+type Listed<A extends string[]> = A extends [
+  infer First extends string,
+  ...infer Rest extends string[],
+]
+  ? Rest extends []
+    ? First
+    : `${First}, ${Listed<Rest>}`
+  : A extends []
+    ? ""
+    : "...";
+
+type First<A extends string[]> = A extends [infer N extends string, ...string[]] ? N : "its rows";
+type Last<A extends string[]> = A extends [...string[], infer N extends string] ? N : "its columns";
+
+/** The tensor itself, or a sentence if its dtype is the mistake. */
+type Receiver<A extends string[], D extends DType, Allowed extends DType> = D extends Allowed
+  ? Tensor<A, D>
+  : `a tensor of ${Allowed}`;
+
+/** Brings the number of overloads to four or more. */
+interface Unused {
+  (this: never, ...unused: never[]): never;
+  (this: never, unused?: never): never;
+}
+
+interface Needs<Allowed extends DType, Hint extends keyof Hints<[], DType>> {
+  <A extends string[], D extends DType>(
+    this: Receiver<A, D, Allowed>,
+    ...needed: NoInfer<Hints<A, D>[Hint]>[]
+  ): never;
+}
+
+interface Hints<A extends string[], D extends DType> {
+  operand: `a number, or ${D extends "i32" ? "i32" : D} whose axes are among [${Listed<A>}] or include them`;
+  factor: `f32 with the axes [${Last<A>}] or [${Last<A>}, any], or a batch of such matrices`;
+  rows: `an index into ${First<A>}`;
+  segments: `an index whose axes are the first of [${Listed<A>}]`;
+  axis: `an axis or a position of [${Listed<A>}]`;
+}
+
+/** The closing overloads of an operation on the dtypes `Allowed`. */
+export type Hinted<Allowed extends DType, Hint extends keyof Hints<[], DType>> = Unused &
+  Needs<Allowed, Hint>;
