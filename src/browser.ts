@@ -38,6 +38,8 @@ export type { BatchData, DenseMatrix, GraphData, Matrix } from "./graph/graph-da
 export { asMatrix } from "./graph/matrix.js";
 export { evaluation, forPart, type Mode, training } from "./graph/mode.js";
 export { pool } from "./graph/pool.js";
+export { type NodeSlots, nodeSlots } from "./graph/slots.js";
+export { randomWalks } from "./graph/walks.js";
 export { softmaxBy } from "./graph/segments.js";
 
 // Typed graphs
@@ -69,7 +71,7 @@ export { minimize, type TrainingStep } from "./nn/training/minimize.js";
 export { mlp, type Mlp } from "./nn/mlp.js";
 export { movingAverage } from "./nn/training/moving-average.js";
 export { batchNorm, layerNorm } from "./nn/norms.js";
-export { adam, adamW, type Optimizer, sgd } from "./nn/training/optimizers.js";
+export { adam, adamW, type Optimizer, sgd, sparseAdam } from "./nn/training/optimizers.js";
 export { cosineRamp, linearRamp, type Schedule, warmupCosine } from "./nn/training/schedules.js";
 
 // Data and evaluation

@@ -4,7 +4,6 @@
 export { HostRandom } from "./data/core/host-random.js";
 export { neighbourhoods } from "./data/subgraphs/neighbourhoods.js";
 export { subgraphSampler, type SubgraphSampler } from "./data/subgraphs/subgraph-sampler.js";
-export { randomWalker } from "./data/subgraphs/walks.js";
 export { growSubgraph } from "./models/graphcl/grow-subgraph.js";
 export { hasEdge } from "./graph/has-edge.js";
 export { type Neighbours, neighbourSets, withEdges } from "./graph/neighbours.js";

@@ -3,6 +3,7 @@ import type { Stored } from "../backends/runnable-plan.js";
 import type { LaunchStep, Plan, Step } from "../compiler/plan.js";
 import { soleVariable } from "../dsl/sessions/leaf-store.js";
 import { madeIndicesAmong, sizesNeededBy } from "../dsl/sessions/size-needs.js";
+import { LARGEST_GRAPH } from "../graph/largest-graph.js";
 import { is, type Node } from "../ir/node.js";
 import type { HostFunction } from "../ir/operations.js";
 import { sizeVariables } from "../ir/size.js";
@@ -45,7 +46,7 @@ export function describeNeeds(
   const inRole = (...roles: Identity["role"][]) =>
     nodes.filter((node) => is(node, "leaf")).filter((x) => roles.includes(identities.get(x)!.role));
   const ofGraph = new Set(
-    subject.graph && [...graphParts(subject.graph).keys()].flatMap(variablesIn),
+    subject.graph && [LARGEST_GRAPH, ...[...graphParts(subject.graph).keys()].flatMap(variablesIn)],
   );
   const shown = new Set([
     ...inRole("input", "weight", "constant").flatMap(({ axes }) => axes.map(soleVariable)),

@@ -1,4 +1,5 @@
 /** Links a target's runtime, and what it uses of the library's runner, into one module. */
+import { LARGEST_GRAPH } from "../graph/largest-graph.js";
 import { sourcePath } from "./package-files.js";
 import type { Manifest } from "./runtime/manifest.js";
 import type * as needs from "./runtime/needs.js";
@@ -12,6 +13,7 @@ const needsOf = ({ programs, tensors, graph }: Plans): typeof needs => ({
   isTiedToGraph: programs.some(({ graphDigest }) => graphDigest !== undefined),
   needsOnlyEdges: graph?.leastNodes !== undefined,
   takesEdgeFeatures: graph?.edgeFeatures !== undefined,
+  padsGraphs: JSON.stringify([programs, tensors]).includes(LARGEST_GRAPH),
 });
 
 async function link(target: string, needsModule: string): Promise<string> {

@@ -1,4 +1,4 @@
-/** simplify → sparsify → stream → lower → fuse → schedule → plan memory. */
+/** update rows → simplify → sparsify → stream → lower → fuse → schedule → plan memory. */
 import { is, type Node } from "../ir/node.js";
 import { type Program, rootsOf, withRoots } from "../ir/program.js";
 import { topologicalOrder } from "../ir/traverse.js";
@@ -8,6 +8,7 @@ import { assignSlots } from "./memory.js";
 import { checkCounts } from "./passes/counts.js";
 import { factorProducts } from "./passes/factor.js";
 import { lower } from "./passes/lower.js";
+import { updateRows } from "./passes/row-updates.js";
 import { simplify } from "./passes/simplify.js";
 import { moveGathersPastProducts, sparsify } from "./passes/sparsify.js";
 import { splitReductions } from "./passes/split.js";
@@ -37,7 +38,7 @@ export const rewriteAlgebra = (source: Program): Program =>
   runPasses(source, [simplify, moveGathersPastProducts, factorProducts, sparsify, simplify]);
 
 export function compile(source: Program, target: Target): Plan {
-  const simplified = runPasses(rewriteAlgebra(source), [checkCounts]);
+  const simplified = runPasses(rewriteAlgebra(updateRows(source, target)), [checkCounts]);
   const { setup } = findStages(simplified);
   const program = runPasses(simplified, [
     (roots) => {

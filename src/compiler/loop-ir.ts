@@ -67,6 +67,8 @@ interface KernelBase {
 export interface LoopKernel extends KernelBase {
   readonly kind: "loop";
   readonly loops: readonly Loop[];
+  /** Where it is false, a point stores nothing. It ignores the last loop, and excludes a reduction. */
+  readonly guard?: Expr;
   readonly reduction?: {
     /** The folds run over `range` and, inside it, over the `inner` loops. */
     readonly range: Range;
@@ -125,4 +127,9 @@ export interface StartsKernel extends KernelBase {
   readonly kind: "starts";
 }
 
-export type Kernel = LoopKernel | ProductKernel | SortKernel | StartsKernel;
+/** The primitive `search`, from bindings 0 and 1 to binding 2. Sizes: the number of queries. */
+export interface SearchKernel extends KernelBase {
+  readonly kind: "search";
+}
+
+export type Kernel = LoopKernel | ProductKernel | SortKernel | StartsKernel | SearchKernel;

@@ -8,6 +8,7 @@ import { orderGroups } from "./fusion/order.js";
 import type { Task } from "./fusion/task.js";
 import { buildKernel } from "./kernels/build-kernel.js";
 import type { Storage } from "./kernels/element-builder.js";
+import { buildRowKernel } from "./kernels/row-kernel.js";
 import { buildSortKernel } from "./kernels/sort-kernels.js";
 import type { Kernel } from "./loop-ir.js";
 import type { LaunchStep, Schedule, Step } from "./plan.js";
@@ -78,9 +79,10 @@ export function schedule(fusion: Fusion, target: Target): Schedule {
   const kernelByKey = new Map<string, number>();
 
   function launchOf({ tasks }: Ordered): LaunchStep {
+    const buildOpaque = is(tasks[0].node, "putRows") ? buildRowKernel : buildSortKernel;
     const { kernel, key, ...launch } =
       tasks[0].role === "opaque"
-        ? buildSortKernel(tasks[0].node, storage)
+        ? buildOpaque(tasks[0].node, storage)
         : buildKernel(tasks, storage, isKept);
     if (!kernelByKey.has(key)) kernelByKey.set(key, kernels.push(kernel) - 1);
     const computes = tasks.map((task) => task.node);

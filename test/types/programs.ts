@@ -4,7 +4,7 @@ import { customGradient, type DType, edgeSoftmax, encoder, eye, gatLayer, gcnLay
 import { grad, gradients, type Graph, hostCall, infoNce, joinAxes, jvp, layer } from "arcgrad";
 import { layerNorm, linear, mlp, movingAverage, type Names, oneHot, parameter } from "arcgrad";
 import { propagate, relu, softmax, sparse, stack, state, sub, type Tensor, tensor } from "arcgrad";
-import { index, tracker, valueAndGrad, vjp, where, zeros } from "arcgrad";
+import { index, nodeSlots, randomWalks, tracker, valueAndGrad, vjp, where, zeros } from "arcgrad";
 import { channel, classes, counts, edge, feature, graph, h, head, heads } from "./given.js";
 import { hidden, key, labels, logits, mask, node, perNode, source } from "./given.js";
 import { target, w, weight, x } from "./given.js";
@@ -84,7 +84,30 @@ is(logits.argmax(classes).equal(labels).toF32().mean(), "f32[]");
 is(logits.argsort().slice(classes, head), "index<class>[node, head]");
 is(oneHot(labels), "f32[node, class]");
 
+is(heads.sumBy(key.choice([head, node], edge)), "f32[edge, channel]");
+is(heads.meanBy(key.choice([head, node, channel], edge)), "f32[edge]");
+is(counts.maxBy(key.choice([], edge)), "i32[edge, node]");
+is(randomWalks(graph, source, classes, key), "index<node>[edge, class]");
+
+// Flat and padded layouts
+const slots = nodeSlots(graph);
+is(slots.pad(h), "f32[graph, slot, hidden]");
+is(slots.pad(h).sumBy(slots.members), "f32[node, hidden]");
+is(slots.unpad(slots.pad(perNode)), "f32[node]");
+const flat = heads.flatten([head, node], "pair");
+is(flat, "f32[pair, channel]");
+is(flat.unflatten(flat.axes[0], [head, node]), "f32[head, node, channel]");
+is(
+  heads.flatten([node, channel], "pair").unflatten(-1, [channel, node]),
+  "f32[head, channel, node]",
+);
+is(heads.flatten([head, node, channel], "all"), "f32[all]");
+is(heads.unflatten(node, [node, axis("one", 1)]), "f32[head, node, one, channel]");
+is(key.choice([node, head], node).flatten([node, head], "pair"), "index<node>[pair]");
+
 // Reductions
+is(heads.cumsum(node), "f32[head, node, channel]");
+is(labels.cumsum(0, { exclusive: true }), "i32[node]");
 is(heads.sum(node), "f32[head, channel]");
 is(heads.mean(head, channel), "f32[node]");
 is(heads.max(0), "f32[node, channel]");
@@ -154,6 +177,9 @@ const doubled = <R extends Names, D extends DType>(rows: Tensor<["node", ...R], 
 is(gated(channel, classes)(heads), "f32[head, node, class]");
 is(gated(feature, hidden).gate.weight, "f32[feature, hidden]");
 is(centred(graph, h), "f32[node, hidden]");
+const paired = <N extends string, R extends Names>(rows: Tensor<[N, "head", ...R]>) =>
+  rows.flatten([rows.axes[0], head], "pair");
+is(paired(attended), "f32[pair, channel]");
 is(gram(h), "f32[hidden, hidden]");
 is(doubled(mask), "bool[twice]");
 is(mlp([feature, 8, 8, classes])(x), "f32[node, class]");

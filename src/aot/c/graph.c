@@ -105,8 +105,20 @@ static void fill_sparse(Filling *filling, const ArcgradGraph *graph) {
   }
 }
 
+static int set_largest_graph(Model *model, const ArcgradGraph *graph) {
+  int *sizes = calloc(graph->graphs + 1L, sizeof *sizes), largest = 0;
+  if (!sizes) return refuse("graph: there is no room to count %d graphs", graph->graphs);
+  for (int node = 0; node < graph->nodes; node++) {
+    int size = ++sizes[graph->graph_of_node ? graph->graph_of_node[node] : 0];
+    if (size > largest) largest = size;
+  }
+  free(sizes);
+  model->graph_lengths[LARGEST_GRAPH_VARIABLE] = largest;
+  return 0;
+}
+
 static int set_graph(Model *model, const ArcgradGraph *graph) {
-  if (check_graph(graph)) return -1;
+  if (check_graph(graph) || set_largest_graph(model, graph)) return -1;
   Filling filling = {model, 0};
   (SPARSE_FEATURES ? fill_sparse : fill_dense)(&filling, graph);
   fill_part(&filling, "source", graph->edges, graph->source);

@@ -4,3 +4,4 @@ export const hasOwnInputs: boolean = true;
 export const isTiedToGraph: boolean = true;
 export const needsOnlyEdges: boolean = true;
 export const takesEdgeFeatures: boolean = true;
+export const padsGraphs: boolean = true;

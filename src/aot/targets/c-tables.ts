@@ -1,5 +1,6 @@
 /** A manifest as the C tables of src/aot/c/tables.h. */
 import { BLOCK_ALIGNMENT, blockValues, TRIANGLE_BLOCKS } from "../../backends/sized-plan.js";
+import { LARGEST_GRAPH } from "../../graph/largest-graph.js";
 import { LARGEST_COUNT } from "../../ir/size.js";
 import { type RunnableBlocks, type Stored, storedIn } from "../../backends/runnable-plan.js";
 import type { Description } from "../describe.js";
@@ -8,7 +9,7 @@ import { metadataOf } from "../runtime/manifest.js";
 import { planFrom, tensorFrom } from "../runtime/plans.js";
 import { cString } from "../text.js";
 
-const GRAPH_VARIABLES = ["node", "edge", "graph", "entry"];
+const GRAPH_VARIABLES = ["node", "edge", "graph", "entry", LARGEST_GRAPH];
 
 const list = (items: readonly number[]): string =>
   items.length > 0 ? `LIST(${items.join(", ")})` : "{0}";

@@ -16,7 +16,7 @@ import { type Task, taskOf } from "./task.js";
 export interface Fusion {
   readonly outputs: readonly Node[];
   readonly groups: readonly Group[];
-  /** Kernels that run last and copy the updates that could not be made in place. */
+  /** Kernels that run last and copy the updates that could not be made in place, or rows of a table. */
   readonly copies: readonly Group[];
   readonly stored: ReadonlySet<Node>;
   /** The leaf whose buffer a node is written to. */
@@ -35,7 +35,8 @@ function separateRoots(program: Program): Program {
   const updates = new Map<Node, Node>();
   for (const [leaf, next] of changes) {
     const isPlain = !["memory", "opaque"].includes(roleOf(next)) && !is(next, "collect");
-    updates.set(leaf, isPlain && !setup.has(next) && !claimed.has(next) ? next : copyOf(next));
+    const isOwn = is(next, "putRows") || (isPlain && !setup.has(next) && !claimed.has(next));
+    updates.set(leaf, isOwn ? next : copyOf(next));
     claimed.add(next);
   }
   const outputs = program.outputs.map((output) => (updates.has(output) ? copyOf(output) : output));
@@ -95,7 +96,9 @@ export function fuse(lowered: Program, target: Target): Fusion {
   const order = topologicalOrder(rootsOf(program));
   const layout = new Layout(order, rootsOf(program), target);
   const stored = materialize(order, rootsOf(program), stages, layout, target);
-  const computed = order.filter((node) => stored.has(node) && roleOf(node) !== "memory");
+  const computed = order.filter(
+    (node) => stored.has(node) && roleOf(node) !== "memory" && !is(node, "putRows"),
+  );
   const tasks = new Map(computed.map((node) => [node, taskOf(node, stored)]));
   const readers = indexBy(tasks.values(), (task) => task.reads);
   const bodies = indexBy(tasks.values(), ({ node }) => [stages.loopOf.get(node) ?? []].flat());
@@ -112,12 +115,13 @@ export function fuse(lowered: Program, target: Target): Fusion {
   const overwrites = new Map<Node, Node>();
   const copies: Group[] = [];
   for (const [leaf, next] of program.updates) {
-    if (tryInPlace(leaf, grouping.groupOf.get(next)!, readers.get(leaf) ?? [], grouping)) {
+    const writer = grouping.groupOf.get(next);
+    if (writer && tryInPlace(leaf, writer, readers.get(leaf) ?? [], grouping)) {
       overwrites.set(next, leaf);
       continue;
     }
     const copy = new Group(false);
-    copy.tasks.push(taskOf(copyOf(next), stored));
+    copy.tasks.push(taskOf(writer ? copyOf(next) : next, stored));
     overwrites.set(copy.tasks[0].node, leaf);
     copies.push(copy);
   }

@@ -115,12 +115,13 @@ function writeRun(out: Out, run: Loop, copies: number, point: Point, { start, en
 }
 
 function writeUnit(out: Out, schedule: VectorSchedule, unit: Value, runs: Value): void {
-  const { reduction, stores } = out.kernel;
+  const { guard, reduction, stores } = out.kernel;
   const { outer, run, runLength, copies, direction } = schedule;
   const point = out.origin.atFlat(outer, unit.div(runs));
   if (run) {
     const start = remainder(unit, runs).mul(runLength);
-    return writeRun(out, run, copies, point, stretchFrom(start, runLength, out.extent(run)));
+    const bounds = stretchFrom(start, runLength, out.extent(run));
+    return out.if(guard && point.value(guard), () => writeRun(out, run, copies, point, bounds));
   }
   if (!reduction) return storeAll(out, stores, point);
   const totals = foldPoint(out, reduction, point, direction === "fold" ? out.machine.lanes : 1);

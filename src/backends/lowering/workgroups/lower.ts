@@ -1,4 +1,5 @@
 import type { Kernel, ProductKernel } from "../../../compiler/loop-ir.js";
+import { writeSearch } from "../search.js";
 import type { Routine } from "../values.js";
 import { writeLoops } from "./loops.js";
 import { writeDirect } from "./products.js";
@@ -10,7 +11,13 @@ import { type Grid, ThreadWriter, type Workgroups } from "./writer.js";
 const writeProduct = (out: ThreadWriter<ProductKernel>): Grid =>
   isStaged(out) ? writeStaged(out) : writeDirect(out);
 
-const writers = { loop: writeLoops, product: writeProduct, sort: writeSort, starts: writeStarts };
+const writers = {
+  loop: writeLoops,
+  product: writeProduct,
+  sort: writeSort,
+  starts: writeStarts,
+  search: writeSearch,
+};
 
 /** What each thread does, as a routine of the launch, `group`, `thread` and the buffers. */
 export function lowerToThreads(kernel: Kernel, machine: Workgroups): Grid & { main: Routine } {

@@ -74,6 +74,9 @@ export class ThreadWriter<K extends Kernel = Kernel> extends KernelWriter<K, Wor
 
   /** Runs the stores at neighbouring points, with every load before the first store. */
   storeAt(stores: readonly Store[], points: readonly Point[]): void {
+    const guard = "guard" in this.kernel ? this.kernel.guard : undefined;
+    if (guard)
+      points = points.map((at) => at.with({ inside: allOf(at.place.inside, at.value(guard)) }));
     const isOnlyStore = points.length * stores.length === 1;
     const hold = (value: Value): Value => (isOnlyStore ? value : this.let(value));
     const values = points.map((at) => stores.map(({ value }) => hold(at.stored(value))));
