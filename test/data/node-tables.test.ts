@@ -72,12 +72,21 @@ test("a column that could be ids or a feature draws a warning, and the flag sett
   expect([settled.warnings, denseRows(settled.graph.features)[0]]).toEqual([[], [29, 0]]);
 });
 
+test("pandas' header of numbers is no node, and an id in another case draws a warning", async () => {
+  const features = [[0, 1], ...nodes.map((node) => [100 + node, node % 2])];
+  expect(denseRows((await load(nodes, { features })).graph.features)[0]).toEqual([100, 0]);
+  const ids = nodes.map((node) => `n${node}`);
+  const rows = [["id", "age"], ...ids.map((id, k) => [k === 3 ? "N3" : id, k])];
+  expect((await load(ids, { nodes: rows })).warnings).toEqual([expect.stringMatching(/by case/)]);
+});
+
 describe("a file of labels", () => {
   const code = (node) => ["red", "green", "blue"].indexOf(colour(node));
   const oneHot = (node) => range(3).map((k) => Number(k === code(node)));
   test.each([
     ["one column under a name", ["team", ...nodes.map(colour)], colour],
     ["one column under pandas' 0", [0, ...nodes.map(colour)], colour],
+    ["one row", [nodes.map(code)], code],
     ["one column alone", nodes.map(colour), colour],
     ["NumPy's floats", nodes.map((node) => `${code(node)}.000000000000000000e+00`), code],
     ["one-hot rows", nodes.map(oneHot), code],
@@ -159,6 +168,7 @@ test.each([
   [{ SUID: (node) => 100 + node, selected: (node) => node === 3 }],
   [{ x: Math.sin, y: Math.cos, vx: Math.tan, vy: Math.sqrt }],
   [{ kind: () => "person" }],
+  [{ ":LABEL": () => "Person" }],
 ])("a tool's own attributes leave the structural features: %#", async (columns) => {
   const { featureSchema, classes } = await withColumns(columns);
   expect([featureSchema.columns, featureSchema.structural, classes]).toEqual([

@@ -8,8 +8,9 @@ import {
 } from "../load-options.js";
 import { type Column, countCategories, holdsNames, holdsNumbers } from "./column.js";
 import { askedLabels, guessLabels, repeatsLabel } from "./label-columns.js";
+import { bareName } from "./name-words.js";
 import { isMissing } from "./numbers.js";
-import { isRowNumberName, nameKey, requireAsked } from "./roles.js";
+import { isRowNumberName, LABEL_NAMES, nameKey, requireAsked } from "./roles.js";
 import { drawingColumns, toolColumns } from "./tool-columns.js";
 
 export interface ChosenColumns {
@@ -70,6 +71,11 @@ export function chooseColumns(
   return { labels, features: usefulColumns(candidates, { labels, drawing, ofTools }, notes) };
 }
 
+const CONSTANT = "have one value in every row";
+
+const isConstant = ({ asRelease1, role, cells }: Column): boolean =>
+  !asRelease1 && !role && cells.length > 1 && cells.every((cell) => cell === cells[0]);
+
 function usefulColumns(
   columns: readonly Column[],
   { labels, drawing, ofTools }: Record<"labels" | "drawing" | "ofTools", readonly Column[]>,
@@ -82,21 +88,17 @@ function usefulColumns(
     if (drawing.includes(column)) return "describe a drawing";
     if (ofTools.includes(column)) return "belong to the program that saved the file";
     if (isRowNumberName(column.name) || ID_LIKE_NAME.test(column.name)) return "look like ids";
+    if (isConstant(column) && LABEL_NAMES.includes(nameKey(bareName(column.name)))) return CONSTANT;
     if (holdsNumbers(column) && nameKey(column.name) !== "label") return undefined;
     if (holdsNames(column)) return "have a different value in nearly every row";
     return countCategories(column).size === 0 ? "are empty" : undefined;
   };
   const reasons = columns.map(reasonToDrop);
   // Beside others such a column is harmless, but alone it would displace the structural features.
-  const isConstant = (column: Column) =>
-    !column.asRelease1 &&
-    !column.role &&
-    column.cells.length > 1 &&
-    new Set(column.cells).size === 1;
   const sayNothing = columns.every((column, at) => reasons[at] || isConstant(column));
   const dropped = new Map<string, string[]>();
   const useful = columns.filter((column, at) => {
-    const reason = reasons[at] ?? (sayNothing ? "have one value in every row" : undefined);
+    const reason = reasons[at] ?? (sayNothing ? CONSTANT : undefined);
     if (reason === undefined) return true;
     const names = dropped.get(reason) ?? [];
     names.push(column.name);

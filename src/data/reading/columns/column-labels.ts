@@ -139,6 +139,9 @@ function classesOf(given: Column, rows: number, { notes, warnings }: Remarks): S
   if (respaced) {
     notes.push(`The label ${quote(respaced)} counts as ${quote(categoryOf(respaced))}.`);
   }
+  if (classNames.length === 1) {
+    warnings.push(`${name} has one class, so every score will be perfect. Check --label-column.`);
+  }
   if (classOfName.has("NA") && !column.cells.includes("")) {
     warnings.push(
       `In ${name}, NA was taken as a class, since the others are such codes too. If it marks items ` +

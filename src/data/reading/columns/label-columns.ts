@@ -1,13 +1,16 @@
 /** Which columns hold the labels, and which others give them away. */
 import { quoteAll } from "../../files/file-error.js";
-import { categoryOf, type Column, holdsNames, holdsNumbers } from "./column.js";
+import { categoryOf, type Column, countCategories, holdsNames, holdsNumbers } from "./column.js";
 import { holdsMarks } from "./label-sets.js";
-import { wordsOf } from "./name-words.js";
+import { bareName, wordsOf } from "./name-words.js";
 import { isMissing } from "./numbers.js";
 import { findAsked, LABEL_NAMES, nameKey, requireAsked } from "./roles.js";
 
 /** Readers give the entries of a list `x` the names x[0], x[1], ... and a lone one the name x. */
 const listName = ({ name }: Column): string => name.replace(/\[\d+\]$/, "");
+
+const keyOf = (column: Column): string =>
+  nameKey(column.asRelease1 ? listName(column) : bareName(listName(column)));
 
 const isWhole = (column: Column): boolean => listName(column) === column.name;
 
@@ -23,7 +26,7 @@ export function listColumn(name: string, columns: readonly Column[]): Column {
 
 /** The column of that name, the entries of such a list, or what pandas' get_dummies makes of it. */
 function columnsNamed(columns: readonly Column[], key: string): Column[] {
-  const named = columns.filter((column) => nameKey(listName(column)) === key);
+  const named = columns.filter((column) => keyOf(column) === key);
   if (columns[0]?.asRelease1) return named.filter(isWhole).slice(0, 1);
   if (named.length > 0) return named.every(isWhole) ? named.slice(0, 1) : named;
   const dummies = columns.filter(({ name }) => name.toLowerCase().startsWith(`${key}_`));
@@ -43,8 +46,14 @@ export function guessLabels(columns: readonly Column[], notes: string[]): Column
   // Gephi's Label is the name that it draws beside a node.
   const isCaption = (column: Column) =>
     holdsNames(column) && (nameKey(column.name) === "label" || !holdsNumbers(column));
+  // A graph database gives every node a label, such as Person.
+  const isConstant = (column: Column) =>
+    !column.asRelease1 &&
+    isWhole(column) &&
+    countCategories(column).size === 1 &&
+    !column.cells.some(isMissing);
   const usable = columns.filter(
-    (column) => !LABEL_NAMES.includes(nameKey(column.name)) || !isCaption(column),
+    (column) => !LABEL_NAMES.includes(keyOf(column)) || !(isCaption(column) || isConstant(column)),
   );
   const hasX = columns.some((column) => nameKey(column.name) === "x");
   const keys = LABEL_NAMES.filter((key) => key !== "y" || !hasX);

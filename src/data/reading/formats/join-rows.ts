@@ -80,6 +80,7 @@ export function joinRows(
     notes,
     warnings: [
       ...(stored.warnings ?? []),
+      ...caseWarnings(rows.path, listed.ids, undescribed),
       ...matchWarnings(
         rows.path,
         { nodes: oldIds.length, missing: undescribed.length, strangers: added + skipped.length },
@@ -87,6 +88,16 @@ export function joinRows(
       ),
     ],
   };
+}
+
+function caseWarnings(path: string, listed: readonly string[], undescribed: readonly string[]) {
+  const lacking = new Map(undescribed.map((id) => [id.toLowerCase(), id]));
+  const twin = lacking.size > 0 && listed.find((id) => lacking.has(id.toLowerCase()));
+  if (!twin) return [];
+  const pair = `${quote(twin)} in ${path} and the node ${quote(lacking.get(twin.toLowerCase())!)}`;
+  return [
+    `${pair} differ only by case, but count as different. If they are one, write them alike.`,
+  ];
 }
 
 /** Labels may well be few, unless the rows that would supply them went to ids that no edge has. */

@@ -57,6 +57,11 @@ function openTable(
   };
   const table = tableOf(opened.columns(), opened.hasHeader);
   if (table.hasHeader) return table;
+  const { columns } = table;
+  if (role === "labels" && columns[0].cells.length === 1 && columns.length === known.size) {
+    const cells = columns.map((column) => column.cells[0]);
+    return tableOf([{ ...columns[0], cells, placeOf: () => path }], false);
+  }
   const hasNames = guessesAsRelease1(options)
     ? startedWithNames(table, options.labelColumn)
     : startsWithNames(table, warnings);

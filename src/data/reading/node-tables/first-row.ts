@@ -22,7 +22,8 @@ export function startsWithNames({ path, role, columns, known }: NodeTable, warni
   if (recurs) return false;
 
   if (first[0] === "0" && countsUp(first)) {
-    const hasIds = first.length > 1 && new Set(columns[0].cells).size === rows;
+    const nodes = new Set(columns[0].cells.filter((id) => known.find(id) >= 0));
+    const hasIds = first.length > 1 && nodes.size === known.size;
     if (hasIds || role === "nodes" || rows !== known.size + 1) return false;
     if (columns.every(({ cells }) => isNumber(cells[1]))) {
       warnings.push(
