@@ -48,7 +48,10 @@ async function requestAdapter({ name, driver }: Search): Promise<Finding> {
   const { create } = await loadDawn();
   const muffle = await loadMuffler();
   // Against timing attacks by pages, Dawn would round timestamps to about a tenth of a millisecond.
-  const flags = ["disable-dawn-features=timestamp_quantization"];
+  const disabled = ["timestamp_quantization"];
+  // SwiftShader would compile a store for each word of workgroup memory, in 1 ms each. Dawn has a loop.
+  if (driver) disabled.push("use_vulkan_zero_initialize_workgroup_memory_extension");
+  const flags = [`disable-dawn-features=${disabled.join()}`];
   if (process.platform === "linux") flags.push("backend=vulkan");
   const instance = create(name ? [...flags, `adapter=${name}`] : flags);
   instances.push(instance);
