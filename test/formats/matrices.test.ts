@@ -78,6 +78,22 @@ test("beside edge_index, labels may be words or quantities, and go by other name
   expect([...(await loadFixture("prices.npz")).targets.subarray(0, 3)]).toEqual([0, 1000, 4000]);
 });
 
+test("a run of release 1.0 keeps the reading that it was trained on", async () => {
+  const rules = "1.0";
+  expect(summary(await loadFixture("signs.npz", { rules })).classes).toEqual([
+    "",
+    "1",
+    "1",
+    "",
+    "1",
+    "1",
+  ]);
+  expect(await loadFixture("prices.npz", { rules })).toMatchObject({ classes: 10 });
+  expect(await loadFixture("words.npz", { rules })).toMatchObject({ classes: 0 });
+  const files = { "a.mtx": bytesOf("a.mtx"), "n.csv": "id,a\n0,1\n1,2\n2,4\n" };
+  expect((await loadWritten(files, { nodes: "n.csv", rules })).nodeIds).toHaveLength(7);
+});
+
 test("with bipartite, rows and columns are different nodes", async () => {
   const dataset = await loadFixture("x-csr.npz", { bipartite: true });
   expect(describeDataset(dataset)).toMatchObject({ nodes: 9, edges: 8 });

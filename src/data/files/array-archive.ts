@@ -9,6 +9,8 @@ import { denseArray, type StoredArray } from "./stored-array.js";
 export interface ArrayArchive {
   readonly path: string;
   readonly names: readonly string[];
+  /** Whole numbers are then always classes, and a negative one at a node is always a gap. */
+  readonly labelsAsRelease1?: boolean;
   has(name: string): boolean;
   array(name: string): NumpyArray;
   /** An array of numbers or of text. */

@@ -7,7 +7,7 @@ import { isScipySparse, openScipySparse } from "../../files/scipy-sparse.js";
 import type { StoredArray } from "../../files/stored-array.js";
 import { openMatrixMarket } from "./matrix-market.js";
 import { syntaxOfFile } from "../formats/syntax.js";
-import type { LoadOptions } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import type { NamedArrays } from "./named-arrays.js";
 
 export const oneArray = (array: StoredArray): NamedArrays => new Map([["", array]]);
@@ -42,6 +42,7 @@ export function openArrays(path: string, options: LoadOptions, notes: string[]) 
   if (syntax === "npy") return oneArray(openNpy(path, readUnpacked(path)));
   if (syntax === "npz") return arraysIn(new NpzArchive(path));
   if (syntax === "safetensors") return arraysIn(openSafetensors(path));
-  if (syntax === "matrix-market") return oneArray(openMatrixMarket(path, options, notes));
+  if (syntax === "matrix-market" && !guessesAsRelease1(options))
+    return oneArray(openMatrixMarket(path, options, notes));
   return syntax === "matlab" ? readMatlab(path) : undefined;
 }

@@ -3,7 +3,7 @@ import { labelsFromColumns, type Supervision } from "../columns/column-labels.js
 import type { ArrayArchive } from "../../files/array-archive.js";
 import { labelColumn, readMarks, supervisionOf } from "./matrix-labels.js";
 import { fileError, invalid } from "../../files/file-error.js";
-import { type Labelling, numberNodeClasses } from "../formats/labels.js";
+import { type Labelling, numberClasses, numberNodeClasses } from "../formats/labels.js";
 
 interface Items {
   readonly count: number;
@@ -48,6 +48,11 @@ export function readLabels(
   }
   const floats = allowsTargets ? array.floatsWithGaps() : undefined;
   const values = floats?.some((value) => !Number.isInteger(value)) ? floats : array.integers();
+  if (archive.labelsAsRelease1 && !values.some((value) => Math.abs(value % 1) > 0)) {
+    const known = Int32Array.from(values, (value) => (Number.isNaN(value) ? -1 : value));
+    const hasGaps = level === "node" || values === floats;
+    return classes((hasGaps ? numberNodeClasses : numberClasses)(known, notes));
+  }
   const { labelling, targets } = supervisionOf(name, values, notes, {
     hasNegativeGaps: level === "node",
     onlyClasses: !allowsTargets,

@@ -40,7 +40,8 @@ function readLayout(archive: ArrayArchive, name: string, options: LoadOptions): 
   if (archive.has("adj_indptr")) return readCsrLayout(expected(), name);
   if (archive.has("edges") && archive.has("node_features"))
     return readPlatonovLayout(expected(), name);
-  if (archive.has("images")) return readImageArrays(archive, name);
+  if (archive.has("images"))
+    return readImageArrays(asExpected(archive, { rules: options.rules }), name);
   const format = isScipySparse(archive) ? "scipy-sparse" : "arrays";
   return readNamedArrays({ path: archive.path, name, format }, arraysIn(archive), options);
 }

@@ -6,7 +6,7 @@ import { EdgeCollector } from "../edge-collector.js";
 import { sparseFromEntries } from "../../files/csr.js";
 import { atLine, damaged, fileError, invalid, quote } from "../../files/file-error.js";
 import { sparseArray, type StoredArray } from "../../files/stored-array.js";
-import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { graphOfEntries } from "./matrix-graph.js";
 import type { StoredData } from "../stored-data.js";
 import { TextSource } from "../text/text-source.js";
@@ -44,7 +44,8 @@ function readGraph(folder: Folder, file: string): StoredData {
   const isWeighted = options.weightColumn !== NO_COLUMN;
   let zeros = 0;
   matrix.forEachEntry((row, column, value) => {
-    if (Number(value) === 0 && (isWeighted || isDense)) return void zeros++;
+    if (Number(value) === 0 && (isWeighted || isDense || guessesAsRelease1(options)))
+      return void zeros++;
     collector.add(row, column, isWeighted ? value : "");
     if (options.bipartite && mirror && row !== column) {
       collector.add(column, row, isWeighted ? value : "");

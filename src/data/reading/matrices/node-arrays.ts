@@ -4,10 +4,10 @@ import { countingIds } from "../../core/dataset.js";
 import { fileError, quoteAll } from "../../files/file-error.js";
 import { checkCount, checkDeclaredNodes } from "../../files/limits.js";
 import { isVector } from "../../files/stored-array.js";
-import type { LoadOptions } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
 import { openArrays } from "./array-files.js";
-import { labelsOfArray, type RowLabels } from "./matrix-labels.js";
+import { labelColumn, labelsOfArray, type RowLabels } from "./matrix-labels.js";
 import { featuresOfArray, findArray, type NamedArrays, turned } from "./named-arrays.js";
 
 export interface NodeArray extends RowLabels {
@@ -32,6 +32,11 @@ export function readNodeArray(
   if (!arrays) return undefined;
   const name = chooseArray(path, arrays, role === "labels" ? role : "features", options);
   let array = arrays.get(name)!;
+  if (role === "labels" && guessesAsRelease1(options)) {
+    const texts = array.texts();
+    const cells = texts.includes("0") ? texts.map((text) => (text === "-1" ? "" : text)) : texts;
+    return { rows: cells.length, columns: [labelColumn(path, "label", cells)] };
+  }
   if (array.shape.length === 2 && array.shape[0] === 1 && stored.nodes > 1) array = turned(array);
   const [rows = 1] = array.shape;
   checkCount(path, rows, "rows");
@@ -47,10 +52,10 @@ function chooseArray(
   path: string,
   arrays: NamedArrays,
   role: "features" | "labels",
-  { labelColumn = "" }: LoadOptions,
+  { labelColumn: asked = "" }: LoadOptions,
 ): string {
   const names = [...arrays.keys()];
-  if (role === "labels" && arrays.has(labelColumn)) return labelColumn;
+  if (role === "labels" && arrays.has(asked)) return asked;
   const name = names.length === 1 ? names[0] : findArray(arrays, role);
   if (name !== undefined) return name;
   const wayOut = role === "labels" ? "Name it with --label-column" : "Save it as x, or alone";

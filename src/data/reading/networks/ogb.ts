@@ -15,7 +15,7 @@ import { requireAsked } from "../columns/roles.js";
 import { type Folder, stemOf } from "../formats/folder.js";
 import type { Format } from "../formats/format.js";
 import { splitFromIndices } from "../formats/stored-splits.js";
-import { type LoadOptions, NO_COLUMN } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions, NO_COLUMN } from "../load-options.js";
 import { labelSetsOf, supervisionOf } from "../matrices/matrix-labels.js";
 import type { StoredData } from "../stored-data.js";
 import { readCounts, readFloats } from "./number-grid.js";
@@ -37,7 +37,8 @@ export const belowOgbTop = (path: string): string =>
 export const ogb: Format = {
   name: "ogb",
   description: "a folder of the Open Graph Benchmark",
-  claim: (folder, file) => (PARTS.test(stemOf(file)) && isRaw(folder.path) ? "ogb" : undefined),
+  claim: ({ path, options }, file) =>
+    PARTS.test(stemOf(file)) && isRaw(path) && !guessesAsRelease1(options) ? "ogb" : undefined,
   read: readOgb,
 };
 

@@ -1,6 +1,6 @@
 import { fileError } from "../../files/file-error.js";
 import { headOf, type Syntax, syntaxOf } from "../formats/syntax.js";
-import type { LoadOptions } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import type { RowSource } from "../text/row-source.js";
 import { TextSource } from "../text/text-source.js";
 import { openArrow } from "./arrow.js";
@@ -66,6 +66,9 @@ export function openRows(
 ): RowSource | TextSource {
   const { head, text } = headOf(path, options);
   const syntax = syntaxOf(head, text, path);
+  const isText =
+    syntax === "smi" || syntax === "table" || (typeof syntax === "object" && syntax.isText);
+  if (isText && guessesAsRelease1(options)) return TextSource.open(path, options, notes);
   const source = OPENERS.get(syntax)?.(path, options, notes);
   if (source) return source;
   if (typeof syntax === "object" && !(syntax.isText && options.format)) {
