@@ -30,7 +30,8 @@ export function joinNodeFile(
   const rows: NodeRows = array
     ? { ...array, path, ids: array.ids ?? requireOrder(stored, path, array.rows) }
     : readRows(stored, openTable(stored, path, role, options, remarks), options, remarks);
-  const numbered = numberedAs({ ...stored, ...remarks }, path, rows.ids);
+  const graph = { ...stored, ...remarks };
+  const numbered = guessesAsRelease1(options) ? graph : numberedAs(graph, path, rows.ids);
   return joinRows(numbered, rows, { setsOrder: role !== "labels" });
 }
 
@@ -94,8 +95,14 @@ function readRows(
   );
   const others = all.filter((column) => column !== idColumn);
   const columns = role === "labels" ? labelColumnsOf(table, others, options) : others;
-  const stated = idColumn && unguardedIds(idColumn.cells, (id) => known.find(id) >= 0);
-  const respelled = stated && (guessesAsRelease1(options) ? stated : spelledAs(known, stated));
+  const stated = idColumn?.cells;
+  const respelled =
+    !stated || guessesAsRelease1(options)
+      ? stated
+      : spelledAs(
+          known,
+          unguardedIds(stated, (id) => known.find(id) >= 0),
+        );
   const ids = respelled ?? requireOrder(stored, path, all[0].cells.length);
   const isOneLabel = role === "labels" && columns.length === 1;
   const listed = isOneLabel ? withListsOfLabels(ids, columns[0], options) : undefined;
