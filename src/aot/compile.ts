@@ -40,6 +40,8 @@ export interface CompileSettings extends MethodSettings {
   readonly schedule?: Schedule;
   /** For WebGPU: also writes each kernel as SPIR-V. */
   readonly spirv?: boolean;
+  /** For WebGPU: lets a tensor be as large as the adapter allows, in place of the portable 128 MiB. */
+  readonly adapterLimits?: boolean;
 }
 
 /** What `compile` wrote. */
@@ -57,11 +59,12 @@ export interface CompileReport {
 }
 
 const SETTINGS = [
-  ...["out", "target", "data", "method", "only", "name", "schedule", "spirv"],
+  ...["out", "target", "data", "method", "only", "name", "schedule", "spirv", "adapterLimits"],
   ...["options", "seed", "task", "split", "pretrained"],
 ] as const;
 
-async function targetFor({ target, schedule, spirv }: CompileSettings): Promise<BundleTarget> {
+async function targetFor(settings: CompileSettings): Promise<BundleTarget> {
+  const { target, schedule, spirv, adapterLimits } = settings;
   if (!targetNames.includes(target!)) {
     throw new ArcgradError(
       `There is no target ${described(target)}. Choose from: ${targetNames.join(", ")}.`,
@@ -73,13 +76,12 @@ async function targetFor({ target, schedule, spirv }: CompileSettings): Promise<
     );
   }
   if (target === "webgpu") {
-    return (await import("./targets/webgpu.js")).webGpuTarget(schedule ?? "gpu", spirv ?? false);
+    const { webGpuTarget } = await import("./targets/webgpu.js");
+    return webGpuTarget(schedule ?? "gpu", spirv ?? false, adapterLimits);
   }
-  if (schedule || spirv) {
-    throw new ArcgradError(
-      `${spirv ? "--spirv" : "--schedule"} needs the target webgpu, not ${target}.`,
-    );
-  }
+  const flag =
+    (spirv && "spirv") || (schedule && "schedule") || (adapterLimits && "adapter-limits");
+  if (flag) throw new ArcgradError(`--${flag} needs the target webgpu, not ${target}.`);
   if (target === "native") return (await import("./targets/native.js")).nativeTarget;
   return (await import("./targets/wasm.js")).wasmTarget;
 }

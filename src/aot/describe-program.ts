@@ -1,5 +1,6 @@
 /** From a program and its plan to its entry in the manifest. */
 import type { Stored } from "../backends/runnable-plan.js";
+import { roleOf } from "../compiler/fusion/node-roles.js";
 import type { LaunchStep, Plan, Step } from "../compiler/plan.js";
 import { soleVariable } from "../dsl/sessions/leaf-store.js";
 import { madeIndicesAmong, sizesNeededBy } from "../dsl/sessions/size-needs.js";
@@ -25,6 +26,8 @@ function describeStep(step: Step, ids: Numbering): StepEntry {
     kernel: ids.kernel(each),
     buffers: each.buffers.map(ids.tensor),
     sizes: each.sizes.map(sizeEntry),
+    // The time of any other kernel shows in the bytes that it moves.
+    flops: each.computes.some((x) => roleOf(x) === "product") ? sizeEntry(each.flops) : undefined,
   });
   if (step.kind === "launch") return launch(step);
   if (step.kind === "blocks") {

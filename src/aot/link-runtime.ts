@@ -1,12 +1,13 @@
 /** Links a target's runtime, and what it uses of the library's runner, into one module. */
 import { LARGEST_GRAPH } from "../graph/largest-graph.js";
+import { defaultLimits } from "../backends/webgpu/constants.js";
 import { sourcePath } from "./package-files.js";
-import type { Manifest } from "./runtime/manifest.js";
+import { hostCallsIn, type Manifest } from "./runtime/manifest.js";
 import type * as needs from "./runtime/needs.js";
 
-type Plans = Pick<Manifest, "programs" | "tensors" | "graph">;
+type Plans = Pick<Manifest, "programs" | "tensors" | "graph" | "limits">;
 
-const needsOf = ({ programs, tensors, graph }: Plans): typeof needs => ({
+const needsOf = ({ programs, tensors, graph, limits }: Plans): typeof needs => ({
   updatesState: programs.some(({ updated }) => updated.length > 0),
   hasOwnInputs:
     tensors.some(({ role }) => role === "input") || programs.some((x) => x.lengths.length > 0),
@@ -14,6 +15,8 @@ const needsOf = ({ programs, tensors, graph }: Plans): typeof needs => ({
   needsOnlyEdges: graph?.leastNodes !== undefined,
   takesEdgeFeatures: graph?.edgeFeatures !== undefined,
   padsGraphs: JSON.stringify([programs, tensors]).includes(LARGEST_GRAPH),
+  callsHost: programs.flatMap(hostCallsIn).length > 0,
+  takesAdapterLimits: limits.maxBufferBytes > defaultLimits.bindingBytes,
 });
 
 async function link(target: string, needsModule: string): Promise<string> {

@@ -12,14 +12,21 @@ import { allFinite, explainNonFinite, placeOf } from "./reference/non-finite.js"
  * intermediate values, so a run that goes wrong is repeated on the interpreter to find the cause.
  */
 export class DebugEngine implements Engine {
-  readonly backend: BackendName;
-  readonly device: string;
   /** Each leaf as it was before the current run. */
   private readonly values = new Map<Node, HostTensor>();
 
-  constructor(private readonly engine: Engine) {
-    this.backend = engine.backend;
-    this.device = engine.device;
+  constructor(private readonly engine: Engine) {}
+
+  get backend(): BackendName {
+    return this.engine.backend;
+  }
+
+  get device(): string {
+    return this.engine.device;
+  }
+
+  get bufferBytes(): number | undefined {
+    return this.engine.bufferBytes;
   }
 
   write(leaf: Node, value: HostTensor): void {

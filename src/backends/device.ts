@@ -1,7 +1,14 @@
 import type { Kernel } from "../compiler/loop-ir.js";
 import type { Target } from "../compiler/target.js";
+import { BackendError } from "../ir/errors.js";
 import type { HostArray } from "../ir/host-tensor.js";
 import type { BackendName } from "./engine.js";
+
+/** The device is gone, with all that it held. The next session gets a new one. */
+export class DeviceLostError extends BackendError {}
+
+/** Drivers reset a GPU that spends about 2 s on one submission. This takes a slow one a tenth of that. */
+export const SUBMITTED_FLOPS = 1e11;
 
 /** One call of a built kernel. No buffer appears twice in it. */
 export interface Launch<Buffer, Code> {
@@ -10,6 +17,7 @@ export interface Launch<Buffer, Code> {
   /** The bytes in use of each buffer, which may be larger. */
   readonly bytes: readonly number[];
   readonly sizes: readonly number[];
+  readonly flops?: number;
 }
 
 /** Launches that are ready to run in order, any number of times. */
@@ -34,6 +42,10 @@ export interface Device<Buffer = unknown, Code = unknown> {
   readonly target: Target;
   /** All the memory that plans may use. */
   readonly memoryBytes: number;
+  /** The same device, with failures of its own, where they surface later than their cause. */
+  forSession?(): Device<Buffer, Code>;
+  /** Throws if any call so far has failed. Unlike `read`, it does not wait for kernels. */
+  confirm?(): Promise<void>;
   /** The kernel's source code. */
   print(kernel: Kernel): string;
   build(kernels: readonly Kernel[]): Promise<Code[]>;

@@ -13,6 +13,8 @@ export interface Engine {
   readonly backend: BackendName;
   /** The processor or adapter, for people to read. */
   readonly device: string;
+  /** The size past which a tensor must be split or is refused, if there is one. */
+  readonly bufferBytes?: number;
   write(leaf: Node, value: HostTensor): void;
   read(leaf: Node): Promise<HostTensor>;
   /** Forgets the value of a leaf. It must be written again before its next use. */
@@ -21,10 +23,17 @@ export interface Engine {
   close(): void;
 }
 
+/** A run that the device has been given. Later calls see its updates. */
+export interface Started<Outputs = HostTensor[]> {
+  readonly outputs: Promise<Outputs>;
+}
+
 export interface Executable {
   /** Throws if a run at these sizes cannot fit. It allocates nothing. */
-  checkFits(sizes: SizeBindings): void;
+  checkFits(sizes: SizeBindings): void | Promise<void>;
   run(sizes: SizeBindings): Promise<HostTensor[]>;
+  /** As `run`, without waiting for the device. */
+  start?(sizes: SizeBindings): Promise<Started>;
   explain(sizes: SizeBindings): Explanation;
   /** Runs once, timing each kernel. */
   profile(sizes: SizeBindings): Promise<KernelTiming[]>;
@@ -32,3 +41,6 @@ export interface Executable {
   /** Frees the working memory. The next run allocates it again. */
   release(): void;
 }
+
+export const startOf = async (executable: Executable, sizes: SizeBindings): Promise<Started> =>
+  executable.start?.(sizes) ?? { outputs: Promise.resolve(await executable.run(sizes)) };

@@ -10,9 +10,11 @@ import type { BackendName, Engine, Executable } from "./engine.js";
 import { PlanExecutable } from "./plan-executable.js";
 
 /** A selection has three inputs and a segment reduction has its order and bounds, plus a result. */
-const FEWEST_BINDINGS = 4;
+export const FEWEST_BINDINGS = 4;
 
-function checkLimits(target: Target, device: Device): void {
+/** The device's target, with these limits in place of its own. */
+export function targetWithin(device: Device, limits: Partial<Target> = {}): Target {
+  const target = { ...device.target, ...limits };
   for (const [name, value] of Object.entries(target)) {
     const least = name === "maxBindings" ? FEWEST_BINDINGS : 1;
     if (!(name in device.target)) {
@@ -25,12 +27,14 @@ function checkLimits(target: Target, device: Device): void {
       );
     }
   }
+  return target;
 }
 
-/** The engine of every back end that runs compiled plans. */
+/** The engine of the back ends that run compiled plans on the CPU. */
 export class PlanEngine implements Engine {
   readonly backend: BackendName;
   readonly device: string;
+  readonly bufferBytes: number;
   private readonly target: Target;
   private readonly leaves: LeafBuffers;
   /** Executables that hold working memory. */
@@ -42,9 +46,9 @@ export class PlanEngine implements Engine {
   ) {
     this.backend = hardware.backend;
     this.device = hardware.description;
-    this.target = { ...hardware.target, ...limits };
+    this.target = targetWithin(hardware, limits);
+    this.bufferBytes = this.target.maxBufferBytes;
     this.leaves = new LeafBuffers(hardware);
-    checkLimits(this.target, hardware);
   }
 
   write(leaf: Node, value: HostTensor): void {

@@ -9,7 +9,7 @@ import {
   upload,
 } from "./device-memory.js";
 import type { Recording } from "./device.js";
-import { hostCaller } from "./host-call.js";
+import type { hostCaller } from "./host-call.js";
 import type { RunnableHostCall, RunnableLaunch, RunnablePlan } from "./runnable-plan.js";
 import { type RunnableStep, type Stored, storedIn } from "./runnable-plan.js";
 import { type RunLimits, type SizedLaunch, SizedPlan } from "./sized-plan.js";
@@ -19,6 +19,8 @@ export interface Surroundings {
   readonly device: Hardware;
   readonly target: RunLimits;
   readonly leaves: LeafBuffers;
+  /** The largest tensor, if that may be more than one buffer holds. */
+  readonly tensorBytes?: number;
   /** The runners that hold working memory. */
   readonly active: Set<{ release(): void }>;
 }
@@ -44,6 +46,8 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     private readonly updated: readonly Stored[],
     private readonly codes: readonly unknown[],
     private readonly shared: Surroundings,
+    /** A bundle whose plans call no host function leaves it out. */
+    private readonly newCaller?: typeof hostCaller,
   ) {
     this.slots = plan.slots.map(() => new GrowingBuffer(shared.device));
     plan.slots.forEach((nodes, k) => nodes.forEach((node) => this.slotOf.set(node, this.slots[k])));
@@ -55,7 +59,7 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     const key = JSON.stringify([...sizes]);
     if (this.sized?.key === key) return this.sized;
     const plan = new SizedPlan(this.plan, sizes, this.shared.target);
-    plan.checkFits(this.shared.device.memoryBytes);
+    plan.checkFits(this.shared.device.memoryBytes, this.shared.tensorBytes);
     return (this.sized = { key, plan });
   }
 
@@ -71,9 +75,9 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     const segments: Segment<L>[] = [];
     let launches: SizedLaunch<L>[] = [];
     const finish = (hostCall?: RunnableHostCall): void => {
-      const calls = launches.map(({ step, sizes, bytes }) => {
+      const calls = launches.map(({ step, sizes, bytes, flops }) => {
         const buffers = step.buffers.map((node) => this.bufferOf(node));
-        return { code: this.codes[step.kernel], buffers, bytes, sizes };
+        return { code: this.codes[step.kernel], buffers, bytes, sizes, flops };
       });
       segments.push({ launches, recording: this.shared.device.record(calls), hostCall });
       launches = [];
@@ -92,7 +96,7 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     this.recorded = this.setupKey = undefined;
   }
 
-  private download(sized: SizedPlan<L>, nodes: readonly Stored[]): Promise<HostTensor[]> {
+  protected download(sized: SizedPlan<L>, nodes: readonly Stored[]): Promise<HostTensor[]> {
     const sourceOf = (node: Stored) => ({
       node,
       buffer: this.bufferOf(node),
@@ -106,7 +110,7 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     { inputs, outputs }: RunnableHostCall,
   ): Promise<void> {
     const values = await this.download(sized, inputs);
-    const call = hostCaller();
+    const call = this.newCaller!();
     for (const node of outputs) {
       upload(
         this.shared.device,
@@ -128,10 +132,8 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     }
   }
 
-  /** Records the launches and runs the setup stage, unless nothing that they rest on has changed. */
-  protected async prepare(
-    sizes: SizeBindings,
-  ): Promise<{ sized: SizedPlan<L>; steps: Segment<L>[] }> {
+  /** Allocates working memory and records the launches, unless nothing that they rest on has changed. */
+  reserve(sizes: SizeBindings): SizedPlan<L> {
     const { leaves, active } = this.shared;
     const { key: sizesKey, plan: sized } = this.sizedFor(sizes);
     const key = `${sizesKey} ${this.plan.leaves.map((leaf) => leaves.of(leaf).moves).join()}`;
@@ -142,20 +144,35 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
       const [setup, steps] = [this.plan.setup, this.plan.steps].map((s) => this.record(sized, s));
       this.recorded = { key, setup, steps };
     }
+    return sized;
+  }
+
+  /** Also runs the setup stage, if its data has changed. */
+  protected async prepare(
+    sizes: SizeBindings,
+  ): Promise<{ sized: SizedPlan<L>; steps: Segment<L>[] }> {
+    const { leaves } = this.shared;
+    const sized = this.reserve(sizes);
     const setupKey = this.setupLeaves.map((leaf) => leaves.of(leaf).writes).join();
     if (this.setupKey !== setupKey) {
       this.setupKey = undefined;
-      await this.play(sized, this.recorded.setup);
+      await this.play(sized, this.recorded!.setup);
       this.setupKey = setupKey;
     }
     for (const leaf of this.updated) leaves.of(leaf).writes++;
-    return { sized, steps: this.recorded.steps };
+    return { sized, steps: this.recorded!.steps };
   }
 
   async run(sizes: SizeBindings): Promise<HostTensor[]> {
-    const { sized, steps } = await this.prepare(sizes);
-    await this.play(sized, steps);
-    return this.download(sized, this.plan.outputs);
+    try {
+      const { sized, steps } = await this.prepare(sizes);
+      await this.play(sized, steps);
+      return await this.download(sized, this.plan.outputs);
+    } catch (error) {
+      // A GPU may have dropped the setup stage, or refused a buffer. Another try starts afresh.
+      this.release();
+      throw error;
+    }
   }
 
   release(): void {

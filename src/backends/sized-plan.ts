@@ -151,30 +151,31 @@ export class SizedPlan<L extends RunnableLaunch = RunnableLaunch> {
   }
 
   /** Refuses a plan that breaks the limit on one buffer, on all memory or on a count. */
-  checkFits(memoryBytes: number): void {
-    this.checkMemory(memoryBytes);
+  checkFits(memoryBytes: number, tensorBytes = this.target.maxBufferBytes): void {
+    this.checkMemory(memoryBytes, tensorBytes);
     this.checkCounts([...this.plan.setup, ...this.plan.steps]);
   }
 
-  private checkMemory(memoryBytes: number): void {
+  readonly describe = (node: Stored): string => {
+    const line = node.origin && userLine(node.origin);
+    return `${typeText(node)} (${bytesText(this.bytesOf(node))}${line ? `, from ${line}` : ""})`;
+  };
+
+  private checkMemory(memoryBytes: number, tensorBytes: number): void {
     // Offsets are i32, whatever the device could hold.
-    const maxBufferBytes = Math.min(this.target.maxBufferBytes, LARGEST_COUNT * ELEMENT_BYTES);
+    const maxBufferBytes = Math.min(tensorBytes, LARGEST_COUNT * ELEMENT_BYTES);
     const planned = this.plannedBytes();
     const isTooLarge = this.bufferBytes().some((bytes) => bytes > maxBufferBytes);
     if (planned <= memoryBytes && !isTooLarge) return;
     const stored = this.storedNodes();
-    const describe = (node: Stored): string => {
-      const line = node.origin && userLine(node.origin);
-      return `${typeText(node)} (${bytesText(this.bytesOf(node))}${line ? `, from ${line}` : ""})`;
-    };
     const advice = "Use smaller widths or less data at a time, or another back end.";
     if (isTooLarge) {
       const limit = `the device's limit for one buffer, maxBufferBytes = ${bytesText(maxBufferBytes)}`;
-      throw new ArcgradError(`The tensor ${describe(stored[0])} exceeds ${limit}. ${advice}`);
+      throw new ArcgradError(`The tensor ${this.describe(stored[0])} exceeds ${limit}. ${advice}`);
     }
     throw new ArcgradError(
       `The program needs ${bytesText(planned)}, but the device has ${bytesText(memoryBytes)}. ` +
-        `Its largest buffers are ${stored.slice(0, 3).map(describe).join(", ")}. ${advice}`,
+        `Its largest buffers are ${stored.slice(0, 3).map(this.describe).join(", ")}. ${advice}`,
     );
   }
 }

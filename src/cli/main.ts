@@ -2,7 +2,7 @@
 import { CommanderError } from "commander";
 import { ArcgradError } from "../ir/errors.js";
 import { userLine } from "../ir/origin.js";
-import { tell } from "./output.js";
+import { printWarnings, tell } from "./output.js";
 import { program } from "./program.js";
 
 const FAILED = 1;
@@ -31,10 +31,12 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exit(error.code === "EPIPE" ? 0 : report(error));
 });
 
-// A command prints the library's warnings itself, after its result.
+// A command prints the library's warnings itself, after its result. One on the back end cannot wait.
 const printers = process.listeners("warning");
 process.removeAllListeners("warning").on("warning", (warning) => {
   if (warning.name !== "ArcgradWarning") for (const print of printers) print(warning);
+  else if ("code" in warning && warning.code === "ARCGRAD_BACK_END")
+    printWarnings([warning.message]);
 });
 
 await program.parseAsync().catch((error: unknown) => (process.exitCode = report(error)));

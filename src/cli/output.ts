@@ -3,9 +3,14 @@ import { relative } from "node:path";
 
 export const tell = (note: string): void => void process.stderr.write(`${note}\n`);
 
+const said = new Set<string>();
+
 /** Call it last, so that the warnings are what a reader is left with. Each is said once. */
 export function printWarnings(warnings: readonly string[]): void {
-  for (const warning of new Set(warnings)) tell(`warning: ${warning}`);
+  for (const warning of warnings) {
+    if (!said.has(warning)) tell(`warning: ${warning}`);
+    said.add(warning);
+  }
 }
 
 export function printResult(asJson: boolean | undefined, value: unknown, text: () => string): void {

@@ -114,6 +114,11 @@ export class RunStore implements Checkpoints {
     const { backend, device } = session;
     if (!this.snapshot) await this.model.start?.(session);
     const { out } = this.settings;
+    // The run has lost its device. Drivers may have changed their part of the snapshot in memory.
+    if (this.record) {
+      const record = this.writeRecord({ ...this.record, backend, device });
+      return this.snapshot && readCheckpoint(out, record);
+    }
     const replaced = this.earlier ? [] : [...Object.values(RESULT_FILES), ...earlierFiles(out)];
     writing(out, () => mkdirSync(out, { recursive: true }));
     if (!this.earlier) this.remove((name) => name === CHECKPOINT_FILE);
@@ -142,13 +147,20 @@ export class RunStore implements Checkpoints {
   }
 
   /** run.json comes last, so a run that calls itself finished has all its files. */
-  finish(files: ReadonlyMap<string, Content>, result: Omit<RunResult, "files">): RunRecord {
+  finish(
+    files: ReadonlyMap<string, Content>,
+    {
+      backend,
+      device,
+      ...result
+    }: Omit<RunResult, "files"> & Pick<RunRecord, "backend" | "device">,
+  ): RunRecord {
     const { out } = this.settings;
     const taken = this.foreign.find((name) => files.has(name));
     if (taken) throw fileError(out, `it holds ${taken}`, "Move that file, and then add --resume");
     for (const [name, content] of files) writeAtomically(join(out, name), content);
     const ending = { status: "finished", result: { ...result, files: [...files.keys()] } } as const;
-    return this.writeRecord({ ...this.record!, ...ending });
+    return this.writeRecord({ ...this.record!, backend, device, ...ending });
   }
 
   /** A run that failed before its first checkpoint should not stand in the way of the next try. */

@@ -1,6 +1,7 @@
 /** Training that leaves a folder behind, and can go on from it. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { DeviceLostError } from "../backends/device.js";
 import type { LoadedData } from "../data/core/dataset.js";
 import { listFiles, readBytes } from "../data/files/disk.js";
 import { parseNpy } from "../data/files/npy-file.js";
@@ -80,9 +81,10 @@ async function trainAndFinish(
   const scale = scaleOf(prepared.form, result.metric);
   const finished = { plan, data, result, scale, losses, embeddings, notes };
   const { files, spread } = await resultFiles(finished);
-  const { stepMs, firstStepMs, metric, warnings } = result;
+  const { backend, device, stepMs, firstStepMs, metric, warnings } = result;
   const steps = result.losses.length;
-  const record = store.finish(files, { steps, stepMs, firstStepMs, metric, warnings, spread });
+  const figures = { steps, stepMs, firstStepMs, metric, warnings, spread };
+  const record = store.finish(files, { backend, device, ...figures });
   return { ...result, embedding: embeddings?.embedding ?? result.embedding, record };
 }
 
@@ -151,7 +153,11 @@ export async function trainRun<D extends Defaults>(
     return await trainAndFinish(method, data, { prepared, plan, store }, settings);
   } catch (error) {
     store.abandonIfEmpty();
-    if (store.snapshot && (error instanceof InterruptedError || error instanceof WriteError)) {
+    const isResumable =
+      error instanceof InterruptedError ||
+      error instanceof WriteError ||
+      error instanceof DeviceLostError;
+    if (store.snapshot && isResumable) {
       error.message += ` ${out} holds the checkpoint of step ${store.savedSteps}: add --resume to go on.`;
     }
     throw error;

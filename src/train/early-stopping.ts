@@ -21,6 +21,8 @@ export interface Best {
 export interface Stopper {
   /** What the step must do besides its own updates. */
   readonly updates: readonly Update[];
+  /** Whether it needs the variables as they are after this step, counted from 1. */
+  looksAt(step: number): boolean;
   /** Takes in the step that was just made, counted from 1, and tells whether to stop. */
   shouldStop(step: number, loss: number, isLast: boolean): Promise<boolean>;
   best(): Best | undefined;
@@ -68,6 +70,7 @@ export async function createStopper(
     updates: before.map((copy, k) => copy.becomes(variables[k])),
     best: () => best,
     kept: () => (best ? kept : {}),
+    looksAt: (step) => step % every === 0,
     async shouldStop(step, loss, isLast) {
       if (step % every !== 0 && !isLast) return false;
       const value = await look(loss);

@@ -1,20 +1,17 @@
-import type { CompiledProgram, Session } from "../dsl/sessions/session.js";
-import type { Scalar } from "../dsl/types.js";
+import type { Session } from "../dsl/sessions/session.js";
 import { ArcgradError, DivergenceError } from "../ir/errors.js";
 import { createStopper, type Stopper } from "./early-stopping.js";
 import type { BuiltPhase, Instance } from "./instantiate.js";
 import { type Checkpoints, readValues, type Snapshot, writeValues } from "./snapshot.js";
+import { DIVERGENCE_ADVICE, StepsInFlight } from "./steps/in-flight.js";
 import { yieldToEvents } from "./yield-to-events.js";
 
-export { DivergenceError };
+export { DIVERGENCE_ADVICE, DivergenceError };
 
 /** A run ended early because its `signal` was aborted. */
 export class InterruptedError extends ArcgradError {
   override name = "InterruptedError";
 }
-
-export const DIVERGENCE_ADVICE =
-  "Lower the learning rate, or add --debug ({ debug: true }) to see which line causes it.";
 
 /** What `onStep` is told after each step. */
 export interface Progress {
@@ -26,7 +23,10 @@ export interface Progress {
 
 export interface LoopSettings {
   readonly onStep?: (progress: Progress) => void;
-  /** Once it is aborted, training ends after the current step with an `InterruptedError`. */
+  /**
+   * Once it is aborted, training ends after the current step with an `InterruptedError`. A checkpoint
+   * then also takes in the few steps that a GPU has been given ahead.
+   */
   readonly signal?: { readonly aborted: boolean };
 }
 
@@ -38,6 +38,8 @@ export interface History {
   /** What the drivers have that is never called. */
   readonly mistakes: readonly string[];
   readonly warnings: readonly string[];
+  /** Where the last step ran, if any did. */
+  readonly ranOn?: Pick<Session, "backend" | "device">;
 }
 
 class Loop implements History {
@@ -45,6 +47,7 @@ class Loop implements History {
   readonly stepTimes: number[] = [];
   readonly mistakes: string[] = [];
   readonly warnings: string[] = [];
+  ranOn?: History["ranOn"];
   private readonly driverStates: unknown[];
   private readonly steps: number;
   private step: number;
@@ -86,7 +89,8 @@ class Loop implements History {
   }
 
   private async runPhase(phase: BuiltPhase, k: number, start?: Snapshot): Promise<void> {
-    const { session, instance, settings } = this;
+    const { session, instance } = this;
+    const { onStep, signal } = this.settings;
     let started = performance.now();
     const losses = (this.losses[k] ??= []);
     const driver = await phase.driver?.(session);
@@ -99,44 +103,64 @@ class Loop implements History {
     if (start?.drivers[k] !== undefined) await driver?.restore?.(start.drivers[k]);
     if (start) await writeValues(session, instance, start, stopper?.kept());
 
-    for (let step = losses.length; step < phase.steps; step++) {
-      await driver?.beforeStep?.(step);
-      const loss = await this.takeStep(program);
-      await driver?.afterStep?.(step, loss);
+    const inFlight = new StepsInFlight(program);
+    /** Takes in the earliest steps until `left` are in flight, and tells whether to stop. */
+    const settle = async (left: number): Promise<boolean> => {
+      const count = inFlight.count - left;
+      if (count <= 0) return false;
+      let stops: boolean | undefined;
+      let spent = 0;
+      while (inFlight.count > left) {
+        const loss = await inFlight.nextLoss();
+        const step = losses.length;
+        await driver?.afterStep?.(step, loss);
+        stops = await stopper?.shouldStop(step + 1, loss, step === phase.steps - 1);
+        losses.push(loss);
+        spent = performance.now() - started;
+        this.step++;
+        onStep?.({ step: this.step, steps: this.steps, loss });
+      }
+      this.stepTimes.push(...new Array<number>(count).fill(spent / count));
+      this.ranOn = { backend: session.backend, device: session.device };
+      started = performance.now();
+      return stops ?? false;
+    };
+
+    for (let step = losses.length, first = step; step < phase.steps; step++) {
+      try {
+        await driver?.beforeStep?.(step);
+        await inFlight.start(`at step ${this.step + inFlight.count + 1} of ${this.steps}`);
+      } catch (error) {
+        // An earlier step's failure comes first, and may be the cause.
+        await settle(0);
+        throw error;
+      }
       const isLast = step === phase.steps - 1;
-      const stops = await stopper?.shouldStop(step + 1, loss, isLast);
-      losses.push(loss);
-      this.stepTimes.push(performance.now() - started);
-      this.step++;
-      settings.onStep?.({ step: this.step, steps: this.steps, loss });
+      // The next step need not wait for a loss that decides nothing.
+      const isAwaited = step === first || isLast || driver?.afterStep || stopper?.looksAt(step + 1);
+      const runsAhead = session.backend === "webgpu" && !isAwaited;
+      const stops = await settle(runsAhead ? StepsInFlight.aheadFor(this.stepTimes.at(-1)!) : 0);
       // A snapshot is always followed by a step, which loads its own batch, or by nothing.
       if (stops || isLast) break;
       // Native steps resolve without touching the event loop, which timers and signals need.
       await yieldToEvents();
-      const isAborted = settings.signal?.aborted;
-      if (this.checkpoints && (isAborted || this.checkpoints.isDue(this.step))) {
+      const { checkpoints } = this;
+      const saves =
+        checkpoints && (signal?.aborted || checkpoints.isDue(this.step + inFlight.count));
+      if (saves) await settle(0);
+      const isAborted = signal?.aborted;
+      if (saves) {
         this.driverStates[k] = driver?.save?.();
         await this.save(false, stopper);
       }
       if (isAborted)
         throw new InterruptedError(`Stopped after step ${this.step} of ${this.steps}.`);
-      started = performance.now();
+      if (inFlight.count === 0) started = performance.now();
     }
     program.release();
     this.warnings.push(...((await stopper?.restore()) ?? []));
     await driver?.afterPhase?.();
     if (this.checkpoints) this.driverStates[k] = driver?.save?.();
-  }
-
-  private async takeStep(program: CompiledProgram<Scalar>): Promise<number> {
-    const when = `at step ${this.step + 1} of ${this.steps}`;
-    const result = await program.run().catch((error: unknown) => {
-      if (error instanceof DivergenceError) error.message = `Stopped ${when}. ${error.message}`;
-      throw error;
-    });
-    const loss = result.item();
-    if (Number.isFinite(loss)) return loss;
-    throw new DivergenceError(`The loss is ${loss} ${when}. ${DIVERGENCE_ADVICE}`);
   }
 
   private async save(isComplete: boolean, stopper?: Stopper): Promise<void> {

@@ -18,6 +18,8 @@ import type { Task } from "./tasks/task.js";
 import { announce, modelMistakes, traitMistakes } from "./warnings/mistakes.js";
 import { ownWarnings } from "./warnings/outcome.js";
 
+export { inSession } from "./steps/recovery.js";
+
 /** Everything about a run but the method and the data. */
 export interface TrainSettings<D extends Defaults = Defaults>
   extends EngineOptions, TaskSettings, LoopSettings {
@@ -127,16 +129,4 @@ export function prepare<D extends Defaults>(
 export function withWarnings(prepared: Prepared, more: readonly string[] = []): Prepared {
   const { instance } = prepared;
   return { ...prepared, instance: { ...instance, warnings: [...instance.warnings, ...more] } };
-}
-
-export async function inSession<T>(
-  { open }: Prepared,
-  use: (session: Session) => Promise<T>,
-): Promise<T> {
-  const session = await open();
-  try {
-    return await use(session);
-  } finally {
-    await session.close();
-  }
 }

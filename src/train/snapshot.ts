@@ -33,6 +33,8 @@ export interface Snapshot extends Values {
 export interface Checkpoints {
   /** Is told the session before any step, and gives the snapshot to go on from, if there is one. */
   begin(session: Session): Promise<Snapshot | undefined>;
+  /** The number of steps that the latest snapshot holds. */
+  readonly savedSteps: number;
   isDue(step: number): boolean;
   save(snapshot: Snapshot): void;
 }

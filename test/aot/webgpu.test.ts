@@ -47,6 +47,16 @@ describe("a WebGPU bundle", () => {
     await expect(small.embed(graph)).rejects.toThrow("the device's limit for one buffer");
   });
 
+  test("keeps the portable limit for a buffer, unless it is asked for the adapter's", async () => {
+    const own = { target: "webgpu", only: ["embed"], schedule: "cpu", adapterLimits: true };
+    const asked = await bundleOf(programs, own);
+    const [portable, large] = [bundle, asked].map(({ out }) => filesIn(out));
+    const limitOf = (files) => JSON.parse(files.get("manifest.json")).limits.maxBufferBytes;
+    const asks = (files) => String(files.get("runtime.js")).includes("requiredLimits");
+    expect([limitOf(portable), asks(portable)]).toEqual([2 ** 27, false]);
+    expect([limitOf(large) > 2 ** 30, asks(large)]).toEqual([true, true]);
+  });
+
   test("of a GCN encoder on sparse features is under 20 KB gzipped without its weights", async () => {
     const data = generateDataset({ nodes: 50, features: 1433, wordsPerNode: 18 });
     const files = filesIn((await bundleOf(gcn, { target: "webgpu", data, only: ["embed"] })).out);

@@ -11,9 +11,13 @@ describe("with no GPU and nothing on the PATH", () => {
     promisify(execFile)(process.execPath, [bin, ...command.split(" ")], { env });
 
   test("the command of `npm start` learns on wasm, says so, and ends by itself", async () => {
-    const { stdout } = await arcgrad("train bgrl --steps 10 --set widths=32,16 --no-eval --json");
-    const { backend, device, loss } = JSON.parse(stdout);
+    const { stdout, stderr } = await arcgrad(
+      "train bgrl --steps 10 --set widths=32,16 --no-eval --json",
+    );
+    const { backend, device, loss, warnings } = JSON.parse(stdout);
     expect([backend, device]).toEqual(["wasm", expect.stringContaining("2 threads")]);
+    expect(warnings.join()).toMatch(/auto took wasm.*found no C compiler.*[Ii]nstall/);
+    expect(stderr.match(/^warning: The back end auto took wasm/gm)).toHaveLength(1);
     expect(loss[1]).toBeLessThan(loss[0]);
   });
 

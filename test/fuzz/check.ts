@@ -1,6 +1,7 @@
 /** Runs cases, and compares the rewritten program and the back end with the reference. */
 import { PlanEngine } from "../../src/backends/plan-engine.js";
 import { interpret } from "../../src/backends/reference/interpret.js";
+import { SplittingEngine } from "../../src/backends/splitting/engine.js";
 import { rewriteAlgebra } from "../../src/compiler/compile.js";
 import { is } from "../../src/ir/node.js";
 import { rootsOf } from "../../src/ir/program.js";
@@ -76,7 +77,8 @@ async function compareRuns(testCase, engine, executable) {
 async function prepare(testCase, hardware) {
   const failure = (error) => ({ status: "failed", problem: error.stack });
   const { device, counts, checkGuards } = watch(hardware, testCase.limits.maxBindings);
-  const engine = new PlanEngine(device, testCase.limits);
+  const Engine = testCase.limits.maxBufferBytes ? SplittingEngine : PlanEngine;
+  const engine = new Engine(device, testCase.limits);
   const compiled = engine.compile(testCase.program);
   await compiled.catch(() => {});
   return async () => {

@@ -5,7 +5,7 @@ const POISON = 0x7fc0dead;
 const GUARD_WORDS = 64;
 
 /** The device, with some of its methods replaced. */
-const overriding = (device: Device, methods): Device =>
+export const overriding = (device: Device, methods): Device =>
   new Proxy(device, {
     get(_, name) {
       const member = methods[name] ?? device[name];

@@ -30,6 +30,8 @@ export interface LaunchEntry {
   readonly kernel: number;
   readonly buffers: readonly number[];
   readonly sizes: readonly SizeEntry[];
+  /** Its arithmetic operations, by which a GPU's submissions are bounded. */
+  readonly flops?: SizeEntry;
 }
 
 export interface HostEntry {

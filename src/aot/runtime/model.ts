@@ -6,7 +6,7 @@ import { type Files, readText } from "./files.js";
 import { checkInputs } from "./inputs.js";
 import { CONSTANTS_FILE, hostCallsIn, type Manifest, MANIFEST_FILE } from "./manifest.js";
 import { parseManifest, type ProgramEntry, type ResultEntry, WEIGHTS_FILE } from "./manifest.js";
-import { updatesState } from "./needs.js";
+import { callsHost, updatesState } from "./needs.js";
 import { fail } from "./origin.js";
 import { type HostFunctions, tensorFrom } from "./plans.js";
 import { type Backend, State } from "./state.js";
@@ -112,7 +112,7 @@ export async function loadModel<Kernel>(
   openBackend: (manifest: Manifest<Kernel>) => Promise<Backend>,
 ): Promise<BaseModel<object>> {
   const manifest = parseManifest<Kernel>(await readText(files[MANIFEST_FILE]), MANIFEST_FILE);
-  for (const { host: name } of manifest.programs.flatMap(hostCallsIn)) {
+  for (const { host: name } of callsHost ? manifest.programs.flatMap(hostCallsIn) : []) {
     if (Object.hasOwn(host, name) && typeof host[name] === "function") continue;
     throw new ArcgradError(`The model calls "${name}" on the host. Pass it in the option host.`);
   }

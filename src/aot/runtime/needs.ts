@@ -5,3 +5,5 @@ export const isTiedToGraph: boolean = true;
 export const needsOnlyEdges: boolean = true;
 export const takesEdgeFeatures: boolean = true;
 export const padsGraphs: boolean = true;
+export const takesAdapterLimits: boolean = true;
+export const callsHost: boolean = true;

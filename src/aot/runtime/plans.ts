@@ -32,11 +32,12 @@ export function planFrom(
   host: HostFunctions,
 ): RunnablePlan {
   const all = (ids: readonly number[]): Stored[] => ids.map((id) => tensors[id]);
-  const launch = ({ kernel, buffers, sizes }: LaunchEntry): RunnableLaunch => ({
+  const launch = ({ kernel, buffers, sizes, flops = 0 }: LaunchEntry): RunnableLaunch => ({
     kind: "launch",
     kernel,
     buffers: all(buffers),
     sizes: sizes.map(sizeFrom),
+    flops: sizeFrom(flops),
   });
   function step(entry: StepEntry): RunnableStep {
     if ("kernel" in entry) return launch(entry);

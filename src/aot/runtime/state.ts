@@ -1,5 +1,6 @@
 /** The tensors of one loaded bundle on its device, and the programs that run over them. */
 import { type Hardware, LeafBuffers } from "../../backends/device-memory.js";
+import { hostCaller } from "../../backends/host-call.js";
 import { PlanRunner } from "../../backends/plan-runner.js";
 import { LeafStore } from "../../dsl/sessions/leaf-store.js";
 import { checkMadeIndices } from "../../dsl/sessions/size-needs.js";
@@ -7,7 +8,7 @@ import { HostTensor } from "../../ir/host-tensor.js";
 import type { GraphValues } from "./graph.js";
 import type { Inputs } from "./inputs.js";
 import { launchesIn, type ProgramEntry } from "./manifest.js";
-import { isTiedToGraph } from "./needs.js";
+import { callsHost, isTiedToGraph } from "./needs.js";
 import { fail } from "./origin.js";
 import { type BundleTensor, type HostFunctions, planFrom } from "./plans.js";
 
@@ -82,7 +83,8 @@ export class State {
     const { hardware: device } = this.backend;
     const shared = { device, target: device.target, leaves: this.leaves, active: new Set<never>() };
     const plan = planFrom(program, this.tensors, this.host);
-    const runner = new PlanRunner(plan, this.all(program.updated), codes, shared);
+    const caller = callsHost ? hostCaller : undefined;
+    const runner = new PlanRunner(plan, this.all(program.updated), codes, shared, caller);
     this.runners.set(program, runner);
     return runner;
   }

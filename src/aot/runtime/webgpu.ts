@@ -1,10 +1,12 @@
 /** The entry of a WebGPU bundle's runtime. */
 import { finishesLongLoops } from "../../backends/webgpu/dawn/loop-budget.js";
 import { WebGpuHardware } from "../../backends/webgpu/hardware.js";
+import { requestDevice as requestBestDevice } from "../../backends/webgpu/request.js";
 import { BackendError } from "../../ir/errors.js";
 import { type Files, readText } from "./files.js";
 import type { Manifest, ShaderEntry } from "./manifest.js";
 import { loadModel, type Options } from "./model.js";
+import { takesAdapterLimits } from "./needs.js";
 import type { Backend } from "./state.js";
 
 /** Dawn has crashed when an instance was collected. */
@@ -29,7 +31,7 @@ async function requestDevice(dawn: string): Promise<GPUDevice> {
   const adapter = await instance.requestAdapter({ powerPreference: "high-performance" });
   const advice = "Install a driver for your GPU, or compile with --target wasm.";
   if (!adapter) throw new BackendError(`There is no WebGPU adapter. ${advice}`);
-  const device = await adapter.requestDevice();
+  const device = await (takesAdapterLimits ? requestBestDevice(adapter) : adapter.requestDevice());
   const { description, device: name } = adapter.info;
   if (!/llvmpipe/i.test(description + name) || (await finishesLongLoops(device))) return device;
   device.destroy();

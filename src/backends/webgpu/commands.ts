@@ -1,5 +1,5 @@
 /** Turns launches into dispatches whose bind groups are made once and used at every run. */
-import type { Launch } from "../device.js";
+import { type Launch, SUBMITTED_FLOPS } from "../device.js";
 import { UNIFORM_ALIGNMENT, usage } from "./constants.js";
 import type { Pipeline } from "./pipelines.js";
 import { type Dispatch, dispatchesOf, uniformVectors, VECTOR_BYTES } from "./wgsl/shader.js";
@@ -8,7 +8,13 @@ export interface Command {
   readonly pipeline: GPUComputePipeline;
   readonly bindGroup: GPUBindGroup;
   readonly grid: Dispatch["grid"];
+  /** An estimate of its time, in arithmetic operations. */
+  readonly work: number;
 }
+
+/** A GPU does about so many operations in the time that it takes to move a byte. */
+const FLOPS_PER_BYTE = 8;
+const SUBMITTED_DISPATCHES = 500;
 
 const roundUp = (bytes: number, unit: number): number =>
   Math.max(1, Math.ceil(bytes / unit)) * unit;
@@ -31,7 +37,7 @@ export function prepareCommands(
   });
 
   let offset = 0;
-  const commands = launches.flatMap(({ code, buffers, bytes }, k) =>
+  const commands = launches.flatMap(({ code, buffers, bytes, flops = 0 }, k) =>
     dispatches[k].map((dispatch): Command => {
       words.set(dispatch.uniforms, offset / 4);
       const ranges = buffers.map((buffer, at) => ({ buffer, size: paddedBytes(bytes[at]) }));
@@ -39,11 +45,28 @@ export function prepareCommands(
       offset += stride;
       const entries = resources.map((resource, binding) => ({ binding, resource }));
       const bindGroup = gpu.createBindGroup({ layout: code.layout, entries });
-      return { pipeline: code.compute, bindGroup, grid: dispatch.grid };
+      const work = Math.max(flops, FLOPS_PER_BYTE * bytes.reduce((a, b) => a + b));
+      return { pipeline: code.compute, bindGroup, grid: dispatch.grid, work };
     }),
   );
   gpu.queue.writeBuffer(uniforms, 0, words);
   return { commands, uniforms };
+}
+
+/** Cuts commands into submissions that end well before a driver takes the GPU for hung. */
+export function inSubmissions(commands: readonly Command[]): Command[][] {
+  const submissions: Command[][] = [[]];
+  let work = 0;
+  for (const command of commands) {
+    const { length } = submissions.at(-1)!;
+    work += command.work;
+    if (length === SUBMITTED_DISPATCHES || (length > 0 && work > SUBMITTED_FLOPS)) {
+      submissions.push([]);
+      work = command.work;
+    }
+    submissions.at(-1)!.push(command);
+  }
+  return submissions;
 }
 
 export function encodeCommands(encoder: GPUCommandEncoder, commands: readonly Command[]): void {

@@ -4,6 +4,8 @@ import type { Target } from "../../compiler/target.js";
 import { BackendError } from "../../ir/errors.js";
 import type { Device, Launch, Recording } from "../device.js";
 import { memo } from "../memo.js";
+import { LARGEST_BINDING } from "./constants.js";
+import { Failures } from "./failures.js";
 import { type HardwareSetting, WebGpuHardware } from "./hardware.js";
 import { compilePipeline, type Pipeline } from "./pipelines.js";
 import { Shaders, type ShaderSetting } from "./tuning/shaders.js";
@@ -17,8 +19,6 @@ const KEPT_PIPELINES = 1024;
 
 /** Longer lists of buffers fuse no better, and make shaders that are slow to compile. */
 const MOST_BINDINGS = 16;
-/** Drivers compute offsets in bytes, some of them as i32. */
-const LARGEST_BINDING = 2 ** 31 - 2 ** 16;
 
 function targetFor({ limits }: GPUDevice, schedule: Schedule): Target {
   const bytes = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize, LARGEST_BINDING);
@@ -39,6 +39,22 @@ export class WebGpuDevice extends WebGpuHardware<Target> implements Device<GPUBu
     super(gpu, targetFor(gpu, setting.schedule), setting);
     this.shaders = new Shaders(gpu, setting);
     this.description = this.shaders.description;
+  }
+
+  get isLost(): boolean {
+    return this.failures.loss.info !== undefined;
+  }
+
+  /** It shares all else, such as the pipelines. Were submissions shared, one bad buffer would void both. */
+  forSession(): WebGpuDevice {
+    const own: WebGpuDevice = Object.create(this);
+    own.failures = new Failures(this.gpu, this.failures.loss);
+    own.deferred = [];
+    return own;
+  }
+
+  confirm(): Promise<void> {
+    return this.finish("preparing a run", Promise.resolve());
   }
 
   /** A session's `limits` may allow more than the device does. */

@@ -1,7 +1,13 @@
 /** Runs printed shaders on any GPUDevice. The library and its bundles share this. */
 import type { Hardware } from "../device-memory.js";
 import type { Download, Launch, Recording } from "../device.js";
-import { type Command, encodeCommands, paddedBytes, prepareCommands } from "./commands.js";
+import {
+  type Command,
+  encodeCommands,
+  inSubmissions,
+  paddedBytes,
+  prepareCommands,
+} from "./commands.js";
 import { usage } from "./constants.js";
 import { Failures } from "./failures.js";
 import { compilePipeline, type Pipeline } from "./pipelines.js";
@@ -18,8 +24,8 @@ export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline
   readonly memoryBytes: number;
   protected failures: Failures;
   private readonly staging: Staging;
-  /** Work that is held back, so that it shares one submission with the copy that reads it. */
-  private deferred: (readonly Command[])[] = [];
+  /** Work that is held back, so that it shares a submission with the copy that reads it. */
+  protected deferred: (readonly Command[])[] = [];
 
   constructor(
     readonly gpu: GPUDevice,
@@ -83,17 +89,18 @@ export class WebGpuHardware<Limits> implements Omit<Hardware<GPUBuffer, Pipeline
   }
 
   private submit(encodeCopies?: (encoder: GPUCommandEncoder) => void): void {
-    const commands = this.deferred.flat();
-    this.deferred = [];
+    const submissions = inSubmissions(this.deferred.splice(0).flat());
     this.failures.watch("running kernels", () => {
-      const encoder = this.gpu.createCommandEncoder();
-      encodeCommands(encoder, commands);
-      encodeCopies?.(encoder);
-      this.gpu.queue.submit([encoder.finish()]);
+      for (const commands of submissions) {
+        const encoder = this.gpu.createCommandEncoder();
+        encodeCommands(encoder, commands);
+        if (commands === submissions.at(-1)) encodeCopies?.(encoder);
+        this.gpu.queue.submit([encoder.finish()]);
+      }
     });
   }
 
-  private finish<T>(doing: string, work: Promise<T>): Promise<T> {
+  protected finish<T>(doing: string, work: Promise<T>): Promise<T> {
     const checked = this.failures.check(doing, work);
     return this.setting.waitFor?.(checked) ?? checked;
   }

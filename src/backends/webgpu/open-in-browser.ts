@@ -23,7 +23,9 @@ async function openDevice(): Promise<Device> {
     );
   }
   const { WebGpuDevice } = await import("./device.js");
-  const gpu = await requestDevice(adapter);
+  const gpu = await requestDevice(adapter).catch((error: Error) => {
+    throw new BackendError(`${nameOf(adapter)} cannot be opened: ${error.message.trim()}`);
+  });
   void gpu.lost.then(() => (shared = undefined));
   const schedule = isSoftware(adapter) ? "cpu" : "gpu";
   return new WebGpuDevice(gpu, {
@@ -39,6 +41,8 @@ export function openWebGpuDevice(): Promise<Device> {
   shared.catch(() => (shared = undefined));
   return shared;
 }
+
+export const openHardwareGpu = openWebGpuDevice;
 
 export async function hasHardwareGpu(): Promise<boolean> {
   const adapter = await findAdapter();

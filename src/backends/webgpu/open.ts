@@ -3,7 +3,9 @@ import { totalmem } from "node:os";
 import { ArcgradError } from "../../ir/errors.js";
 import { namesIn } from "../cache-folder.js";
 import type { Device } from "../device.js";
-import { memo } from "../memo.js";
+import { once } from "../memo.js";
+import type { Connection } from "./dawn/adapters.js";
+import type { WebGpuDevice } from "./device.js";
 import { schedules, type Schedule } from "./wgsl/shader.js";
 
 export interface WebGpuOptions {
@@ -14,7 +16,7 @@ export interface WebGpuOptions {
 }
 
 const adapters = () => import("./dawn/adapters.js");
-const devices = memo<Device>();
+const devices = new Map<string, () => Promise<WebGpuDevice>>();
 
 function scheduleNamed(name: string | undefined): Schedule | undefined {
   const schedule = schedules.find((known) => known === name);
@@ -24,8 +26,8 @@ function scheduleNamed(name: string | undefined): Schedule | undefined {
   );
 }
 
-async function openDevice(wanted: string | undefined, schedule?: Schedule): Promise<Device> {
-  const { gpu, name, isSoftware } = await (await adapters()).connect(wanted);
+async function deviceOn(connection: Connection, schedule?: Schedule): Promise<WebGpuDevice> {
+  const { gpu, name, isSoftware } = connection;
   const { WebGpuDevice } = await import("./device.js");
   const { shaderSetting } = await import("./tuning/stored.js");
   const { waitCalmly } = await import("./dawn/wait.js");
@@ -37,12 +39,25 @@ async function openDevice(wanted: string | undefined, schedule?: Schedule): Prom
   });
 }
 
-/** Calls with the same options share one device, which lives as long as the process. */
-export async function openWebGpuDevice(options: WebGpuOptions = {}): Promise<Device> {
+/** Calls with the same options share one device, until it is lost. */
+async function shared(way: "connect" | "connectToHardware", options: WebGpuOptions) {
   const adapter = (options.adapter ?? process.env.ARCGRAD_ADAPTER)?.toLowerCase() || undefined;
   const schedule = scheduleNamed(options.schedule ?? process.env.ARCGRAD_SCHEDULE);
-  return devices(JSON.stringify([adapter, schedule]), () => openDevice(adapter, schedule));
+  const open = async () => deviceOn(await (await adapters())[way](adapter), schedule);
+  const key = JSON.stringify([way, adapter, schedule]);
+  const opened = devices.get(key) ?? once(open);
+  devices.set(key, opened);
+  const device = await opened();
+  if (!device.isLost) return device;
+  if (devices.get(key) === opened) devices.set(key, once(open));
+  return devices.get(key)!();
 }
+
+export const openWebGpuDevice = (options: WebGpuOptions = {}): Promise<WebGpuDevice> =>
+  shared("connect", options);
+
+/** The device of the GPU that `hasHardwareGpu` found. */
+export const openHardwareGpu = (): Promise<Device> => shared("connectToHardware", {});
 
 /** Linux drivers reach a GPU through one of these files; `dxg` is that of WSL. */
 const hasGpuDeviceNode = (): boolean =>

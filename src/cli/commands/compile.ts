@@ -9,7 +9,10 @@ import { printResult, table, tell } from "../output.js";
 import { dataForRun } from "../saved-run.js";
 
 export type CompileFlags = MethodFlags &
-  Pick<CompileSettings, "out" | "target" | "only" | "name" | "schedule" | "spirv"> & {
+  Pick<
+    CompileSettings,
+    "out" | "target" | "only" | "name" | "schedule" | "spirv" | "adapterLimits"
+  > & {
     readonly method?: string;
   };
 
@@ -55,7 +58,7 @@ function summary(
 
 export async function compileCommand(nameOrPath: string, flags: CompileFlags): Promise<void> {
   const source = await resolveSource(nameOrPath, flags.method);
-  const { out, target, name, schedule, spirv } = flags;
+  const { out, target, name, schedule, spirv, adapterLimits } = flags;
   const only = flags.only?.flatMap((names) => names.split(","));
   const settings = await sourceSettings(source, flags);
   const report = await compileSource(source, {
@@ -66,6 +69,7 @@ export async function compileCommand(nameOrPath: string, flags: CompileFlags): P
     name,
     schedule,
     spirv,
+    adapterLimits,
   });
   for (const note of report.notes) tell(`note: ${note}`);
   printResult(flags.json, { ...report, out, host: Object.keys(report.host) }, () =>

@@ -4,7 +4,7 @@ import { openSession } from "../../dsl/sessions/session.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import { tensor } from "../../dsl/variable.js";
 import { ArcgradError, BackendError } from "../../ir/errors.js";
-import { printResult, table } from "../output.js";
+import { printResult, table, tell } from "../output.js";
 
 type Finding =
   { works: true; backend: BackendName; device: string } | { works: false; problem: string };
@@ -30,7 +30,16 @@ async function examine(backend: BackendName | "auto"): Promise<Finding> {
   }
 }
 
-export async function doctorCommand(flags: { json?: boolean }): Promise<void> {
+async function benchmark(asJson?: boolean): Promise<void> {
+  const { compareDevices, reportOf } = await import("../benchmark/compare.js");
+  const { benchmarks } = await import("../benchmark/programs.js");
+  const comparison = await compareDevices(benchmarks(), (name) => tell(`Running: ${name}`));
+  printResult(asJson, comparison, () => reportOf(comparison));
+  if (comparison.rows.some(({ verdict }) => verdict !== "agrees")) process.exitCode = 1;
+}
+
+export async function doctorCommand(flags: { json?: boolean; benchmark?: boolean }): Promise<void> {
+  if (flags.benchmark) return benchmark(flags.json);
   const backends: ({ name: BackendName } & Finding)[] = [];
   for (const name of backendNames) backends.push({ name, ...(await examine(name)) });
   const chosen = await examine("auto");

@@ -1,4 +1,5 @@
 import type { BackendName, Engine, Executable } from "../../backends/engine.js";
+import { type Started, startOf } from "../../backends/engine.js";
 import type { Explanation, KernelTiming } from "../../backends/explanation.js";
 import { ENGINE_OPTIONS, type EngineOptions, openEngine } from "../../backends/open.js";
 import { ArcgradError } from "../../ir/errors.js";
@@ -10,6 +11,7 @@ import type { SizeBindings } from "../../ir/size.js";
 import { topologicalOrder } from "../../ir/traverse.js";
 import { requireKnown } from "../checks.js";
 import { LeafStore } from "./leaf-store.js";
+import { keepNote } from "./notes.js";
 import { checkSeed } from "../random.js";
 import { Residency, type Resident } from "./residency.js";
 import { sizeChecker } from "./size-needs.js";
@@ -47,6 +49,8 @@ export interface ProgramSpec<Outputs extends Tree = Tree> {
 export interface CompiledProgram<Outputs extends Tree = Tree> {
   /** Makes the assignments, which then stay in force, and runs the program. */
   run(assignments?: readonly Assignment[]): Promise<Values<Outputs>>;
+  /** @internal As `run`, but it resolves once the device has the work, which a GPU then still does. */
+  start(): Promise<Started<Values<Outputs>>>;
   /** The kernels and the planned memory, at the sizes of the current data. */
   explain(): Explanation;
   /** Runs the program once, updates included, and times each kernel. */
@@ -60,8 +64,6 @@ const [LEAF_OVERHEAD, PROGRAM_OVERHEAD] = [2 ** 12, 2 ** 18];
 
 /** The values of variables on one back end, and the programs that share them. */
 export class Session {
-  readonly backend: BackendName;
-  readonly device: string;
   /** @internal The leaves that were ever assigned, which a bundle takes as inputs. */
   readonly assigned = new WeakSet<Node>();
   private readonly store: LeafStore<Node<"leaf">>;
@@ -70,19 +72,41 @@ export class Session {
   private readonly lengths: SizeBindings;
   private readonly onAssign: SessionOptions["onAssign"];
   private queue: Promise<unknown> = Promise.resolve();
+  /** Settles when the device has done the runs that were started. */
+  private lastStarted: Promise<unknown> = Promise.resolve();
   private closed = false;
 
   /** @internal */
   constructor(
     private readonly engine: Engine,
     { seed = 0, modules = {}, lengths = {}, onAssign }: SessionOptions,
+    /** @internal Why the work does not run where it was meant to, as sentences. */
+    readonly notes: string[] = [],
   ) {
     const paths = [...variablesOf(modules)].map(([path, { node }]) => [node, path] as const);
     this.store = new LeafStore<Node<"leaf">>(engine, new StartingValues(seed, new Map(paths)));
     this.lengths = sizesOf(lengths);
     this.onAssign = onAssign;
-    this.backend = engine.backend;
-    this.device = engine.device;
+  }
+
+  /** Under "auto" it changes if a program does not fit the GPU. */
+  get backend(): BackendName {
+    return this.engine.backend;
+  }
+
+  /** The processor or adapter, for people to read. */
+  get device(): string {
+    return this.engine.device;
+  }
+
+  /** @internal The most that one buffer of the device holds. */
+  get bufferBytes(): number {
+    return this.engine.bufferBytes ?? Infinity;
+  }
+
+  /** @internal */
+  note(text: string): void {
+    keepNote(this.notes, text);
   }
 
   /** Runs tasks in the order of the calls, even if the caller does not await each. */
@@ -156,26 +180,26 @@ export class Session {
       checkSizes(sizes);
       return sizes;
     };
-    const prepare = (): SizeBindings => {
+    const prepare = async (assignments: readonly Assignment[] = []): Promise<SizeBindings> => {
+      await this.residency.makeRoomFor(residents);
+      this.assign(assignments);
       const sizes = currentSizes();
-      executable.checkFits(sizes);
+      await executable.checkFits(sizes);
       this.store.prepare(leaves, sizes);
       return sizes;
     };
-    const run = (assignments: readonly Assignment[]): Promise<unknown> =>
-      this.inTurn(async () => {
-        await this.residency.makeRoomFor(residents);
-        this.assign(assignments);
-        return rebuild<unknown>(await executable.run(prepare()));
-      });
+    const valuesOf = (outputs: HostTensor[]) => rebuild<unknown>(outputs) as Values<Outputs>;
     return {
-      run: (assignments = []) => run(assignments) as Promise<Values<Outputs>>,
-      explain: () => executable.explain(currentSizes()),
-      profile: () =>
+      run: (assignments = []) =>
+        this.inTurn(async () => valuesOf(await executable.run(await prepare(assignments)))),
+      start: () =>
         this.inTurn(async () => {
-          await this.residency.makeRoomFor(residents);
-          return executable.profile(prepare());
+          const outputs = (await startOf(executable, await prepare())).outputs.then(valuesOf);
+          this.lastStarted = outputs.catch(() => {});
+          return { outputs };
         }),
+      explain: () => executable.explain(currentSizes()),
+      profile: () => this.inTurn(async () => executable.profile(await prepare())),
       release: () => void this.inTurn(async () => executable.release()).catch(() => {}),
     };
   }
@@ -195,7 +219,8 @@ export class Session {
 
   /** Frees all memory on the device, after the runs that were already asked for. */
   close(): Promise<void> {
-    const closing = this.queue.then(() => {
+    const closing = this.queue.then(async () => {
+      await this.lastStarted;
       if (!this.closed) this.engine.close();
       this.residency.clear();
       this.closed = true;
@@ -209,9 +234,10 @@ export class Session {
 export async function openSession(options: SessionOptions = {}): Promise<Session> {
   requireKnown("session", options, [...ENGINE_OPTIONS, "seed", "modules", "lengths", "onAssign"]);
   checkSeed("openSession", options.seed ?? 0);
-  const engine = await openEngine(options);
+  const notes: string[] = [];
+  const engine = await openEngine(options, (note) => keepNote(notes, note));
   try {
-    return new Session(engine, options);
+    return new Session(engine, options, notes);
   } catch (error) {
     engine.close();
     throw error;

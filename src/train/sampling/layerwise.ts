@@ -1,5 +1,7 @@
 /** Inference on a graph whose activations do not fit the device: a layer and a part at a time. */
 import { pickEdgeRows } from "../../data/core/batching.js";
+import { assumedElements } from "../../compiler/estimate.js";
+import { isFolding } from "../../compiler/passes/cuts.js";
 import { GraphParts, type Part } from "../../data/subgraphs/graph-parts.js";
 import type { CompiledProgram, Session } from "../../dsl/sessions/session.js";
 import { type AnyTensor, Tensor } from "../../dsl/tensor.js";
@@ -10,7 +12,7 @@ import type { GraphData } from "../../graph/graph-data.js";
 import type { Graph } from "../../graph/graph.js";
 import { type HostArray, HostTensor } from "../../ir/host-tensor.js";
 import { is, type Node } from "../../ir/node.js";
-import { leavesOf } from "../../ir/traverse.js";
+import { leavesOf, topologicalOrder } from "../../ir/traverse.js";
 import { counting } from "../tasks/batches.js";
 import { formOf } from "./locality.js";
 import { type Pass, planPasses } from "./passes.js";
@@ -18,6 +20,8 @@ import { type Pass, planPasses } from "./passes.js";
 interface CompiledPass extends Pass {
   readonly program: CompiledProgram<readonly [AnyTensor, Scalar]>;
   readonly reads: ReadonlySet<Node>;
+  /** The most nodes in a part. */
+  readonly size: number;
 }
 
 type Results = Map<AnyVariable, HostTensor>;
@@ -25,6 +29,13 @@ type Results = Map<AnyVariable, HostTensor>;
 const NO_EDGES = { source: new Int32Array(), target: new Int32Array() };
 
 const widthOf = ({ shape }: HostTensor): number => shape.slice(1).reduce((a, b) => a * b, 1);
+
+/** The bytes that a node adds to the widest tensor which a pass may store. */
+function widestRow(output: Node): number {
+  const isStored = (node: Node) => node === output || is(node, "leaf") || isFolding(node);
+  const rows = topologicalOrder([output]).filter((x) => formOf(x) === "nodes" && isStored(x));
+  return 4 * Math.max(1, ...rows.map(({ axes }) => assumedElements(axes.slice(1))));
+}
 
 function withRows(like: HostTensor, rows: number): HostTensor {
   const ArrayType = like.data.constructor as new (length: number) => HostArray;
@@ -78,12 +89,16 @@ export class Layerwise {
       // A pass that only counts nodes or edges reads nothing else that shows their numbers.
       const witness = (pass.over === "whole" ? this.graph : this.part).weight.sum();
       const program = await this.session.compile({ outputs: [new Tensor(pass.output), witness] });
-      return { ...pass, program, reads: new Set<Node>(leavesOf([pass.output])) };
+      // A part's last node brings its neighbours along, so some room is left for those.
+      const fitting = Math.floor((0.9 * this.session.bufferBytes) / widestRow(pass.output));
+      const size = Math.max(1, Math.min(this.size, fitting));
+      return { ...pass, program, size, reads: new Set<Node>(leavesOf([pass.output])) };
     });
     return Promise.all(compiled);
   }
 
-  private async run({ over, program, reads }: CompiledPass, results: Results): Promise<HostTensor> {
+  private async run(pass: CompiledPass, results: Results): Promise<HostTensor> {
+    const { over, program, reads, size } = pass;
     const inputs = [...results].filter(([{ node }]) => reads.has(node));
     if (over === "whole") {
       return (await program.run(inputs.map(([input, value]) => input.assign(value))))[0];
@@ -91,8 +106,8 @@ export class Layerwise {
     let all: HostTensor | undefined;
     let done = 0;
     for (const part of over === "nodes"
-      ? this.ranges()
-      : this.parts.withNeighbours(this.size, over === "incident")) {
+      ? this.ranges(size)
+      : this.parts.withNeighbours(size, over === "incident")) {
       const earlier = inputs.map(([input, value]) =>
         input.assign(formOf(input.node) === "fixed" ? value : rowsOf(value, part.nodes)),
       );
@@ -104,10 +119,10 @@ export class Layerwise {
     return all!;
   }
 
-  private *ranges(): Generator<Part & { owned: number }> {
+  private *ranges(size: number): Generator<Part & { owned: number }> {
     const all = counting(this.data.features.rows);
-    for (let first = 0; first < all.length; first += this.size) {
-      const nodes = all.subarray(first, first + this.size);
+    for (let first = 0; first < all.length; first += size) {
+      const nodes = all.subarray(first, first + size);
       yield { nodes, owned: nodes.length, ...NO_EDGES };
     }
   }

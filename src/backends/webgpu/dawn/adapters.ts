@@ -57,6 +57,15 @@ function noAdapter(wanted: string | undefined, notes: readonly string[]): Backen
   return new BackendError([problem, ...notes, advice].join(" "));
 }
 
+/** As `connect`, but it takes no software adapter in the place of a GPU that fails. */
+export async function connectToHardware(wanted?: string): Promise<Connection> {
+  const { adapter } = await findAdapter({ name: reportedName(wanted) });
+  if (!adapter || isSoftware(adapter)) throw new BackendError("Its adapter is gone.");
+  return openAdapter(adapter).catch((error: Error) => {
+    throw new BackendError(`${nameOf(adapter)} cannot be opened: ${error.message.trim()}`);
+  });
+}
+
 export async function connect(wanted?: string): Promise<Connection> {
   const notes: string[] = [];
   for await (const { adapter, others } of searchAdapters(wanted)) {
