@@ -53,9 +53,16 @@ export function upload(
   device.write(buffer, values instanceof storage ? values : new storage(values));
 }
 
+/** A value on a device. */
+export interface Source {
+  readonly node: TensorType;
+  readonly buffer: unknown;
+  readonly shape: readonly number[];
+}
+
 export async function download(
   device: Hardware,
-  sources: readonly { node: TensorType; buffer: unknown; shape: readonly number[] }[],
+  sources: readonly Source[],
 ): Promise<HostTensor[]> {
   const downloads = sources.map(({ node, buffer, shape }) => {
     return { buffer, into: new (storageFor(node))(shape.reduce((a, b) => a * b, 1)) };

@@ -1,7 +1,8 @@
 import { copyOf, type HostTensor } from "../ir/host-tensor.js";
 import { typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
-import type { HostOutput } from "./runnable-plan.js";
+import { download, type Hardware, type Source, upload } from "./device-memory.js";
+import type { HostOutput, RunnableHostCall, Stored } from "./runnable-plan.js";
 
 function checkOutput(node: HostOutput, values: ArrayLike<number> | undefined, count: number) {
   const output = `output ${node.op.output} is declared as ${typeText(node)}`;
@@ -32,4 +33,16 @@ export function hostCaller(): (
     const count = shape.reduce((a, b) => a * b, 1);
     return checkOutput(node, call.outputs[output], count);
   };
+}
+
+/** Makes a plan's call of the host, between two of its segments. */
+export async function callHostOn(
+  device: Hardware,
+  { inputs, outputs }: RunnableHostCall,
+  sourcesOf: (nodes: readonly Stored[]) => Source[],
+): Promise<void> {
+  const [values, call] = [await download(device, sourcesOf(inputs)), hostCaller()];
+  sourcesOf(outputs).forEach(({ node, buffer, shape }, k) =>
+    upload(device, buffer, node, call(outputs[k], values, shape)),
+  );
 }

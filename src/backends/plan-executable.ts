@@ -4,7 +4,7 @@ import type { Device } from "./device.js";
 import type { Executable, Started } from "./engine.js";
 import { explainPlan, reportKernels } from "./explain-plan.js";
 import type { Explanation, KernelReport, KernelTiming } from "./explanation.js";
-import { hostCaller } from "./host-call.js";
+import { callHostOn } from "./host-call.js";
 import { PlanRunner, type Surroundings } from "./plan-runner.js";
 import { SizedPlan } from "./sized-plan.js";
 
@@ -18,13 +18,13 @@ export class PlanExecutable extends PlanRunner<LaunchStep> implements Executable
     codes: readonly unknown[],
     private readonly session: Surroundings & { readonly device: Device },
   ) {
-    super(compiled, [...compiled.program.updates.keys()], codes, session, hostCaller);
+    super(compiled, [...compiled.program.updates.keys()], codes, session, callHostOn);
   }
 
   async start(sizes: SizeBindings): Promise<Started> {
     const { sized, steps } = await this.prepare(sizes);
     await this.play(sized, steps);
-    return { outputs: this.download(sized, this.compiled.outputs) };
+    return { outputs: this.download(sized) };
   }
 
   async profile(sizes: SizeBindings): Promise<KernelTiming[]> {

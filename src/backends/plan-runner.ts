@@ -6,10 +6,10 @@ import {
   GrowingBuffer,
   type Hardware,
   type LeafBuffers,
-  upload,
+  type Source,
 } from "./device-memory.js";
 import type { Recording } from "./device.js";
-import type { hostCaller } from "./host-call.js";
+import type { callHostOn } from "./host-call.js";
 import type { RunnableHostCall, RunnableLaunch, RunnablePlan } from "./runnable-plan.js";
 import { type RunnableStep, type Stored, storedIn } from "./runnable-plan.js";
 import { type RunLimits, type SizedLaunch, SizedPlan } from "./sized-plan.js";
@@ -47,7 +47,7 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     private readonly codes: readonly unknown[],
     private readonly shared: Surroundings,
     /** A bundle whose plans call no host function leaves it out. */
-    private readonly newCaller?: typeof hostCaller,
+    private readonly callHost?: typeof callHostOn,
   ) {
     this.slots = plan.slots.map(() => new GrowingBuffer(shared.device));
     plan.slots.forEach((nodes, k) => nodes.forEach((node) => this.slotOf.set(node, this.slots[k])));
@@ -96,29 +96,12 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     this.recorded = this.setupKey = undefined;
   }
 
-  protected download(sized: SizedPlan<L>, nodes: readonly Stored[]): Promise<HostTensor[]> {
-    const sourceOf = (node: Stored) => ({
-      node,
-      buffer: this.bufferOf(node),
-      shape: sized.shapeOf(node),
-    });
-    return download(this.shared.device, nodes.map(sourceOf));
+  private sourcesOf(sized: SizedPlan<L>, nodes: readonly Stored[]): Source[] {
+    return nodes.map((node) => ({ node, buffer: this.bufferOf(node), shape: sized.shapeOf(node) }));
   }
 
-  private async callHost(
-    sized: SizedPlan<L>,
-    { inputs, outputs }: RunnableHostCall,
-  ): Promise<void> {
-    const values = await this.download(sized, inputs);
-    const call = this.newCaller!();
-    for (const node of outputs) {
-      upload(
-        this.shared.device,
-        this.bufferOf(node),
-        node,
-        call(node, values, sized.shapeOf(node)),
-      );
-    }
+  protected download(sized: SizedPlan<L>): Promise<HostTensor[]> {
+    return download(this.shared.device, this.sourcesOf(sized, this.plan.outputs));
   }
 
   protected async play(
@@ -128,7 +111,9 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
   ): Promise<void> {
     for (const segment of segments) {
       await start(segment);
-      if (segment.hostCall) await this.callHost(sized, segment.hostCall);
+      const { hostCall } = segment;
+      if (hostCall)
+        await this.callHost!(this.shared.device, hostCall, (x) => this.sourcesOf(sized, x));
     }
   }
 
@@ -167,7 +152,7 @@ export class PlanRunner<L extends RunnableLaunch = RunnableLaunch> {
     try {
       const { sized, steps } = await this.prepare(sizes);
       await this.play(sized, steps);
-      return await this.download(sized, this.plan.outputs);
+      return await this.download(sized);
     } catch (error) {
       // A GPU may have dropped the setup stage, or refused a buffer. Another try starts afresh.
       this.release();

@@ -123,7 +123,7 @@ const driverOf =
         const batch = await task.loadStep(session, model, step);
         await hook(() => own?.beforeStep?.(step, batch));
       },
-      afterStep: (step, loss) => hook(() => own?.afterStep?.(step, loss)),
+      afterStep: own?.afterStep && ((step, loss) => hook(() => own.afterStep!(step, loss))),
       afterPhase: () => hook(() => own?.afterPhase?.()),
       save: () => own?.save?.(),
       restore: (saved) => own?.restore?.(saved),

@@ -5,7 +5,8 @@ import type { Axis } from "../../ir/axis.js";
 import type { HostFunction } from "../../ir/operations.js";
 import { addSizes, fixedSize, type Size, variableSize } from "../../ir/size.js";
 import type { AxisEntry, LaunchEntry, ProgramEntry, SizeEntry } from "./manifest.js";
-import type { StepEntry, TensorEntry } from "./manifest.js";
+import type { HostEntry, StepEntry, TensorEntry } from "./manifest.js";
+import { callsHost } from "./needs.js";
 
 export type BundleTensor = Stored & Pick<TensorEntry, "name" | "role" | "lengths">;
 
@@ -39,17 +40,18 @@ export function planFrom(
     sizes: sizes.map(sizeFrom),
     flops: sizeFrom(flops),
   });
-  function step(entry: StepEntry): RunnableStep {
-    if ("kernel" in entry) return launch(entry);
-    if ("body" in entry) {
-      const loop = { ...entry, over: axisFrom(entry.over) };
-      return { kind: "blocks", loop, body: entry.body.map(launch) };
-    }
+  function hostCall(entry: HostEntry): RunnableStep {
     const [fn, inputs] = [{ name: entry.host, run: host[entry.host] }, all(entry.inputs)];
     const outputs = entry.outputs.flatMap((id, output) =>
       id === null ? [] : Object.assign(tensors[id], { op: { fn, output }, inputs }),
     );
     return { kind: "host", inputs, outputs };
+  }
+  function step(entry: StepEntry): RunnableStep {
+    if (callsHost && "host" in entry) return hostCall(entry);
+    if (!("body" in entry)) return launch(entry as LaunchEntry);
+    const loop = { ...entry, over: axisFrom(entry.over) };
+    return { kind: "blocks", loop, body: entry.body.map(launch) };
   }
   return {
     setup: program.setup.map(step),

@@ -1,6 +1,6 @@
 /** The tensors of one loaded bundle on its device, and the programs that run over them. */
 import { type Hardware, LeafBuffers } from "../../backends/device-memory.js";
-import { hostCaller } from "../../backends/host-call.js";
+import { callHostOn } from "../../backends/host-call.js";
 import { PlanRunner } from "../../backends/plan-runner.js";
 import { LeafStore } from "../../dsl/sessions/leaf-store.js";
 import { checkMadeIndices } from "../../dsl/sessions/size-needs.js";
@@ -83,7 +83,7 @@ export class State {
     const { hardware: device } = this.backend;
     const shared = { device, target: device.target, leaves: this.leaves, active: new Set<never>() };
     const plan = planFrom(program, this.tensors, this.host);
-    const caller = callsHost ? hostCaller : undefined;
+    const caller = callsHost ? callHostOn : undefined;
     const runner = new PlanRunner(plan, this.all(program.updated), codes, shared, caller);
     this.runners.set(program, runner);
     return runner;

@@ -2,6 +2,7 @@
 import { compile } from "../../compiler/compile.js";
 import type { Kernel } from "../../compiler/loop-ir.js";
 import type { LaunchStep, Plan } from "../../compiler/plan.js";
+import type { Target } from "../../compiler/target.js";
 import { ArcgradError } from "../../ir/errors.js";
 import type { HostTensor } from "../../ir/host-tensor.js";
 import type { Program } from "../../ir/program.js";
@@ -20,7 +21,6 @@ export interface PagedSurroundings extends Surroundings {
   withUploads(then?: () => void): Promise<void>;
 }
 
-/** A plan whose kernels were fused up to some number of buffers. */
 interface Candidate {
   readonly plan: Plan;
   readonly runner: PlanExecutable;
@@ -32,28 +32,38 @@ interface Choice extends Candidate {
   readonly kernels: readonly Kernel[];
 }
 
-/** Pages take bindings too, so a plan that is fused less may fit where the best one does not. */
-function bindingCounts(most: number): number[] {
+/**
+ * What to plan for, best first. Pages take bindings too, and a product that also sums its tiles
+ * cannot be cut. So a plan that is fused less may fit where the best one does not.
+ */
+function targetsFor(best: Target): Target[] {
+  const most = best.maxBindings;
   const counts = [most, most - 1, (3 * most) / 4, (5 * most) / 8, most / 2].map(Math.floor);
-  return [...new Set(counts)].filter((count) => count >= FEWEST_BINDINGS);
+  const plain = [...new Set(counts)]
+    .filter((count) => count >= FEWEST_BINDINGS)
+    .map((maxBindings) => ({ ...best, maxBindings, sharedElements: undefined }));
+  return best.sharedElements ? [best, ...plain] : plain;
 }
 
 export class SplittingExecutable implements Executable {
-  private readonly candidates = new Map<number, Candidate>();
+  private readonly targets: readonly Target[];
+  private readonly candidates = new Map<Target, Candidate>();
   private chosen?: Choice;
 
   constructor(
     private readonly program: Program,
     private readonly session: PagedSurroundings,
-  ) {}
+  ) {
+    this.targets = targetsFor(session.device.target);
+  }
 
-  /** By default, the plan for tensors that need no splitting. */
-  candidate(maxBindings = this.session.device.target.maxBindings): Candidate {
-    let candidate = this.candidates.get(maxBindings);
+  /** By default, the best plan. */
+  candidate(target = this.targets[0]): Candidate {
+    let candidate = this.candidates.get(target);
     if (!candidate) {
-      const plan = compile(this.program, { ...this.session.device.target, maxBindings });
+      const plan = compile(this.program, target);
       candidate = { plan, runner: new PlanExecutable(plan, plan.kernels, this.session) };
-      this.candidates.set(maxBindings, candidate);
+      this.candidates.set(target, candidate);
     }
     return candidate;
   }
@@ -88,11 +98,12 @@ export class SplittingExecutable implements Executable {
     const key = JSON.stringify([...sizes]);
     if (this.chosen?.key === key) return this.chosen;
     let refusal: ArcgradError | undefined;
-    for (const count of bindingCounts(this.session.device.target.maxBindings)) {
-      const candidate = this.candidate(count);
+    for (const target of this.targets) {
+      const candidate = this.candidate(target);
       const kernels = this.kernelsFor(candidate, sizes);
       if (Array.isArray(kernels)) return (this.chosen = { ...candidate, key, kernels });
-      refusal ??= kernels;
+      // The best plan may be refused for the way that it is fused, and not for a tensor.
+      if (!target.sharedElements) refusal ??= kernels;
     }
     throw refusal;
   }

@@ -8,7 +8,7 @@ import type { DType } from "../../ir/scalar-functions.js";
 import type { BackendName } from "../engine.js";
 import { bytesOfPage, type Layout, layoutOf, type Place, type Room } from "./layout.js";
 import { copyKernel, kernelOf, shapeOf, sizesOf } from "./piece-kernel.js";
-import { type Divisible, type Piece, type PieceLimits, piecesOf } from "./pieces.js";
+import { type Divisible, isDivisible, type Piece, type PieceLimits, piecesOf } from "./pieces.js";
 import type { WholeLaunch } from "./pieces.js";
 
 type Pages = readonly unknown[];
@@ -116,7 +116,7 @@ export class PagedDevice implements Device<Pages, Kernel> {
       const places = bytes.map((each, binding) => ({ binding, page: 0, bytes: each }));
       return [{ kernel, places, sizes, flops }];
     }
-    if (kernel.kind !== "loop" && kernel.kind !== "product") return undefined;
+    if (!isDivisible(kernel)) return undefined;
     const launches: PagedLaunch[] = [];
     for (const piece of piecesOf(kernel, launch, this.limits)) {
       const layout = layoutOf(kernel, bytes, piece, this.limits);

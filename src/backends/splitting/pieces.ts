@@ -5,11 +5,15 @@
  * from costs all of its pages.
  */
 import { type Access, loadsIn } from "../../compiler/access.js";
-import type { Expr, Loop, LoopKernel, ProductKernel } from "../../compiler/loop-ir.js";
+import type { Expr, Kernel, Loop, LoopKernel, ProductKernel } from "../../compiler/loop-ir.js";
 import { range } from "../../ir/axis.js";
 import { type Box, type Interval, intervalsIn } from "./intervals.js";
 
 export type Divisible = LoopKernel | ProductKernel;
+
+/** A sort needs all of its rows, and a sum of tiles all of a product's points. */
+export const isDivisible = (kernel: Kernel): kernel is Divisible =>
+  kernel.kind === "loop" || (kernel.kind === "product" && !kernel.sums?.length);
 
 export interface WholeLaunch {
   readonly sizes: readonly number[];

@@ -13,8 +13,8 @@ export interface Command {
 }
 
 /** A GPU does about so many operations in the time that it takes to move a byte. */
-const FLOPS_PER_BYTE = 8;
-const SUBMITTED_DISPATCHES = 500;
+export const FLOPS_PER_BYTE = 8;
+export const SUBMITTED_DISPATCHES = 500;
 
 const roundUp = (bytes: number, unit: number): number =>
   Math.max(1, Math.ceil(bytes / unit)) * unit;

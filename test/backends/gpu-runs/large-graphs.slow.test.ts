@@ -44,8 +44,8 @@ async function planAt(method, { nodes, edges, features }) {
 }
 
 const all = await Promise.all(Object.keys(papers).map(async (x) => [x, await shippedMethod(x)]));
-/** One that makes a graph of each node trains on batches, whose size is not that of the graph. */
-const takesWholeGraph = (form) => form.takes === "graph" && !form.graphPerNode;
+/** One that makes a graph of each node trains on batches, and one with a domain needs more than a graph. */
+const takesWholeGraph = (form) => form.takes === "graph" && !form.graphPerNode && !form.domain;
 const onNodes = all.filter(([, method]) => formsOf(method).some(takesWholeGraph));
 
 describe("on a GPU with the default limits", () => {
