@@ -79,4 +79,5 @@ withJsonFlag(program.command("methods"))
 
 withJsonFlag(program.command("doctor"))
   .description("check which back ends work here")
+  .option("--benchmark", "check the WebGPU adapter against the CPU, and time both")
   .action(async (flags) => (await import("./commands/doctor.js")).doctorCommand(flags));

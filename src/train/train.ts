@@ -14,6 +14,7 @@ import type { Figures, Inference, Outcome } from "./model.js";
 import type { Defaults } from "./options.js";
 import { checkSettings, inSession, prepare, type Prepared, type TrainSettings } from "./prepare.js";
 import type { Checkpoints } from "./snapshot.js";
+import { inTrainingSession } from "./steps/recovery.js";
 import { isScored } from "./tasks/create-task.js";
 import type { TaskSettings } from "./tasks/settings.js";
 import type { Score, Task } from "./tasks/task.js";
@@ -130,11 +131,12 @@ async function trainAndScore(
   const { evaluate, scoreRawFeatures, scoreBaseline = true } = settings;
   if (evaluate) task.checkScorable();
 
-  const { score, figures, raw, baseline, ...result } = await inSession(
+  const { score, figures, raw, baseline, ...result } = await inTrainingSession(
     prepared,
-    async (session) => {
+    checkpoints,
+    async (session, kept) => {
       const startUpMs = performance.now() - prepared.startedAt;
-      const history = await runPhases(session, instance, settings, checkpoints);
+      const history = await runPhases(session, instance, settings, kept);
       announce(prepared.form, history.mistakes);
       const [losses, { stepTimes }] = [history.losses.flat(), history];
       const inference = task.inference(session, instance.model);
@@ -142,14 +144,12 @@ async function trainAndScore(
       const score = evaluate ? await task.score(session, instance.model, inference) : undefined;
       const outcome = { ...inference, embedding, classified: score?.classified };
       return {
-        backend: session.backend,
-        device: session.device,
+        ...(history.ranOn ?? { backend: session.backend, device: session.device }),
         task: task.name,
         embedding,
         files: (await task.files?.(session, instance.model)) ?? {},
         losses,
         phaseLosses: phaseLossesOf(task, history.losses),
-        warnings: [...history.mistakes, ...history.warnings],
         stepMs: median(stepTimes.length > 1 ? stepTimes.slice(1) : stepTimes),
         firstStepMs: startUpMs + (stepTimes[0] ?? 0),
         score,
@@ -159,6 +159,7 @@ async function trainAndScore(
           score && scoreBaseline
             ? await bestBaseline(task.baselines?.() ?? [], session)
             : undefined,
+        warnings: [...history.mistakes, ...history.warnings, ...session.notes],
       };
     },
   );

@@ -1,4 +1,5 @@
 import { webGpuTargets } from "../../backends/webgpu/wgsl/machines.js";
+import { LARGEST_BINDING } from "../../backends/webgpu/constants.js";
 import { printShader } from "../../backends/webgpu/wgsl/print.js";
 import type { Schedule, Shader } from "../../backends/webgpu/wgsl/shader.js";
 import { lineText } from "../text.js";
@@ -31,8 +32,16 @@ function bindingsOf({ written }: Shader) {
   return all.map((each, binding) => ({ set: 0, binding, ...each }));
 }
 
-export const webGpuTarget = (schedule: Schedule, withSpirv: boolean): BundleTarget => ({
-  limits: webGpuTargets[schedule],
+export const webGpuTarget = (
+  schedule: Schedule,
+  withSpirv: boolean,
+  takesAdapterLimits = false,
+): BundleTarget => ({
+  // The runtime lowers this limit to that of its device.
+  limits: {
+    ...webGpuTargets[schedule],
+    ...(takesAdapterLimits && { maxBufferBytes: LARGEST_BINDING }),
+  },
   keyOf: (kernel) => JSON.stringify(printShader(kernel, schedule)),
   options: [
     "/** A GPUDevice of your own, which stays open. Default: a new one, on the best adapter. */",
