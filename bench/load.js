@@ -17,6 +17,10 @@ const STYLES = {
     header: "source,target,weight\n",
     line: (a, b) => `user_${a},user_${b},${1 + ((a + b) % 50) / 4}\n`,
   },
+  "two kinds, with ratings": {
+    header: "user_id,item_id,rating\n",
+    line: (a, b) => `${a >> 1},${b >> 1},${1 + ((a + b) % 5)}\n`,
+  },
 };
 
 function writeEdgeList(path, lines, { header, line }) {

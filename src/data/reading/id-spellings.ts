@@ -53,12 +53,17 @@ function asSeenIfRepeated(place: string, ids: readonly string[]): readonly strin
 
 const looseForm = (id: string) =>
   (wholeNumberIn(id) ?? id)
+    .normalize("NFKC")
     .toLowerCase()
+    .replace(/\.$/, "")
     .replace(/\s+/g, " ")
     .replace(/^0+(?=\d+$)/, "");
 
-/** The first two ids that differ only in letter case, in spaces or in zeros. */
-function findLookalikes(place: string, ids: readonly string[]): [string, string] | undefined {
+/** The first two ids that differ only in letter case or width, in spaces, zeros or a last dot. */
+export function findLookalikes(
+  place: string,
+  ids: readonly string[],
+): [string, string] | undefined {
   const varying = ids.filter((id) => MAY_VARY.test(id));
   const forms = new NodeIndex(place);
   for (const [position, id] of varying.entries()) {

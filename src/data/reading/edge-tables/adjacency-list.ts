@@ -1,6 +1,6 @@
 // A node and its neighbours on each line: networkx's adjacency lists, and Cytoscape's SIF.
 import { NumberList } from "../../core/number-list.js";
-import { invalid } from "../../files/file-error.js";
+import { invalid, quote } from "../../files/file-error.js";
 import { isNumber } from "../columns/numbers.js";
 import { EdgeCollector } from "../edge-collector.js";
 import { type Folder, stemOf } from "../formats/folder.js";
@@ -9,18 +9,15 @@ import { mergeSpellings } from "../id-spellings.js";
 import { NodeIndex } from "../node-index.js";
 import type { Remarks } from "../remarks.js";
 import type { StoredData } from "../stored-data.js";
-import { filledWidth } from "../text/cells.js";
-import { type Grid, shareValues, valuesOf } from "../text/overlap.js";
+import { filledWidth, WHITE_SPACE } from "../text/cells.js";
 import { Table } from "../text/table.js";
 import { WIDEST_BARE_LIST } from "./ends.js";
 import { CLEAR, LIKELY, reasonsFor, type Sign, signIf, weightOf } from "./evidence.js";
 import { typeNames } from "./id-spaces.js";
 import { leavesLayoutOpen, weightIn } from "./layouts.js";
+import { ListLines } from "./list-lines.js";
 import { numberNodes, typesBySide } from "./number-nodes.js";
 import { isTimeNumber } from "./times.js";
-
-/** SIF has a relation after the node. A multiline list has a count, and then a line for each. */
-type Style = "plain" | "sif" | "multiline";
 
 const NETWORKX_BANNER = /^# GMT \w{3} \w{3} /;
 const NEARLY_ALL = 0.9;
@@ -49,50 +46,13 @@ export function holdsHistories({ hasHeader, names, sample }: Table): boolean {
   );
 }
 
-/** Without the colon or the arrow after the node, and without the commas of `a: b, c`. */
-function idsIn(cells: readonly string[]): string[] {
-  const [node, ...others] = cells;
-  const [, head = node, first = ""] = /^([^:]+):(?: (.*))?$/.exec(node) ?? [];
-  const rest = /^(?::|->)$/.test(others[0] ?? "") ? others.slice(1) : others;
-  const isMarked = head !== node || rest !== others;
-  const ids = [first, ...rest].map((id) => (isMarked ? id.replace(/,$/, "") : id));
-  return [head, ...ids.filter((id) => id !== "")];
-}
-
-/** A first row is a header only if its words are no nodes. */
-function skipsFirstRow({ headerOrigin, sample, names }: Table): boolean {
-  if (headerOrigin !== "row" && headerOrigin !== "guess") return false;
-  const isNode = (name: string) => sample.some(({ cells }) => cells.includes(name));
-  return names[0] === "" || !names.some((name) => isNumber(name) || isNode(name));
-}
-
-const rowsOf = (table: Table): string[][] =>
-  (skipsFirstRow(table) ? table.sample : table.head).map(({ cells }) => idsIn(cells));
-
-function styleOf(rows: Grid, file: string): Style {
-  if (/\.sif(?:\.gz)?$/i.test(file)) return "sif";
-  const counted = rows.findIndex(([, count]) => count !== "0");
-  if (/^\d+$/.test(rows[counted]?.[1]) && rows[counted + 1]?.[1]?.[0] === "{") return "multiline";
-  const linked = rows.filter((cells) => cells.length > 1);
-  const relations = valuesOf(linked, 1);
-  const areRelations =
-    2 * relations.size <= linked.length &&
-    ![...relations].some(isNumber) &&
-    linked.every((cells) => cells.length > 2) &&
-    !shareValues(rows, 0, 1) &&
-    !shareValues(rows, 1, 2);
-  const goesOn = rows.some((cells) => cells.length === 1) || shareValues(rows, 0, 3);
-  return areRelations && shareValues(rows, 0, 2) && goesOn && isRagged(rows) ? "sif" : "plain";
-}
-
-const isRagged = (rows: Grid) => rows.some((cells) => cells.length !== rows[0].length);
-
 const repeats = (ids: readonly string[]) => new Set(ids).size < ids.length;
 
 export function signsOfList(folder: Folder, file: string): Sign[] {
   const table = folder.table(file)!;
-  const rows = rowsOf(table);
-  const isNamedSo = /\.adjlist(?:\.gz)?$/i.test(file) || styleOf(rows, file) !== "plain";
+  const lines = new ListLines(table);
+  const { sample: rows, hasColons: isMarked, isPacked } = lines;
+  const isNamedSo = /\.adjlist(?:\.gz)?$/i.test(file) || lines.styleOf(file) !== "plain";
   if (isNamedSo || table.preamble.some((comment) => NETWORKX_BANNER.test(comment))) {
     return [{ weight: CLEAR, says: "its name or its layout says so" }];
   }
@@ -100,18 +60,15 @@ export function signsOfList(folder: Folder, file: string): Sign[] {
   const widths = new Set(rows.map((cells) => cells.length));
   const widest = Math.max(...widths);
   const areNumbers = rows.every((cells) => cells.every(isNumber));
-  const isMarked = table.head.every(
-    ({ cells }) => /^[^:]+:(?: |$)/.test(cells[0]) || cells[1] === ":",
-  );
   // Two ends and a weight, which some rows may lack, look the same.
   const hasLoners = widest > 1 && table.head.slice(2).some(({ cells }) => cells.length === 1);
-  const couldBeEdges = !isMarked && !hasLoners && widest < (areNumbers ? 4 : 3);
+  const couldBeEdges = !isMarked && !isPacked && !hasLoners && widest < (areNumbers ? 4 : 3);
   const hasTimes = rows[0].some(isTimeNumber) && !isTimeNumber(rows[0][0]);
   const hasValues = hasTimes || rows.some((cells) => repeats(cells.slice(1)));
-  const hasColumns = table.source.names ?? (skipsFirstRow(table) && widths.size === 1);
+  const hasColumns = !isPacked && (table.source.names ?? (lines.hasHeader && widths.size === 1));
   if (couldBeEdges || hasValues || hasColumns || repeats(rows.map(([node]) => node))) return [];
   // A log that numbers its users and its items as they first appear starts so.
-  if (rows[0][0] === rows[0][1] && !table.sampleIsWhole) return [];
+  if (!isPacked && rows[0][0] === rows[0][1] && !table.sampleIsWhole) return [];
 
   const whole = folder.wholeTable(file);
   const byNeighbours = whole ? signsOfNeighbours(whole) : [];
@@ -124,6 +81,7 @@ export function signsOfList(folder: Folder, file: string): Sign[] {
       "each line starts with a new node",
     ),
     ...signIf(isMarked, 1, "a colon follows each node"),
+    ...signIf(isPacked, 1, "its second column holds lists of ids"),
     ...byNeighbours,
   ];
 }
@@ -134,7 +92,7 @@ function signsOfNeighbours(table: Table): Sign[] {
   const [heads, neighbours] = [new Set<number>(), new Set<number>()];
   const [second, third] = [new Set<number>(), new Set<number>()];
   let [loops, backward, isRepeated] = [0, 0, false];
-  forEachList(table, ([id, ...others]) => {
+  new ListLines(table).forEach(([id, ...others]) => {
     const node = index.add(id);
     if (heads.has(node)) isRepeated = true;
     others.forEach((other, at) => {
@@ -159,23 +117,19 @@ function signsOfNeighbours(table: Table): Sign[] {
   ];
 }
 
-function forEachList(table: Table, visit: (ids: string[], line: number) => boolean | void): void {
-  const firstLine = skipsFirstRow(table) ? table.sample[0].line : 0;
-  table.source.forEach((cells, line) => line < firstLine || visit(idsIn(cells), line));
-}
-
 function readAdjacencyList(folder: Folder, file: string): StoredData {
   const { options } = folder;
   const path = folder.pathOf(file);
   const remarks: Remarks = { notes: [], warnings: [] };
   const table = Table.open(path, options, remarks.notes);
-  const style = styleOf(rowsOf(table), file);
+  const lines = new ListLines(table);
+  const style = lines.styleOf(file);
   const [index, relations] = [new NodeIndex(path), new NodeIndex(path)];
   const relationOf = new NumberList(Int32Array);
   let [currentLine, node, awaited] = [0, 0, 0];
   const place = () => table.placeOf(currentLine);
   const collector = new EdgeCollector(table.numbers, place);
-  forEachList(table, ([id, ...others], line) => {
+  lines.forEach(([id, ...others], line) => {
     currentLine = line;
     if (awaited > 0) {
       awaited--;
@@ -199,6 +153,12 @@ function readAdjacencyList(folder: Folder, file: string): StoredData {
   else {
     const wayOut = "Give --format adjacency-list if that is right, or else --format edge-list";
     remarks.warnings.push(`${taken}, only since ${reasonsFor(signs)}. ${wayOut}.`);
+  }
+  const joined =
+    table.source.delimiter === WHITE_SPACE && index.ids.find((id) => id.includes("\u00a0"));
+  if (joined) {
+    const cause = `In ${path}, ${quote(joined)} was read as one id, since its space is a no-break one`;
+    remarks.warnings.push(`${cause}. If it is two, put a plain space between them.`);
   }
   const edges = collector.build(remarks.notes);
   const ids = mergeSpellings(path, index.ids, [edges.source, edges.target], remarks);

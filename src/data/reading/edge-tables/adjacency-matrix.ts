@@ -81,15 +81,21 @@ function signsOfMatrix({ columnIds, hasRowIds, columns, rows }: Frame, table: Ta
   const isNarrow = columns + +hasRowIds <= WIDEST_BARE_LIST && !(columnIds && table.hasHeader);
   if (columns < SMALLEST || rows.length > columns) return [];
   if (table.sampleIsWhole && rows.length < columns) return [];
-  if (columnIds && hasRowIds) {
-    const known = new Set(columnIds);
-    const areAlike = !isNarrow && rows.every(({ cells }) => known.has(plain(cells[0])));
-    return signIf(areAlike, 2 * CLEAR, "its rows and its columns have the same ids");
-  }
   // Lines of many lengths are lists, unless they make a triangle.
   const isFull = ({ cells }: Row, row: number) =>
     cells.length >= columns || cells.length - +hasRowIds === row + 1;
   if (!rows.every(isFull)) return [];
+  if (columnIds && hasRowIds) {
+    const known = new Set(columnIds);
+    // A number in the corner may as well be the first node of a list.
+    const hasCorner = table.hasHeader || !isNumber(table.sample[0].cells[0]);
+    const hasNoLoops = rows.every(({ cells }, row) => entryIn(cells[row + 1]) === "0");
+    const areAlike =
+      !isNarrow &&
+      (hasCorner || hasNoLoops) &&
+      rows.every(({ cells }) => known.has(plain(cells[0])));
+    return signIf(areAlike, 2 * CLEAR, "its rows and its columns have the same ids");
+  }
 
   const entries = rows
     .slice(0, ROWS_TO_TRY)

@@ -133,7 +133,6 @@ export function signsOfEnds(candidates: Candidates, a: Profile, b: Profile): Sig
   const areMany = fewest >= ENOUGH_ROWS && 2 * fewest >= columns[1].values.size;
   const shareNumbers =
     isNumeric(a) && areMany && !countsRows(a, b) && overlapOf(a, b).ofBoth >= WIDE_OVERLAP;
-  const areValues = !isNamed && isNumeric(a) && isNumeric(b);
   return [
     ...signsOfPlace(candidates, a, b),
     ...signIf(isNamed, 4.5, "their names go together"),
@@ -141,7 +140,11 @@ export function signsOfEnds(candidates: Candidates, a: Profile, b: Profile): Sig
     ...signIf(shareNumbers, 2, "they draw on the same numbers"),
     ...signIf(a.kind !== b.kind && columns.length > 2, -1, "they hold different kinds of value"),
     ...signIf((a.hasGaps || b.hasGaps) && a !== columns[0], -2, "they have gaps"),
-    ...signIf(areValues && rowsAreNamed, -7, "the rows have names of their own"),
+    ...signIf(
+      rowsAreNamed && isNumeric(a) && isNumeric(b),
+      -12,
+      "the rows have names of their own",
+    ),
     ...objections(a, b, candidates),
     ...objections(b, a, candidates),
   ];

@@ -145,7 +145,8 @@ function weighPairs(table: Table, { notes, warnings }: Remarks): number[] {
     const doubt = "it also has a column of ids, as a table of nodes does";
     warnings.push(`${taken}, but ${doubt}. If that is right, give ${flagsFor(best)}.`);
   } else if (hasHeader || !isFirst) {
-    notes.push(`${taken}, since ${reasonsFor(signs)}.`);
+    const strongest = signs.reduce((most, sign) => (sign.weight > most.weight ? sign : most));
+    notes.push(`${taken}, since ${reasonsFor([strongest])}.`);
   }
   const isReversed = twinOrder(names[a.position], names[b.position]) < 0;
   return isReversed ? [b.position, a.position] : [a.position, b.position];
@@ -187,15 +188,10 @@ function refuseOtherTables(table: Table, candidates: Candidates, best: Pair): vo
     const wayOut = `If it lists edges, ${NAME_THE_ENDS}, counting from 1. ${OTHER_READINGS}`;
     throw fileError(table.placeOf(sample[0].line), cause, wayOut);
   }
-  const third = candidates.columns[2];
-  if (
-    isRagged &&
-    third &&
-    isNumeric(a) &&
-    sample.some(({ cells }) => cells.length === 1) &&
-    names.length > 2
-  ) {
+  // Some edges may lack a weight, but no more than that.
+  const widths = new Set(sample.map(({ cells }) => cells.length));
+  if (isNumeric(a) && names.length > 2 && (widths.has(1) || widths.size > 2)) {
     const cause = "its rows have different lengths, so they are not all edges";
-    throw fileError(path, cause, `If some are, ${NAME_THE_ENDS}. ${OTHER_READINGS}`);
+    throw fileError(path, cause, `If they are, ${NAME_THE_ENDS}. ${OTHER_READINGS}`);
   }
 }

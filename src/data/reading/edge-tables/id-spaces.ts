@@ -123,7 +123,7 @@ function rangeOf(ids: readonly string[], degrees: Int32Array) {
     [least, most] = [Math.min(least, Number(id)), Math.max(most, Number(id))];
     count++;
   });
-  return { least, size: most - least + 1, filled: count / (most - least + 1) };
+  return { least, count, size: most - least + 1, filled: count / (most - least + 1) };
 }
 
 /** Ids that are paired with themselves, and how many would be if the ends had nothing in common. */
@@ -134,26 +134,35 @@ function countLoops({ source, target }: EdgeList, degrees: Degrees) {
   return { found, expected: pairs / source.length };
 }
 
-function signsOfNumbering(table: Table, ends: Ends, graph: IdGraph, degrees: Degrees): Sign[] {
-  const [a, b] = [rangeOf(graph.ids, degrees.out), rangeOf(graph.ids, degrees.in)];
-  const fills = [a.filled, b.filled];
-  const startAlike = a.least <= 1 && b.least <= 1;
-  if (!(startAlike && Math.max(...fills) >= COMPLETE && Math.min(...fills) >= DENSE)) return [];
-
-  const isLarge = graph.edges.source.length >= ENOUGH_EDGES;
-  const areUnlike = Math.max(a.size, b.size) >= UNLIKE_SIZES * Math.min(a.size, b.size);
-  const { found, expected } = countLoops(graph.edges, degrees);
-  const areChance = found > 0 && found <= 3 * expected + 2;
+/** A column of one to five stars, and one of times. */
+function holdsRatings(table: Table, { source, target }: Ends): boolean {
   const others = table.names.flatMap((_, at) =>
-    at === ends.source || at === ends.target ? [] : [profileOf(table, at)],
+    at === source || at === target ? [] : [profileOf(table, at)],
   );
   const areStars = (cells: readonly string[]) => cells.every((cell) => +cell >= 0.5 && +cell <= 5);
-  const areRatings =
+  return (
     others.some(({ isTime }) => isTime) &&
-    others.some(({ cells, values }) => values.size > 2 && areStars(cells));
+    others.some(({ cells, values }) => values.size > 2 && areStars(cells))
+  );
+}
+
+/** Two kinds of thing are each numbered from the start, and there are seldom as many of both. */
+function signsOfNumbering(table: Table, ends: Ends, graph: IdGraph, degrees: Degrees): Sign[] {
+  const [a, b] = [rangeOf(graph.ids, degrees.out), rangeOf(graph.ids, degrees.in)];
+  const [sparser, denser] = [Math.min(a.filled, b.filled), Math.max(a.filled, b.filled)];
+  if (!(a.least <= 1 && b.least <= 1 && denser >= COMPLETE)) return [];
+  const areRatings = holdsRatings(table, ends);
+  if (sparser < DENSE && !areRatings) return [];
+
+  const isLarge = graph.edges.source.length >= ENOUGH_EDGES;
+  const differ = (x: number, y: number) => Math.max(x, y) >= UNLIKE_SIZES * Math.min(x, y);
+  const areUnlike = differ(a.size, b.size) || (areRatings && differ(a.count, b.count));
+  const { found, expected } = countLoops(graph.edges, degrees);
+  const areChance = found > 0 && found <= 3 * expected + 2;
+  const isPlain = areUnlike && (found > 2 || sparser >= COMPLETE);
   return [
-    ...signIf(areUnlike, isLarge ? 1.5 : 0.5, `they count ${a.size} and ${b.size} things`),
-    ...signIf(areChance, areUnlike && found > 2 ? 1.5 : 1, "equal ids meet as if by chance"),
+    ...signIf(areUnlike, isLarge ? 1.5 : 0.5, `they count ${a.count} and ${b.count} things`),
+    ...signIf(areChance, isPlain ? 1.5 : 1, "equal ids meet as if by chance"),
     ...signIf(areRatings, 0.5, "the rows look like ratings"),
   ];
 }
@@ -173,7 +182,7 @@ function isOneKind({ ids, edges }: IdGraph, degrees: Degrees): boolean {
   const step = Math.ceil(source.length / EDGES_TO_TRY);
   for (let edge = 0; edge < source.length; edge += step) {
     const [from, to] = [source[edge], target[edge]];
-    if (from === to) continue;
+    if (from === to || degrees.out[to] === 0 || degrees.in[from] === 0) continue;
     reversed.add(to * ids.length + from);
     byChance += Math.min(1, (degrees.out[to] * degrees.in[from]) / source.length);
   }
@@ -181,5 +190,6 @@ function isOneKind({ ids, edges }: IdGraph, degrees: Degrees): boolean {
   source.forEach(
     (from, edge) => (mutual += Number(reversed.delete(from * ids.length + target[edge]))),
   );
-  return mutual > 2 * byChance + SURELY_SOME || (mutual > 1 && reversed.size === 0);
+  const areAllMutual = reversed.size === 0 && mutual > byChance + 1;
+  return areAllMutual || mutual > 2 * byChance + SURELY_SOME;
 }

@@ -1,4 +1,4 @@
-// Tables that become a table of edges once their rows are turned or sorted.
+// Tables that become a table of edges once their rows are turned, split or sorted.
 import { findNamedEnds } from "../columns/name-words.js";
 import { isMissing } from "../columns/numbers.js";
 import { findKnown, ID_NAMES } from "../columns/roles.js";
@@ -6,22 +6,58 @@ import { joinRows } from "../formats/join-rows.js";
 import { wholeNumberIn } from "../id-spellings.js";
 import type { LoadOptions } from "../load-options.js";
 import type { StoredData } from "../stored-data.js";
+import type { RowSource, RowVisitor } from "../text/row-source.js";
 import { Table } from "../text/table.js";
 import { WIDEST_BARE_LIST } from "./ends.js";
 import { readEdges } from "./read-edges.js";
 
+/** Cytoscape names each edge after its ends and its relation. */
+const CYTOSCAPE_EDGE = /^(.+?) \(([^()]*)\) (.+)$/;
+const CYTOSCAPE_COLUMN = /^(?:SUID|selected|(?:shared )?(?:name|interaction))$/;
+
+/** The table itself, unless its edges are laid out in another way than as two cells of a row. */
+export function asRowsOfEdges(table: Table, options: LoadOptions, notes: string[]): Table {
+  const hasEnds = options.sourceColumn !== undefined || findNamedEnds(table.names);
+  const source = hasEnds ? undefined : (turned(table, notes) ?? splitEdgeNames(table, notes));
+  return source ? new Table(source, options, notes) : table;
+}
+
 /** An edge_index that was saved as text has the sources on one line and the targets on the next. */
-export function turnedIfTwoRows(table: Table, options: LoadOptions, notes: string[]): Table {
-  const { head, path } = table;
+function turned({ head, path }: Table, notes: string[]): RowSource | undefined {
   const [sources, targets] = head.map(({ cells }) => cells);
-  if (head.length !== 2 || sources.length <= WIDEST_BARE_LIST) return table;
+  if (head.length !== 2 || sources.length <= WIDEST_BARE_LIST) return undefined;
   const ids = [...sources, ...targets].map(wholeNumberIn);
   const areIds = ids.every((id) => Number(id) >= 0) && ids.some((id) => Number(id) > 1);
-  if (sources.length !== targets.length || !areIds) return table;
+  if (sources.length !== targets.length || !areIds) return undefined;
   notes.push(`The two rows of ${path} were read as the sources and the targets of the edges.`);
-  const forEach = (visit: (cells: string[], line: number) => unknown) =>
+  const forEach = (visit: RowVisitor) =>
     void sources.every((source, at) => visit([source, targets[at]], at + 1) !== false);
-  return new Table({ path, names: ["source", "target"], forEach }, options, notes);
+  const placeOf = (column: number) => `${path}, column ${column}`;
+  return { path, names: ["source", "target"], forEach, placeOf };
+}
+
+function splitEdgeNames(table: Table, notes: string[]): RowSource | undefined {
+  const { path, names, sample } = table;
+  const named = names.findIndex((name) => name === "name" || name === "shared name");
+  const isExport = names.includes("interaction") || names.includes("shared interaction");
+  if (!isExport || !sample.every(({ cells }) => CYTOSCAPE_EDGE.test(cells[named] ?? ""))) {
+    return undefined;
+  }
+  notes.push(
+    `The ends of the edges in ${path} were taken from the names that Cytoscape gave them.`,
+  );
+  const own = (cells: readonly string[]) =>
+    cells.filter((_, at) => !CYTOSCAPE_COLUMN.test(names[at]));
+  return {
+    path,
+    names: ["source", "relation", "target", ...own(names)],
+    placeOf: (line) => table.placeOf(line),
+    forEach: (visit) =>
+      table.scan((cells, line) => {
+        const [, ...triple] = CYTOSCAPE_EDGE.exec(cells[named] ?? "") ?? ["", "", "", ""];
+        return visit([...triple, ...own(cells)], line);
+      }),
+  };
 }
 
 /** As Neo4j exports a whole graph: rows with an id for the nodes, then rows with two ends. */

@@ -3,7 +3,7 @@ import type { EdgeList } from "../../core/edges.js";
 import { fileError, invalid, quote } from "../../files/file-error.js";
 import { isMissing, isNumber, isSpreadsheetError } from "../columns/numbers.js";
 import { EdgeCollector } from "../edge-collector.js";
-import { mergeSpellings } from "../id-spellings.js";
+import { findLookalikes, mergeSpellings } from "../id-spellings.js";
 import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import { NodeIndex } from "../node-index.js";
 import type { Remarks } from "../remarks.js";
@@ -47,6 +47,11 @@ export function readEdges(
   const relations = attributes.edgeTypes();
   const isAsked = options.relationColumn ?? options.featureSchema?.types;
   const edgeTypes = relations && (relations.names.length > 1 || isAsked) ? relations : undefined;
+  const lookalikes = edgeTypes && findLookalikes(table.path, edgeTypes.names);
+  if (lookalikes) {
+    const pair = `In ${table.path}, the relations ${lookalikes.map(quote).join(" and ")}`;
+    remarks.warnings.push(`${pair} look alike. If they are one, write them alike.`);
+  }
   const features = attributes.featureColumns(notes);
   const endTypes = types?.names === attributes.endTypes()?.names ? columns.endTypes : [];
   const used = { ...columns, endTypes, features: [...features.keys()] };

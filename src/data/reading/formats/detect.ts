@@ -1,6 +1,7 @@
 import { fileError } from "../../files/file-error.js";
 import { adjacencyList } from "../edge-tables/adjacency-list.js";
 import { adjacencyMatrix } from "../edge-tables/adjacency-matrix.js";
+import { metis } from "../edge-tables/metis.js";
 import { matlab } from "../matrices/matlab.js";
 import { gexf } from "../networks/gexf.js";
 import { ogb } from "../networks/ogb.js";
@@ -39,6 +40,7 @@ const FORMATS: readonly Format[] = [
   nodeLink,
   networkxPickle,
   smiles,
+  metis,
   adjacencyMatrix,
   adjacencyList,
   interactions,
@@ -59,7 +61,7 @@ export function detectFormat(path: string, folder: Folder): { format: Format; ke
     }
   }
   const [only, ...others] = folder.candidates;
-  if (asked && only && others.length === 0) return { format: formats[0], key: only };
+  if (asked && only && others.length === 0) return { format: formats.at(-1)!, key: only };
 
   const syntax = only && others.length === 0 && folder.syntax(only);
   if (typeof syntax === "object")

@@ -1,8 +1,10 @@
 // Finds a table of edges among the files, and the table of nodes that goes with it.
-import { findNamedEnds } from "../columns/name-words.js";
+import { bareName, findNamedEnds } from "../columns/name-words.js";
 import { findEdgeEnds, findKnown, ID_NAMES, SMILES_NAMES } from "../columns/roles.js";
+import { adjacencyList } from "../edge-tables/adjacency-list.js";
+import { adjacencyMatrix } from "../edge-tables/adjacency-matrix.js";
 import { showsEnds, WIDEST_BARE_LIST } from "../edge-tables/ends.js";
-import { readNodesAndEdges, turnedIfTwoRows } from "../edge-tables/other-layouts.js";
+import { asRowsOfEdges, readNodesAndEdges } from "../edge-tables/other-layouts.js";
 import { readEdges } from "../edge-tables/read-edges.js";
 import { fileError } from "../../files/file-error.js";
 import { wholeNumberIn } from "../id-spellings.js";
@@ -29,8 +31,12 @@ export const edgeTable: Format = {
   claim(folder, file) {
     const table = folder.table(file);
     if (!table) return undefined;
+    const { options } = folder;
+    const isLaidOutOtherwise = () =>
+      [adjacencyMatrix, adjacencyList].some((format) => format.claim(folder, file));
     const namedSo = EDGE_FILE.test(file) && !ATTRIBUTE_FILE.test(file) && !folder.chosen;
-    return namedSo || namesEnds(table, folder.options) ? file : undefined;
+    if (!namedSo && !namesEnds(table, options)) return undefined;
+    return options.format || !isLaidOutOtherwise() ? file : undefined;
   },
   read: readWithNodeTable,
 };
@@ -76,7 +82,7 @@ function isNodeTable(folder: Folder, file: string): boolean {
   const table = folder.table(file);
   if (!table) return NODE_FILE.test(file) && folder.syntax(file) === "table";
   if (findNamedEnds(table.names)) return false;
-  return NODE_FILE.test(file) || findKnown(table.names, ID_NAMES) >= 0;
+  return NODE_FILE.test(file) || findKnown(table.names.map(bareName), ID_NAMES) >= 0;
 }
 
 function readWithNodeTable(folder: Folder, file: string): StoredData {
@@ -134,13 +140,8 @@ export function readEdgeList(path: string, name: string, options: LoadOptions): 
   const notes: string[] = [];
   const table = Table.open(path, options, notes);
   if (guessesAsRelease1(options)) return readEdges(table, name, options, notes);
-  const whole = readNodesAndEdges(table, name, options, notes);
-  if (whole) return whole;
-  const isTurnable = options.sourceColumn === undefined;
-  return readEdges(
-    isTurnable ? turnedIfTwoRows(table, options, notes) : table,
-    name,
-    options,
-    notes,
+  return (
+    readNodesAndEdges(table, name, options, notes) ??
+    readEdges(asRowsOfEdges(table, options, notes), name, options, notes)
   );
 }

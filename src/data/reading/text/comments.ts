@@ -74,6 +74,11 @@ function areKnown(names: readonly string[]): boolean {
   return names.length > 1 && (areTwins(names, 0, 1) || nameThings(names[0], names[1]));
 }
 
+/** Whether two words of the first row occur in other rows, as those of a header do not. */
+export const recursBelow = ([first, ...body]: Grid): boolean =>
+  first.filter((cell) => cell && body.some((cells) => cells.includes(cell))).length > 1 &&
+  !body.some((cells) => cells.every((cell, at) => cell === first[at]));
+
 /** Whether the first row is plainly not the header itself. */
 const isData = ([first, ...body]: Grid): boolean =>
   first.some((cell, at) => isNumber(cell) || valuesOf(body, at).has(cell)) ||

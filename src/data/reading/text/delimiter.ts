@@ -35,7 +35,9 @@ export function detectDelimiter(sample: readonly string[]): string {
   const marks = first.delimiter === "\t" && isRegular(first.rows) ? [] : CANDIDATES;
   const rivals = [
     ...marks.map(split).filter(({ rows }) => splitsMostRows(rows)),
-    ...[split(WHITE_SPACE)].filter(({ rows }) => isRegular(rows) && startsWithIds(rows)),
+    ...[split(WHITE_SPACE)].filter(
+      ({ rows }) => isRegular(rows) && startsWithIds(rows) && !pads(rows, first.delimiter),
+    ),
   ];
   return rivals.reduce((best, rival) => (isBetter(rival, best) ? rival : best), first).delimiter;
 }
@@ -94,6 +96,10 @@ function isBetter(rival: Split, best: Split): boolean {
   }
   return false;
 }
+
+/** Whether the spaces only stand beside another delimiter, as in `a, b`. */
+const pads = (rows: Grid, mark: string) =>
+  rows.some(([a, b]) => a.endsWith(mark) || b.startsWith(mark));
 
 /** The first two cells recur in each other's column, start alike, or are plain numbers. */
 function startsWithIds(rows: Grid): boolean {

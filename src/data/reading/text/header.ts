@@ -81,7 +81,7 @@ function standsOut(top: string, below: ReadonlySet<string>): boolean {
 
 /** For a first row of words that no other row has: whether they are more like names than ids. */
 export function looksLikeNames([first, ...body]: Grid): boolean {
-  if (first.length < 2 || body.length === 0 || first.some(isNumber)) return false;
+  if (first.length < (body.length === 0 ? 3 : 2) || first.some(isNumber)) return false;
   const top = first.slice(0, LONG_COUNT);
   const below = top.map((_, column) => valuesOf(body, column));
   if (top.some((cell) => below.some((values) => values.has(cell)))) return false;

@@ -5,8 +5,8 @@ import { checkTableSize } from "../../files/limits.js";
 import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
 import { openRows, type RowOptions } from "../sources/open-rows.js";
 import { NumberList } from "../../core/number-list.js";
-import { filledWidth } from "./cells.js";
-import { namesInComment } from "./comments.js";
+import { filledWidth, splitCells } from "./cells.js";
+import { namesInComment, recursBelow, startsWithMarkedWord } from "./comments.js";
 import {
   countTitleRows,
   isAskedFor,
@@ -78,6 +78,7 @@ export class Table {
     this.sample = header?.origin === "row" || header?.origin === "guess" ? rows.slice(1) : rows;
     if (this.sample.length === 0) throw invalid(this.path, "it has a header, but no rows");
     this.names = header?.names.slice(0, filledWidth(header.names)) ?? positionNames(rows);
+    if (!header) this.noteMarkedRow();
     this.numbers = new NumberReader(options.decimal, this.source.delimiter, cellsOf(this.sample));
   }
 
@@ -142,7 +143,8 @@ export class Table {
     return names.map((name, column) => ({ name, cells: contents[column], numbers, placeOf }));
   }
 
-  private scan(visit: RowVisitor): void {
+  /** As `forEachRaggedRow`, but `false` stops. */
+  scan(visit: RowVisitor): void {
     const { margin, names, source } = this;
     // Below pandas' header 0,1 the same row is an edge.
     const areWords = guessesAsRelease1(this.options) || !names.every(isNumber);
@@ -175,6 +177,15 @@ export class Table {
     if (!this.notes.includes(note)) this.notes.push(note);
   }
 
+  /** Later comments get a note of their own, and those above the rows only if they look like one. */
+  private noteMarkedRow(): void {
+    const last = this.preamble.at(-1);
+    if (last === undefined || !startsWithMarkedWord(last)) return;
+    if (splitCells(last, this.source.delimiter!).cells.length !== this.names.length) return;
+    const skipped = `The line ${quote(last)} of ${this.path} was skipped as a comment`;
+    this.note(`${skipped}. Quote an id that starts so, or remove the mark from a header.`);
+  }
+
   private countTitles(): number {
     const rows = cellsOf(this.head);
     if (this.source.names || this.options.skipLines !== undefined) return 0;
@@ -193,19 +204,22 @@ export class Table {
     if (options.header === "no") return undefined;
     const firstRow: Header = { names: rows[0], origin: "row" };
     if (this.hasUnnamedRowNames(rows)) return { names: ["", ...rows[0]], origin: "row" };
-    if (startsWithHeader(rows)) return firstRow;
+    const isEvident = startsWithHeader(rows);
     const isTold = () => options.header === "yes" || isHeader(rows[0]);
-    if (guessesAsRelease1(options)) return isTold() ? firstRow : undefined;
+    if (guessesAsRelease1(options)) return isEvident || isTold() ? firstRow : undefined;
     if (isAskedFor(rows[0], options)) return firstRow;
 
     const isLikely = looksLikeNames(rows);
-    const comment = isAtTop && !isLikely ? preamble.at(-1) : undefined;
+    const comment =
+      isAtTop && !isLikely && (!isEvident || recursBelow(rows))
+        ? preamble.findLast((line) => /\p{L}/u.test(line))
+        : undefined;
     const names = comment && namesInComment(comment, source.delimiter!, rows, options);
     if (names) {
       this.note(`The comment above the rows of ${this.path} was taken as their header.`);
       return { names, origin: "comment" };
     }
-    if (isTold()) return firstRow;
+    if (isEvident || isTold()) return firstRow;
     return isLikely ? { ...firstRow, origin: "guess" } : undefined;
   }
 }
