@@ -97,7 +97,7 @@ describe("reading", () => {
       ["views", 2],
       ["item:item", 1],
     ]);
-    await expect(loadDataset(buys.path, { featureSchema })).rejects.toThrow(
+    await expect(loadDataset(buys.path, { featureSchema, bipartite: false })).rejects.toThrow(
       /earlier data had "user", "item"/,
     );
   });
