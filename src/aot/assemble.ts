@@ -38,14 +38,13 @@ export async function assemble(
   const metadata = metadataOf({ name });
   const values = new Map([[WEIGHTS_FILE, encodeSafetensors(weights, metadata)]]);
   if (constants.size > 0) values.set(CONSTANTS_FILE, encodeSafetensors(constants, metadata));
-  const files = new Map([
-    ["index.js", entryModule([MANIFEST_FILE, ...values.keys(), ...printed.loaded])],
-    ["index.d.ts", declarations(plans, subject, target.options)],
-    ["runtime.js", await linkRuntime(targetName, plans)],
-    ["package.json", `${JSON.stringify(PACKAGE, null, 2)}\n`],
-    ...printed.files,
-    ...values,
-  ]);
+  const javaScript = target.options && {
+    "index.js": entryModule([MANIFEST_FILE, ...values.keys(), ...printed.loaded]),
+    "index.d.ts": declarations(plans, subject, target.options),
+    "runtime.js": await linkRuntime(targetName, plans),
+    "package.json": `${JSON.stringify(PACKAGE, null, 2)}\n`,
+  };
+  const files = new Map([...Object.entries(javaScript ?? {}), ...printed.files, ...values]);
   const manifest: Manifest = {
     ...{ format, version, name, target: targetName, ...plans, ...printed.manifest },
     files: Object.fromEntries([...files].map(([path, contents]) => [path, digestOf(contents)])),

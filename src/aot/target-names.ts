@@ -1,3 +1,3 @@
-export const targetNames = ["webgpu", "native", "wasm"] as const;
+export const targetNames = ["webgpu", "native", "wasm", "vulkan"] as const;
 /** What a bundle's kernels are written for. */
 export type TargetName = (typeof targetNames)[number];

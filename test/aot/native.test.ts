@@ -5,6 +5,7 @@ import { fastrp } from "arcgrad/models";
 import { beforeAll, describe, expect, test } from "vitest";
 import { decodeSafetensors, encodeSafetensors } from "../../src/data/results/safetensors.js";
 import { toDense, toSparse } from "../../src/graph/matrix.js";
+import { inC } from "./c-graph.js";
 import * as programs from "./programs.js";
 import { datasetOf, root, run, workspace } from "./support.js";
 
@@ -12,13 +13,6 @@ const { bundleOf, newFolder, top } = workspace();
 const [small, large] = [datasetOf(9, 70).graph, datasetOf(700, 70).graph];
 const bundle = await bundleOf(programs, { target: "native", only: ["embed", "step", "histogram"] });
 const inBundle = (name) => join(bundle.out, name);
-
-function inC(name, { source, target }, { rows, columns, values, row, column }) {
-  const ints = (list) => `(const int32_t[]){${list}}`;
-  const places = row ? `${row.length}, ${ints(row)}, ${ints(column)}` : "0, 0, 0";
-  const edges = `${source.length}, ${ints(source)}, ${ints(target)}`;
-  return `const ArcgradGraph ${name} = {${rows}, ${columns}, (const float[]){${values}}, ${places}, ${edges}};`;
-}
 
 /** Files that C must refuse, beside one that it must take. */
 function writeWeights() {

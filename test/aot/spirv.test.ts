@@ -8,16 +8,20 @@ const { bundleOf } = workspace();
 const STORAGE = { 2: "Uniform", 4: "Workgroup", 6: "Private", 7: "Function", 12: "StorageBuffer" };
 const LAYOUT = { 4: "RowMajor", 5: "ColMajor", 6: "ArrayStride", 7: "MatrixStride", 35: "Offset" };
 
+function* instructionsIn(bytes) {
+  const words = new Uint32Array(new Uint8Array(bytes).buffer);
+  for (let at = 5; at < words.length; at += words[at] >>> 16) {
+    yield [words[at] & 0xffff, ...words.subarray(at + 1, at + (words[at] >>> 16))];
+  }
+}
+
 /**
  * Each storage class and layout decoration that meet in a variable's type. Validators before 2025
  * do not check this (VUID-StandaloneSpirv-None-10684), so it is read from the module.
  */
 function layoutsIn(bytes) {
-  const words = [...new Uint32Array(new Uint8Array(bytes).buffer)];
   const [parts, decorations, variables] = [new Map(), [], []];
-  for (let at = 5; at < words.length; at += words[at] >>> 16) {
-    const [first, ...rest] = words.slice(at + 1, at + (words[at] >>> 16));
-    const opcode = words[at] & 0xffff;
+  for (const [opcode, first, ...rest] of instructionsIn(bytes)) {
     if (opcode === 28 || opcode === 29) parts.set(first, [rest[0]]); // OpType(Runtime)Array
     if (opcode === 30) parts.set(first, rest); // OpTypeStruct
     if (opcode === 32) parts.set(first, [rest[1]]); // OpTypePointer
@@ -61,9 +65,15 @@ test("a type that needs a layout and must not have one is refused", async () => 
   expect(() => toSpirv(shaderWith("array<vec4<i32>, 2>"), "this")).toThrow(/this .* both in/);
 });
 
-test("a bundle's modules have no layout outside buffers", async () => {
+test("a bundle's modules have no layout outside buffers, and clear no array in one store", async () => {
   const files = filesIn((await bundleOf(programs, { target: "webgpu", spirv: true })).out);
   const named = (ending) => [...files].filter(([name]) => name.endsWith(ending)).map(([, x]) => x);
   expect(named(".wgsl").join()).toMatch(/var<workgroup> \w+: array/);
   expect(kinds(named(".spv").flatMap(layoutsIn))).toEqual(IN_BUFFERS);
+  for (const module of named(".spv")) {
+    const all = [...instructionsIn(module)];
+    const shared = all.filter(([opcode, , , storage]) => opcode === 59 && storage === 4);
+    const stored = all.filter(([opcode]) => opcode === 62).map(([, pointer]) => pointer);
+    expect(shared.filter(([, , id]) => stored.includes(id))).toEqual([]);
+  }
 });

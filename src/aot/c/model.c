@@ -1,12 +1,8 @@
 /* Opening and closing a model. */
 static void close_model(Model *model) {
   if (!model) return;
-  for (int tensor = 0; tensor < TENSOR_COUNT; tensor++) {
-    if (tensor_specs[tensor].role != ROLE_WORKING) release(&model->values[tensor].buffer);
-  }
-  for (int program = 0; program < PROGRAM_COUNT; program++) {
-    for (int slot = 0; slot < MOST_SLOTS; slot++) release(&model->programs[program].slots[slot]);
-  }
+  close_device(model);
+  for (int tensor = 0; tensor < TENSOR_COUNT; tensor++) release(&model->values[tensor].buffer);
   free(model);
 }
 
@@ -20,17 +16,14 @@ static int load_constants(Model *model) {
   return 0;
 }
 
-static Model *open_model(const char *weights, int threads) {
+static Model *open_model(const char *weights, int threads, const char *device) {
   Model *model = calloc(1, sizeof *model);
-  if (!model || !arcgrad_start(threads > 0 ? threads : larger(1, sysconf(_SC_NPROCESSORS_ONLN)))) {
-    free(model);
-    refuse("There is no memory left to start the kernels.");
-    return NULL;
-  }
+  if (!model) return refuse("There is no memory left for a model."), NULL;
+  model->largest_buffer = MAX_BUFFER_BYTES;
   for (int variable = 0; variable < VARIABLE_COUNT; variable++) {
     model->graph_lengths[variable] = model->given_lengths[variable] = -1;
   }
-  if (load_constants(model) == 0 && load_weights(model, weights) == 0) return model;
+  if (!load_constants(model) && !load_weights(model, weights) && !open_device(model, threads, device)) return model;
   close_model(model);
   return NULL;
 }

@@ -27,6 +27,8 @@ typedef struct {
   /* A host call has its inputs and outputs here, and a loop the values that grow with a block. */
   List buffers, sizes;
   int over, start_variable, length_variable, is_triangle;
+  /* The size that counts a launch's arithmetic operations, where its buffers do not show them. */
+  int flops;
 } StepSpec;
 
 typedef struct {

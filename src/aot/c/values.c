@@ -5,8 +5,10 @@ typedef struct {
 } Buffer;
 
 typedef struct {
-  /* A working value borrows the memory of its slot. */
+  /* In the host's memory. */
   Buffer buffer;
+  /* Once it is set, kernels may have changed the value since. */
+  int is_uploaded;
   /* The model's clock when it last changed, and 0 while it has no value. */
   long changed;
   int64_t shape[ARCGRAD_MOST_AXES];
@@ -15,7 +17,6 @@ typedef struct {
 } Value;
 
 typedef struct {
-  Buffer slots[MOST_SLOTS];
   /* The clock and the sizes at which the setup stage last ran. */
   long set_up;
   double sizes[VARIABLE_COUNT];
@@ -27,6 +28,9 @@ typedef struct {
 } Host;
 
 struct MODEL {
+  struct Device *device;
+  /* In bytes. */
+  double largest_buffer;
   long clock;
   Value values[TENSOR_COUNT];
   ProgramState programs[PROGRAM_COUNT];
@@ -56,7 +60,7 @@ static void release(Buffer *buffer) {
 /* The contents are lost if it has to grow. */
 static int reserve(Buffer *buffer, double elements) {
   if (4 * elements > MAX_BUFFER_BYTES) {
-    return refuse("A tensor of %.0f elements is over the limit. Use less data at a time.", elements);
+    return refuse("A tensor of %.0f elements is over the limit of %.0f for one buffer. %s", elements, MAX_BUFFER_BYTES / 4.0, SIZE_ADVICE);
   }
   size_t bytes = 4 * (size_t)elements;
   if (buffer->memory && bytes <= buffer->capacity) return 0;
@@ -82,6 +86,7 @@ static int assign(Model *model, int tensor, const int64_t *shape, const void *el
   if (elements) memmove(value->buffer.memory, elements, 4 * (size_t)count);
   else memset(value->buffer.memory, 0, 4 * (size_t)count);
   value->changed = ++model->clock;
+  value->is_uploaded = 0;
   const int32_t *index = value->buffer.memory;
   value->extremes[0] = value->extremes[1] = 0;
   for (int64_t at = 1; tensor_specs[tensor].into >= 0 && at < count; at++) {

@@ -161,7 +161,12 @@ static void write_header(const Model *model, FILE *file) {
 }
 
 /* The file appears by a rename, so a failure leaves an earlier one whole. */
-static int save_weights(const Model *model, const char *path) {
+static int save_weights(Model *model, const char *path) {
+  for (int tensor = 0; tensor < TENSOR_COUNT; tensor++) {
+    long bytes = saved_bytes(model, tensor);
+    if (bytes > 0 && model->values[tensor].is_uploaded) download(model, tensor, bytes / 4);
+  }
+  if (finish_work(model)) return -1;
   char draft[strlen(path) + 32];
   sprintf(draft, "%s.%ld.tmp", path, (long)getpid());
   FILE *file = fopen(draft, "wb");

@@ -1,4 +1,4 @@
-/** The functions that a native bundle's header declares. */
+/** The functions that the header of a bundle in C declares. */
 import { ArcgradError } from "../../ir/errors.js";
 import { hostCallsIn, type Manifest, type ProgramEntry } from "../runtime/manifest.js";
 import type { ResultEntry, TensorEntry } from "../runtime/manifest.js";
@@ -10,6 +10,14 @@ export interface CFunction {
   readonly doc: string;
   readonly signature: string;
   readonly body: string;
+}
+
+/** What a target adds to the interface that all have. */
+export interface OwnFunctions {
+  /** What `open` makes of its number of threads. */
+  readonly threadsDoc: string;
+  /** `nameFor` gives the C name that is nearest to the wanted one. */
+  more?(nameFor: (wanted: string) => string, model: string): CFunction[];
 }
 
 type Plans = Pick<Manifest, "name" | "programs" | "tensors" | "graph">;
@@ -37,13 +45,16 @@ class Functions {
     private readonly plans: Plans,
     private readonly subject: Subject,
     private readonly tables: CTables,
+    private readonly own: OwnFunctions,
   ) {
     this.model = `${plans.name}_model *model`;
   }
 
+  private readonly nameFor = (wanted: string): string =>
+    `${this.plans.name}_${this.unique(identifierFor(wanted))}`;
+
   private signature(wanted: string, ...parameters: string[]): string {
-    const name = `${this.plans.name}_${this.unique(identifierFor(wanted))}`;
-    return `int ${name}(${[this.model, ...parameters].join(", ")})`;
+    return `int ${this.nameFor(wanted)}(${[this.model, ...parameters].join(", ")})`;
   }
 
   private basics(): CFunction[] {
@@ -63,9 +74,9 @@ class Functions {
     };
     return [
       {
-        doc: "Loads weights from safetensors, or gives NULL. With 0 threads, each processor gets one.",
+        doc: `Loads weights from safetensors, or gives NULL. ${this.own.threadsDoc}`,
         signature: `${name}_model *${name}_open(const char *weights, int threads)`,
-        body: "return open_model(weights, threads);",
+        body: "return open_model(weights, threads, NULL);",
       },
       {
         doc: "Why this thread's last call failed. A function that gives an int gives 0 on success.",
@@ -148,9 +159,15 @@ class Functions {
       ...[...new Set(programs.flatMap(({ lengths }) => lengths))].map((name) => this.length(name)),
       ...this.tables.hosts.map((name, number) => this.host(name, number)),
       ...runs,
+      // Last, so that they take no name from the functions above.
+      ...(this.own.more?.(this.nameFor, `${this.plans.name}_model`) ?? []),
     ];
   }
 }
 
-export const cFunctions = (plans: Plans, subject: Subject, tables: CTables): CFunction[] =>
-  new Functions(plans, subject, tables).all();
+export const cFunctions = (
+  plans: Plans,
+  subject: Subject,
+  tables: CTables,
+  own: OwnFunctions,
+): CFunction[] => new Functions(plans, subject, tables, own).all();

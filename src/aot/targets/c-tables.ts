@@ -14,7 +14,13 @@ const GRAPH_VARIABLES = ["node", "edge", "graph", "entry", LARGEST_GRAPH];
 const list = (items: readonly number[]): string =>
   items.length > 0 ? `LIST(${items.join(", ")})` : "{0}";
 
-const rows = (lines: readonly string[]): string => `{\n${lines.map((x) => `  ${x},\n`).join("")}}`;
+export const rows = (lines: readonly string[]): string =>
+  `{\n${lines.map((x) => `  ${x},\n`).join("")}}`;
+
+export const definitions = (values: Readonly<Record<string, string | number>>): string =>
+  Object.entries(values)
+    .map(([key, value]) => `#define ${key} ${value}`)
+    .join("\n");
 
 /** As the name stands in a safetensors header. */
 const storedName = (name: string): string => cString(JSON.stringify(name).slice(1, -1));
@@ -28,7 +34,7 @@ const namesIn = (size: SizeEntry): string[] =>
 
 function sizesIn(step: StepEntry): SizeEntry[] {
   if ("host" in step) return [];
-  if ("kernel" in step) return [...step.sizes];
+  if ("kernel" in step) return [...step.sizes, step.flops ?? 0];
   return [step.over[1], step.startVariable, step.lengthVariable, ...step.body.flatMap(sizesIn)];
 }
 
@@ -86,7 +92,8 @@ export class CTables {
     const stepRows = (step: StepEntry, k: number): string[] => {
       if ("kernel" in step) {
         const sizes = list(step.sizes.map(this.formula));
-        return [`{STEP_LAUNCH, ${step.kernel}, ${list(step.buffers)}, .sizes = ${sizes}}`];
+        const named = `.sizes = ${sizes}, .flops = ${this.formula(step.flops ?? 0)}`;
+        return [`{STEP_LAUNCH, ${step.kernel}, ${list(step.buffers)}, ${named}}`];
       }
       if ("host" in step) {
         const outputs = list(step.outputs.map((id) => id ?? -1));
@@ -138,13 +145,11 @@ export class CTables {
       ...(graph?.edgeFeatures && { EDGE_FEATURES: graph.edgeFeatures }),
       ...Object.fromEntries(GRAPH_VARIABLES.map((x, k) => [`${x.toUpperCase()}_VARIABLE`, k])),
     };
-    return Object.entries(settings)
-      .map(([key, value]) => `#define ${key} ${value}`)
-      .join("\n");
+    return definitions(settings);
   }
 
   print(): string {
-    const { manifest, kernels } = this.description;
+    const { manifest } = this.description;
     const tensors = manifest.tensors.map((tensor) => this.tensor(tensor));
     const programs = manifest.programs.map((program, number) => this.program(program, number));
     const texts = (name: string, items: readonly string[]): string =>
@@ -155,7 +160,6 @@ export class CTables {
       texts("variable_names", this.variables.map(cString)),
       texts("host_names", this.hosts.map(cString)),
       texts("unused_weights", manifest.unusedWeights.map(storedName)),
-      `static void (*const kernel_table[])(const Call *) = ${rows(kernels.map((_, k) => `kernel_${k}`))};`,
       "static double size_of(int formula, const double *v) {\n" +
         `  switch (formula) {\n${cases.join("")}    default: return v[formula];\n  }\n}`,
       `static const TensorSpec tensor_specs[] = ${rows(tensors)};`,

@@ -12,8 +12,8 @@ export interface Printed {
 }
 
 export interface BundleTarget extends Planner {
-  /** The lines of index.d.ts for its own options of `load`. */
-  readonly options: readonly string[];
+  /** The lines of index.d.ts for its own options of `load`. Without them it has no JavaScript. */
+  readonly options?: readonly string[];
   print(description: Description, subject: Subject): Printed | Promise<Printed>;
 }
 

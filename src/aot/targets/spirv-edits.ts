@@ -1,10 +1,16 @@
-/**
- * naga gives each array type a stride, wherever it is used. Vulkan forbids an explicit layout in
- * Workgroup memory (VUID-StandaloneSpirv-None-10684), and after SPIR-V 1.4 in Function and Private too.
- * The numbers here are those of the SPIR-V specification.
- */
+/** Corrections to the modules that naga writes. The numbers are those of the SPIR-V specification. */
 const HEADER_WORDS = 5;
-const op = { array: 28, runtimeArray: 29, struct: 30, pointer: 32, decorate: 71, member: 72 };
+const op = {
+  array: 28,
+  runtimeArray: 29,
+  struct: 30,
+  pointer: 32,
+  variable: 59,
+  store: 62,
+  decorate: 71,
+  member: 72,
+};
+const WORKGROUP_STORAGE = 4;
 /** Uniform, PushConstant and StorageBuffer. */
 const LAID_OUT_STORAGE = [2, 9, 12];
 /** RowMajor, ColMajor, ArrayStride, MatrixStride and Offset. */
@@ -45,7 +51,21 @@ function typesByStorage(instructions: readonly Uint32Array[]) {
   return { inBuffers, elsewhere };
 }
 
-/** The module with explicit layouts only on the types that lie in buffers. */
+function moduleOf(header: Uint32Array, instructions: readonly Uint32Array[]): Uint32Array {
+  const parts = [header.subarray(0, HEADER_WORDS), ...instructions];
+  const words = new Uint32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    words.set(part, at);
+    at += part.length;
+  }
+  return words;
+}
+
+/**
+ * naga gives each array type a stride, wherever it is used. Vulkan forbids an explicit layout in
+ * Workgroup memory (VUID-StandaloneSpirv-None-10684), and after SPIR-V 1.4 in Function and Private too.
+ */
 export function withoutStrayLayouts(words: Uint32Array): Uint32Array {
   const instructions = instructionsOf(words);
   const { inBuffers, elsewhere } = typesByStorage(instructions);
@@ -54,11 +74,18 @@ export function withoutStrayLayouts(words: Uint32Array): Uint32Array {
   if (kept.some((each) => setsLayout(each) && elsewhere.has(each[1]))) {
     throw new Error("One type is used both in a buffer and outside it.");
   }
-  const result = new Uint32Array(kept.reduce((sum, { length }) => sum + length, HEADER_WORDS));
-  let at = 0;
-  for (const part of [words.subarray(0, HEADER_WORDS), ...kept]) {
-    result.set(part, at);
-    at += part.length;
-  }
-  return result;
+  return moduleOf(words, kept);
+}
+
+/** Drops the stores of whole workgroup variables, which only naga's clearing of them makes. */
+export function withoutClearing(words: Uint32Array): Uint32Array {
+  const instructions = instructionsOf(words);
+  const shared = instructions
+    .filter((each) => opcodeOf(each) === op.variable && each[3] === WORKGROUP_STORAGE)
+    .map((each) => each[2]);
+  const clears = (each: Uint32Array) => opcodeOf(each) === op.store && shared.includes(each[1]);
+  return moduleOf(
+    words,
+    instructions.filter((each) => !clears(each)),
+  );
 }
