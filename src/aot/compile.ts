@@ -36,11 +36,11 @@ export interface CompileSettings extends MethodSettings {
   readonly only?: readonly string[];
   /** Starts the names of the C files and functions. Default: that of the method or the file. */
   readonly name?: string;
-  /** For WebGPU: "gpu", the default, or "cpu", which is faster on software adapters. */
+  /** For WebGPU and Vulkan: "gpu", the default, or "cpu", which is faster on software adapters. */
   readonly schedule?: Schedule;
   /** For WebGPU: also writes each kernel as SPIR-V. */
   readonly spirv?: boolean;
-  /** For WebGPU: lets a tensor be as large as the adapter allows, in place of the portable 128 MiB. */
+  /** For WebGPU and Vulkan: lets a tensor pass the portable 128 MiB where the adapter allows it. */
   readonly adapterLimits?: boolean;
 }
 
@@ -79,9 +79,12 @@ async function targetFor(settings: CompileSettings): Promise<BundleTarget> {
     const { webGpuTarget } = await import("./targets/webgpu.js");
     return webGpuTarget(schedule ?? "gpu", spirv ?? false, adapterLimits);
   }
+  if (target === "vulkan") {
+    return (await import("./targets/vulkan.js")).vulkanTarget(schedule ?? "gpu", adapterLimits);
+  }
   const flag =
     (spirv && "spirv") || (schedule && "schedule") || (adapterLimits && "adapter-limits");
-  if (flag) throw new ArcgradError(`--${flag} needs the target webgpu, not ${target}.`);
+  if (flag) throw new ArcgradError(`--${flag} needs the target webgpu or vulkan, not ${target}.`);
   if (target === "native") return (await import("./targets/native.js")).nativeTarget;
   return (await import("./targets/wasm.js")).wasmTarget;
 }

@@ -19,7 +19,7 @@ export const addCompileCommand = (program: Command): Command =>
       new Option("--schedule <name>", "cpu suits software adapters").choices(["gpu", "cpu"]),
     )
     .option("--spirv", "also write each WebGPU kernel as SPIR-V")
-    .option("--adapter-limits", "let a WebGPU tensor pass 128 MiB where the adapter allows it")
+    .option("--adapter-limits", "let a tensor on a GPU pass 128 MiB where the adapter allows it")
     .option("--method <file>", "the method of a saved run, if its file has moved or changed")
     .option("--seed <n>", "the seed (default: 0)", wholeNumber(0))
     .option("--steps <n>", "training steps (default: the method's)", wholeNumber(0))

@@ -44,7 +44,7 @@ function summary(
   { name, target, programs, kernels, weightBytes }: CompileReport,
 ): string {
   const use =
-    target === "native"
+    target === "native" || target === "vulkan"
       ? `run make in ${out}, include ${name}.h and link lib${name}.a`
       : `import { load } from index.js; index.d.ts describes it`;
   return table([
