@@ -60,7 +60,7 @@ describe.runIf(hasSwiftShader)("on Linux", () => {
       printedBy(describeDevice, { ...settings, ARCGRAD_SCHEDULE: "gpu" }),
     ]);
     expect(printed[0]).toMatch(/^SwiftShader.*cpu schedule$/);
-    expect(printed[1]).toMatch(/^SwiftShader.*gpu schedule$/);
+    expect(printed[1]).toMatch(/^SwiftShader.*gpu schedule with subgroups$/);
     expect(readdirSync(settings.ARCGRAD_CACHE)).toEqual([expect.stringMatching(/^swiftshader-/)]);
   });
 

@@ -12,9 +12,10 @@ import {
   storeChoices,
 } from "../../../src/backends/webgpu/tuning/stored.js";
 import { tuneKernels } from "../../../src/backends/webgpu/tuning/tune.js";
+import { variantNames } from "../../../src/backends/webgpu/tuning/variants.js";
 import { evaluate, Session } from "../../../src/dsl/sessions/session.js";
-import { state, tensor } from "../../../src/dsl/variable.js";
-import { axis } from "../../../src/ir/axis.js";
+import { index, state, tensor } from "../../../src/dsl/variable.js";
+import { axis, range } from "../../../src/ir/axis.js";
 import { expectAgreement, filled, inSession, onWebGpu } from "./support.js";
 
 const { gpu } = await openWebGpuDevice({ schedule: "gpu" });
@@ -110,6 +111,22 @@ test("exp stays within 1e-6 if the built-in is as far off as WGSL allows", async
   const errors = [...xs].map((x, k) => Math.abs(data[k] / Math.exp(x) - 1));
   expect(Math.max(...errors)).toBeLessThan(1e-6);
   expect((await onWebGpu(tensor([0], ["x"]).exp())).item()).toBe(1);
+});
+
+test("every variant of the schedule gives the same bits, where no segment is long", async () => {
+  const y = filled({ Row: 70, k: 37 }).matmul(filled({ k: 37, column: 72 }, 2));
+  const parity = index(
+    range(70).map((row) => row % 2),
+    [y.axes[0]],
+    axis("group", 2),
+  );
+  const outputs = [filled({ Row: 70, width: 132 }).sumBy(parity), y, filled({ n: 260 }).exp()];
+  const usual = await compiledOn(deviceWith({}), outputs);
+  for (const name of variantNames("gpu").filter((each) => each !== "no subgroups")) {
+    const tuned = await compiledOn(deviceWith({ tuning: { variantOf: () => name } }), outputs);
+    expect(sourcesOf(tuned), name).not.toEqual(sourcesOf(usual));
+    expect(await tuned.run(), name).toEqual(await usual.run());
+  }
 });
 
 test("tuning keeps a variant that is clearly quicker, unless it gives another result", async () => {
