@@ -4,6 +4,7 @@ import { deflateSync, gzipSync } from "node:zlib";
 import { tableFromArrays, tableToIPC } from "@uwdata/flechette";
 import { zipSync } from "fflate";
 import { parquetWriteBuffer } from "hyparquet-writer";
+import { GRAPH_WRITERS } from "./graphs/writers.js";
 
 const lines = (list) => `${list.join("\n")}\n`;
 const xml = (text) => text.replace(/[<&"]/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -131,4 +132,5 @@ export const WRITERS = [
   { format: "SciPy", write: scipy, ids: 0 },
   { format: "MATLAB", write: matlab, ids: 0 },
   { format: "OGB", write: ogb, ids: 0, noWeights: true },
+  ...GRAPH_WRITERS,
 ];

@@ -1,5 +1,5 @@
 import { constants, gunzipSync } from "node:zlib";
-import { MOST_UNPACKED_BYTES } from "./limits.js";
+import { isOutOfMemory, MOST_UNPACKED_BYTES } from "./limits.js";
 import { readBytes, readHead } from "./disk.js";
 import { damaged, fileError } from "./file-error.js";
 
@@ -16,6 +16,7 @@ export function readUnpacked(path: string): Buffer {
     return gunzipSync(bytes, { maxOutputLength: MOST_UNPACKED_BYTES, chunkSize: 1 << 18 });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
+    if (isOutOfMemory(error)) throw error;
     if (code !== "ERR_BUFFER_TOO_LARGE") throw damaged(path, `it cannot be unpacked (${message})`);
     throw fileError(path, "it unpacks to more than the limit of 1 GiB", "Unpack it with gunzip");
   }

@@ -10,6 +10,8 @@ export const MOST_UNPACKED_BYTES = 2 ** 30;
 export const MOST_INFLATED_BYTES = 2 ** 31;
 /** Applies to a line, and to a file that is parsed whole. V8's strings end near 2^29. */
 export const MOST_CHARACTERS = 2 ** 28;
+/** For one node, one edge or one value. Parsed, it can take thirty times its length. */
+export const LONGEST_RECORD = 2 ** 23;
 export const DEEPEST_NESTING = 100;
 
 const FREE_NODES = 100_000;
@@ -46,4 +48,17 @@ export function checkTableSize(place: string, rows: number, columns: number): vo
   if (columns <= MOST_COLUMNS && rows * columns <= MOST_CELLS) return;
   const cause = `its attributes exceed the limit of ${MOST_COLUMNS} columns or ${MOST_CELLS} cells`;
   throw fileError(place, cause, "Save the features as a .npy array, and pass that with --features");
+}
+
+/** A file within the limits may still need more than the process may take. */
+export const isOutOfMemory = (error: unknown): boolean =>
+  error instanceof RangeError && /allocat/i.test(error.message);
+
+export function explainOutOfMemory(place: string, error: unknown): never {
+  if (!isOutOfMemory(error)) throw error;
+  throw fileError(
+    place,
+    "there is not enough memory to read it",
+    "Allow more, or use a part of it",
+  );
 }

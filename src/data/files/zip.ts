@@ -1,7 +1,7 @@
 // The layout is that of PKWARE's APPNOTE.TXT. fflate's unzip ignores checksums, so with it a
 // flipped byte would become a wrong feature. Here zlib both inflates and checks.
 import { crc32, inflateRawSync } from "node:zlib";
-import { MOST_INFLATED_BYTES } from "./limits.js";
+import { isOutOfMemory, MOST_INFLATED_BYTES } from "./limits.js";
 import { ByteReader } from "./byte-reader.js";
 import { damaged, fileError } from "./file-error.js";
 
@@ -9,9 +9,13 @@ export const LOCAL_HEADER = "PK\x03\x04";
 const DIRECTORY_ENTRY = "PK\x01\x02";
 const DIRECTORY_END = "PK\x05\x06";
 const ZIP64_DIRECTORY_END = "PK\x06\x06";
+const ZIP64_LOCATOR = "PK\x06\x07";
+const ZIP64_LOCATOR_BYTES = 20;
 const ZIP64_EXTRA_FIELD = 1;
 const MOVED_TO_ZIP64 = 0xffffffff;
 const [STORED, DEFLATED] = [0, 8];
+const ENCRYPTED = 1;
+const MOST_MEMBERS = 1_000_000;
 const LARGEST_DEFLATE_RATIO = 1032;
 
 interface Entry {
@@ -46,15 +50,31 @@ function findDirectory(path: string, bytes: Buffer): { count: number; start: num
   const reader = new ByteReader(path, bytes, end + 10);
   const count = reader.unsigned(2);
   reader.skip(4);
-  // Files are read whole and so are below 2 GiB: these two fields never need their zip64 forms.
   const start = reader.unsigned(4);
   reader.skip(reader.unsigned(2)); // the comment, which must be complete too
-  return { count, start };
+  const locator = end - ZIP64_LOCATOR_BYTES;
+  const hasLocator =
+    locator >= 0 && bytes.toString("latin1", locator, locator + 4) === ZIP64_LOCATOR;
+  return hasLocator ? findZip64Directory(path, bytes, locator) : { count, start };
+}
+
+/** It is needed beyond 65,535 members, and some writers use it always. */
+function findZip64Directory(path: string, bytes: Buffer, locator: number) {
+  const record = new ByteReader(path, bytes, new ByteReader(path, bytes, locator + 8).unsigned(8));
+  expectSignature(record, ZIP64_DIRECTORY_END);
+  record.skip(28); // its size, versions, disks, and the count on this disk
+  const count = record.unsigned(8);
+  record.skip(8); // the size of the directory
+  if (count > MOST_MEMBERS) throw damaged(path, `it has over the limit of ${MOST_MEMBERS} members`);
+  return { count, start: record.unsigned(8) };
 }
 
 function readEntry(directory: ByteReader, bytes: Buffer): Entry {
   expectSignature(directory, DIRECTORY_ENTRY);
-  directory.skip(6); // versions and flags
+  directory.skip(4); // versions
+  if (directory.unsigned(2) & ENCRYPTED) {
+    throw fileError(directory.place, "it is encrypted", "Save it without a password");
+  }
   const method = directory.unsigned(2);
   directory.skip(4); // time and date
   const checksum = directory.unsigned(4);
@@ -114,6 +134,7 @@ function inflate(path: string, { name, size, packed }: Entry): Buffer {
   try {
     return inflateRawSync(packed, { chunkSize: limit + 64, maxOutputLength: limit });
   } catch (error) {
+    if (isOutOfMemory(error)) throw error;
     throw damaged(path, `${name} cannot be unpacked (${(error as Error).message})`);
   }
 }

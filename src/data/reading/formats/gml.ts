@@ -1,18 +1,20 @@
 import type { Column } from "../columns/column.js";
-import {
-  type Attributes,
-  attributesOf,
-  renameNodes,
-  storedFromRecords,
-} from "../columns/record-graph.js";
 import { findKnown, LABEL_NAMES } from "../columns/roles.js";
 import { atLine, invalid } from "../../files/file-error.js";
-import type { LoadOptions } from "../load-options.js";
+import { guessesAsRelease1, type LoadOptions } from "../load-options.js";
+import { GraphRecords } from "../records/graph-records.js";
+import { valueSetter } from "../records/nested-values.js";
+import { withSides } from "../records/sides.js";
+import { canName, renameNodes, storedFromRecords } from "../records/stored-records.js";
 import type { StoredData } from "../stored-data.js";
 import { TextSource } from "../text/text-source.js";
 import { type Folder, stemOf } from "./folder.js";
 import type { Format } from "./format.js";
-import { type GmlEntry, parseGml } from "./gml-syntax.js";
+import { type GmlEntry, visitGml } from "./gml-syntax.js";
+
+const OWN_KEYS = { node: ["id"], edge: ["source", "target"] };
+/** networkx marks a list of one entry with the first, and writes an empty one as the others. */
+const [LIST_START, EMPTY_LIST] = ["_networkx_list_start", /^(?:\[\]|\(\))$/];
 
 export const gml: Format = {
   name: "gml",
@@ -28,48 +30,57 @@ function readGml(folder: Folder, file: string): StoredData {
   const { options } = folder;
   const path = folder.pathOf(file);
   const notes: string[] = [];
-  const graphs = listsNamed("graph", parseGml(path, TextSource.open(path, options, notes).text()));
-  if (graphs.length !== 1) throw invalid(path, `it holds ${graphs.length} graphs, not one`);
+  const asRelease1 = guessesAsRelease1(options);
+  const records = new GraphRecords(path, options, (_, line) => atLine(path, line));
+  const setters = {
+    node: valueSetter(records.tables.node, asRelease1),
+    edge: valueSetter(records.tables.edge, asRelease1),
+  };
+  let isUndirected = true;
 
-  const recordsOf = (kind: string, keys: string[]) =>
-    listsNamed(kind, graphs[0].entries).map(({ entries, line }) => {
-      const place = atLine(path, line);
-      const ids = keys.map((key) => {
-        const value = entries.find((entry) => entry.key.toLowerCase() === key)?.value;
-        if (typeof value === "string") return value;
-        throw invalid(place, `this ${kind} has no ${key}`);
+  const graphs = visitGml(
+    path,
+    TextSource.open(path, options, notes).text(),
+    asRelease1,
+    ({ key, value, line }) => {
+      const kind = key.toLowerCase();
+      if (typeof value === "string") {
+        if (kind === "directed" && (value === "1" || (!asRelease1 && /^true$/i.test(value))))
+          isUndirected = false;
+        return;
+      }
+      if (kind !== "node" && kind !== "edge") return;
+      const [first, second] = OWN_KEYS[kind].map((own) => {
+        const id = value.find((entry) => entry.key.toLowerCase() === own)?.value;
+        if (typeof id === "string") return id;
+        throw invalid(atLine(path, line), `this ${kind} has no ${own}`);
       });
-      return { ids, attributes: attributesIn(entries, keys), place };
-    });
-  const nodes = recordsOf("node", ["id"]).map(({ ids: [id], ...rest }) => ({ id, ...rest }));
-  const edges = recordsOf("edge", ["source", "target"]).map(
-    ({ ids: [source, target], ...rest }) => ({ source, target, ...rest }),
+      const row =
+        kind === "node"
+          ? records.addNode(first, line)
+          : records.addEdge(first, second, false, line);
+      const others = value.filter((entry) => !OWN_KEYS[kind].includes(entry.key.toLowerCase()));
+      for (const [name, values] of valuesIn(others, asRelease1)) setters[kind](row, name, values);
+    },
   );
-  const isUndirected = !graphs[0].entries.some(
-    ({ key, value }) => /^directed$/i.test(key) && value === "1",
-  );
-  const records = { name: stemOf(file), format: "gml", place: path, nodes, edges, isUndirected };
-  return withLabelsAsIds(
-    withValueAsClass(storedFromRecords(records, options, notes), options),
-    options,
-  );
-}
+  if (graphs !== 1) throw invalid(path, `it holds ${graphs} graphs, not one`);
 
-function listsNamed(name: string, entries: readonly GmlEntry[]) {
-  return entries.flatMap(({ key, value, line }) =>
-    key.toLowerCase() === name && typeof value !== "string" ? [{ entries: value, line }] : [],
-  );
+  const about = { name: stemOf(file), format: "gml", isUndirected };
+  const stored = storedFromRecords(records, about, { notes, warnings: [] });
+  return withSides(path, withLabelsAsIds(withValueAsClass(stored, options), options), options);
 }
 
 /** networkx writes a list by repeating its key. */
-function attributesIn(entries: readonly GmlEntry[], skipped: readonly string[]): Attributes {
-  const lists = new Map<string, string[]>();
+function valuesIn(entries: readonly GmlEntry[], asRelease1: boolean): [string, unknown][] {
+  const lists = new Map<string, unknown[]>();
   for (const { key, value } of entries) {
-    if (typeof value !== "string" || skipped.includes(key.toLowerCase())) continue;
-    if (!lists.has(key)) lists.set(key, []);
-    if (value !== "_networkx_list_start") lists.get(key)?.push(value);
+    if (typeof value !== "string" && asRelease1) continue;
+    const list = lists.get(key) ?? [];
+    lists.set(key, list);
+    if (typeof value !== "string") list.push(Object.fromEntries(valuesIn(value, asRelease1)));
+    else if (value !== LIST_START && (asRelease1 || !EMPTY_LIST.test(value))) list.push(value);
   }
-  return attributesOf(Object.fromEntries(lists));
+  return Array.from(lists, ([key, list]) => [key, list.length === 1 ? list[0] : list]);
 }
 
 /** Newman's collection, the source of most GML files, keeps the class under `value`. */
@@ -90,7 +101,7 @@ function withValueAsClass(stored: StoredData, options: LoadOptions): StoredData 
 function withLabelsAsIds(stored: StoredData, { idColumn, labelColumn }: LoadOptions): StoredData {
   const names = stored.columns?.find((column) => column.name === "label");
   if (!names || idColumn !== undefined || labelColumn === "label") return stored;
-  if (new Set(names.cells).size < stored.nodes || names.cells.includes("")) return stored;
+  if (!canName(names.cells, stored.nodes)) return stored;
   const note = "Each node is named by its GML label. --id-column id keeps the numbers.";
   return renameNodes({ ...stored, notes: [...stored.notes, note] }, names);
 }

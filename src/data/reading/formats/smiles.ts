@@ -47,7 +47,7 @@ async function readMolecules(folder: Folder, file: string): Promise<StoredData> 
   const ids = idColumn ? columns[requireAsked(path, names, "idColumn", idColumn)] : molecules;
 
   const { moleculeGraphs } = await import("../molecules/molecule-graphs.js");
-  const { kept, ...graphs } = moleculeGraphs(molecules.cells);
+  const { kept, ...graphs } = moleculeGraphs(path, molecules.cells, guessesAsRelease1(options));
   const graphOfRow = new Int32Array(molecules.cells.length).fill(-1);
   kept.forEach((row, graph) => (graphOfRow[row] = graph));
   reportUnreadable(molecules, graphOfRow, notes);

@@ -1,14 +1,11 @@
 import { warnUnknown } from "../../../dsl/mistakes/unknown-options.js";
 import { assembleDataset } from "../assemble.js";
-import {
-  attributesOf,
-  type EdgeRecord,
-  type NodeRecord,
-  storedFromRecords,
-} from "../columns/record-graph.js";
 import type { Dataset } from "../../core/dataset.js";
 import { quote } from "../../files/file-error.js";
-import { checkOptions, type ColumnOptions } from "../load-options.js";
+import { checkOptions, type ColumnOptions, guessesAsRelease1 } from "../load-options.js";
+import { type Domain, GraphRecords } from "../records/graph-records.js";
+import { valueSetter } from "../records/nested-values.js";
+import { storedFromRecords } from "../records/stored-records.js";
 import { COLUMN_OPTIONS } from "./from-arrays.js";
 
 /** The part of a graphology graph that is read. */
@@ -31,15 +28,28 @@ export function datasetFromGraphology(
   warnUnknown("datasetFromGraphology", options, ["name", ...COLUMN_OPTIONS]);
   checkOptions(options);
   const { name = "graph" } = options;
-  const nodes: NodeRecord[] = [];
-  const edges: EdgeRecord[] = [];
-  graph.forEachNode((id, attributes) => {
-    nodes.push({ id, attributes: attributesOf(attributes), place: `${name}, node ${quote(id)}` });
+  const records: GraphRecords = new GraphRecords(name, options, (domain, row) => {
+    if (domain === "node") return `${name}, node ${quote(records.ids[row])}`;
+    const [from, to] = [records.source, records.target].map(
+      (ends) => records.ends.ids[ends.view()[row]],
+    );
+    return `${name}, edge from ${quote(from)} to ${quote(to)}`;
   });
-  graph.forEachEdge((_, attributes, source, target) => {
-    const place = `${name}, edge from ${quote(source)} to ${quote(target)}`;
-    edges.push({ source, target, attributes: attributesOf(attributes), place });
-  });
-  const records = { name, format: "graphology", place: name, nodes, edges };
-  return assembleDataset(name, storedFromRecords(records, options, []), options);
+  const describer = (domain: Domain) => {
+    const set = valueSetter(records.tables[domain], guessesAsRelease1(options));
+    return (row: number, attributes: object) => {
+      for (const [key, value] of Object.entries(attributes)) set(row, key, value);
+    };
+  };
+  const [describeNode, describeEdge] = [describer("node"), describer("edge")];
+  graph.forEachNode((id, attributes) => describeNode(records.addNode(id), attributes));
+  graph.forEachEdge((_, attributes, source, target) =>
+    describeEdge(records.addEdge(source, target, false), attributes),
+  );
+  const stored = storedFromRecords(
+    records,
+    { name, format: "graphology" },
+    { notes: [], warnings: [] },
+  );
+  return assembleDataset(name, stored, options);
 }
