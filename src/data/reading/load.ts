@@ -2,6 +2,7 @@ import { requireKnown } from "../../dsl/checks.js";
 import { assembleDataset } from "./assemble.js";
 import { type Dataset, KIND_NAMES, type LoadedData } from "../core/dataset.js";
 import { fileError, quote, quoteAll, shortened } from "../files/file-error.js";
+import { explainOutOfMemory } from "../files/limits.js";
 import { detectFormat, FOLDER_FORMATS } from "./formats/detect.js";
 import { Folder } from "./formats/folder.js";
 import type { Stored } from "./formats/format.js";
@@ -25,9 +26,12 @@ import { partsByType } from "./typed/type-parts.js";
 
 /** Options that mean something to a few formats only. */
 const NARROW_OPTIONS: [FlagName, FormatName[]][] = [
-  ["sourceColumn", ["edge-list", "linqs", "interactions"]],
-  ["targetColumn", ["edge-list", "linqs", "interactions"]],
-  ["weightColumn", ["edge-list", "linqs", "graphml", "gml", "node-link", "gexf"]],
+  ["sourceColumn", ["edge-list", "linqs", "interactions", "node-link"]],
+  ["targetColumn", ["edge-list", "linqs", "interactions", "node-link"]],
+  [
+    "weightColumn",
+    ["edge-list", "linqs", "graphml", "gml", "node-link", "gexf", "networkx-pickle"],
+  ],
   ["smilesColumn", ["smiles"]],
   ["timeColumn", ["interactions"]],
 ];
@@ -107,6 +111,14 @@ export async function loadData(path: DataSource, options: LoadOptions = {}): Pro
   checkSource(path);
   checkOptions(options);
   const place = pathsOf(path).join(", ");
+  return readAndAssemble(place, path, options).catch((error) => explainOutOfMemory(place, error));
+}
+
+async function readAndAssemble(
+  place: string,
+  path: DataSource,
+  options: LoadOptions,
+): Promise<LoadedData> {
   const stored = await (typeof path === "string"
     ? readPath(path, options)
     : readRelationFiles(path, options, readPath));

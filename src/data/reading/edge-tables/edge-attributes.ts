@@ -11,7 +11,7 @@ import type { EndTypes } from "./number-nodes.js";
 import { parseDate } from "./times.js";
 
 /** Most methods read no edge features, so those that nobody asked for may cost only this much. */
-const MOST_SPARE_CELLS = 1_000_000;
+export const MOST_SPARE_CELLS = 1_000_000;
 const DAY = 86_400_000;
 
 /** A column of few values, kept as their numbers. */
@@ -91,7 +91,7 @@ export class EdgeAttributes {
 }
 
 /** Dates become days since 1970, or each would be a category of its own. */
-function inDays(cells: string[]): string[] {
+export function inDays(cells: readonly string[]): readonly string[] {
   if (!cells.every((cell) => cell === "" || Number.isFinite(parseDate(cell)))) return cells;
   return cells.map((cell) => cell && (parseDate(cell) / DAY).toFixed(6));
 }

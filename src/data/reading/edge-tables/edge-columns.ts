@@ -36,6 +36,7 @@ export interface EdgeColumns extends Ends {
 const DIRECTION = /^(?:un)?directed$|^mixed$|^mutual$/i;
 /** In fewer rows, each may well have a relation of its own, or the weights 1, 2, 3, ... */
 const FEW_ROWS = 20;
+const MOST_COMPARED = 200;
 const TYPE_WORDS = ["type", "kind", "entity"];
 
 export function findEdgeColumns(table: Table, options: LoadOptions, remarks: Remarks): EdgeColumns {
@@ -53,7 +54,7 @@ export function findEdgeColumns(table: Table, options: LoadOptions, remarks: Rem
   const listsNodes = isListOfNodes(source, target, options);
   // The other columns of a list of nodes describe those, and not the edges.
   if (guessesAsRelease1(options) || listsNodes) free = [];
-  const ofEnds = free.filter((a) => free.some((b) => a !== b && areAlike(a, b)));
+  const ofEnds = describingEnds(free);
   const endTypes = findEndTypes(ofEnds, ends);
   free = free.filter((column) => !ofEnds.includes(column));
   const unasked = free.filter(({ position }) => !asked.includes(position));
@@ -87,7 +88,9 @@ export function rolesOf(table: Table, columns: EdgeColumns, notes: string[]): Co
   return roles;
 }
 
-function askedFeatures({ path, names, hasHeader }: Table, options: LoadOptions): number[] {
+type Head = Pick<Table, "path" | "names" | "hasHeader">;
+
+export function askedFeatures({ path, names, hasHeader }: Head, options: LoadOptions): number[] {
   const { edgeFeatureColumns: named, featureSchema } = options;
   if (named && !featureSchema) {
     if (named.length === 1 && named[0] === NO_COLUMN) return [];
@@ -127,6 +130,12 @@ const areAlike = (a: Profile, b: Profile) =>
   !/^[a-z]{1,4}_?\d$|^\w$/i.test(a.name) &&
   (twinOrder(a.name, b.name) !== 0 || twinOrder(b.name, a.name) !== 0);
 
+/** The entries of a list, as `x[0]` and `x[1]`, are no such pair, nor are those of a long series. */
+export function describingEnds(free: readonly Profile[]): Profile[] {
+  const single = free.filter(({ name }) => !name?.endsWith("]")).slice(0, MOST_COMPARED);
+  return single.filter((a) => single.some((b) => a !== b && areAlike(a, b)));
+}
+
 function findEndTypes(ofEnds: readonly Profile[], { source, target }: Ends): number[] {
   const types = ofEnds.filter(({ name }) => wordsOf(name!).some((w) => TYPE_WORDS.includes(w)));
   if (types.length !== 2 || types.some(({ hasGaps }) => hasGaps)) return [];
@@ -134,8 +143,8 @@ function findEndTypes(ofEnds: readonly Profile[], { source, target }: Ends): num
   return source < target ? positions : positions.reverse();
 }
 
-function chooseRelation(
-  table: Table,
+export function chooseRelation(
+  table: Head,
   ends: Ends,
   free: readonly Profile[],
   options: LoadOptions,
@@ -159,7 +168,7 @@ function chooseRelation(
   return (named ?? between ?? (unnamed.length === 1 ? unnamed[0] : undefined))?.position ?? -1;
 }
 
-function describesEdge({ name, kind, isTime, isCounter, cells }: Profile): boolean {
+export function describesEdge({ name, kind, isTime, isCounter, cells }: Profile): boolean {
   if (name === undefined || isRowName(name) || isIdName(name) || isTimeName(name) || name === "t")
     return false;
   const numbersRows = isCounter && +cells.at(-1)! - +cells[0] === cells.length - 1;

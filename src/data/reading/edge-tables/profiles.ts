@@ -35,7 +35,10 @@ function kindOf(cells: readonly string[]): Profile["kind"] {
   return mostly((cell) => /^\{(?:['"].*)?\}$/.test(cell)) ? "dict" : "text";
 }
 
-export function profileOf({ names, sample }: Table, position: number): Profile {
+export function profileOf(
+  { names, sample }: Pick<Table, "names" | "sample">,
+  position: number,
+): Profile {
   const stored = sample.map((row) => row.cells[position] ?? "");
   const cells = stored
     .filter((cell) => !isMissing(cell))

@@ -20,7 +20,7 @@ import { interactions } from "./interactions.js";
 import { linqs } from "./linqs.js";
 import { matrixMarket } from "../matrices/matrix-market.js";
 import { networkxPickle } from "./networkx-pickle.js";
-import { nodeLink } from "./node-link.js";
+import { nodeLink } from "../json-graphs/node-link.js";
 import { planetoid } from "./planetoid.js";
 import { smiles } from "./smiles.js";
 import { tu } from "./tu.js";
