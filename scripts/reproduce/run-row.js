@@ -44,8 +44,9 @@ function flagsOf(row) {
 /** Runs `arcgrad train` as a user would. Gives its JSON, with the processor time of one seed. */
 export function runRow(name, row, { data, backend }) {
   const folder = resolve(data, row.data);
-  const own = flagsOf(row).map((flag) => flag.replace("$DATA", () => data));
-  const args = ["train", row.method ?? name, "--data", folder, "--backend", backend, ...own];
+  const own = flagsOf(row).map((flag) => flag.replaceAll("$DATA", () => data));
+  const source = own.includes("--relation") ? [] : ["--data", folder];
+  const args = ["train", row.method ?? name, ...source, "--backend", backend, ...own];
   const { status, stdout } = spawnSync(process.execPath, [COMMAND, ...args, "--json"], {
     stdio: ["ignore", "pipe", "inherit"],
     encoding: "utf8",

@@ -17,7 +17,12 @@ export interface RelationArrays extends Pick<GraphArrays, "source" | "target" | 
 
 /** A typed graph in arrays. The union has the types in this order. */
 export interface TypedArrays {
-  readonly types: readonly { readonly name: string; readonly features: GraphArrays["features"] }[];
+  readonly types: readonly {
+    readonly name: string;
+    readonly features: GraphArrays["features"];
+    /** False for features that only stand in for missing ones. Default true. */
+    readonly hasFeatures?: boolean;
+  }[];
   readonly relations: readonly RelationArrays[];
   /** Default: the first type. */
   readonly main?: string;
@@ -70,10 +75,10 @@ function checkTypedArrays(arrays: TypedArrays) {
     fail("typed graph", "expected { types, relations } as lists, with one type at least");
   }
   let nodes = 0;
-  const types = arrays.types.map(({ name, features: given }: TypedArrays["types"][number]) => {
+  const types = arrays.types.map(({ name, features: given, hasFeatures = true }: TypedArrays["types"][number]) => {
     const { features } = checkGraph({ features: given, source: [], target: [] });
     nodes += features.rows;
-    return { name, features, inUnion: range(features.rows, nodes - features.rows) };
+    return { name, features, hasFeatures, inUnion: range(features.rows, nodes - features.rows) };
   });
   const counts = new Map(types.map(({ name, features }) => [name, features.rows]));
   const relations = arrays.relations.map((relation) => checkedRelation(relation, counts));
@@ -97,14 +102,14 @@ function checkTypedArrays(arrays: TypedArrays) {
 type Checked = ReturnType<typeof checkTypedArrays>;
 
 function createType(
-  { name, features, inUnion: places }: Checked["types"][number],
+  { name, features, hasFeatures, inUnion: places }: Checked["types"][number],
   { lengths }: Checked,
 ) {
   const [node, feature] = [axisOfType(name), axis("feature", features.columns)];
   const { x, assign } = featureTensor(features, [node, axis(`${name} entries`), feature]);
   const inUnion = index(places, [node], axis("node"), { label: `${name} nodes`, lengths });
   return {
-    type: { name, node, count: features.rows, feature, x, inUnion } satisfies NodeType,
+    type: { name, node, count: features.rows, feature, x, hasFeatures, inUnion } satisfies NodeType,
     assign: (next: Checked["types"][number], all: Checked) => [
       ...assign(next.features),
       inUnion.assign(next.inUnion, all.lengths),

@@ -17,6 +17,8 @@ export interface NodeType<N extends string = string> {
   /** Each type has a width of its own. */
   readonly feature: Axis<"feature">;
   readonly x: Tensor<[N, "feature"]>;
+  /** False where the data has none for this type, and `x` was made from the edges. */
+  readonly hasFeatures: boolean;
   /** The place of each node among those of all types: `rows.gather(type.inUnion)` picks its rows. */
   readonly inUnion: Index<[N], "node">;
 }

@@ -5,14 +5,13 @@ import {
   fittingStep,
   dataShape,
   graphStructure,
-  MOST_ROLES,
-  REGROUPINGS,
   smoothedFeatures,
   undirected,
   wrapMethod,
 } from "arcgrad/parts";
 import { graphcl } from "../graphcl/index.js";
 import { linkScorer } from "./link-scorer.js";
+import { MOST_ROLES, REGROUPINGS } from "./sizes.js";
 
 const defaults = {
   steps: REGROUPINGS,

@@ -10,8 +10,8 @@ import { metaPaths, pathNeighbours, propagatePath, semanticAttention } from "arc
 import { spreadFrom } from "arcgrad/parts";
 
 const defaults = {
-  steps: 200,
-  rate: 8e-4,
+  steps: 70,
+  rate: 3e-3,
   width: whole(64),
   temperature: within(0.8, { from: 0.03 }),
   positives: whole(5),
@@ -28,7 +28,7 @@ export const heco = typedMethod(defaults, (graph, options) => {
   const { rate, width, temperature, featureDrop, attentionDrop } = options;
   const [{ main }, hidden] = [graph, axis("hidden", width)];
   const [relations, paths] = [relationsInto(graph, main), metaPaths(graph, main)];
-  const embed = typedLinear(graph, hidden, { init });
+  const embed = typedLinear(graph, hidden, { init, identity: true });
   const queries = relations.map(() => [0, 1].map(() => parameter([hidden], glorotInit(1, width))));
   const convolve = paths.map(() => ({ map: linear(hidden, hidden, { init }), bend: prelu() }));
   const mixers = [0, 1].map(() => semanticAttention(hidden, { dropout: attentionDrop }));
@@ -68,6 +68,7 @@ export const heco = typedMethod(defaults, (graph, options) => {
       return odds[0].log().add(odds[1].log()).mean().div(2);
     },
     optimizer: adam(rate),
+    nodeTables: embed.nodeTables,
     embedding: joinTypes(graph, spreadFrom(graph, main, pathView(evaluation, evaluation))),
   };
 });

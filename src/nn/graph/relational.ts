@@ -2,8 +2,9 @@
 import { checkedAxes, described, requireKnown, requireWithin } from "../../dsl/checks.js";
 import { addAll } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
+import type { Modules } from "../../dsl/tree.js";
 import { parameter } from "../../dsl/variable.js";
-import { type ByType, meanAlong, oncePerType } from "../../graph/typed/typed-graph.js";
+import { type ByType, meanAlong, type NodeType, oncePerType } from "../../graph/typed/typed-graph.js";
 import { requireTypedGraph, reversed, type TypedGraph } from "../../graph/typed/typed-graph.js";
 import { axis, type Axis, lengthOf } from "../../ir/axis.js";
 import { asOperation, fail } from "../../ir/origin.js";
@@ -23,19 +24,34 @@ function byName<Named extends { readonly name: string }, Part>(
   return [Object.fromEntries(parts), find] as const;
 }
 
-/** Brings the features of every type to one width, each by a linear map of its own. */
+/** What `typedLinear` takes. */
+export interface TypedLinearOptions extends LinearOptions {
+  /** Gives each node of a type without features a learned row, as one-hot features would. */
+  readonly identity?: boolean;
+}
+
+/**
+ * Brings the features of every type to one width, each by a linear map of its own. With `identity`,
+ * give its `nodeTables` to the model, so that the rows follow the nodes' ids onto a later graph.
+ */
 export function typedLinear<Out extends string>(
   graph: TypedGraph,
   to: Axis<Out>,
-  options: LinearOptions = {},
-): ByType<Out> {
+  options: TypedLinearOptions = {},
+): ByType<Out> & { readonly nodeTables: Modules } {
   requireTypedGraph("typedLinear", graph);
-  const [types, mapOf] = byName("typedLinear", graph.types, ({ feature }) =>
-    asOperation("typedLinear", () => linear(feature, to, options)),
+  requireKnown("typedLinear", options, ["bias", "init", "identity"]);
+  const { identity, ...style } = options;
+  const isMapped = (type: NodeType): boolean => type.hasFeatures || !identity;
+  const [types, mapOf] = byName("typedLinear", graph.types.filter(isMapped), ({ feature }) =>
+    asOperation("typedLinear", () => linear(feature, to, style)),
   );
+  const nodes = graph.types.reduce((sum, { count }) => sum + count, 0);
+  const rows = parameter([axis("node"), to], glorotInit(nodes, lengthOf(to)));
+  const nodeTables = graph.types.every(isMapped) ? {} : { rows };
   return layer(
-    { types },
-    oncePerType<Out>((type) => mapOf(type)(type.x)),
+    { types, nodeTables },
+    oncePerType<Out>((type) => (isMapped(type) ? mapOf(type)(type.x) : rows.gather(type.inUnion))),
   );
 }
 

@@ -45,7 +45,7 @@ function featuresByType(dataset: Dataset, types: GraphTypes): TypedArrays["types
     ].filter(({ columns }) => columns > 0);
     const own =
       blocks.length > 0 ? joinColumns(blocks) : blockOf(structural, type, 0, structural.columns);
-    return { name: type.name, features: own };
+    return { name: type.name, features: own, hasFeatures: type.features > 0 };
   });
 }
 
