@@ -83,6 +83,8 @@ function labelNames({ context }: Task): Map<Node, string> {
   }
 }
 
+const HOLDS_DATA = "The typed graph is a part of the bundle, which therefore takes no graph.";
+
 function hostNotes({ model }: Instance): string[] {
   const feed = "The inputs that the method's feed() computes on the host are arguments here.";
   const predict = "The method's predict() is host code, and is left out.";
@@ -107,13 +109,14 @@ export async function methodSubject(
   if (task.isBatched) await task.loadStep(session, instance.model, 0);
   const fed = new Set<Node>(leavesOf(instance.roots).filter((leaf) => session.assigned.has(leaf)));
   const [labels, { context }] = [labelNames(task), task];
+  const bundlesData = form.domain?.bundlesData;
   const { steps, loop, notes } = training(task, instance);
   return {
     name,
     programs: [...outputPrograms(task, instance), ...steps],
     modules: instance.variables,
     session,
-    graph: task.graph,
+    graph: bundlesData ? undefined : task.graph,
     inputName(leaf) {
       const { label, value } = leaf.op.leaf;
       const isGiven = fed.has(leaf) || !(value || session.assigned.has(leaf));
@@ -127,7 +130,7 @@ export async function methodSubject(
       ...instance.notes,
       ...notes,
       ...hostNotes(instance),
-      form.domain?.bundleNote ?? [],
+      bundlesData ? HOLDS_DATA : [],
     ].flat(),
   };
 }

@@ -36,8 +36,8 @@ export interface Domain<Data extends LoadedData = LoadedData, D extends Defaults
   readonly samplesNeighbours?: boolean;
   /** Whether the setting `structure` suits this data and these settings. */
   takesStructure?(data: Data, settings: TaskSettings): boolean;
-  /** What the user of a bundle of such a method should know. */
-  readonly bundleNote?: string;
+  /** Whether a bundle holds the data as constants, and so takes no graph. */
+  readonly bundlesData?: boolean;
   /** What a message calls the example for "demo". */
   readonly demoName: string;
   example(purpose: ExamplePurpose, seed: number): Data;

@@ -33,7 +33,7 @@ function typedDomain(form: Method, relations: readonly string[]): Domain<Dataset
     checkedGraphs: undefined,
     demoName: "a generated typed graph",
     example: (purpose, seed) => generateTypedGraph(ends, purpose === "demo" ? 600 : 7, seed),
-    bundleNote: "The typed graph is a part of the bundle, which therefore takes no graph.",
+    bundlesData: true,
     createTask(data, options, settings) {
       if (data.types) return ordinary.createTask(data, options, settings);
       throw new ArcgradError(

@@ -22,7 +22,9 @@ async function readRelation(file: RelationFile, options: LoadOptions, read: Read
     const cause = `it holds ${KIND_NAMES["kind" in stored ? stored.kind : "graphs"]}`;
     throw fileError(path, cause, "Give --relation a list of edges");
   }
-  const notes = stored.notes.map((note) => `${basename(path)}: ${note}`);
+  const notes = stored.notes.map((note) =>
+    note.includes(basename(path)) ? note : `${basename(path)}: ${note}`,
+  );
   const warnings = [...(stored.warnings ?? [])];
   if (stored.features ?? stored.labelling ?? stored.columns?.length) {
     warnings.push(`Only the edges of ${path} were read. Give the rest with --nodes TYPE=FILE.`);
