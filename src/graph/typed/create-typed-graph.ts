@@ -75,11 +75,13 @@ function checkTypedArrays(arrays: TypedArrays) {
     fail("typed graph", "expected { types, relations } as lists, with one type at least");
   }
   let nodes = 0;
-  const types = arrays.types.map(({ name, features: given, hasFeatures = true }: TypedArrays["types"][number]) => {
-    const { features } = checkGraph({ features: given, source: [], target: [] });
-    nodes += features.rows;
-    return { name, features, hasFeatures, inUnion: range(features.rows, nodes - features.rows) };
-  });
+  const types = arrays.types.map(
+    ({ name, features: given, hasFeatures = true }: TypedArrays["types"][number]) => {
+      const { features } = checkGraph({ features: given, source: [], target: [] });
+      nodes += features.rows;
+      return { name, features, hasFeatures, inUnion: range(features.rows, nodes - features.rows) };
+    },
+  );
   const counts = new Map(types.map(({ name, features }) => [name, features.rows]));
   const relations = arrays.relations.map((relation) => checkedRelation(relation, counts));
   requireDistinct(

@@ -4,7 +4,12 @@ import { addAll } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Modules } from "../../dsl/tree.js";
 import { parameter } from "../../dsl/variable.js";
-import { type ByType, meanAlong, type NodeType, oncePerType } from "../../graph/typed/typed-graph.js";
+import {
+  type ByType,
+  meanAlong,
+  type NodeType,
+  oncePerType,
+} from "../../graph/typed/typed-graph.js";
 import { requireTypedGraph, reversed, type TypedGraph } from "../../graph/typed/typed-graph.js";
 import { axis, type Axis, lengthOf } from "../../ir/axis.js";
 import { asOperation, fail } from "../../ir/origin.js";
