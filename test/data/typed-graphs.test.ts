@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { datasetFromArrays, generateDataset, loadDataset, splitEdges } from "arcgrad";
+import { vgae } from "arcgrad/models";
 import { HostRandom } from "arcgrad/parts";
 import { Command } from "commander";
 import { afterAll, describe, expect, test } from "vitest";
@@ -14,6 +15,7 @@ import { twoSidedWarnings } from "../../src/data/splits/two-sides.js";
 import { toDense } from "../../src/graph/matrix.js";
 import { fingerprintOf } from "../../src/runs/fingerprint.js";
 import { threeEdgePaths } from "../../src/train/baselines/pair-scores.js";
+import { prepare } from "../../src/train/prepare.js";
 import { typedArraysOf } from "../../src/train/typed/arrays.js";
 import { dataPath, dataTest } from "../support/shared-data.js";
 
@@ -97,7 +99,10 @@ describe("reading", () => {
       ["views", 2],
       ["item:item", 1],
     ]);
-    await expect(loadDataset(buys.path, { featureSchema, bipartite: false })).rejects.toThrow(
+    await expect(loadDataset(named, { featureSchema })).rejects.toThrow(
+      /the type "user": it lacks/,
+    );
+    expect(() => datasetFromArrays({ edges: [[0, 1]] }, { featureSchema })).toThrow(
       /earlier data had "user", "item"/,
     );
   });
@@ -256,9 +261,8 @@ describe("links", () => {
   test("two sides draw a warning unless they have types, and a tree draws none", () => {
     const edges = Array.from({ length: 70 }, (_, k) => [k % 7, 7 + (k % 11)]);
     const nodeTypes = "u".repeat(7) + "i".repeat(11);
-    expect(twoSidedWarnings(datasetFromArrays({ edges }))).toEqual([
-      expect.stringMatching(/two sides.*--bipartite/),
-    ]);
+    const { instance } = prepare(vgae, datasetFromArrays({ edges }), { task: "link" });
+    expect(instance.warnings).toEqual([expect.stringMatching(/two sides.*--bipartite/)]);
     const tree = Array.from({ length: 99 }, (_, k) => [k >> 1, k + 1]);
     const others = [{ edges, nodeTypes }, { edges: [...edges, [0, 1]] }, { edges: tree }].map(
       (each) => datasetFromArrays(each),

@@ -87,7 +87,9 @@ function describeType(place: string, part: StoredData, options: ColumnOptions): 
   }
   const blocks = stored && schema.stored > 0 ? [stored] : [];
   if (schema.columns.length > 0) {
-    const matched = earlier ? matchColumns(place, schema.columns, columns) : columns;
+    const matched = earlier
+      ? matchColumns(`${place}, the type ${quote(name)}`, schema.columns, columns)
+      : columns;
     blocks.push(applyFeatures(schema.columns, matched, nodes, notes));
   }
   const given = options.labelColumn === NO_COLUMN ? {} : part;
