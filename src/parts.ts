@@ -29,8 +29,7 @@ export { components, type Components, leadingBasis } from "./nn/structure/compon
 export { undirected } from "./nn/structure/edges.js";
 export { type Fitted, fittingStep } from "./nn/structure/fitted.js";
 export { smoothedFeatures } from "./nn/structure/smoothed-features.js";
-export { MOST_ROLES } from "./nn/structure/roles.js";
-export { graphStructure, REGROUPINGS, type Structure } from "./nn/structure/structure.js";
+export { graphStructure, type Structure } from "./nn/structure/structure.js";
 export type { StructureOptions } from "./nn/structure/structure.js";
 
 // Solvers
