@@ -145,8 +145,9 @@ class Loop implements History {
       // Native steps resolve without touching the event loop, which timers and signals need.
       await yieldToEvents();
       const { checkpoints } = this;
-      const saves =
-        checkpoints && (signal?.aborted || checkpoints.isDue(this.step + inFlight.count));
+      const saves = signal?.aborted
+        ? checkpoints && !checkpoints.isTransient
+        : checkpoints?.isDue(this.step + inFlight.count);
       if (saves) await settle(0);
       const isAborted = signal?.aborted;
       if (saves) {

@@ -35,6 +35,8 @@ export interface Checkpoints {
   begin(session: Session): Promise<Snapshot | undefined>;
   /** The number of steps that the latest snapshot holds. */
   readonly savedSteps: number;
+  /** Whether the snapshots end with the run, so that one that is interrupted needs none. */
+  readonly isTransient?: boolean;
   isDue(step: number): boolean;
   save(snapshot: Snapshot): void;
 }

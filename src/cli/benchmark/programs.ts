@@ -23,6 +23,18 @@ export interface Benchmark {
   measure(backend: BackendName): Promise<Measurement>;
 }
 
+interface Scale {
+  readonly nodes: number;
+  /** Of the encoders that are trained. */
+  readonly widths: readonly number[];
+}
+
+/** A software adapter would take minutes over what keeps a GPU busy. */
+export const scales = {
+  hardware: { nodes: 4096, widths: [512, 256] },
+  software: { nodes: 256, widths: [8] },
+} satisfies Record<string, Scale>;
+
 const TIMED_RUNS = 5;
 const WIDTH = 128;
 
@@ -52,17 +64,18 @@ function program(name: string, result: Tensor, gpuBufferBytes?: number): Benchma
 }
 
 /** Equal losses after some steps show that the gradients and the updates agree too. */
-function training(name: string, method: Method, nodes: number): Benchmark {
+function training(name: string, method: Method, { nodes, widths }: Scale): Benchmark {
   async function measure(backend: BackendName): Promise<Measurement> {
     const data = generateDataset({ nodes, features: WIDTH });
-    const settings = { backend, evaluate: false, options: { steps: TIMED_RUNS + 1 } };
+    const settings = { backend, evaluate: false, options: { steps: TIMED_RUNS + 1, widths } };
     const { losses, stepMs } = await train(method, data, settings);
     return { values: losses, ms: stepMs };
   }
   return { name, measure };
 }
 
-export function benchmarks(nodes = 4096): Benchmark[] {
+export function benchmarks(scale: Scale): Benchmark[] {
+  const { nodes } = scale;
   const random = new HostRandom(0);
   const normals = (count: number) => Float32Array.from({ length: count }, () => random.normal());
   const [node, edge, feature] = [axis("node"), axis("edge"), axis("feature", WIDTH)];
@@ -80,7 +93,7 @@ export function benchmarks(nodes = 4096): Benchmark[] {
     program("sort and message passing", messages),
     program("the same, in split buffers", messages, 4 * WIDTH * Math.ceil(nodes / 2)),
     program("all pairs, with the gradient", grad(contrast)(x.div(8))),
-    training("a step of BGRL", bgrl, nodes),
-    training("a step of GRACE", grace, nodes),
+    training("a step of BGRL", bgrl, scale),
+    training("a step of GRACE", grace, scale),
   ];
 }

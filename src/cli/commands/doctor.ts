@@ -32,8 +32,12 @@ async function examine(backend: BackendName | "auto"): Promise<Finding> {
 
 async function benchmark(asJson?: boolean): Promise<void> {
   const { compareDevices, reportOf } = await import("../benchmark/compare.js");
-  const { benchmarks } = await import("../benchmark/programs.js");
-  const comparison = await compareDevices(benchmarks(), (name) => tell(`Running: ${name}`));
+  const { benchmarks, scales } = await import("../benchmark/programs.js");
+  const { hasHardwareGpu } = await import("../../backends/webgpu/open.js");
+  const scale = (await hasHardwareGpu()) ? scales.hardware : scales.software;
+  const found = await compareDevices(benchmarks(scale), (name) => tell(`Running: ${name}`));
+  const size = `${scale.nodes} nodes, encoders of the widths ${scale.widths.join(", ")}`;
+  const comparison = { ...found, setting: { ...found.setting, size } };
   printResult(asJson, comparison, () => reportOf(comparison));
   if (comparison.rows.some(({ verdict }) => verdict !== "agrees")) process.exitCode = 1;
 }

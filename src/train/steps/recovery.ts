@@ -41,6 +41,7 @@ export async function inSession<T>(
 
 /** The checkpoints of a run that has no folder. */
 class HostCheckpoints implements Checkpoints {
+  readonly isTransient = true;
   private snapshot?: Snapshot;
   private savedAt = performance.now();
 

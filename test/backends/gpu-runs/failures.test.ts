@@ -52,7 +52,12 @@ test("doctor --benchmark tells agreement from wrong values and from failures", a
     measure: async (backend) => ({ values: [2, backend === "webgpu" ? value : 1], ms: 1 }),
   });
   const broken = { name: "broken", measure: () => Promise.reject(new BackendError("No room.")) };
-  const programs = [benchmarks(16)[0], giving("off", 1.001), giving("NaN", NaN), broken];
+  const programs = [
+    benchmarks({ nodes: 16, widths: [4] })[0],
+    giving("off", 1.001),
+    giving("NaN", NaN),
+    broken,
+  ];
   const comparison = await compareDevices(programs);
   const verdicts = comparison.rows.map(({ verdict }) => verdict);
   expect(verdicts).toEqual(["agrees", "DIFFERS", "DIFFERS", "FAILS"]);

@@ -85,6 +85,12 @@ describe("steps on a GPU", () => {
     expect(counts.mostWaiting).toBe(1);
   });
 
+  test("stop at the step of a signal where there is no folder to save to", async () => {
+    onLateGpu();
+    const stopped = train(toy, graph, { ...common, ...stopAfter(2) });
+    await expect(stopped).rejects.toThrow("Stopped after step 2 of 20.");
+  });
+
   test("keep their checkpoints' places, stop on a signal, and resume to the same bits", async () => {
     onLateGpu();
     const [out, saved] = [newFolder(), []];
