@@ -15,7 +15,7 @@ async function openUnoptimised() {
 function withSubgroups(device, state) {
   const { adapterName, schedule } = device.shaders;
   const shaders = new Shaders(device.gpu, { adapterName, schedule, subgroups: state === "on" });
-  return Object.assign(Object.create(device), { shaders, description: shaders.description });
+  return Object.assign(device.forSession(), { shaders, description: shaders.description });
 }
 
 async function openUsual({ backend, schedule, subgroups }) {
