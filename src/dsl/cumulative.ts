@@ -6,7 +6,13 @@ import { type Node, typeText } from "../ir/node.js";
 import { fail } from "../ir/origin.js";
 import { fixedSize, fixedValue, LARGEST_COUNT } from "../ir/size.js";
 import { requireKnown } from "./checks.js";
-import type { CumulativeOptions } from "./types.js";
+
+export interface CumulativeOptions {
+  /** Leaves out each element's own term, so the first sum is 0. */
+  readonly exclusive?: boolean;
+  /** Sums from the end. */
+  readonly reverse?: boolean;
+}
 
 const RADIX = 4;
 

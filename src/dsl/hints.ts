@@ -3,26 +3,25 @@
  * From four on it shows only the last. So an operation ends in overloads that no call fits, and the
  * very last has, as the type of its argument, a sentence that says what is needed.
  */
+import type { Axis } from "../ir/axis.js";
 import type { DType } from "../ir/scalar-functions.js";
-import type { Tensor } from "./tensor.js";
 
-type Listed<A extends string[]> = A extends [
-  infer First extends string,
-  ...infer Rest extends string[],
-]
-  ? Rest extends []
-    ? First
-    : `${First}, ${Listed<Rest>}`
-  : A extends []
+type Axes = readonly Axis[];
+
+type Listed<A extends Axes> = A extends readonly [Axis<infer N>, ...infer Rest extends Axes]
+  ? Rest extends readonly []
+    ? N
+    : `${N}, ${Listed<Rest>}`
+  : A extends readonly []
     ? ""
     : "...";
 
-type First<A extends string[]> = A extends [infer N extends string, ...string[]] ? N : "its rows";
-type Last<A extends string[]> = A extends [...string[], infer N extends string] ? N : "its columns";
+type First<A extends Axes> = A extends readonly [Axis<infer N>, ...Axes] ? N : "its rows";
+type Last<A extends Axes> = A extends readonly [...Axes, Axis<infer N>] ? N : "its last";
 
-/** The tensor itself, or a sentence if its dtype is the mistake. */
-type Receiver<A extends string[], D extends DType, Allowed extends DType> = D extends Allowed
-  ? Tensor<A, D>
+/** Any tensor, or a sentence if its dtype is the mistake. */
+type Receiver<A extends Axes, D extends DType, Allowed extends DType> = D extends Allowed
+  ? { readonly axes: A; readonly dtype: D }
   : `a tensor of ${Allowed}`;
 
 /** Brings the number of overloads to four or more. */
@@ -32,13 +31,13 @@ interface Unused {
 }
 
 interface Needs<Allowed extends DType, Hint extends keyof Hints<[], DType>> {
-  <A extends string[], D extends DType>(
+  <A extends Axes, D extends DType>(
     this: Receiver<A, D, Allowed>,
     ...needed: NoInfer<Hints<A, D>[Hint]>[]
   ): never;
 }
 
-interface Hints<A extends string[], D extends DType> {
+interface Hints<A extends Axes, D extends DType> {
   operand: `a number, or ${D extends "i32" ? "i32" : D} whose axes are among [${Listed<A>}] or include them`;
   factor: `f32 with the axes [${Last<A>}] or [${Last<A>}, any], or a batch of such matrices`;
   rows: `an index into ${First<A>}`;

@@ -1,5 +1,6 @@
 /** The compile-time side of tensors: how each family of operations maps axes and dtypes. */
 import type { Axis } from "../ir/axis.js";
+import type { CumulativeOptions } from "./cumulative.js";
 import type { Hinted } from "./hints.js";
 import type { Tensor } from "./tensor.js";
 
@@ -201,13 +202,6 @@ export interface Gathering<out D extends DType> extends Hinted<DType, "rows"> {
     this: Tensor<[N, ...R], DType>,
     index: Index<I, NoInfer<N>>,
   ): Tensor<[...I, ...R], D>;
-}
-
-export interface CumulativeOptions {
-  /** Leaves out each element's own term, so the first sum is 0. */
-  readonly exclusive?: boolean;
-  /** Sums from the end. */
-  readonly reverse?: boolean;
 }
 
 export type Cumulative = <A extends Names, D extends Numeric>(

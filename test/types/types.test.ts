@@ -33,6 +33,7 @@ describe("mistakes", () => {
   const common = cases.filter(({ code }) => /^\w+\.(add|mul|matmul|gather|sumBy|sum)\(/.test(code));
   test.for(common)("$code is explained in one sentence", ({ line }) => {
     const [{ message }] = errors.filter(isOn(line));
+    expect(message).not.toMatch(/\.\.\.|its rows|its last/);
     expect(message.length).toBeLessThan(280);
     expect(message).toMatch(/of type '"[^"]+".*'\.$/);
   });
