@@ -1,5 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { JsonText } from "../../../src/data/reading/json-graphs/json-text.js";
 import { isWellFormed } from "../../../src/data/reading/molecules/smiles-syntax.js";
 import { denseRows, pickle } from "../../data/sample-files.js";
 import { expectRefusal } from "../../data/user-files.js";
@@ -108,6 +109,30 @@ describe("the ends of a JSON graph", () => {
   });
 });
 
+test.each([undefined, 1])(
+  "a long list is parsed in batches, whatever its strings and items hold",
+  (indent) => {
+    const list = many(4000, (id) => ({
+      id,
+      text: ',{"id"'.repeat(id % 3),
+      inner: many(id % 4, (k) => ({ id: k })),
+    }));
+    expect([...JsonText.of("g", JSON.stringify(list, null, indent)).items()]).toEqual(list);
+  },
+);
+
+test("a list of records is a table, of edges or of nodes", async () => {
+  const ratings = [1, 2, 3].flatMap((user_id) => [1, 2].map((item_id) => ({ user_id, item_id })));
+  const typed = await loadWritten({ "r.json": JSON.stringify(ratings) });
+  expect(typed.types.nodes.map(({ count }) => count)).toEqual([3, 2]);
+  const files = {
+    "e.json": '[["a","b"],["b","c"]]',
+    "n.json": '[{"id":"a","age":1},{"id":"b","age":NaN},{"id":"c","age":3}]',
+  };
+  const dataset = await loadWritten(files, { nodes: "n.json" });
+  expect([arcsOf(dataset).length, featureNames(dataset)]).toEqual([4, ["age"]]);
+});
+
 test("nested properties become columns, or get a note", async () => {
   const node = (id) => ({
     id,
@@ -176,6 +201,8 @@ test.each([
   [/record here is over the limit/, `{"nodes":[{"id":1,"x":"${"a".repeat(9e6)}"}],"links":[]}`],
   [/declares 100001 nodes/, JSON.stringify({ nodes: many(100_001, () => ({})), links: [] })],
   [/line 3: it is not valid JSON/, '{"nodes":[\n{"id":1},\n{"id":2,}],"links":[]}'],
+  [/line 1: it is not valid JSON/, '{"nodes":[1,],"links":[]}'],
+  [/line 1: it is not valid JSON/, '{"nodes":[1],"links":[],"x":{}'],
   [/holds several graphs/, JSON.stringify({ graphs: many(2, () => ({ nodes: [], edges: [] })) })],
   [
     /exceed the limit/,

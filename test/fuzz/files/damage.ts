@@ -26,7 +26,7 @@ const FIELDS = [
   2 ** 32 - 1,
 ];
 const TOKEN = /[\w.+-]+/g;
-const LINE = /[^\n]*\n/g;
+const LINE = /[^\n]*\n?/g;
 /** Enough repeats to show a recursion, or time that grows with the square. */
 const MOST_REPEATED_BYTES = 60_000;
 

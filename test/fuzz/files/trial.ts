@@ -27,7 +27,7 @@ function validity(data) {
     const { count, height, width, channels, pixels } = data;
     return [pixels.length === count * height * width * channels, labelled(count)];
   }
-  // Structural features are computed when first read, which for many declared nodes takes seconds.
+  // Structural features are computed when first read, which for many nodes takes seconds.
   const isCostly = data.featureSchema.structural && data.graph.features.rows > 1000;
   if (isCostly) return [within(data.graph.source, 0, data.graph.features.rows)];
   const { features, source, target, weight = [], graphs } = data.graph;

@@ -11,24 +11,36 @@ const MAY_NEED_MENDING = /(?<![.\d])\d{16}|NaN|Infinity/;
 /** A string, a number, or one of Python's words for numbers that JSON lacks. */
 const VALUE = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
 /** A double would round an id of 16 digits or more. */
-const NEEDS_QUOTES = /^(?:-?\d{16,}|NaN|-?Infinity)$/;
+const NEEDS_QUOTES = /^(?:-?\d{16,}|-?Infinity)$/;
 
-const mended = (text: string) =>
-  MAY_NEED_MENDING.test(text)
-    ? text.replace(VALUE, (value) => (NEEDS_QUOTES.test(value) ? `"${value}"` : value))
-    : text;
+/** `notANumber` is the JSON that stands for Python's NaN. */
+export function mended(text: string, notANumber: string): string {
+  if (!MAY_NEED_MENDING.test(text)) return text;
+  return text.replace(VALUE, (value) =>
+    value === "NaN" ? notANumber : NEEDS_QUOTES.test(value) ? `"${value}"` : value,
+  );
+}
 
 /** One value of a document, not yet parsed. */
 export class JsonText {
   private constructor(
     private readonly path: string,
     private readonly text: string,
+    private readonly notANumber: string,
     private readonly start: number,
     private readonly end: number,
   ) {}
 
-  static of(path: string, text: string): JsonText {
-    const whole = new JsonText(path, text, 0, text.length);
+  static of(path: string, text: string, notANumber = '"NaN"'): JsonText {
+    const whole = new JsonText(
+      path,
+      text,
+      notANumber,
+      text.length - text.trimStart().length,
+      text.trimEnd().length,
+    );
+    // Going through its parts finds any other fault, so a long text is spared one pass.
+    if (whole.isClosed) return whole;
     const value = whole.valueAt(0);
     const rest = whole.skipSpace(value.end);
     return rest < text.length ? whole.fail(rest, "more follows the end of the document") : value;
@@ -54,52 +66,80 @@ export class JsonText {
 
   /** The entries of an object, or the items of a list with "" as their keys. */
   *parts(): Generator<[string, JsonText]> {
-    const { text, isObject } = this;
-    const last = this.end - 1;
-    if (!isObject && !this.isList) return;
-    if (text.charCodeAt(last) !== (isObject ? CLOSE_OBJECT : CLOSE_LIST)) {
-      this.fail(last, "this bracket does not match");
-    }
-    if (this.skipSpace(this.start + 1) === last) return;
-    for (let at = this.start; at < last;) {
-      let [key, value]: [unknown, JsonText] = ["", this.valueAt(at + 1)];
-      if (isObject) {
+    for (let at = this.firstSeparator(); at < this.end - 1;) {
+      let [key, value] = ["", this.valueAt(at + 1)];
+      if (this.isObject) {
         const colon = this.skipSpace(value.end);
-        key = text.charCodeAt(value.start) === QUOTE && value.parse();
-        if (key === false) this.fail(value.start, "a name in double quotes should stand here");
-        if (text.charCodeAt(colon) !== COLON) this.fail(colon, "a colon should stand here");
-        value = this.valueAt(colon + 1);
+        if (this.text.charCodeAt(value.start) !== QUOTE)
+          this.fail(value.start, "a name in double quotes should stand here");
+        if (this.text.charCodeAt(colon) !== COLON) this.fail(colon, "a colon should stand here");
+        [key, value] = [value.parse() as string, this.valueAt(colon + 1)];
       }
-      at = this.skipSpace(value.end);
-      if (at < last && text.charCodeAt(at) !== COMMA) this.fail(at, "a comma should stand here");
-      yield [key as string, value];
+      at = this.separatorAfter(value);
+      yield [key, value];
     }
   }
 
   /** The parsed items of a list. */
   *items(): Generator<unknown> {
-    let batch: JsonText[] = [];
-    for (const [, item] of this.parts()) {
-      item.checkLength();
-      batch.push(item);
-      if (item.end - batch[0].start < BATCH_CHARACTERS) continue;
-      yield* this.parseBatch(batch);
-      batch = [];
+    for (let at = this.firstSeparator(); at < this.end - 1;) {
+      const goal = Math.min(at + BATCH_CHARACTERS, this.end - 1);
+      const guess = this.guessBatch(at, goal);
+      if (guess) {
+        yield* guess.items;
+        at = guess.end;
+      }
+      while (at < goal) {
+        const item = this.valueAt(at + 1);
+        at = this.separatorAfter(item);
+        yield item.parse();
+      }
     }
-    if (batch.length > 0) yield* this.parseBatch(batch);
   }
 
-  private parseBatch(batch: readonly JsonText[]): unknown[] {
+  /** Cuts where an item seems to end. Cut inside a string or an item, the text would not parse. */
+  private guessBatch(
+    separator: number,
+    goal: number,
+  ): { items: unknown[]; end: number } | undefined {
+    const { text } = this;
+    const [start, last] = [this.skipSpace(separator + 1), this.end - 1];
+    // In lists of like records, the next item starts as this one does.
+    const opening = /^(?:\{\s*"\w*"|[[{"]|)/.exec(text.slice(start, start + 100))![0];
+    const between = `,${text.slice(separator + 1, start)}${opening}`;
+    const found = text.slice(goal, Math.min(goal + BATCH_CHARACTERS, last)).indexOf(between);
+    const end = goal === last ? last : goal + found;
+    if ((found < 0 && goal < last) || start >= end) return undefined;
     try {
-      return JSON.parse(mended(`[${this.text.slice(batch[0].start, batch.at(-1)!.end)}]`));
+      return { items: JSON.parse(mended(`[${text.slice(start, end)}]`, this.notANumber)), end };
     } catch {
-      // One by one, the error has the right line.
-      return batch.map((item) => item.parse());
+      // Item by item, a real fault gets its line.
+      return undefined;
     }
+  }
+
+  /** The opening bracket, or the end where there are no parts. */
+  private firstSeparator(): number {
+    const last = this.end - 1;
+    if (!this.isObject && !this.isList) return last;
+    if (!this.isClosed) this.fail(last, "this bracket does not match");
+    return this.skipSpace(this.start + 1) === last ? last : this.start;
+  }
+
+  private get isClosed(): boolean {
+    const last = this.text.charCodeAt(this.end - 1);
+    return this.isObject ? last === CLOSE_OBJECT : this.isList && last === CLOSE_LIST;
+  }
+
+  private separatorAfter(value: JsonText): number {
+    const at = this.skipSpace(value.end);
+    if (at >= this.end) this.fail(at, "it ends too early");
+    const fits = at === this.end - 1 || this.text.charCodeAt(at) === COMMA;
+    return fits ? at : this.fail(at, "a comma should stand here");
   }
 
   private parseText(stored: string): unknown {
-    const text = mended(stored);
+    const text = mended(stored, this.notANumber);
     try {
       return JSON.parse(text);
     } catch (error) {
@@ -119,7 +159,7 @@ export class JsonText {
     const start = this.skipSpace(from);
     const end = this.endOfValue(start);
     if (end === start) this.fail(start, "a value should stand here");
-    return new JsonText(this.path, this.text, start, end);
+    return new JsonText(this.path, this.text, this.notANumber, start, end);
   }
 
   /** Follows only quotes and brackets, and leaves the rest to the parser. */

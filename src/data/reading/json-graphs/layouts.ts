@@ -35,7 +35,11 @@ export function findLayout(path: string, document: JsonText): Layout {
   const found = layout ?? neighbourLists(path, document);
   if (found) return found;
   const cause = 'it has no list "nodes" beside a list "links" or "edges"';
-  throw fileError(path, cause, "Save it as networkx's node_link_data does");
+  throw fileError(
+    path,
+    cause,
+    `Save it as networkx's node_link_data does, or a table with to_json(orient="records")`,
+  );
 }
 
 function firstParts(value: JsonText, most: number): [string, JsonText][] {
@@ -138,7 +142,7 @@ const isEdge = (record: unknown): boolean =>
     ? record.length === 2 || record.length === 3
     : isRecord(record) && findEndKeys(Object.keys(contentOf(record))) !== undefined;
 
-/** Cytoscape's elements in one list, or edges alone, as pandas' to_json(orient="records") writes. */
+/** Cytoscape's elements in one list, or edges alone. */
 function listOfRecords(list: JsonText, firstPart: JsonText, name: string): Layout | undefined {
   const names = { node: `${name} node`.trim(), edge: `${name} edge`.trim() };
   const first = firstPart.parse();

@@ -4,6 +4,7 @@ import { fileError, invalid, quoteAll } from "../../files/file-error.js";
 import { requireAsked } from "../columns/roles.js";
 import { type Folder, stemOf } from "../formats/folder.js";
 import type { Format } from "../formats/format.js";
+import { headOf } from "../formats/syntax.js";
 import { guessesAsRelease1 } from "../load-options.js";
 import { sortIfNumbered } from "../node-index.js";
 import { type Domain, GraphRecords } from "../records/graph-records.js";
@@ -11,6 +12,7 @@ import { DRAWING, valueSetter } from "../records/nested-values.js";
 import { withSides } from "../records/sides.js";
 import { storedFromRecords } from "../records/stored-records.js";
 import type { Remarks } from "../remarks.js";
+import { isJsonList } from "../sources/json-lines.js";
 import type { StoredData } from "../stored-data.js";
 import { TextSource } from "../text/text-source.js";
 import { findEndKeys } from "./end-keys.js";
@@ -30,10 +32,13 @@ const NO_ATTRIBUTES = ["key", "directed", "undirected"];
 export const nodeLink: Format = {
   name: "node-link",
   description: "a node-link JSON file",
-  claim: (folder, file) =>
-    folder.syntax(file) === "json" || (file === folder.chosen && file.endsWith(".json"))
+  claim(folder, file) {
+    if (folder.syntax(file) === "json") return file;
+    const isNamedSo = file === folder.chosen && file.endsWith(".json");
+    return isNamedSo && !isJsonList(headOf(folder.pathOf(file), folder.options).text)
       ? file
-      : undefined,
+      : undefined;
+  },
   read: readNodeLink,
 };
 

@@ -11,10 +11,7 @@ const STYLE =
   /^(?:graphics|(?:label|edge)(?:graphics|anchor)|viz|style|css|font|colou?r|shadow|icon|scaling|smooth|arrows|fixed|shapeProperties)$/i;
 
 const isPlain = (value: unknown) =>
-  typeof value === "string" ||
-  typeof value === "number" ||
-  typeof value === "boolean" ||
-  typeof value === "bigint";
+  typeof value === "string" || typeof value === "boolean" || typeof value === "bigint";
 
 const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
@@ -29,7 +26,8 @@ export type SetValue = (row: number, name: string, value: unknown) => void;
 /** Release 1.0 kept only plain values and lists of them. */
 export function valueSetter(table: AttributeTable, asRelease1: boolean): SetValue {
   function set(row: number, name: string, value: unknown, level: number): void {
-    if (isPlain(value)) table.set(row, name, String(value).trim());
+    if (typeof value === "number") table.set(row, name, String(value));
+    else if (isPlain(value)) table.set(row, name, String(value).trim());
     else if (value === null || value === undefined) return;
     else if (level >= (asRelease1 ? 1 : MOST_LEVELS)) table.leaveOut(name, NOT_PLAIN);
     else if (isList(value)) setList(row, name, value, level + 1);

@@ -96,7 +96,7 @@ const OTHER_BINARY: readonly Entry[] = [
 ];
 /* eslint-enable no-control-regex */
 
-const DOT_COMMENTS = /\/\*[^]*?(?:\*\/|$)|^\s*(?:\/\/|#).*/gm;
+const DOT_COMMENTS = /\/\*[^]*?(?:\*\/|$)|^[ \t]*(?:\/\/|#).*/gm;
 const DOT_START = /^\s*(?:strict\s+)?(?:di)?graph(?:\s+(?:"[^"]*"|[\w.]+))?\s*\{(?!['}])/i;
 const DIMACS =
   /^(?:c(?:[ \t].*)?\n+)*p[ \t]+(?:edges?|col|sp|max|min|asn|mat|tw)[ \t]+\d+[ \t]+\d+/;

@@ -6,7 +6,7 @@ import { TextSource } from "../text/text-source.js";
 import { openArrow } from "./arrow.js";
 import { openExcel, type SheetRole } from "./excel.js";
 import { refuseForeign } from "./foreign-formats.js";
-import { openJsonLines } from "./json-lines.js";
+import { isJsonList, openJsonLines, openJsonList } from "./json-lines.js";
 import {
   isPajekValues,
   isWord2vec,
@@ -71,6 +71,9 @@ export function openRows(
   if (isText && guessesAsRelease1(options)) return TextSource.open(path, options, notes);
   const source = OPENERS.get(syntax)?.(path, options, notes);
   if (source) return source;
+  if (syntax === "json" && isJsonList(text)) {
+    return openJsonList(TextSource.open(path, options, notes), options.mostRows);
+  }
   if (typeof syntax === "object" && !(syntax.isText && options.format)) {
     throw refuseForeign(path, syntax);
   }
