@@ -117,9 +117,14 @@ test.each([undefined, 1])(
       text: ',{"id"'.repeat(id % 3),
       inner: many(id % 4, (k) => ({ id: k })),
     }));
-    expect([...JsonText.of("g", JSON.stringify(list, null, indent)).items()]).toEqual(list);
+    expect([...JsonText.of("g", JSON.stringify(list, null, indent), String).items()]).toEqual(list);
   },
 );
+
+test("an accent that is escaped apart from its letter is composed", async () => {
+  const text = String.raw`{"nodes":["Zoe\u0308","\\u0308"],"links":[["Zo\u00eb","\\u0308"]]}`;
+  expect((await load(text)).nodeIds).toEqual(["Zoë", String.raw`\u0308`]);
+});
 
 test("a list of records is a table, of edges or of nodes", async () => {
   const ratings = [1, 2, 3].flatMap((user_id) => [1, 2].map((item_id) => ({ user_id, item_id })));
@@ -203,6 +208,7 @@ test.each([
   [/line 3: it is not valid JSON/, '{"nodes":[\n{"id":1},\n{"id":2,}],"links":[]}'],
   [/line 1: it is not valid JSON/, '{"nodes":[1,],"links":[]}'],
   [/line 1: it is not valid JSON/, '{"nodes":[1],"links":[],"x":{}'],
+  [/nodes\[1\]: the node "1" is listed twice/, '{"nodes":[1,1],"links":[]}'],
   [/holds several graphs/, JSON.stringify({ graphs: many(2, () => ({ nodes: [], edges: [] })) })],
   [
     /exceed the limit/,

@@ -10,6 +10,8 @@ const BATCH_CHARACTERS = 1 << 16;
 const MAY_NEED_MENDING = /(?<![.\d])\d{16}|NaN|Infinity/;
 /** A string, a number, or one of Python's words for numbers that JSON lacks. */
 const VALUE = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
+/** Any escape, with the code of a character beyond ASCII. */
+const ESCAPE = /\\(?:u(?!00[0-7])([\da-fA-F]{4})|.)/g;
 /** A double would round an id of 16 digits or more. */
 const NEEDS_QUOTES = /^(?:-?\d{16,}|-?Infinity)$/;
 
@@ -21,21 +23,31 @@ export function mended(text: string, notANumber: string): string {
   );
 }
 
+/** A text is composed (NFC) when it is read, which misses the accents that JSON spells as escapes. */
+export function withComposedEscapes(text: string): string {
+  if (!text.includes("\\u")) return text;
+  const decoded = text.replace(ESCAPE, (escape, code?: string) =>
+    code ? String.fromCharCode(parseInt(code, 16)) : escape,
+  );
+  return decoded.normalize("NFC");
+}
+
 /** One value of a document, not yet parsed. */
 export class JsonText {
   private constructor(
     private readonly path: string,
     private readonly text: string,
-    private readonly notANumber: string,
+    private readonly mend: (text: string) => string,
     private readonly start: number,
     private readonly end: number,
   ) {}
 
-  static of(path: string, text: string, notANumber = '"NaN"'): JsonText {
+  /** `mend` changes each piece before it is parsed. */
+  static of(path: string, text: string, mend: (text: string) => string): JsonText {
     const whole = new JsonText(
       path,
       text,
-      notANumber,
+      mend,
       text.length - text.trimStart().length,
       text.trimEnd().length,
     );
@@ -111,7 +123,7 @@ export class JsonText {
     const end = goal === last ? last : goal + found;
     if ((found < 0 && goal < last) || start >= end) return undefined;
     try {
-      return { items: JSON.parse(mended(`[${text.slice(start, end)}]`, this.notANumber)), end };
+      return { items: JSON.parse(this.mend(`[${text.slice(start, end)}]`)), end };
     } catch {
       // Item by item, a real fault gets its line.
       return undefined;
@@ -139,7 +151,7 @@ export class JsonText {
   }
 
   private parseText(stored: string): unknown {
-    const text = mended(stored, this.notANumber);
+    const text = this.mend(stored);
     try {
       return JSON.parse(text);
     } catch (error) {
@@ -159,7 +171,7 @@ export class JsonText {
     const start = this.skipSpace(from);
     const end = this.endOfValue(start);
     if (end === start) this.fail(start, "a value should stand here");
-    return new JsonText(this.path, this.text, this.notANumber, start, end);
+    return new JsonText(this.path, this.text, this.mend, start, end);
   }
 
   /** Follows only quotes and brackets, and leaves the rest to the parser. */

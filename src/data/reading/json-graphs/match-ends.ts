@@ -34,8 +34,10 @@ function readingOf(key: string | undefined, rows: Int32Array): Reading {
   return { key, rows, found: rows.reduce((count, row) => count + Number(row >= 0), 0) };
 }
 
-function byValues({ place, ends }: GraphRecords, key: string, cells: readonly string[]): Reading {
-  const index = new NodeIndex(place, cells);
+function byValues(records: GraphRecords, key: string, cells: readonly string[]): Reading {
+  const { place, ends, ids } = records;
+  const index =
+    cells === ids && records.index.size > 0 ? records.index : new NodeIndex(place, cells);
   const areIds = index.size === cells.length;
   return readingOf(
     key,
@@ -69,8 +71,6 @@ export function matchEnds(records: GraphRecords, spelling: Spelling, remarks: Re
   // Two people may share a name, where the links count positions.
   const hasIds = idKey !== undefined && (idKey !== "name" || canName(records.ids, nodes));
   const own = hasIds ? byValues(records, idKey, records.ids) : undefined;
-  // Ids that repeat get their own message.
-  if (hasIds && own?.found === 0 && !canName(records.ids, nodes)) return {};
   const reading = nodes > 0 ? chooseReading(records, own, spelling, remarks) : own;
   if (reading === own && (own || nodes === 0)) return {};
 

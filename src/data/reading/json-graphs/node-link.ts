@@ -16,7 +16,7 @@ import { isJsonList } from "../sources/json-lines.js";
 import type { StoredData } from "../stored-data.js";
 import { TextSource } from "../text/text-source.js";
 import { findEndKeys } from "./end-keys.js";
-import { JsonText } from "./json-text.js";
+import { JsonText, mended, withComposedEscapes } from "./json-text.js";
 import { type Fields, findLayout, type Layout } from "./layouts.js";
 import { matchEnds, type Spelling } from "./match-ends.js";
 
@@ -46,9 +46,11 @@ function readNodeLink(folder: Folder, file: string): StoredData {
   const { options } = folder;
   const path = folder.pathOf(file);
   const remarks: Remarks = { notes: [], warnings: [] };
+  const asRelease1 = guessesAsRelease1(options);
+  const mend = (text: string) => mended(asRelease1 ? text : withComposedEscapes(text), '"NaN"');
   const layout = findLayout(
     path,
-    JsonText.of(path, TextSource.open(path, options, remarks.notes).text()),
+    JsonText.of(path, TextSource.open(path, options, remarks.notes).text(), mend),
   );
   // The columns keep this function, which must not keep the text.
   const records = new GraphRecords(path, options, placesIn(path, layout.names));
@@ -57,7 +59,7 @@ function readNodeLink(folder: Folder, file: string): StoredData {
   for (const edge of layout.edges) reader.addEdge(edge, Boolean(layout.isUndirected));
 
   const marks = records.twoWay.view();
-  const goesByEdges = marks.length > 0 && !guessesAsRelease1(options);
+  const goesByEdges = marks.length > 0 && !asRelease1;
   const isUndirected = goesByEdges ? !marks.includes(0) : layout.isUndirected;
   const about = { name: stemOf(file), format: "node-link", isUndirected };
   if (layout.listsNoNodes) {
@@ -108,7 +110,8 @@ class RecordReader implements Spelling {
     const id = idKey && fields[isOfNetworkx ? "value" : idKey];
     const mayLack = !idKey || (idKey === "name" && !asRelease1);
     this.idsAreNumbers &&= typeof id === "number";
-    records.addNode(textOf(id) ?? (mayLack ? "" : this.refuse("node", row, idKey)));
+    if (mayLack) records.addNamedNode(textOf(id) ?? "");
+    else records.addNode(textOf(id) ?? this.refuse("node", row, idKey));
     for (const name in fields) {
       const repeatsId =
         isOfNetworkx && (name === "value" || (name === "name" && fields.name === fields.id));

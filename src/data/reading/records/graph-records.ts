@@ -1,6 +1,6 @@
 // A graph that arrives as one record for each node and edge: GraphML, GML, GEXF, JSON and pickles.
 import { NumberList } from "../../core/number-list.js";
-import { fileError } from "../../files/file-error.js";
+import { fileError, invalid, quote } from "../../files/file-error.js";
 import { checkCount, MOST_CELLS } from "../../files/limits.js";
 import type { LoadOptions } from "../load-options.js";
 import { NodeIndex } from "../node-index.js";
@@ -14,6 +14,8 @@ type PlaceOf = (domain: Domain, at: number) => string;
 
 export class GraphRecords {
   readonly ids: string[] = [];
+  /** Of the ids that were added as such. */
+  readonly index: NodeIndex;
   readonly tables: Record<Domain, AttributeTable>;
   /** What the edges call their ends. An edge may come before its nodes. */
   readonly ends: NodeIndex;
@@ -31,6 +33,7 @@ export class GraphRecords {
   ) {
     const placeIn = (domain: Domain) => (row: number) =>
       placeOf(domain, this.at[domain].view()[row] ?? row);
+    this.index = new NodeIndex(place);
     this.ends = new NodeIndex(place);
     this.tables = {
       node: new AttributeTable(place, placeIn("node")),
@@ -40,7 +43,14 @@ export class GraphRecords {
 
   /** Returns its row, as `addEdge` does. */
   addNode(id: string, at?: number): number {
-    checkCount(this.place, this.ids.push(id), "nodes");
+    const row = this.addNamedNode(id, at);
+    if (this.index.add(id) === row) return row;
+    throw invalid(this.tables.node.placeOf(row), `the node ${quote(id)} is listed twice`);
+  }
+
+  /** For a name that may repeat or be empty, so that the reader settles the ids afterwards. */
+  addNamedNode(name: string, at?: number): number {
+    checkCount(this.place, this.ids.push(name), "nodes");
     if (at !== undefined) this.at.node.push(at);
     return this.tables.node.addRow();
   }

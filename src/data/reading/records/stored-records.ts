@@ -1,6 +1,6 @@
 // From the records of nodes and edges to the graph that they describe.
 import { invalid, quote, quoteAll } from "../../files/file-error.js";
-import type { Column } from "../columns/column.js";
+import { type Column, noteLookalikes } from "../columns/column.js";
 import { NumberReader } from "../columns/numbers.js";
 import { requireAsked } from "../columns/roles.js";
 import { EdgeCollector } from "../edge-collector.js";
@@ -29,11 +29,11 @@ export function storedFromRecords(
   const { place, options, tables } = records;
   const { name, format, isUndirected, declared = [], without = [] } = file;
   const { ids = records.ids, endIds = records.ends.ids } = file;
-  const index = new NodeIndex(place);
-  ids.forEach((id, row) => {
-    if (index.add(id) === row) return;
-    throw invalid(tables.node.placeOf(row), `the node ${quote(id)} is listed twice`);
-  });
+  const index = ids === records.ids ? records.index : new NodeIndex(place);
+  for (let row = index.size; row < ids.length; row++) {
+    if (index.add(ids[row]) === row) continue;
+    throw invalid(tables.node.placeOf(row), `the node ${quote(ids[row])} is listed twice`);
+  }
   const nodeOfEnd = new Int32Array(endIds.length).map((_, end) => index.add(endIds[end]));
   reportUnlisted(place, index.ids.slice(ids.length), ids.length && endIds.length, remarks);
   reportLeftOut(records, remarks.notes);
@@ -135,6 +135,7 @@ function edgesOf(records: GraphRecords, nodeOfEnd: Int32Array, notes: string[]) 
   });
   const relations = new NodeIndex(place);
   const of = relation && relations.addAll(forEveryEdge(relation).cells);
+  if (relation) noteLookalikes(relation.name, relations.ids, notes);
   const isAsked = options.relationColumn ?? options.featureSchema?.types;
   return {
     edges: collector.build(notes),

@@ -37,7 +37,7 @@ type ValueVisitor = (value: unknown, line: number, length: number) => boolean | 
 export function openJsonList(source: TextSource, mostRows?: number): RowSource {
   const { path } = source;
   const text = source.text();
-  const list = JsonText.of(path, text, "null");
+  const list = JsonText.of(path, text, (piece) => mended(piece, "null"));
   const forEachItem = (visit: ValueVisitor) => {
     let count = 0;
     for (const item of list.items())
