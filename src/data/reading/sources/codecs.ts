@@ -12,8 +12,11 @@ export const gzip: Codec = (packed, size) => gunzipSync(packed, { maxOutputLengt
 export const brotli: Codec = (packed, size) =>
   brotliDecompressSync(packed, { maxOutputLength: size || 1 });
 
-export const zstd: Codec = (packed, size) =>
-  loadPackage<typeof import("fzstd")>("fzstd").decompress(packed, new Uint8Array(size));
+export const zstd: Codec = (packed, size) => {
+  // fzstd compares its output with 1 by ==, which without a valueOf prints every byte of it.
+  const output = Object.assign(new Uint8Array(size), { valueOf: () => 0 }) as unknown as Uint8Array;
+  return loadPackage<typeof import("fzstd")>("fzstd").decompress(packed, output).subarray();
+};
 
 export const lz4Block: Codec = (packed, size) => {
   const bytes = new Uint8Array(size);
