@@ -15,7 +15,8 @@ export const metis: Format = {
   name: "adjacency-list",
   description: "a METIS graph",
   claim(folder, file) {
-    const first = folder.table(file)?.head[0].cells.join(" ") ?? "";
+    const table = folder.table(file);
+    const first = table?.source.delimiter === undefined ? "" : table.head[0].cells.join(" ");
     const mayBe = FIRST_LINE.test(first) && leavesLayoutOpen(folder.options);
     return mayBe && parse(folder, file) ? file : undefined;
   },

@@ -4,6 +4,7 @@ import { isFolder, listFiles } from "../../files/disk.js";
 import { readUnpackedHead } from "../../files/gzip.js";
 import type { LoadOptions } from "../load-options.js";
 import { glimpseRows, withoutCopies } from "../sources/in-folders.js";
+import { isJsonList } from "../sources/json-lines.js";
 import { holdsRows } from "../sources/open-rows.js";
 import { Table } from "../text/table.js";
 import { TextSource } from "../text/text-source.js";
@@ -90,7 +91,9 @@ export class Folder {
   }
 
   private glimpse(file: string): Glimpse {
-    const glimpse = this.glimpses.get(file) ?? takeGlimpse(this.pathOf(file), this.options);
+    const isAlone = this.candidates.length === 1 && this.candidates[0] === file;
+    const glimpse =
+      this.glimpses.get(file) ?? takeGlimpse(this.pathOf(file), this.options, isAlone);
     this.glimpses.set(file, glimpse);
     return glimpse;
   }
@@ -99,11 +102,13 @@ export class Folder {
 /** A file's name without its extensions. */
 export const stemOf = (file: string): string => file.replace(/(?<=.)(?:\.\w+)?(?:\.gz)?$/, "");
 
-function takeGlimpse(path: string, options: LoadOptions): Glimpse {
+function takeGlimpse(path: string, options: LoadOptions, isAlone: boolean): Glimpse {
   const { head, cut } = readUnpackedHead(path, HEAD_BYTES);
   const text = TextSource.ofHead(path, head, options).text();
   const syntax = syntaxOf(head, text, path);
-  if (holdsRows(syntax)) return { syntax: "table", table: glimpseRows(path, options) };
+  // Beside other files, a list in JSON is more likely a report than the data.
+  const isList = isAlone && syntax === "json" && isJsonList(text);
+  if (holdsRows(syntax) || isList) return { syntax: "table", table: glimpseRows(path, options) };
   if (typeof syntax === "object") return { syntax };
   if (syntax !== "table") {
     return { syntax, seemsUnrelated: MARKS_OF_GRAPHS[syntax]?.test(text) === false };
