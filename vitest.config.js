@@ -3,11 +3,15 @@ import { defineConfig } from "vitest/config";
 
 const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
-/** These wait for a browser, for tsc on the manual, or for a software adapter on large tensors. */
+/** These wait for a browser, a compiler or many processes, or read much data. */
 const SLOW = [
   "test/docs/*.test.ts",
   "test/browser/*.test.ts",
   "test/backends/webgpu/{products,reductions}.test.ts",
+  "test/backends/native/cache.test.ts",
+  "test/data/{mutation,real-data}.test.ts",
+  "test/fuzz/suspects.test.ts",
+  "test/runs/{command,later-graph}.test.ts",
   "test/**/*.slow.test.ts",
 ];
 

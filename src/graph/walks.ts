@@ -91,8 +91,8 @@ export function randomWalks<W extends string, P extends string>(
   key: Key,
   options: { readonly p?: number; readonly q?: number } = {},
 ): Index<[W, P], "node"> {
-  requireGraph("randomWalks", graph, "randomWalks(graph, starts, place, key)");
   requireKnown("randomWalks", options, ["p", "q"]);
+  requireGraph("randomWalks", graph, "randomWalks(graph, starts, place, key)");
   const { p = 1, q = 1 } = options;
   requireWithin("randomWalks", { p, q }, { from: 0.01, to: 100 });
   if (nodeOf("randomWalks", starts).into !== graph.node || starts.axes.length !== 1) {

@@ -52,7 +52,7 @@ test.each([
     "node",
     "accuracy",
     "5-shot/20/40, labelNoise 0.2, extraEdges 0.1, evasion",
-    ["macroF1"],
+    ["macroF1", "AUC"],
   ],
 ])("--json names the task and its measures (%#)", async (flags, task, name, protocol, extras) => {
   const result = await trainJson(...flags);

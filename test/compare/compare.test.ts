@@ -86,8 +86,8 @@ describe("a search", () => {
   test("takes the least where less is better", async () => {
     const settings = [{ validation: 2 }, { validation: 1 }, { validation: 3 }];
     const attempt = async (setting) => setting;
-    const scale = { isLowerBetter: true };
-    expect((await searchBest({ settings, scale, deadline: Infinity, attempt })).setting).toBe(
+    const scaleOf = () => ({ isLowerBetter: true });
+    expect((await searchBest({ settings, scaleOf, deadline: Infinity, attempt })).setting).toBe(
       settings[1],
     );
   });

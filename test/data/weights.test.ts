@@ -188,6 +188,7 @@ describe("warnings", () => {
       return (await loadDataset(`${folder}/e.csv`, { labels: `${folder}/l.csv` })).warnings;
     };
     expect(await warningsFor("a,x\nb,y\nC,x\nD,y\n")).toEqual([
+      expect.stringMatching(/differ only by case/),
       expect.stringMatching(/write ids alike/),
     ]);
     expect(await warningsFor("a,x\nb,y\n")).toEqual([]);

@@ -120,6 +120,6 @@ test("check catches a function that confuses the rows of edges", async () => {
 test("GINE says so when the data has no edge features", async () => {
   const set = ring(16, { edgeFeatures: undefined, graphOfNode: Array(16).fill(0) });
   await expect(train(graphcl, set, { backend, options: { encoder: "gine" } })).rejects.toThrow(
-    /gineLayer: the graph has no edge features.*arcgrad info/,
+    /pooledGin: the graph has no edge features.*arcgrad info/,
   );
 });

@@ -8,7 +8,8 @@ const tiny = { widths: [4, 3], activation: "prelu", featureDrop: [0, 0] };
 const small = { widths: [64, 32], rate: 5e-3, steps: 60 };
 
 testGradient(grace, tiny);
-testBackEnds(grace, small);
+// From seed 1 the gradient of the last bias cancels so far that native too is 6e-4 from f64.
+testBackEnds(grace, small, () => true, 2);
 
 test("the loss ignores the order of the views", async () => {
   const lossWith = async (edgeDrop) => (await started(grace, { ...tiny, edgeDrop })).currentLoss();

@@ -105,8 +105,8 @@ test.for([
   [/"swish" is none of: relu, /, () => mlp([feature, 3, out], { activation: "swish" })],
   [/"group" is none of: batch, /, () => mlp([feature, 3, out], { norm: "group" })],
   [/needs a mode/, () => mlp([feature, 3, out], { norm: "batch" })(graph.x)],
-  [/^widths: give at least one/, () => encoder(gcnLayer, feature, [])],
-  [/^widths: .* one is 0/, () => encoder(gcnLayer, feature, [4, 0])],
+  [/^encoder: widths: give at least one/, () => encoder(gcnLayer, feature, [])],
+  [/^encoder: widths: .* one is 0/, () => encoder(gcnLayer, feature, [4, 0])],
   [/^dropout: .* but is 50/, () => dropout(graph.x, 50, evaluation)],
 ])("a layer is refused: %s", ([message, build]) => expect(build).toThrow(message));
 

@@ -78,13 +78,13 @@ export function testGradient(method, options, hasGradient = () => true) {
 /** After one step, Adam's running mean is a fixed multiple of the first gradient. */
 const FIRST_GRADIENTS = /moments\..*\.mean$/;
 
-export function testBackEnds(method, options, hasGradient = () => true) {
+export function testBackEnds(method, options, hasGradient = () => true, seed = 1) {
   // With many words, untrained embeddings are nearly alike, and GRACE's first gradient is a sum that
   // cancels beyond what f32 resolves on any back end.
   const dataset = likeBuiltIn(40, 2);
 
-  async function fiveSteps(backend, seed) {
-    const run = await started(method, options, { backend, seed, dataset });
+  async function fiveSteps(backend, ownSeed) {
+    const run = await started(method, options, { backend, seed: ownSeed, dataset });
     const step = await run.compileStep();
     const losses = [(await step.run()).item()];
     const slopes = await run.read(FIRST_GRADIENTS);
@@ -95,15 +95,15 @@ export function testBackEnds(method, options, hasGradient = () => true) {
   test("webgpu and native agree, and each repeats its bits for one seed", async () => {
     // It builds shaders several times faster than lavapipe.
     if (hasSwiftShader) vi.stubEnv("ARCGRAD_ADAPTER", process.env.ARCGRAD_ADAPTER ?? "swiftshader");
-    const [native, webgpu] = [await fiveSteps("native", 1), await fiveSteps("webgpu", 1)];
+    const [native, webgpu] = [await fiveSteps("native", seed), await fiveSteps("webgpu", seed)];
     native.losses.forEach((loss, k) => expectClose(webgpu.losses[k], loss, 1e-3, `loss ${k}`));
     const paths = Object.keys(native.slopes).filter(hasGradient);
     expect(paths.length).toBeGreaterThan(1);
     for (const path of paths) expectClose(webgpu.slopes[path], native.slopes[path], 1e-3, path);
 
-    expect(await fiveSteps("native", 1)).toEqual(native);
-    expect(await fiveSteps("webgpu", 1)).toEqual(webgpu);
-    expect((await fiveSteps("native", 2)).losses).not.toEqual(native.losses);
+    expect(await fiveSteps("native", seed)).toEqual(native);
+    expect(await fiveSteps("webgpu", seed)).toEqual(webgpu);
+    expect((await fiveSteps("native", seed + 1)).losses).not.toEqual(native.losses);
   });
 
   test("no edges, isolated nodes and zero rows keep the loss and all state finite", async () => {
