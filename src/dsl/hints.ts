@@ -39,7 +39,7 @@ interface Needs<Allowed extends DType, Hint extends keyof Hints<[], DType>> {
 
 interface Hints<A extends Axes, D extends DType> {
   operand: `a number, or ${D extends "i32" ? "i32" : D} whose axes are among [${Listed<A>}] or include them`;
-  factor: `f32 with the axes [${Last<A>}] or [${Last<A>}, any], or a batch of such matrices`;
+  factor: `f32 with the axes [${Last<A>}] or [${Last<A>}, other], or a batch of such matrices`;
   rows: `an index into ${First<A>}`;
   segments: `an index whose axes are the first of [${Listed<A>}]`;
   axis: `an axis or a position of [${Listed<A>}]`;
