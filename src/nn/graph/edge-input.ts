@@ -7,7 +7,7 @@ import type { Axis } from "../../ir/axis.js";
 
 export interface EdgeOptions {
   /** The axis of the edge features to read: `graph.edgeFeature`. */
-  readonly edgeFeature?: Axis<"edgeFeature">;
+  readonly edgeFeature?: Axis<"edgeFeature"> | undefined;
 }
 
 /** The graph's edge features, which must be as wide as those that the layer was made for. */
