@@ -2,12 +2,12 @@
 import { arange, full, ones } from "../../dsl/functions.js";
 import type { Tensor } from "../../dsl/tensor.js";
 import type { Index } from "../../dsl/types.js";
-import { type Assignment, indexInput } from "../../dsl/variable.js";
+import { type Assignment, indexInput, input } from "../../dsl/variable.js";
 import { axis, lengthOf, sizedAxis } from "../../ir/axis.js";
+import { HostTensor } from "../../ir/host-tensor.js";
 import type { Graph } from "../../graph/graph.js";
 import type { BatchData } from "../../graph/graph-data.js";
 import { placesOf } from "../../graph/places.js";
-import { nodeSlots } from "../../graph/slots.js";
 
 /** A batch whose graphs are laid out in equally many slots, for work on all their pairs. */
 export interface PaddedBatch {
@@ -20,34 +20,47 @@ export interface PaddedBatch {
   readonly mass: Tensor<["graph", "slot"]>;
 }
 
+function layOut({ graphOfNode, graphs }: BatchData) {
+  const lists = placesOf(graphOfNode, graphs);
+  const slots = lists.reduce((most, own) => Math.max(most, own.length), 0);
+  const [padded, mass] = [new Int32Array(graphs * slots), new Float32Array(graphs * slots)];
+  const [source, target]: number[][] = [[], []];
+  lists.forEach((own, k) => {
+    padded.set(own, k * slots);
+    mass.fill(1 / own.length, k * slots, k * slots + own.length);
+    for (const to of own) {
+      source.push(...own);
+      target.push(...own.map(() => to));
+    }
+  });
+  const shape = [graphs, slots];
+  return {
+    source,
+    target,
+    padded: new HostTensor(padded, shape),
+    mass: new HostTensor(mass, shape),
+  };
+}
+
 /** For the mini-batches of a `graphMethod`. Return `feed` as a member of the model. */
 export function paddedBatch(
   graph: Graph,
 ): PaddedBatch & { feed(batch: { readonly data: BatchData }): Assignment[] } {
   // Layers know the axis as "edge", but its length is bound apart from that of the graph's edges.
-  const edge = sizedAxis("edge", axis("pairInGraph").size);
+  const [edge, slot] = [sizedAxis("edge", axis("pairInGraph").size), axis("slot")];
   const [source, target] = ["from", "to"].map((end) => indexInput(end, [edge], graph.node));
-  // Callers may make their own axis("slot"), so this input binds the length of that very axis.
-  const graphOfNode = indexInput("owners", [graph.node], graph.graph);
-  const { members, mask } = nodeSlots({ ...graph, graphOfNode }, axis("slot"));
+  const members = indexInput("members", [graph.graph, slot], graph.node);
+  const mass = input("mass", [graph.graph, slot]);
   function feed({ data }: { readonly data: BatchData }): Assignment[] {
-    const lists = placesOf(data.graphOfNode, data.graphs).map((own) => [...own]);
-    const slot = lists.reduce((most, own) => Math.max(most, own.length), 0);
-    const lengths = { node: data.features.rows };
+    const [next, lengths] = [layOut(data), { node: data.features.rows }];
     return [
-      source.assign(
-        lists.flatMap((own) => own.flatMap(() => own)),
-        lengths,
-      ),
-      target.assign(
-        lists.flatMap((own) => own.flatMap((to) => own.map(() => to))),
-        lengths,
-      ),
-      graphOfNode.assign(data.graphOfNode, { graph: data.graphs, slot }),
+      source.assign(new Int32Array(next.source), lengths),
+      target.assign(new Int32Array(next.target), lengths),
+      members.assign(next.padded, lengths),
+      mass.assign(next.mass),
     ];
   }
   const complete = { ...graph, edge, source, target, weight: ones([edge]) };
-  const mass = mask.toF32().div(mask.toF32().sum(1).maximum(1));
   return { graph, complete, members, mass, feed };
 }
 
