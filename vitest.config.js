@@ -9,8 +9,11 @@ const SLOW = [
   "test/browser/*.test.ts",
   "test/backends/webgpu/{products,reductions}.test.ts",
   "test/backends/native/cache.test.ts",
+  "test/cli/basics.test.ts",
+  "test/compiler/chains.test.ts",
   "test/data/{mutation,real-data}.test.ts",
   "test/fuzz/suspects.test.ts",
+  "test/models/{activation-prompt,magprompt}.test.ts",
   "test/runs/{command,later-graph}.test.ts",
   "test/**/*.slow.test.ts",
 ];
